@@ -1,0 +1,1 @@
+"""The pages: ES modules and SVG, served as they are."""

@@ -1,0 +1,1 @@
+"""Modbus and OPC UA in, readings out. Read-only, and ignorant of railways."""

@@ -1,0 +1,1 @@
+"""pzsdiag checks that level crossings warn the road as long as their design requires."""

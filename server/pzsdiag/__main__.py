@@ -1,0 +1,3 @@
+from pzsdiag.cli.main import main
+
+main()

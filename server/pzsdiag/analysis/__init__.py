@@ -1,0 +1,1 @@
+"""Passages and rules: a site, events and time in, passages and findings out. Pure."""

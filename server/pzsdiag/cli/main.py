@@ -1,0 +1,63 @@
+"""The `pzsdiag` command: finds the module of a subcommand, and turns bad input into exit status 2."""
+
+import os
+import sys
+from importlib import import_module
+
+import typer
+
+from pzsdiag.cli.options import BAD_INPUT
+from pzsdiag.core.errors import InputError
+
+# Each names a module here whose `command` is a function, or a Typer of subcommands.
+COMMANDS = (
+    "demo",
+    "serve",
+    "simulate",
+    "init",
+    "check",
+    "probe",
+    "design",
+    "analyze",
+    "export",
+    "verify",
+    "backup",
+    "user",
+    "token",
+    "schema",
+)
+
+
+def _about() -> None:
+    """Checks that level crossings warn the road as long as their design requires.
+
+    Exit status: 0 all is well, 1 a violation or an unsafe value was found, 2 bad input.
+    """
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=_about, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
+    for name in names:
+        command = import_module(f"pzsdiag.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # Importing every command would add a second to the start of each.
+    asked = tuple(name for name in arguments[:1] if name in COMMANDS)
+    try:
+        build_app(asked or COMMANDS)(arguments, prog_name="pzsdiag")
+    except InputError as error:
+        for problem in error.problems:
+            print(f"error: {problem}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does; keep Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

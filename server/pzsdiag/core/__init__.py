@@ -1,0 +1,1 @@
+"""What every layer shares: events, times, the clock, texts and errors."""

@@ -1,0 +1,69 @@
+"""Times are integer nanoseconds in UTC. This module turns them into text and back."""
+
+import re
+from datetime import UTC, datetime, timedelta, tzinfo
+from typing import Annotated
+
+from pydantic import BeforeValidator, PlainSerializer, SerializationInfo, WithJsonSchema
+
+MILLISECOND = 1_000_000
+SECOND = 1_000_000_000
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+END_OF_TIME = 2**63 - 1
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_BELOW_MICROSECONDS = re.compile(r"[.,]\d{6}(\d{1,3})")
+
+
+def to_ns(seconds: float) -> int:
+    return round(seconds * SECOND)
+
+
+def from_datetime(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND * 1000
+
+
+def to_datetime(time: int, zone: tzinfo = UTC) -> datetime:
+    return (_EPOCH + timedelta(microseconds=time // 1000)).astimezone(zone)
+
+
+def format_time(time: int, zone: tzinfo = UTC) -> str:
+    """RFC 3339 with 3, 6 or 9 decimals: as few as lose nothing."""
+    seconds, fraction = divmod(time, SECOND)
+    whole = datetime.fromtimestamp(seconds, zone).isoformat()
+    digits = f"{fraction:09d}".removesuffix("000").removesuffix("000")
+    return f"{whole[:19]}.{digits}{whole[19:]}"
+
+
+def parse_time(text: str) -> int:
+    """Read RFC 3339 to the nanosecond. Raises ValueError."""
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f"{text!r} is not a time such as 2026-03-02T06:10:00+01:00") from None
+    if moment.tzinfo is None:
+        raise ValueError(f"{text!r} has no offset; add one such as +01:00 or Z")
+    if not 1970 <= moment.year <= 2250:
+        raise ValueError(f"{text!r} is outside the years 1970 to 2250")
+    rest = _BELOW_MICROSECONDS.search(text)
+    return from_datetime(moment) + (int(rest[1].ljust(3, "0")) if rest else 0)
+
+
+def _read_instant(value: object) -> object:
+    return parse_time(value) if isinstance(value, str) else value
+
+
+def _write_instant(time: int, info: SerializationInfo) -> str:
+    return format_time(time, info.context or UTC)
+
+
+Instant = Annotated[
+    int,
+    BeforeValidator(_read_instant),
+    PlainSerializer(_write_instant, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date-time"}),
+]
+"""Nanoseconds in Python, RFC 3339 in JSON."""

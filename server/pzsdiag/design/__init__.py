@@ -1,0 +1,1 @@
+"""The design arithmetic and the audit. Pure."""

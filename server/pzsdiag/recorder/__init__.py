@@ -1,0 +1,1 @@
+"""The journal, the InfluxDB archive, and logs in and out."""

@@ -1,0 +1,1 @@
+"""Printable pages and diagrams, rendered for both the commands and the dashboard."""

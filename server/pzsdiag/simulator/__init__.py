@@ -1,0 +1,1 @@
+"""Trains, crossing logic and planted faults. It shares no logic with the analysis."""

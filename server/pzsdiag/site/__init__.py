@@ -1,0 +1,1 @@
+"""Site files in, one validated and frozen model out."""

@@ -1,0 +1,90 @@
+"""The whole site, and the look-ups that every layer needs."""
+
+import hashlib
+from functools import cached_property
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from pzsdiag.core.events import split_point
+from pzsdiag.site.base import Frozen
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.notify import Recipient
+from pzsdiag.site.services import InfluxSettings, ServerSettings
+from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switch
+from pzsdiag_drivers.settings import SourceSettings
+
+
+class Site(Frozen):
+    format: Literal[1]
+    timezone: str = "Europe/Prague"
+    section: tuple[Section, ...] = ()
+    crossing: tuple[Crossing, ...] = ()
+    indicator: tuple[Indicator, ...] = ()
+    station: tuple[Station, ...] = ()
+    signal: tuple[Signal, ...] = ()
+    switch: tuple[Switch, ...] = ()
+    route: tuple[Route, ...] = ()
+    source: tuple[SourceSettings, ...] = ()
+    notify: tuple[Recipient, ...] = ()
+    server: ServerSettings = ServerSettings()
+    influxdb: InfluxSettings | None = None
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @cached_property
+    def railway_json(self) -> str:
+        """All that verdicts depend on: no wiring, recipients or secrets."""
+        return self.model_dump_json(exclude={"source", "notify", "server", "influxdb"}, exclude_defaults=True)
+
+    @cached_property
+    def version(self) -> str:
+        return hashlib.sha256(self.railway_json.encode()).hexdigest()[:12]
+
+    @cached_property
+    def crossings(self) -> dict[str, Crossing]:
+        return {crossing.id: crossing for crossing in self.crossing}
+
+    @cached_property
+    def sections(self) -> dict[str, Section]:
+        return {section.id: section for section in self.section}
+
+    @cached_property
+    def signals(self) -> dict[str, Signal]:
+        return {signal.id: signal for signal in self.signal}
+
+    @cached_property
+    def routes(self) -> dict[str, Route]:
+        return {route.id: route for route in self.route}
+
+    @cached_property
+    def owners_of_crossing(self) -> dict[str, tuple[str, ...]]:
+        """For each crossing, the owners of the points that tell its story, itself first."""
+        owners: dict[str, list[str | None]] = {}
+        for crossing in self.crossing:
+            found = owners[crossing.id] = [crossing.id, *crossing.shunting_sections]
+            for approach in crossing.approach:
+                found += [approach.trigger, *approach.via, approach.arrival, approach.signal]
+                found += [*approach.routes, *approach.switches]
+        for indicator in self.indicator:
+            owners[indicator.crossing].append(indicator.id)
+        return {key: tuple(dict.fromkeys(filter(None, found))) for key, found in owners.items()}
+
+    @cached_property
+    def sources_of_owner(self) -> dict[str, tuple[str, ...]]:
+        sources: dict[str, tuple[str, ...]] = {}
+        for source in self.source:
+            for owner in {split_point(point)[0] for point in source.points}:
+                sources[owner] = (*sources.get(owner, ()), source.id)
+        return sources
+
+    @cached_property
+    def crossings_of_owner(self) -> dict[str, tuple[str, ...]]:
+        """The crossings that a crossing, section, signal, route, switch, indicator or source concerns."""
+        crossings: dict[str, dict[str, None]] = {}
+        for crossing, owners in self.owners_of_crossing.items():
+            for owner in owners:
+                for concerned in (owner, *self.sources_of_owner.get(owner, ())):
+                    crossings.setdefault(concerned, {})[crossing] = None
+        return {owner: tuple(found) for owner, found in crossings.items()}

@@ -1,0 +1,1 @@
+"""CSV and XLSX as people really save them, and as Czech Excel opens them."""

@@ -1,0 +1,1 @@
+"""Slow changes: daily figures for each crossing, drifts, and the health list."""
