@@ -1,0 +1,148 @@
+"""The past, as the API and the pages see it: the journal, and before its start the archive."""
+
+import asyncio
+import re
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar, cast
+
+from pzsdiag.analysis.results import Finding, Passage
+from pzsdiag.core.database import Worker
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.events import Event, in_time_order
+from pzsdiag.core.timeline import Timeline
+from pzsdiag.core.times import END_OF_TIME
+from pzsdiag.recorder.influx.archive import Archive
+from pzsdiag.recorder.influx.client import ArchiveError
+from pzsdiag.recorder.query import Page, Position, Query
+from pzsdiag.recorder.reader import JournalReader
+from pzsdiag.recorder.schema import ARCHIVED_BEFORE, HORIZON, Kind, Result
+from pzsdiag.site.model import Site
+
+T = TypeVar("T")
+Fetch = Callable[[Query, Position | None], Awaitable[list[tuple[Position, T]]]]
+
+TIMELINE_LIMIT = 50_000
+_READERS = 3
+_CURSOR = re.compile(r"(?P<store>[aj])(?:(?P<number>\d{1,19})\.(?P<name>.*))?", re.ASCII)
+
+
+class History:
+    def __init__(self, data_dir: Path, archive: Archive | None = None) -> None:
+        self._archive = archive
+        self._readers = [(Worker("history"), JournalReader(data_dir)) for _ in range(_READERS)]
+        self._idle: asyncio.LifoQueue[tuple[Worker, JournalReader]] = asyncio.LifoQueue()
+        for pair in self._readers:
+            self._idle.put_nowait(pair)
+
+    def close(self) -> None:
+        for worker, reader in self._readers:
+            reader.connection.interrupt()
+            worker.close()
+            reader.connection.close()
+
+    async def read(self, call: Callable[..., T], *arguments: object) -> T:
+        """Run `call(reader, *arguments)` off the event loop."""
+        worker, reader = pair = await self._idle.get()
+        try:
+            return await worker.run(call, reader, *arguments)
+        finally:
+            self._idle.put_nowait(pair)
+
+    async def events(self, query: Query, cursor: str | None = None) -> Page[Event]:
+        archive = self._archive.events if self._archive else None
+        return await self._page(query, cursor, partial(self.read, JournalReader.events), archive)
+
+    async def passages(self, query: Query, cursor: str | None = None) -> Page[Passage]:
+        return cast(Page[Passage], await self._results("passage", query, cursor))
+
+    async def findings(self, query: Query, cursor: str | None = None) -> Page[Finding]:
+        return cast(Page[Finding], await self._results("finding", query, cursor))
+
+    async def passage(self, passage_id: str) -> Passage | None:
+        return cast(Passage | None, await self._result("passage", passage_id))
+
+    async def finding(self, finding_id: str) -> Finding | None:
+        return cast(Finding | None, await self._result("finding", finding_id))
+
+    async def site(self, version: str) -> Site | None:
+        """The railway as it was described when something was judged."""
+        text = await self.read(JournalReader.site_json, version)
+        return await asyncio.to_thread(Site.model_validate_json, text) if text else None
+
+    async def timeline(
+        self, owners: Sequence[str], start: int, end: int, limit: int = TIMELINE_LIMIT
+    ) -> Timeline:
+        observed = await self.read(JournalReader.meta, HORIZON)
+        if self._archive and start < await self.read(JournalReader.meta, ARCHIVED_BEFORE):
+            initial = await self._archive.state_before(start, owners)
+        else:
+            initial = await self.read(JournalReader.state_before, start, owners)
+        page = await self.events(Query(owners=tuple(owners), start=start, end=end, limit=limit))
+        events = in_time_order(page.items)
+        if page.next and events:
+            observed = min(observed, events[-1].time)
+        return Timeline(start, end, initial, events, min(observed, end), page.next is not None)
+
+    async def _result(self, kind: Kind, result_id: str) -> Result | None:
+        found = await self.read(JournalReader.result, kind, result_id)
+        if (
+            found is None
+            and self._archive
+            and (before := await self.read(JournalReader.meta, ARCHIVED_BEFORE))
+        ):
+            return await self._archive.result(kind, result_id, before)
+        return found
+
+    async def _results(self, kind: Kind, query: Query, cursor: str | None) -> Page[Result]:
+        archive = partial(self._archive.results, kind) if self._archive else None
+        return await self._page(query, cursor, partial(self.read, JournalReader.results, kind), archive)
+
+    async def _page(
+        self, query: Query, cursor: str | None, journal: Fetch[T], archive: Fetch[T] | None
+    ) -> Page[T]:
+        stores = {"j": (journal, query)}
+        if archive and query.start < (split := await self.read(JournalReader.meta, ARCHIVED_BEFORE)):
+            stores = {
+                "a": (archive, replace(query, end=min(query.end, split))),
+                "j": (journal, replace(query, start=split)),
+            }
+        order = sorted(stores, reverse=query.newest_first)
+        first, after = _read_cursor(cursor, order)
+        items: list[T] = []
+        for store in order[order.index(first) :]:
+            fetch, part = stores[store]
+            room = query.limit - len(items)
+            try:
+                rows = await fetch(replace(part, limit=room + 1), after)
+            except ArchiveError:
+                if not items:
+                    raise
+                return Page(items, store)
+            items += [item for _, item in rows[:room]]
+            if len(rows) > room:
+                return Page(items, "{}{}.{}".format(store, *rows[room - 1][0]) if room else store)
+            after = None
+        return Page(items, None)
+
+
+async def every(fetch: Callable[[Query, str | None], Awaitable[Page[T]]], query: Query) -> AsyncIterator[T]:
+    """All that matches, whatever the number of pages: `every(history.passages, query)`."""
+    cursor = None
+    while True:
+        page = await fetch(query, cursor)
+        for item in page.items:
+            yield item
+        if (cursor := page.next) is None:
+            return
+
+
+def _read_cursor(cursor: str | None, stores: list[str]) -> tuple[str, Position | None]:
+    if not cursor:
+        return stores[0], None
+    match = _CURSOR.fullmatch(cursor)
+    if not match or match["store"] not in stores or int(match["number"] or 0) >= END_OF_TIME:
+        raise InputError("cursor: pass the `next` of the previous page, with the same filters")
+    return match["store"], (int(match["number"]), match["name"]) if match["number"] else None
