@@ -1,0 +1,59 @@
+"""Bytes to text, as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1250."""
+
+import codecs
+from collections.abc import Callable, Iterable
+
+from pzsdiag.core.errors import InputError
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SAMPLE_BYTES = 1024
+
+
+def decode_text(data: bytes, name: str) -> str:
+    """The text without its byte-order mark, with every line ending as `\\n`. `name` is for messages."""
+    text = data.decode(detect_encoding(lambda: [data], name))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def detect_encoding(chunks: Callable[[], Iterable[bytes]], name: str) -> str:
+    """An encoding in which all of a file decodes. Each call of `chunks` reads it from the start."""
+    line = 1
+    for encoding in _candidates(next(iter(chunks()), b"")[:_SAMPLE_BYTES]):
+        damaged = _damaged_line(chunks(), encoding)
+        if damaged is None:
+            return encoding
+        line = max(line, damaged)
+    raise InputError(f"{name}, line {line}: this is not text in UTF-8, UTF-16 or Windows-1250")
+
+
+def _candidates(head: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return (encoding,)
+    # Unmarked UTF-16 shows in the zero half of each Latin letter.
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return (encoding,)
+    return ("utf-8", "cp1250")
+
+
+def _damaged_line(chunks: Iterable[bytes], encoding: str) -> int | None:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    try:
+        for chunk in chunks:
+            text, zero, _ = decoder.decode(chunk).partition("\0")
+            line += text.count("\n")
+            if zero:
+                return line
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return line + error.object.count(b"\n", 0, error.start)
+    return None
