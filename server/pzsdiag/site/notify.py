@@ -1,8 +1,34 @@
 """Who is told of which alarms."""
 
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from pzsdiag.core.text import Language
 from pzsdiag.site.base import Frozen, Id
 
 
 class Recipient(Frozen):
     id: Id
     url: str | None = None
+    """An Apprise address (mailto://, json://, …) or a plain http(s) webhook, if it holds no secret."""
+    url_env: str | None = None
+    """The environment variable that holds the address."""
+    url_file: str | None = None
+    """The file that holds the address."""
+    priorities: tuple[Literal[1, 2, 3], ...] = Field((1, 2, 3), min_length=1)
+    rules: tuple[str, ...] = ()
+    """With none, every rule."""
+    lines: tuple[str, ...] = ()
+    """With none, every line. An alarm that concerns no crossing is sent whatever the lines."""
+    language: Language = "en"
+    escalate_after_s: float | None = Field(None, gt=0, le=86_400)
+    """If set, this recipient hears only of priority 1 alarms left unacknowledged for so long."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(bool(given) for given in (self.url, self.url_env, self.url_file)) != 1:
+            raise ValueError("give exactly one of url, url_env and url_file")
+        if self.escalate_after_s and 1 not in self.priorities:
+            raise ValueError("only priority 1 escalates, so with escalate_after_s priorities must hold 1")
+        return self

@@ -1,0 +1,134 @@
+"""The file of accounts and tokens. Calls block, and see at once what another process has changed."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from pzsdiag.accounts.credentials import hash_key, new_key
+from pzsdiag.accounts.errors import ConflictError, UnknownNameError
+from pzsdiag.accounts.roles import LOCAL, Identity, Role
+from pzsdiag.accounts.sessions import Sessions
+from pzsdiag.core.database import open_database, transaction
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.events import SERVER_OWNER
+from pzsdiag.core.times import Instant
+
+ACCOUNTS_FILE = "accounts.db"
+_MIGRATIONS = (
+    """
+    CREATE TABLE user (
+        number INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE COLLATE NOCASE,
+        role TEXT NOT NULL, created INT NOT NULL, password_hash TEXT NOT NULL UNIQUE
+    );
+    CREATE TABLE token (name TEXT PRIMARY KEY COLLATE NOCASE, created INT NOT NULL, key_hash TEXT NOT NULL);
+    CREATE TABLE session (key_hash TEXT PRIMARY KEY, password_hash TEXT NOT NULL, renewed INT NOT NULL)
+    """,
+)
+_NAME = re.compile(r"\w[\w.@-]{0,63}")
+_TOKEN_PREFIX = "pzs_"
+
+
+@dataclass(frozen=True, slots=True)
+class User:
+    name: str
+    role: Role
+    created: Instant
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    name: str
+    created: Instant
+
+
+class Directory:
+    def __init__(self, data_dir: Path) -> None:
+        path = data_dir / ACCOUNTS_FILE
+        try:
+            data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # SQLite would create it readable by all.
+            if not path.exists():
+                path.touch(mode=0o600)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be created: {error.strerror}") from None
+        self._connection = open_database(path, _MIGRATIONS)
+        self.sessions = Sessions(self._connection)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def has_users(self) -> bool:
+        return self._row("SELECT 1 FROM user") is not None
+
+    def ever_had_users(self) -> bool:
+        return self._row("SELECT 1 FROM sqlite_sequence") is not None
+
+    def users(self) -> list[User]:
+        return [
+            User(*row) for row in self._connection.execute("SELECT name, role, created FROM user ORDER BY 1")
+        ]
+
+    def user(self, name: str) -> User:
+        query = "SELECT name, role, created FROM user WHERE name = ?"
+        if row := self._connection.execute(query, (name,)).fetchone():
+            return User(*row)
+        raise UnknownNameError(f"there is no account {name!r}")
+
+    def password_hash(self, name: str) -> str | None:
+        row = self._row("SELECT password_hash FROM user WHERE name = ?", name)
+        return row[0] if row else None
+
+    def add_user(self, name: str, role: Role, password_hash: str, now: int) -> User:
+        with transaction(self._connection):
+            self.check_new_name("user", name)
+            self._connection.execute(
+                "INSERT INTO user VALUES (NULL, ?, ?, ?, ?)", (name, role, now, password_hash)
+            )
+        return User(name, role, now)
+
+    def change_user(self, name: str, role: Role | None, password_hash: str | None) -> User:
+        """A new password ends the account's sessions."""
+        self._connection.execute(
+            "UPDATE user SET role = coalesce(?, role), password_hash = coalesce(?, password_hash) "
+            "WHERE name = ?",
+            (role, password_hash, name),
+        )
+        return self.user(name)
+
+    def remove_user(self, name: str) -> User:
+        user = self.user(name)
+        self._connection.execute("DELETE FROM user WHERE name = ?", (name,))
+        return user
+
+    def tokens(self) -> list[Token]:
+        return [Token(*row) for row in self._connection.execute("SELECT name, created FROM token ORDER BY 1")]
+
+    def add_token(self, name: str, now: int) -> str:
+        """The token itself, which is kept nowhere."""
+        key = _TOKEN_PREFIX + new_key()
+        with transaction(self._connection):
+            self.check_new_name("token", name)
+            self._connection.execute("INSERT INTO token VALUES (?, ?, ?)", (name, now, hash_key(key)))
+        return key
+
+    def remove_token(self, name: str) -> Token:
+        rows = self._connection.execute("DELETE FROM token WHERE name = ? RETURNING name, created", (name,))
+        for row in rows.fetchall():
+            return Token(*row)
+        raise UnknownNameError(f"there is no token {name!r}")
+
+    def identify_token(self, key: str) -> Identity | None:
+        row = self._row("SELECT name FROM token WHERE key_hash = ?", hash_key(key))
+        return Identity(row[0], "viewer", "token") if row else None
+
+    def check_new_name(self, table: str, name: str) -> None:
+        if not _NAME.fullmatch(name):
+            raise InputError(f"{name!r} cannot be a name: use up to 64 letters, digits and . _ @ -")
+        if name.lower() in (LOCAL.name, SERVER_OWNER):
+            raise InputError(f"the name {name!r} is reserved for the audit log")
+        if self._row(f"SELECT 1 FROM {table} WHERE name = ?", name):
+            raise ConflictError(f"the {table} {name!r} already exists")
+
+    def _row(self, query: str, *values: object) -> tuple[str, ...] | None:
+        row: tuple[str, ...] | None = self._connection.execute(f"{query} LIMIT 1", values).fetchone()
+        return row

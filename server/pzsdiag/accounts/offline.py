@@ -1,0 +1,34 @@
+"""Accounts as the commands change them, with or without a running server, audit log included."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from pzsdiag.accounts.directory import Directory
+from pzsdiag.alarms.audit import AccountActionName, audit_entry
+from pzsdiag.alarms.changes import Changes
+from pzsdiag.alarms.model import Action
+from pzsdiag.alarms.store import AlarmStore
+from pzsdiag.core.errors import InputError
+
+# No account can have a name with a space.
+_ACTOR = "command line"
+
+
+@contextmanager
+def open_directory(data_dir: Path, *, create: bool = False) -> Iterator[Directory]:
+    if not (create or data_dir.is_dir()):
+        raise InputError(f"{data_dir}: no such folder")
+    try:
+        with closing(Directory(data_dir)) as directory:
+            yield directory
+    except sqlite3.Error as error:
+        raise InputError(f"{data_dir}: cannot be read or written: {error}") from None
+
+
+def record(data_dir: Path, name: AccountActionName, target: str, detail: str = "") -> None:
+    entry = audit_entry(name, Action(_ACTOR, time.time_ns()), target, detail)
+    with closing(AlarmStore(data_dir)) as store:
+        store.write(Changes(audit={entry.id: entry}))

@@ -1,0 +1,22 @@
+"""Roles, and the identity that a request acts under."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+Role = Literal["viewer", "dispatcher", "maintainer", "admin"]
+ROLES: tuple[Role, ...] = get_args(Role)
+"""Each may do all that the ones before it may."""
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    name: str
+    role: Role
+    kind: Literal["local", "user", "token"]
+
+    def has(self, role: Role) -> bool:
+        return ROLES.index(self.role) >= ROLES.index(role)
+
+
+LOCAL = Identity("local", "admin", "local")
+"""Whoever sits at the machine, while there is no account."""

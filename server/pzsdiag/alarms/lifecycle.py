@@ -1,0 +1,114 @@
+"""The life cycle of one alarm, after ISA-18.2. Each function is one transition, with no I/O.
+
+| Event                   | Active   | Acknowledged | Open                             |
+|-------------------------|----------|--------------|----------------------------------|
+| raised                  | yes      | no           | yes                              |
+| its priority rises      | as it is | no           | yes                              |
+| its cause ends          | no       | as it is     | until acknowledged or suppressed |
+| acknowledged, lasting   | as it is | yes          | while active                     |
+| acknowledged, otherwise | no       | yes          | no                               |
+"""
+
+import hashlib
+import secrets
+from dataclasses import replace
+
+from pzsdiag.alarms.model import URGENT, Action, Alarm, Condition, group_of
+from pzsdiag.alarms.titles import title_of
+from pzsdiag.analysis.results import Finding
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import MINUTE
+
+REPEAT_WITHIN = 10 * MINUTE
+_ID_BYTES = 8
+
+
+def alarm_id(finding: Finding) -> str:
+    """Derived, so that a finding offered again after a crash meets its own alarm."""
+    return hashlib.blake2s(finding.id.encode(), digest_size=_ID_BYTES).hexdigest()
+
+
+def raised_by_finding(finding: Finding, recorded: bool) -> Alarm:
+    return Alarm(
+        id=alarm_id(finding),
+        rule=finding.rule,
+        subject=finding.subject,
+        detail=finding.detail,
+        priority=finding.priority,
+        title=title_of(finding.rule),
+        message=finding.message,
+        time=finding.time,
+        finding=finding.id,
+        passage=finding.passage,
+        crossings=finding.crossings,
+        lasting=finding.lasting,
+        group=group_of(finding.rule, finding.subject, finding.detail),
+        recorded=recorded,
+    )
+
+
+def raised_by_condition(condition: Condition, crossings: tuple[str, ...], now: int) -> Alarm:
+    return Alarm(
+        id=secrets.token_hex(_ID_BYTES),
+        rule=condition.rule,
+        subject=condition.subject,
+        detail=condition.detail,
+        priority=condition.priority,
+        title=title_of(condition.rule),
+        message=condition.message,
+        time=now,
+        crossings=crossings,
+        lasting=True,
+        group=group_of(condition.rule, condition.subject, condition.detail),
+    )
+
+
+def repeats(alarm: Alarm, earlier: Alarm) -> bool:
+    return earlier.open or alarm.time - earlier.time < REPEAT_WITHIN
+
+
+def is_replaced_by_repeat(earlier: Alarm) -> bool:
+    """Chatter takes one row. An urgent occurrence always waits for its own acknowledgement."""
+    return earlier.open and not earlier.active and earlier.priority != URGENT
+
+
+def restated(alarm: Alarm, priority: int, message: Text) -> Alarm:
+    """The priority never falls: an older version of a finding may be offered again."""
+    if priority > alarm.priority:
+        return alarm
+    if priority == alarm.priority:
+        return alarm if message == alarm.message else replace(alarm, message=message)
+    return replace(
+        alarm,
+        priority=priority,
+        message=message,
+        active=True,
+        cleared=None,
+        acknowledged=False,
+        acknowledgement=None,
+        open=True,
+        announced=None,
+    )
+
+
+def revised(alarm: Alarm, finding: Finding) -> Alarm:
+    """Follows a later version of the alarm's finding."""
+    if alarm.lasting and not alarm.active and finding.ended is None:
+        return alarm
+    if finding.verdict == "violation":
+        alarm = restated(alarm, finding.priority, finding.message)
+    if finding.passage and finding.passage != alarm.passage:
+        alarm = replace(alarm, passage=finding.passage)
+    return alarm
+
+
+def ended(alarm: Alarm, time: int) -> Alarm:
+    if not (alarm.lasting and alarm.active):
+        return alarm
+    return replace(alarm, active=False, cleared=time, open=not (alarm.acknowledged or alarm.suppressed))
+
+
+def acknowledged(alarm: Alarm, action: Action) -> Alarm:
+    if not alarm.lasting:
+        alarm = replace(alarm, active=False, cleared=action.time)
+    return replace(alarm, acknowledged=True, acknowledgement=action, open=alarm.active)

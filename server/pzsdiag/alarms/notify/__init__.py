@@ -1,0 +1,1 @@
+"""Notifications, as a row of stages: routing, the queue, pacing, wording and the channel."""

@@ -1,0 +1,79 @@
+"""`pzsdiag user`: the accounts of people."""
+
+import sys
+import time
+from typing import Annotated
+
+import typer
+
+from pzsdiag.accounts.credentials import hash_password
+from pzsdiag.accounts.offline import open_directory, record
+from pzsdiag.accounts.roles import Role
+from pzsdiag.cli.options import DataOption
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.times import to_datetime
+
+command = typer.Typer(no_args_is_help=True, help="Manage accounts. A running server follows at once.")
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The account's name.")]
+RoleOption = Annotated[Role, typer.Option("--role", help="Each role may do all that the ones before it may.")]
+StdinOption = Annotated[
+    bool, typer.Option("--password-stdin", help="Read the password from standard input instead of asking.")
+]
+
+
+@command.command()
+def add(name: Name, role: RoleOption, data: DataOption, password_stdin: StdinOption = False) -> None:
+    """Add an account. The first one makes the server ask everybody to log in."""
+    with open_directory(data, create=True) as directory:
+        directory.check_new_name("user", name)
+        directory.add_user(name, role, hash_password(_read_password(password_stdin)), time.time_ns())
+        record(data, "user-add", name, role)
+    print(f"Added {name} as {role}.")
+
+
+@command.command("list")
+def list_users(data: DataOption) -> None:
+    """List the accounts with their roles and dates of creation."""
+    with open_directory(data) as directory:
+        for user in directory.users():
+            print(f"{user.name:<24} {user.role:<10} {to_datetime(user.created):%Y-%m-%d}")
+
+
+@command.command()
+def remove(name: Name, data: DataOption) -> None:
+    """Remove an account and end its sessions."""
+    with open_directory(data) as directory:
+        record(data, "user-remove", directory.remove_user(name).name)
+        print(f"Removed {name}.")
+        if not directory.has_users():
+            print("No account is left: a server that others can reach admits nobody until one is added.")
+
+
+@command.command()
+def passwd(name: Name, data: DataOption, password_stdin: StdinOption = False) -> None:
+    """Set an account's password and end its sessions."""
+    with open_directory(data) as directory:
+        user = directory.user(name)
+        directory.change_user(name, None, hash_password(_read_password(password_stdin)))
+        record(data, "user-password", user.name)
+    print(f"Changed the password of {name}.")
+
+
+@command.command("role")
+def set_role(name: Name, role: RoleOption, data: DataOption) -> None:
+    """Give an account another role."""
+    with open_directory(data) as directory:
+        record(data, "user-role", directory.change_user(name, role, None).name, role)
+    print(f"{name} is now {role}.")
+
+
+def _read_password(from_stdin: bool) -> str:
+    if from_stdin:
+        try:
+            return sys.stdin.readline().rstrip("\r\n")
+        except UnicodeDecodeError:
+            raise InputError("standard input: the password is not UTF-8 text") from None
+    if not sys.stdin.isatty():
+        raise InputError("there is no terminal to ask for the password; use --password-stdin")
+    return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
