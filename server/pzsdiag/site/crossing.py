@@ -1,40 +1,63 @@
-"""A crossing: its design inputs, its approaches, and the values that its documents print."""
+"""A crossing: its type, its approaches, and the values that its documents print."""
 
-from typing import Literal
+import re
+from typing import Annotated, Literal
 
-from pzsdiag.site.base import Direction, Frozen, Id, Km, Number, Position
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from pzsdiag.site.base import Direction, Frozen, Id, Km, Label, Name, Number, Position, Seconds, Span
+from pzsdiag.site.inputs import DesignInputs
+from pzsdiag.site.profile import read_steps
 
 
-class DesignInputs(Frozen):
-    dp: Number | None = None
-    dp_pedestrian: Number | None = None
-    dZ: Number | None = None
-    ds: Number = 22
-    Vs: Number = 5
-    tr: Number
-    tb1: Number = 6
-    tb2: Number = 3
-    tu: Number | None = None
-    tu2: Number = 0
+def _tidy_type(text: str) -> str:
+    code = re.fullmatch(r"(?:PZS|PZZ)?-?([1-3][SZ][BN](?:[IL]|IL|LI)?)", "".join(text.upper().split()))
+    if not code:
+        raise ValueError(
+            f'{text[:40]!r} is not a type code such as "PZS 3ZBI": the category, '
+            "Z (barriers) or S, B (white light) or N, I or L"
+        )
+    return f"PZS {code[1]}"
+
+
+def _speed_as_text(value: object) -> object:
+    return str(value) if type(value) in (int, float) else value
+
+
+def _check_profile(text: str) -> str:
+    read_steps(text)
+    return text
+
+
+Profile = Annotated[
+    str, AfterValidator(_check_profile), BeforeValidator(_speed_as_text, json_schema_input_type=str | float)
+]
 
 
 class Barriers(Frozen):
-    entry: tuple[Id, ...]
+    entry: tuple[Id, ...] = Field(min_length=1)
+    """They close the lanes onto the crossing, and start down after tz."""
     exit: tuple[Id, ...] = ()
+    """They close the lanes off it, and start down after tzz."""
 
 
 class Approach(Frozen):
     """With no trigger and arrival it is calculated and audited, but not watched."""
 
-    id: str
+    id: Label
     kind: Literal["train", "call_on", "shunt"] = "train"
     start_km: Km | None = None
+    """Where the approach begins as built (spouštěcí bod)."""
     direction: Direction | None = None
-    speeds: str
+    """Needed only with no start_km."""
+    speeds: Profile
+    """In km/h and in the direction of travel, with each change between: "80 (10,985) 100"."""
     trigger: Id | None = None
+    """The first section that a train occupies."""
     via: tuple[Id, ...] = ()
     """The sections between trigger and arrival, in the order of travel."""
     arrival: Id | None = None
+    """The section whose occupation marks the train's arrival at the road."""
     arrival_km: Km | None = None
     """Where this approach enters the arrival section, if not at that section's end (a switch section)."""
     routes: tuple[Id, ...] = ()
@@ -42,24 +65,47 @@ class Approach(Frozen):
     switches: dict[Id, Position] = {}
     """Deciding switches (rozhodující výhybky): the sections beyond them count only in this position."""
     signal: Id | None = None
+    """The signal that holds a train back from the crossing."""
     signal_km: Km | None = None
-    tzvs: Number = 0
-    tns: Number | None = None
+    """By default that signal's kilometre."""
+    tzvs: Seconds = 0
+    """The deferral of the warning, as set."""
+    tns: Seconds | None = None
+    """The delay of the signal's proceed aspect, as set."""
     printed: dict[str, Number] = {}
+    """Values as the design document prints them, for the audit."""
 
 
 class Crossing(Frozen):
     id: Id
-    name: str = ""
-    type: str
-    line: str = ""
+    name: Name = ""
+    type: Annotated[str, AfterValidator(_tidy_type)]
+    """Such as "PZS 3ZBI"."""
+    line: Name = ""
     km: Km
-    edges: tuple[Km, Km]
+    """The nominal kilometre, which may lie outside the edges."""
+    edges: Span
+    """The kilometres of the road's two edges."""
     design: DesignInputs
     printed: dict[str, Number] = {}
+    """Values as the design document prints them, for the audit."""
     barriers: Barriers | None = None
+    lamps: tuple[Id, ...] = ()
+    """The light heads (výstražníky) that report whether their lamps burn."""
     shunting_sections: tuple[Id, ...] = ()
     """Occupying one of these with no route locked must start the warning."""
     limits: dict[str, Number] = {}
     """Overrides of the rules' limits."""
     approach: tuple[Approach, ...] = ()
+
+    @property
+    def typed_with_barriers(self) -> bool:
+        return self.type[5] == "Z"
+
+    @property
+    def has_white_light(self) -> bool:
+        return self.type[6] == "B"
+
+    @property
+    def barrier_ids(self) -> tuple[str, ...]:
+        return (*self.barriers.entry, *self.barriers.exit) if self.barriers else ()

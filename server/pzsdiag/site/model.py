@@ -8,7 +8,9 @@ from zoneinfo import ZoneInfo
 from pzsdiag.core.events import split_point
 from pzsdiag.site.base import Frozen
 from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.lines import assign_lines
 from pzsdiag.site.notify import Recipient
+from pzsdiag.site.recorder_names import RecorderNames
 from pzsdiag.site.services import InfluxSettings, ServerSettings
 from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switch
 from pzsdiag_drivers.settings import SourceSettings
@@ -28,6 +30,7 @@ class Site(Frozen):
     notify: tuple[Recipient, ...] = ()
     server: ServerSettings = ServerSettings()
     influxdb: InfluxSettings | None = None
+    recorder_names: RecorderNames = {}
 
     @cached_property
     def zone(self) -> ZoneInfo:
@@ -36,7 +39,8 @@ class Site(Frozen):
     @cached_property
     def railway_json(self) -> str:
         """All that verdicts depend on: no wiring, recipients or secrets."""
-        return self.model_dump_json(exclude={"source", "notify", "server", "influxdb"}, exclude_defaults=True)
+        not_railway = {"source", "notify", "server", "influxdb", "recorder_names"}
+        return self.model_dump_json(exclude=not_railway, exclude_defaults=True)
 
     @cached_property
     def version(self) -> str:
@@ -57,6 +61,23 @@ class Site(Frozen):
     @cached_property
     def routes(self) -> dict[str, Route]:
         return {route.id: route for route in self.route}
+
+    @cached_property
+    def switches(self) -> dict[str, Switch]:
+        return {switch.id: switch for switch in self.switch}
+
+    @cached_property
+    def line_of(self) -> dict[str, str]:
+        """The line of every crossing, station, section, signal, switch, route and indicator; "" if unknown."""
+        return assign_lines(self)
+
+    @cached_property
+    def lines(self) -> dict[str, tuple[str, ...]]:
+        """For each line, the ids of everything on it."""
+        owners: dict[str, list[str]] = {}
+        for owner, line in self.line_of.items():
+            owners.setdefault(line, []).append(owner)
+        return {line: tuple(found) for line, found in owners.items()}
 
     @cached_property
     def owners_of_crossing(self) -> dict[str, tuple[str, ...]]:

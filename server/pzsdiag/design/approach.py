@@ -1,0 +1,33 @@
+"""The arithmetic of one approach: its length, the deferral of the warning, and the signal's delay."""
+
+from dataclasses import dataclass
+
+from pzsdiag.design.rounding import round_down, round_up
+from pzsdiag.site.course import Course, course_of
+from pzsdiag.site.crossing import Approach, Crossing
+
+
+@dataclass(frozen=True, slots=True)
+class ApproachDesign:
+    approach: Approach
+    course: Course
+    values: dict[str, float]
+    """Always Lp, Lp_km and tzvs; Lps, Lzv and tzv with a starting point; dN and tn with a signal; tns if set."""
+
+
+def calculate_approach(crossing: Crossing, approach: Approach, tL: float) -> ApproachDesign:
+    course = course_of(crossing, approach)
+    needed = round_up(sum(leg.metres for leg in course.profile.walk_back(course.edge_km, tL)))
+    values: dict[str, float] = {"Lp": needed, "Lp_km": course.km_before(needed)}
+    if approach.start_km is not None:
+        values["Lps"] = course.metres_before(approach.start_km)
+        values["Lzv"] = max(0.0, course.metres_before(approach.start_km) - needed)
+        spare_s = course.profile.run_time(approach.start_km, values["Lp_km"]) if values["Lzv"] else 0
+        values["tzv"] = round_down(spare_s)
+    values["tzvs"] = approach.tzvs
+    if approach.signal_km is not None:
+        values["dN"] = course.metres_before(approach.signal_km)
+        values["tn"] = max(0, round_up(tL - course.seconds_from(approach.signal_km)))
+    if approach.tns is not None:
+        values["tns"] = approach.tns
+    return ApproachDesign(approach, course, values)

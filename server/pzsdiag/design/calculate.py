@@ -1,0 +1,119 @@
+"""The design arithmetic of ČSN 34 2650 for a crossing as a whole. Metres, seconds and km/h."""
+
+from dataclasses import dataclass
+
+from pzsdiag.design.approach import ApproachDesign, calculate_approach
+from pzsdiag.design.rounding import round_up
+from pzsdiag.design.sheet import Sheet
+from pzsdiag.site.course import SIGNS
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.inputs import Battery, Sight
+
+PEDESTRIAN = "_pedestrian"
+
+
+@dataclass(frozen=True, slots=True)
+class CrossingDesign:
+    crossing: Crossing
+    values: dict[str, float]
+    """Inputs and results by symbol. What cannot be computed from the inputs is absent."""
+    formulas: dict[str, str]
+    approaches: dict[str, ApproachDesign]
+
+
+def calculate(crossing: Crossing) -> CrossingDesign:
+    inputs = crossing.design
+    sheet = warning_times(crossing)
+    approaches = {each.id: calculate_approach(crossing, each, sheet["tL"]) for each in crossing.approach}
+    if sheet.has("dv", "sp", "Vv"):
+        sheet.derive("td", "3.6 · ({dv} + {sp}) / {Vv}", 3.6 * (sheet["dv"] + sheet["sp"]) / sheet["Vv"])
+    for direction in SIGNS:
+        sheet.give(dict(inputs.holding(direction)), f"_{direction}")
+        _annulment_limit(sheet, direction, list(approaches.values()))
+    sheet.take_largest("tA", "tA_rising", "tA_falling")
+    for direction in SIGNS:
+        _critical_time(sheet, direction)
+    sheet.take_largest("tk", "tk_rising", "tk_falling")
+    if inputs.sight:
+        _sight_length(sheet, inputs.sight)
+    if inputs.battery:
+        _battery(sheet, inputs.battery)
+    return CrossingDesign(crossing, sheet.values, sheet.formulas, approaches)
+
+
+def warning_times(crossing: Crossing) -> Sheet:
+    """From the zone to the approach time tL: all that the limits for trains need."""
+    inputs = crossing.design
+    sheet = Sheet()
+    sheet.give(vars(inputs))
+    _clearing_time(sheet, "", with_barriers=bool(crossing.barriers))
+    if inputs.pedestrian:
+        sheet.give(vars(inputs.pedestrian), PEDESTRIAN)
+    if inputs.pedestrian or inputs.dp_pedestrian:
+        _clearing_time(sheet, PEDESTRIAN, with_barriers=bool(crossing.barriers))
+    else:
+        del sheet.values["ds_pedestrian"], sheet.values["Vs_pedestrian"]
+
+    clearing = max((each for each in ("tv", "tv_pedestrian") if sheet.has(each)), key=sheet.__getitem__)
+    terms = ["tr", clearing, "tb1", "tb2"]
+    if crossing.barriers:
+        _pre_ringing(sheet)
+        if crossing.barriers.exit:
+            sheet.derive(
+                "tzz", "{tz} + ({tv} − {tz_vehicle})", sheet["tz"] + sheet["tv"] - sheet["tz_vehicle"]
+            )
+            terms[1] = "tzz"
+        if crossing.barriers.exit or inputs.entry_only_adds_tu:
+            terms += ["tu", "tu2"]
+    sheet.add_up("tL", *terms)
+    return sheet
+
+
+def _clearing_time(sheet: Sheet, user: str, *, with_barriers: bool) -> None:
+    dp, ds, dT, Vs = (symbol + user for symbol in ("dp", "ds", "dT", "Vs"))
+    if with_barriers and sheet.has(f"d4{user}", f"d9{user}") and not sheet.has(f"d11{user}"):
+        sheet.add_up(f"d11{user}", f"d4{user}", f"d9{user}")
+    if not sheet.has(dp):
+        parts = ("d1", "d3", "d5", "d8", "d11") if with_barriers else ("d1", "d2", "d8")
+        sheet.add_up(dp, *(part + user for part in parts))
+    sheet.add_up(dT, dp, ds)
+    sheet.derive(f"tv{user}", f"3.6 · {{{dT}}} / {{{Vs}}}", 3.6 * sheet[dT] / sheet[Vs])
+
+
+def _pre_ringing(sheet: Sheet) -> None:
+    if not sheet.has("dZ"):
+        length = sheet["ds"] + sheet["d8"] - sheet["d9"] + sheet["d10"] + sheet["d11"]
+        sheet.derive("dZ", "{ds} + {d8} − {d9} + {d10} + {d11}", length)
+    sheet.derive("tz_vehicle", "3.6 · {dZ} / {Vs}", 3.6 * sheet["dZ"] / sheet["Vs"])
+    sheet.take_largest("tz", "tz_vehicle", "tv_pedestrian")
+
+
+def _annulment_limit(sheet: Sheet, direction: str, approaches: list[ApproachDesign]) -> None:
+    """A train leaves through the approach of the opposite direction."""
+    opposite = [a.values["Lps"] for a in approaches if a.course.direction != direction and "Lps" in a.values]
+    tgA, L = f"tgA_{direction}", f"L_{direction}"
+    if opposite and sheet.has("td") and (sheet.has(tgA) or sheet.has("tAs")):
+        sheet.give({tgA: sheet.values.get(tgA, 0), L: max(opposite)})
+        seconds = sheet[tgA] + sheet["td"] + 3.6 * sheet[L] / sheet["Vv"]
+        sheet.derive(f"tA_{direction}", f"⌈{{{tgA}}} + {{td}} + 3.6 · {{{L}}} / {{Vv}}⌉", round_up(seconds))
+
+
+def _critical_time(sheet: Sheet, direction: str) -> None:
+    tf, te, LD = (f"{symbol}_{direction}" for symbol in ("tf", "te", "LD"))
+    if sheet.has(tf, te, LD, "dv", "Vv"):
+        seconds = sheet[tf] + 1.5 * sheet[te] + 3.6 * (sheet[LD] + sheet["dv"]) / sheet["Vv"]
+        formula = f"⌈{{{tf}}} + 1.5 · {{{te}}} + 3.6 · ({{{LD}}} + {{dv}}) / {{Vv}}⌉"
+        sheet.derive(f"tk_{direction}", formula, round_up(seconds))
+
+
+def _sight_length(sheet: Sheet, sight: Sight) -> None:
+    sheet.give(vars(sight))
+    sheet.derive("sight", "{Vz} / {Vsn} · ({Dp} + {Ds})", sight.Vz / sight.Vsn * (sight.Dp + sight.Ds))
+    sheet.derive("sight_whole", "⌈{sight}⌉", round_up(sheet["sight"]))
+
+
+def _battery(sheet: Sheet, battery: Battery) -> None:
+    loads = {f"load{number}": load for number, load in enumerate(battery.loads_Ah, 1)}
+    sheet.give({**loads, "efficiency": battery.efficiency, "capacity": battery.capacity_Ah})
+    sheet.add_up("load", *loads)
+    sheet.derive("battery", "{load} / {efficiency}", sheet["load"] / battery.efficiency)

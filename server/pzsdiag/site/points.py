@@ -1,0 +1,67 @@
+"""The points that the rules know: `<owner id>.<role>`."""
+
+import re
+
+from pzsdiag.core.events import split_point
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.model import Site
+
+_CROSSING_STATES = (
+    "warning",
+    "positive",
+    "annulment",
+    "emergency",
+    "failure",
+    "manual_close",
+    "emergency_open",
+    "traffic_pause",
+    "bell",
+)
+_RELAY_HOUSE = ("mains", "charger_ok", "battery_v", "door", "card", "temperature_c")
+
+ROLES: dict[str, tuple[str, ...]] = {
+    "crossing": (*_CROSSING_STATES, *_RELAY_HOUSE),
+    "section": ("occupied", "axles_in", "axles_out", "reset", "fault"),
+    "indicator": ("closed",),
+    "signal": ("proceed", "shunt", "call_on"),
+    "switch": ("plus", "minus"),
+    "route": ("locked",),
+}
+"""By the kind of owner. A crossing also has `lamp.<id>.ok`, `barrier.<id>.up` and `barrier.<id>.down`."""
+
+LAMP_ROLE = re.compile(r"lamp\.([^.]+)\.ok")
+MEASUREMENTS = frozenset({"battery_v", "temperature_c", "axles_in", "axles_out"})
+
+
+def is_contact(role: str) -> bool:
+    """Whether a role that the rules know is true or false, as opposed to a measurement or a count."""
+    return role not in MEASUREMENTS
+
+
+def barrier_roles(crossing: Crossing) -> list[str]:
+    return [f"barrier.{barrier}.{end}" for barrier in crossing.barrier_ids for end in ("up", "down")]
+
+
+def points_of(site: Site) -> dict[str, tuple[str, ...]]:
+    """For each owner, every role that it may have, in the order of display."""
+    lamps = _mapped_lamps(site)
+    roles = {crossing.id: _crossing_roles(crossing, lamps.get(crossing.id, [])) for crossing in site.crossing}
+    for kind in ("section", "indicator", "signal", "switch", "route"):
+        roles |= {owner.id: ROLES[kind] for owner in getattr(site, kind)}
+    return roles | {signal.id: ("shunt",) for signal in site.signal if signal.kind == "shunt"}
+
+
+def _crossing_roles(crossing: Crossing, mapped_lamps: list[str]) -> tuple[str, ...]:
+    states = [role for role in _CROSSING_STATES if role != "positive" or crossing.has_white_light]
+    lamps = dict.fromkeys([*(f"lamp.{lamp}.ok" for lamp in crossing.lamps), *mapped_lamps])
+    return (*states, *barrier_roles(crossing), *lamps, *_RELAY_HOUSE)
+
+
+def _mapped_lamps(site: Site) -> dict[str, list[str]]:
+    """A lamp need not be declared: mapping it is enough."""
+    lamps: dict[str, list[str]] = {}
+    for source in site.source:
+        for owner, role in (split_point(point) for point in source.points if point.endswith(".ok")):
+            if LAMP_ROLE.fullmatch(role):
+                lamps.setdefault(owner, []).append(role)
+    return lamps

@@ -1,0 +1,115 @@
+"""Speed profiles as crossing tables write them: `80 (10,985) 100 (11,866) 90`, in the direction of travel."""
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple, cast
+
+from pzsdiag.site.base import read_figure
+
+MAX_LENGTH = 2000
+MIN_SPEED, MAX_SPEED = 1, 500
+MAX_KM = 10_000
+NAMED_SPEEDS = {"pn": 40.0, "posun": 40.0, "pmd": 40.0}
+
+
+class Leg(NamedTuple):
+    """A stretch run at one speed."""
+
+    metres: float
+    speed: float
+
+    @property
+    def seconds(self) -> float:
+        return 3.6 * self.metres / self.speed
+
+
+@dataclass(frozen=True, slots=True)
+class SpeedProfile:
+    sign: int
+    """+1 toward rising kilometres, -1 toward falling."""
+    speeds: tuple[float, ...]
+    changes: tuple[float, ...]
+    """The kilometres between the speeds. The first and the last speed hold without end."""
+
+    def speed_at(self, km: float) -> float:
+        """In km/h. At a change, the speed that begins there."""
+        return self.speeds[bisect_right(self.changes, self.sign * km, key=lambda change: self.sign * change)]
+
+    def legs(self, from_km: float, to_km: float) -> list[Leg]:
+        """The stretches between two places, in the order from the first to the second."""
+        low, high = sorted((from_km, to_km))
+        inner = sorted((km for km in self.changes if low < km < high), reverse=to_km < from_km)
+        return [
+            Leg(metres_between(one, other), self.speed_at((one + other) / 2))
+            for one, other in pairwise([from_km, *inner, to_km])
+        ]
+
+    def run_time(self, from_km: float, to_km: float) -> float:
+        """Seconds between two places at the permitted speeds, whichever is named first."""
+        return sum(leg.seconds for leg in self.legs(from_km, to_km))
+
+    def walk_back(self, km: float, seconds: float) -> list[Leg]:
+        """The stretches that a train covers in its last `seconds` before `km`, the nearest first."""
+        legs = []
+        for change, speed in zip(reversed(self.changes), reversed(self.speeds), strict=False):
+            if self.sign * (km - change) <= 0:
+                continue
+            leg = Leg(metres_between(km, change), speed)
+            if leg.seconds >= seconds:
+                return [*legs, Leg(seconds * speed / 3.6, speed)]
+            legs.append(leg)
+            km, seconds = change, seconds - leg.seconds
+        return [*legs, Leg(seconds * self.speeds[0] / 3.6, self.speeds[0])]
+
+
+def metres_between(one_km: float, other_km: float) -> float:
+    return round(abs(one_km - other_km) * 1000, 6)
+
+
+@lru_cache(maxsize=16_384)
+def parse_profile(text: str, sign: int) -> SpeedProfile:
+    """Raises ValueError, naming the part that is wrong."""
+    speeds, changes = read_steps(text)
+    for earlier, later in pairwise(changes):
+        if sign * (later - earlier) <= 0:
+            raise ValueError(
+                f"the profile is out of order: km {later:.3f} follows km {earlier:.3f}, "
+                f"but the train runs toward {'rising' if sign > 0 else 'falling'} kilometres"
+            )
+    return SpeedProfile(sign, speeds, changes)
+
+
+def read_steps(text: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The speeds and the kilometres between them, in whatever order they stand."""
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"the profile is longer than {MAX_LENGTH} characters")
+    parts = re.split(r"\(([^()]*)\)", text)
+    return tuple(map(_speed, parts[::2])), tuple(map(_change, parts[1::2]))
+
+
+def _speed(text: str) -> float:
+    word = text.strip().lower().removesuffix("km/h").strip()
+    if word in NAMED_SPEEDS:
+        return NAMED_SPEEDS[word]
+    speed = _figure(word, "a speed")
+    if not MIN_SPEED <= speed <= MAX_SPEED:
+        raise ValueError(f"a speed of {speed:g} km/h is impossible; give {MIN_SPEED} to {MAX_SPEED}")
+    return speed
+
+
+def _change(text: str) -> float:
+    km = _figure(text, "a kilometre")
+    if abs(km) > MAX_KM:
+        raise ValueError(f"km {km:g} is impossible; write kilometres, such as (10,985)")
+    return km
+
+
+def _figure(text: str, what: str) -> float:
+    try:
+        return cast(float, read_figure(text))
+    except ValueError:
+        found = f"{text.strip()[:40]!r} is not {what}" if text.strip() else f"{what} is missing"
+        raise ValueError(f'{found}; write speeds with each change between them: "80 (10,985) 100"') from None
