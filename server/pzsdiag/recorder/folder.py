@@ -49,7 +49,7 @@ def back_up(data_dir: Path, target: Path) -> list[Path]:
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target}: exists and is not an empty folder; nothing was overwritten")
     # The journal goes first, so that no store in the copy lacks what its journal has handed on.
-    files = sorted(data_dir.glob("*.db"), key=lambda file: file.name != JOURNAL_FILE)
+    files = sorted(data_dir.glob("*.sqlite"), key=lambda file: file.name != JOURNAL_FILE)
     partial = target.absolute().with_name(f"{target.absolute().name}.partial")
     try:
         partial.mkdir(mode=0o700, parents=True)

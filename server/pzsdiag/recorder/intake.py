@@ -58,6 +58,10 @@ class Intake:
     def __len__(self) -> int:
         return len(self._queue)
 
+    @property
+    def is_crowded(self) -> bool:
+        return len(self._queue) >= self._queue_limit // 2
+
     def add(self, readings: Iterable[Reading]) -> None:
         now = self._received = max(self._now(), self._received)
         floor = max(self._floor, now - MOST_BEFORE_RECEIPT) + 1
@@ -82,7 +86,7 @@ class Intake:
             self._queue.append(event)
 
     def interrupt(self, *, stopped: bool, at: int | None = None) -> None:
-        """Record that nothing is known from `at`, or else from the last promise, until points are read again."""
+        """Nothing is known from `at`, or else from the last promise, until the points are read again."""
         if at is not None:
             self._floor = max(self._floor, at)
         self._received = max(self._received, self._floor)

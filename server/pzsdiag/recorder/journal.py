@@ -31,6 +31,7 @@ class Journal:
     def __init__(self, data_dir: Path) -> None:
         self.connection = open_database(data_dir / JOURNAL_FILE, MIGRATIONS)
         self._point_ids: dict[str, int] = dict(self.connection.execute("SELECT name, id FROM point"))
+        self.last_result = read_link(self.connection, "result", "head").seq
 
     def close(self) -> None:
         self.connection.close()
@@ -44,6 +45,8 @@ class Journal:
             numbered = self._insert_events(events) if events else []
             self.insert_results(results)
             write_meta(self.connection, dict(meta or {}))
+        if results:
+            self.last_result = read_link(self.connection, "result", "head").seq
         return numbered
 
     def remember_site(self, site: Site) -> None:

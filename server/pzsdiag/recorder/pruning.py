@@ -33,7 +33,8 @@ def prune_slice(journal: Journal, before: int, confirmed: Mapping[Table, int] | 
 
 def _first_unconfirmed_time(journal: Journal, confirmed: Mapping[Table, int], default: int) -> int:
     (time,) = journal.connection.execute(
-        "SELECT min(ifnull((SELECT received - :lag FROM event WHERE seq > :event ORDER BY seq LIMIT 1), :default),"
+        "SELECT min("
+        "ifnull((SELECT received - :lag FROM event WHERE seq > :event ORDER BY seq LIMIT 1), :default),"
         " ifnull((SELECT min(time) FROM result WHERE seq > :result), :default))",
         {**confirmed, "lag": MOST_BEFORE_RECEIPT, "default": default},
     ).fetchone()

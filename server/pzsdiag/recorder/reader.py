@@ -30,7 +30,10 @@ from pzsdiag.recorder.schema import (
 
 _PAGE = 10_000
 # '/' follows '.', so this range holds exactly the names that begin with "<owner>.".
-_POINTS_OF_OWNERS = "SELECT o.id FROM json_each(:owners) j JOIN point o ON o.name > j.value || '.' AND o.name < j.value || '/'"
+_POINTS_OF_OWNERS = (
+    "SELECT o.id FROM json_each(:owners) j CROSS JOIN point o"
+    " ON o.name > j.value || '.' AND o.name < j.value || '/'"
+)
 
 
 class JournalReader:

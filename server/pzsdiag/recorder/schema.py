@@ -8,7 +8,7 @@ from pzsdiag.core.codec import from_json
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import SECOND
 
-JOURNAL_FILE = "journal.db"
+JOURNAL_FILE = "journal.sqlite"
 
 # `received` never falls as `seq` rises, and `time` stays this close to it. So a time is found by
 # bisecting `seq`, and events need no index on time.

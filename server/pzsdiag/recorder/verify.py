@@ -39,7 +39,8 @@ def verify(reader: JournalReader, seal: tuple[Link, Link] | None = None) -> Veri
     try:
         with transaction(connection, "DEFERRED"):
             events = connection.execute(
-                f"SELECT {EVENT_COLUMNS}, e.hash FROM event e LEFT JOIN point p ON p.id = e.point ORDER BY seq"
+                f"SELECT {EVENT_COLUMNS}, e.hash FROM event e"
+                " LEFT JOIN point p ON p.id = e.point ORDER BY seq"
             )
             event_count = _walk(connection, "event", events, _rehash_event, sealed_event)
             results = connection.execute("SELECT seq, kind, id, time, body, hash FROM result ORDER BY seq")

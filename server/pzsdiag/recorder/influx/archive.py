@@ -61,7 +61,7 @@ class Archive:
     async def _page(
         self, measurement: str, conditions: list[str], query: Query, after: Position | None
     ) -> list[tuple[Position, Row]]:
-        """InfluxQL orders by time alone, so the rows that share a page's first or last time are all fetched."""
+        """InfluxQL orders by time alone, so every row at a page's first or last time is fetched."""
         backward = query.newest_first
         onward = [f"time {'<' if backward else '>'} {after[0]}"] if after else []
         order = f"ORDER BY time {'DESC' if backward else 'ASC'} LIMIT {query.limit}"

@@ -89,7 +89,7 @@ class Uploader:
         return results[-1][0] if results else 0, [result_line(server, result) for _, result in results]
 
     async def _send(self, lines: list[str]) -> dict[str, str]:
-        """The lines that were refused, with the reasons. Halving finds them; resending the rest is harmless."""
+        """The refused lines, with the reasons. Halving finds them; resending the rest is harmless."""
         try:
             await self._archive.client.write(lines)
         except RefusedLinesError as error:

@@ -1,0 +1,41 @@
+import logging
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pzsdiag.cli.options import DataOption, ListenOption, SiteArgument
+from pzsdiag.cli.sites import open_site
+from pzsdiag.design.audit import unsafe_rows
+from pzsdiag.runtime.listening import Address, load_tls
+from pzsdiag.runtime.process import Signals, run_process, run_server
+from pzsdiag.runtime.startup import Options, open_server
+
+_log = logging.getLogger(__name__)
+
+
+def command(
+    site: SiteArgument,
+    data: DataOption,
+    listen: ListenOption = "127.0.0.1:8080",
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM chain.")
+    ] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="Its key, if in another file.")] = None,
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="Say on every page that the data is simulated.")
+    ] = False,
+) -> None:
+    """Watch the site's crossings, and serve the panel and the API. SIGHUP reloads the site."""
+    options = Options(data, Address.parse(listen), load_tls(tls_cert, tls_key), simulated)
+    load = partial(open_site, site)
+
+    async def serve(signals: Signals) -> None:
+        async with open_server(load(), options) as server:
+            for row in unsafe_rows(server.live.site):
+                _log.warning("UNSAFE DESIGN: %s", row.message.en)
+            print(f"pzsdiag is listening on {server.url}", flush=True)
+            await run_server(server, signals, load)
+
+    run_process(serve)

@@ -1,0 +1,83 @@
+"""The server as a process: its event loop, its signals, its log and its limits."""
+
+import asyncio
+import gc
+import logging
+import signal
+import sys
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from pzsdiag.runtime.server import Server
+from pzsdiag.runtime.systemd import notify_systemd
+from pzsdiag.runtime.tasks import TaskCrashedError, cancel_all, keep_running
+from pzsdiag.site.model import Site
+
+_log = logging.getLogger(__name__)
+
+CRASHED = 3
+
+
+class Signals:
+    """Listens from the very start, so that an early signal is acted on once the server is up."""
+
+    def __init__(self) -> None:
+        self.stop = asyncio.Event()
+        self.reload = asyncio.Event()
+        loop = asyncio.get_running_loop()
+        for name, event in (("SIGTERM", self.stop), ("SIGINT", self.stop), ("SIGHUP", self.reload)):
+            if sys.platform != "win32":
+                loop.add_signal_handler(getattr(signal, name), event.set)
+
+
+def run_process(main: Callable[[Signals], Coroutine[Any, Any, None]]) -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("pzsdiag").setLevel(logging.INFO)
+    # The drivers report each trouble once, in plain words; these libraries would repeat it on every retry.
+    for library in ("asyncua", "pymodbus"):
+        logging.getLogger(library).setLevel(logging.CRITICAL)
+
+    async def start() -> None:
+        await main(Signals())
+
+    try:
+        with asyncio.Runner(loop_factory=_prepare_platform()) as runner:
+            runner.run(start())
+    except TaskCrashedError:
+        _log.critical("the server stops, so that it can be started afresh", exc_info=True)
+        sys.exit(CRASHED)
+
+
+async def run_server(server: Server, signals: Signals, load: Callable[[], Site] | None = None) -> None:
+    """Until told to stop. With `load`, SIGHUP reloads the site."""
+
+    async def reload_on_signal() -> None:
+        while True:
+            await signals.reload.wait()
+            signals.reload.clear()
+            if load:
+                await server.reload(load)
+
+    # A large site is millions of objects that live for ever; scanning them would make polls late.
+    gc.freeze()
+    reloader = asyncio.create_task(keep_running("reload", reload_on_signal, server.clock, server.crashes))
+    notify_systemd("READY=1")
+    try:
+        await server.run(signals.stop)
+    finally:
+        notify_systemd("STOPPING=1")
+        await cancel_all([reloader])
+
+
+def _prepare_platform() -> Callable[[], asyncio.AbstractEventLoop] | None:
+    """Allows a connection for every source, and returns the fastest event loop there is."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    import uvloop
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if hard != resource.RLIM_INFINITY and soft < hard:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+    return uvloop.new_event_loop

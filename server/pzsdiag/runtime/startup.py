@@ -1,0 +1,84 @@
+"""Starts a server: claims its folder and its address, and resumes from the journal."""
+
+import ssl
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from prometheus_client import CollectorRegistry, ProcessCollector
+
+from pzsdiag.core.clock import SteadyClock
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.events import RUNNING_POINT
+from pzsdiag.recorder.folder import claim
+from pzsdiag.runtime.listening import Address, bind, serving
+from pzsdiag.runtime.metrics import ServerCollector
+from pzsdiag.runtime.recovery import findings_not_yet_alarmed, recover
+from pzsdiag.runtime.server import Server
+from pzsdiag.runtime.stores import Stores, open_stores
+from pzsdiag.site.model import Site
+from pzsdiag.web.app import build_app
+from pzsdiag.web.services import Services
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    data_dir: Path
+    listen: Address = field(default_factory=Address)
+    tls: ssl.SSLContext | None = None
+    simulated: bool = False
+    clock: SteadyClock = field(default_factory=SteadyClock)
+
+
+@asynccontextmanager
+async def open_server(site: Site, options: Options) -> AsyncIterator[Server]:
+    """The server answers from here on, and watches the field once `run` is called."""
+    async with AsyncExitStack() as stack:
+        stack.enter_context(claim(options.data_dir))
+        clock = options.clock
+        stores = await open_stores(stack, options.data_dir, site, clock)
+        if not (options.listen.is_loopback or stores.accounts.exist):
+            raise InputError(
+                f"--listen {options.listen}: with no account the server listens on loopback only;"
+                f" add one with `pzsdiag user add NAME --role admin --data {options.data_dir}`"
+            )
+        listener = stack.enter_context(bind(options.listen))
+        address = replace(options.listen, port=listener.getsockname()[1])
+        url = f"{'https' if options.tls else 'http'}://{address}"
+        server = await _resume(site, clock, stores, url)
+        await server.field.apply(site.source)
+        await stack.enter_async_context(serving(build_app(_services(server, options)), listener, options.tls))
+        yield server
+
+
+async def _resume(site: Site, clock: SteadyClock, stores: Stores, url: str) -> Server:
+    recovered = await stores.history.read(recover, site)
+    # The host's clock may have been set back while the server was down.
+    latest = max(
+        [recovered.horizon, *(max(event.time, event.received) for event in recovered.state.values())]
+    )
+    clock.shift(max(0, latest + 1000 - clock.now()))
+    await stores.alarms.observe(await stores.history.read(findings_not_yet_alarmed))
+    server = Server(site, clock, stores, recovered, url)
+    await server.remember_site()
+    server.intake.interrupt(stopped=True)
+    server.intake.add([(RUNNING_POINT, 1, clock.now(), 0)])
+    return server
+
+
+def _services(server: Server, options: Options) -> Services:
+    metrics = CollectorRegistry()
+    ProcessCollector(registry=metrics)
+    metrics.register(ServerCollector(server))
+    return Services(
+        clock=server.clock,
+        live=server.live,
+        history=server.stores.history,
+        alarms=server.stores.alarms,
+        accounts=server.stores.accounts,
+        sources=lambda: server.field.status,
+        metrics=metrics,
+        loopback_only=options.listen.is_loopback,
+        simulated=options.simulated,
+    )

@@ -1,0 +1,54 @@
+"""Opens everything that a server keeps in its data folder, and closes it again in the right order."""
+
+import asyncio
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from pzsdiag.accounts.service import Accounts
+from pzsdiag.alarms.book import AlarmBook
+from pzsdiag.core.clock import Clock
+from pzsdiag.core.times import DAY
+from pzsdiag.recorder.history import History
+from pzsdiag.recorder.influx.archive import Archive
+from pzsdiag.recorder.influx.client import InfluxClient
+from pzsdiag.recorder.influx.uploader import Uploader
+from pzsdiag.recorder.journal import Journal
+from pzsdiag.recorder.pruning import prune_slice
+from pzsdiag.recorder.recording import Recording
+from pzsdiag.recorder.schema import read_meta
+from pzsdiag.site.model import Site
+
+
+@dataclass(frozen=True, slots=True)
+class Stores:
+    recording: Recording
+    history: History
+    uploader: Uploader | None
+    alarms: AlarmBook
+    accounts: Accounts
+
+    async def prune(self, now: int, retention_days: float) -> None:
+        before = max(0, now - round(retention_days * DAY))
+        confirmed = self.uploader.confirmed if self.uploader else None
+        while await self.recording.run(prune_slice, self.recording.journal, before, confirmed):
+            await asyncio.sleep(0.02)
+
+
+async def open_stores(stack: AsyncExitStack, data_dir: Path, site: Site, clock: Clock) -> Stores:
+    journal = Journal(data_dir)
+    recording = Recording(journal, clock)
+    stack.push_async_callback(recording.close)
+    archive = None
+    if site.influxdb:
+        client = InfluxClient(site.influxdb)
+        stack.push_async_callback(client.close)
+        archive = Archive(client, site.server.id or read_meta(journal.connection, "journal_id"))
+    history = History(data_dir, archive)
+    stack.callback(history.close)
+    alarms = await AlarmBook.open(data_dir, site, clock)
+    stack.push_async_callback(alarms.close)
+    accounts = await Accounts.open(data_dir, clock)
+    stack.push_async_callback(accounts.close)
+    uploader = Uploader(archive, history, recording, clock) if archive else None
+    return Stores(recording, history, uploader, alarms, accounts)

@@ -1,0 +1,55 @@
+"""The query parameters that lists share."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+
+from pzsdiag.core.times import END_OF_TIME, parse_time
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.model import Site
+from pzsdiag.web.routing import ApiError
+
+# Lists take limits on time from here; far enough from the end that margins can be added to it.
+_NO_END = END_OF_TIME - 10**15
+
+
+def _read_time(text: object) -> int:
+    # The + of an offset arrives as a space unless the caller escaped it.
+    return parse_time(re.sub(r"(?<=\d) (?=\d\d:?\d\d$)", "+", str(text)))
+
+
+QueryTime = Annotated[
+    int, BeforeValidator(_read_time), WithJsonSchema({"type": "string", "format": "date-time"})
+]
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, str_max_length=2000)
+
+
+class Period(Parameters):
+    start: QueryTime = Field(0, alias="from")
+    """From this time on."""
+    end: QueryTime = Field(_NO_END, alias="to")
+    """Up to but not including this time."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end < self.start:
+            raise ValueError("`to` is before `from`")
+        return self
+
+
+class Listing(Period):
+    crossing: str | None = None
+    limit: int = Field(1000, ge=1, le=10_000)
+    cursor: str | None = None
+    """The `next` of the previous page."""
+    order: Literal["asc", "desc"] = "asc"
+
+
+def find_crossing(site: Site, crossing_id: str) -> Crossing:
+    if crossing_id not in site.crossings:
+        raise ApiError(404, f"there is no crossing {crossing_id!r}")
+    return site.crossings[crossing_id]
