@@ -12,7 +12,7 @@ class ApproachDesign:
     approach: Approach
     course: Course
     values: dict[str, float]
-    """Always Lp, Lp_km and tzvs; Lps, Lzv and tzv with a starting point; dN and tn with a signal; tns if set."""
+    """Always Lp, Lp_km and tzvs; with start_km also Lps, Lzv and tzv; with a signal dN, tn and any tns."""
 
 
 def calculate_approach(crossing: Crossing, approach: Approach, tL: float) -> ApproachDesign:

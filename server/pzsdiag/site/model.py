@@ -68,7 +68,7 @@ class Site(Frozen):
 
     @cached_property
     def line_of(self) -> dict[str, str]:
-        """The line of every crossing, station, section, signal, switch, route and indicator; "" if unknown."""
+        """The line of every crossing, station and piece of track, by id; "" where unknown."""
         return assign_lines(self)
 
     @cached_property
