@@ -1,0 +1,80 @@
+"""Settles local times in the hour that occurs twice, from the order of the rows alone."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from pzsdiag.core.times import DAY, SECOND
+from pzsdiag.recorder.logs.stamps import Repeated
+from pzsdiag.tables.remarks import Remarks
+
+# A step back this small may be two inputs logged out of order; only a larger one shows the clock's.
+_DISORDER = 10 * SECOND
+_CAUSE = (
+    "this local time occurs twice as the clocks go back, and the order of the rows does not show which is "
+    "meant; add the offset to the times of that hour: in Czechia +02:00 for the first, +01:00 for the second"
+)
+
+
+class _Row(NamedTuple):
+    time: Repeated
+    place: str
+    number: int
+    after: int | None
+    """The nearest time above it in the file that is not in doubt."""
+
+
+class RepeatedHours:
+    def __init__(self) -> None:
+        self._rows: list[_Row] = []
+
+    def add(self, time: Repeated, place: str, number: int, after: int | None) -> None:
+        self._rows.append(_Row(time, place, number, after))
+
+    def settle(self, newest_first: bool, remarks: Remarks) -> dict[int, int]:
+        """The true time for each row; an hour that cannot be settled is an error at its first row."""
+        times: dict[int, int] = {}
+        for rows in self._nights():
+            ordered = rows[::-1] if newest_first else rows
+            second = _in_second_hour([row.time for row in ordered]) if _is_unbroken(rows) else None
+            if second is None:
+                remarks.error(rows[0].place, _CAUSE)
+                continue
+            for row, is_second in zip(ordered, second, strict=True):
+                times[row.number] = row.time + row.time.shift * is_second
+        return times
+
+    def _nights(self) -> list[list[_Row]]:
+        nights: list[list[_Row]] = []
+        for row in self._rows:
+            night = next((rows for rows in nights if abs(rows[0].time - row.time) < DAY), None)
+            if night is None:
+                nights.append([row])
+            else:
+                night.append(row)
+        return nights
+
+
+def _is_unbroken(rows: list[_Row]) -> bool:
+    """Rows from other hours in between show that the file is not in time order, which then tells nothing."""
+    return all(
+        row.after == above.after or (row.after is not None and _are_close(row.after, row.time))
+        for above, row in pairwise(rows)
+    )
+
+
+def _are_close(certain: int, time: Repeated) -> bool:
+    return min(abs(certain - time), abs(certain - time - time.shift)) <= _DISORDER
+
+
+def _in_second_hour(times: list[Repeated]) -> list[bool] | None:
+    """The clock goes back once, so the times, oldest row first, must step back exactly once."""
+    steps = [index for index, (before, time) in enumerate(pairwise(times), 1) if before - time > _DISORDER]
+    if not steps:
+        return None
+    # Disorder at the very moment of the change makes the times swing between both ends of the hour.
+    swinging = times[steps[0] - 1 : steps[-1] + 1]
+    start, shift = min(swinging), times[0].shift
+    if len(steps) > 1 and any(_DISORDER < time - start < shift - _DISORDER for time in swinging):
+        return None
+    between = [time - start <= _DISORDER for time in swinging[1:-1]]
+    return [False] * steps[0] + between + [True] * (len(times) - steps[-1])

@@ -1,0 +1,58 @@
+"""What the text of one cell means, in English or Czech spelling."""
+
+import math
+import re
+import unicodedata
+
+_TRUE = ("1", "true", "yes", "on", "pravda", "ano", "zap", "zapnuto")
+_FALSE = ("0", "false", "no", "off", "nepravda", "ne", "vyp", "vypnuto")
+TRUTHS = dict.fromkeys(_TRUE, 1) | dict.fromkeys(_FALSE, 0)
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_DISGUISED = re.compile(r"""="(.*)"|'(.*)'|'(.+)""")
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_GROUPED = re.compile(
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<gap>[ .,])\d{3}((?P=gap)\d{3})*)((?!(?P=gap))[.,](?P<fraction>\d+))?"
+)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_LONGEST_SHOWN = 60
+
+
+def clean(cell: str) -> str:
+    """Without spaces around it, invisible marks, or the disguise that keeps it text in Excel."""
+    text = cell.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).replace("\xa0", " ").strip()
+    if text.startswith(("=", "'")) and (found := _DISGUISED.fullmatch(text)):
+        return "".join(found.groups(""))
+    return text
+
+
+def fold(text: str) -> str:
+    """Only the letters and digits, in lower case and with no accents: `Čas (UTC)` gives `casutc`."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
+
+
+def shown(text: str) -> str:
+    """For a message: quoted, short, and with nothing that a terminal would obey."""
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…")
+
+
+def parse_number(text: str, *, comma_separated: bool = False) -> float:
+    """A number with a decimal point or comma; a whole one comes as an int. Raises ValueError.
+
+    Where commas separate the cells, the file may be English, and there `1,234` is over a thousand.
+    """
+    plain = text.replace("−", "-").replace("\u202f", " ")
+    if comma_separated and _MAYBE_THOUSANDS.fullmatch(plain):
+        whole, decimal = plain.replace(",", ""), plain.replace(",", ".")
+        raise ValueError(f"{shown(text)} may mean {whole} or {decimal}; write one of those")
+    if _NUMBER.fullmatch(plain):
+        number = float(plain.replace(",", "."))
+    elif grouped := _GROUPED.fullmatch(plain):
+        number = float(f"{grouped['whole'].replace(grouped['gap'], '')}.{grouped['fraction'] or 0}")
+    else:
+        raise ValueError(f"{shown(text)} is not a number")
+    if not math.isfinite(number):
+        raise ValueError(f"{shown(text)} is too large a number")
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
