@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pzsdiag.accounts.credentials import hash_key, new_key
-from pzsdiag.accounts.errors import ConflictError, UnknownNameError
 from pzsdiag.accounts.roles import LOCAL, Identity, Role
 from pzsdiag.accounts.sessions import Sessions
 from pzsdiag.core.database import open_database, transaction
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER
+from pzsdiag.core.refusals import ConflictError, NotFoundError
 from pzsdiag.core.times import Instant
 
-ACCOUNTS_FILE = "accounts.db"
+ACCOUNTS_FILE = "accounts.sqlite"
 _MIGRATIONS = (
     """
     CREATE TABLE user (
@@ -72,7 +72,7 @@ class Directory:
         query = "SELECT name, role, created FROM user WHERE name = ?"
         if row := self._connection.execute(query, (name,)).fetchone():
             return User(*row)
-        raise UnknownNameError(f"there is no account {name!r}")
+        raise NotFoundError(f"there is no account {name!r}")
 
     def password_hash(self, name: str) -> str | None:
         row = self._row("SELECT password_hash FROM user WHERE name = ?", name)
@@ -115,7 +115,7 @@ class Directory:
         rows = self._connection.execute("DELETE FROM token WHERE name = ? RETURNING name, created", (name,))
         for row in rows.fetchall():
             return Token(*row)
-        raise UnknownNameError(f"there is no token {name!r}")
+        raise NotFoundError(f"there is no token {name!r}")
 
     def identify_token(self, key: str) -> Identity | None:
         row = self._row("SELECT name FROM token WHERE key_hash = ?", hash_key(key))

@@ -8,12 +8,12 @@ from typing import NamedTuple, Self, TypeVar
 
 from pzsdiag.accounts.credentials import hash_password, is_password
 from pzsdiag.accounts.directory import Directory, User
-from pzsdiag.accounts.errors import ConflictError, TryLaterError
 from pzsdiag.accounts.roles import Identity, Role
 from pzsdiag.accounts.throttle import LoginThrottle
 from pzsdiag.core.clock import Clock
 from pzsdiag.core.database import Worker
 from pzsdiag.core.errors import InputError
+from pzsdiag.core.refusals import ConflictError, TryLaterError
 
 T = TypeVar("T")
 

@@ -2,8 +2,8 @@
 
 import math
 
-from pzsdiag.accounts.errors import TryLaterError
 from pzsdiag.core.allowance import Allowances
+from pzsdiag.core.refusals import TryLaterError
 
 
 class LoginThrottle:

@@ -8,11 +8,10 @@ from collections.abc import AsyncIterator, Callable, Collection, Iterable, Seque
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 from pzsdiag.alarms.audit import AuditEntry
 from pzsdiag.alarms.changes import Changes
-from pzsdiag.alarms.errors import RefusedError, UnknownTargetError
 from pzsdiag.alarms.health import OWN_RULES, Health, recoveries
 from pzsdiag.alarms.keeper import Keeper
 from pzsdiag.alarms.ledger import Ledger
@@ -25,13 +24,24 @@ from pzsdiag.alarms.search import Search
 from pzsdiag.alarms.store import SavedState
 from pzsdiag.analysis.results import Finding
 from pzsdiag.core.clock import Clock
+from pzsdiag.core.refusals import ConflictError, NotFoundError
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, HOUR, to_ns
 from pzsdiag.site.model import Site
 
+T = TypeVar("T")
 Listener = Callable[[AlarmUpdate], None]
 
 _DEFAULT_LIMITS = Limits()
+_SLICE = 250
+
+
+async def _in_slices(items: Iterable[T]) -> AsyncIterator[T]:
+    """Lets the polling go on during a flood."""
+    for number, item in enumerate(items, start=1):
+        yield item
+        if number % _SLICE == 0:
+            await asyncio.sleep(0)
 
 
 class AlarmBook:
@@ -87,7 +97,7 @@ class AlarmBook:
         async with self._change():
             ids = [alarm_id(finding) for finding in findings]
             known = await self._find(ids)
-            for key, finding in zip(ids, findings, strict=True):
+            async for key, finding in _in_slices(zip(ids, findings, strict=True)):
                 self._ledger.observe(finding, self._changes.alarms.get(key) or known.get(key), recorded)
 
     async def report(
@@ -109,7 +119,7 @@ class AlarmBook:
         """Returns those of the alarms that exist. The first acknowledgement of each stands."""
         async with self._change():
             alarms = await self._find(ids)
-            for key, alarm in alarms.items():
+            async for key, alarm in _in_slices(alarms.items()):
                 if not alarm.acknowledged:
                     self._ledger.acknowledge(alarm, self._action(by, note))
                     alarms[key] = self._changes.alarms[key]
@@ -119,7 +129,7 @@ class AlarmBook:
         async with self._change():
             alarm = await self._require(key)
             if alarm.priority == URGENT:
-                raise RefusedError("a priority 1 alarm cannot be shelved; acknowledge it")
+                raise ConflictError("a priority 1 alarm cannot be shelved; acknowledge it")
             action = self._action(by, note)
             self._ledger.shelve(alarm, action.time + to_ns(seconds), action)
 
@@ -129,7 +139,7 @@ class AlarmBook:
 
     async def open_window(self, crossing: str, seconds: float, by: str, note: str = "") -> MaintenanceWindow:
         if crossing not in self._site.crossings:
-            raise UnknownTargetError(f"there is no crossing {crossing!r}")
+            raise NotFoundError(f"there is no crossing {crossing!r}")
         async with self._change():
             action = self._action(by, note)
             return self._ledger.open_window(crossing, action.time + to_ns(seconds), action)
@@ -138,7 +148,7 @@ class AlarmBook:
         async with self._change():
             window = self._ledger.suppressions.windows.get(crossing)
             if window is None:
-                raise UnknownTargetError(f"{crossing!r} has no maintenance window")
+                raise NotFoundError(f"{crossing!r} has no maintenance window")
             self._ledger.close_window(crossing, self._action(by, ""))
             return window
 
@@ -215,7 +225,7 @@ class AlarmBook:
         if not self._changes:
             return
         now = self._clock.now()
-        for alarm in list(self._changes.alarms.values()):
+        async for alarm in _in_slices(list(self._changes.alarms.values())):
             if alarm.open and not (alarm.announced or alarm.acknowledged or alarm.suppressed):
                 self._ledger.put(replace(alarm, announced=now))
                 self._outbox.announce(alarm, self._site, now)
@@ -255,7 +265,7 @@ class AlarmBook:
     async def _require(self, key: str) -> Alarm:
         if alarm := (await self._find([key])).get(key):
             return alarm
-        raise UnknownTargetError(f"there is no alarm {key!r}")
+        raise NotFoundError(f"there is no alarm {key!r}")
 
     def _action(self, by: str, note: str) -> Action:
         return Action(by, self._clock.now(), note)

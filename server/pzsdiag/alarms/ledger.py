@@ -102,13 +102,15 @@ class Ledger:
             self._apply_suppressions()
 
     def trim(self, limit: int) -> int:
-        """Closes the least urgent and oldest alarms past `limit`, but never a fault that still holds."""
+        """Closes the least urgent and oldest alarms past `limit`. Faults that still hold do not count."""
         if len(self.open) <= limit:
             return 0
         past = [alarm for alarm in self.open.values() if not (alarm.lasting and alarm.active)]
+        if len(past) <= limit:
+            return 0
         past.sort(key=lambda alarm: (-alarm.priority, alarm.time))
         # A twentieth more than needed, so that the next alarm does not sort them all again.
-        closed = past[: len(self.open) - limit + limit // 20]
+        closed = past[: len(past) - limit + limit // 20]
         for alarm in closed:
             self.put(replace(alarm, open=False))
         return len(closed)

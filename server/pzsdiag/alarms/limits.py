@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Limits:
-    open_alarms: int = 20_000
+    open_alarms: int = 10_000
     unwritten: int = 50_000
     """Alarms and audit entries held in memory while the disk is full."""
     notices: int = 10_000

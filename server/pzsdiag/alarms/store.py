@@ -15,7 +15,7 @@ from pzsdiag.core.database import open_database, transaction
 
 T = TypeVar("T")
 
-ALARMS_FILE = "alarms.db"
+ALARMS_FILE = "alarms.sqlite"
 _MIGRATIONS = (
     """
     CREATE TABLE alarm (id TEXT PRIMARY KEY, time INT NOT NULL, open INT NOT NULL, body TEXT NOT NULL);

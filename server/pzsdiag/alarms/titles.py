@@ -6,6 +6,8 @@ from pzsdiag.core.text import Text
 TITLES: dict[str, Text] = {
     "journal-failed": Text("Events are not being recorded", "Události se nezaznamenávají"),
     "archive-lagging": Text("The archive is behind", "Archiv je pozadu"),
+    "archive-refused": Text("The archive refused records", "Archiv odmítl záznamy"),
+    "host-clock": Text("The host's clock is off", "Hodiny počítače jdou špatně"),
     "point-fault": Text("A point cannot be read", "Bod nelze přečíst"),
     "overflow": Text("A queue overflowed", "Přetečení fronty"),
     "task-crashed": Text("Part of the server crashed", "Část serveru havarovala"),

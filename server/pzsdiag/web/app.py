@@ -7,7 +7,7 @@ from aiohttp import web
 from pzsdiag.web.errors import errors_as_json
 from pzsdiag.web.guard import install_guard
 from pzsdiag.web.openapi import describe
-from pzsdiag.web.routes import history, pages, service, state
+from pzsdiag.web.routes import accounts, alarms, history, pages, service, state
 from pzsdiag.web.routing import ROUTE_OF, SERVICES, Call, Route, Routes
 from pzsdiag.web.services import Services
 
@@ -23,7 +23,7 @@ async def openapi(call: Call) -> dict[str, Any]:
 
 
 def all_routes() -> list[Route]:
-    modules = (state, history, service, pages)
+    modules = (state, history, alarms, accounts, service, pages)
     return [route for module in modules for route in module.routes.declared] + routes.declared
 
 

@@ -1,7 +1,9 @@
 """One recipient's Apprise service: opened from the site's settings, and called in a thread of its own."""
 
 import logging
+import re
 import threading
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TYPE_CHECKING
@@ -18,9 +20,14 @@ if TYPE_CHECKING:
     from apprise import Apprise
 
 _WEBHOOK_SCHEMES = {"http": "json", "https": "jsons"}
+_HTTP_STATUS = re.compile(r"error=(\d{3})\b")
 
 # Apprise's own log lines can quote an address, and with it a secret.
 logging.getLogger("apprise").propagate = False
+
+
+class DeliveryError(Exception):
+    """Its text is safe to log."""
 
 
 class Channel:
@@ -28,14 +35,15 @@ class Channel:
         self.recipient = recipient
         self._service = _open_service(recipient)
 
-    def start(self, message: Message, on_done: Callable[[], None]) -> Future[bool]:
+    def start(self, message: Message, on_done: Callable[[], None]) -> Future[None]:
         """The thread is a daemon, unlike a pool's, so a recipient that hangs cannot hold up the exit."""
-        delivered: Future[bool] = Future()
+        delivered: Future[None] = Future()
         delivered.set_running_or_notify_cancel()
 
         def send() -> None:
             try:
-                delivered.set_result(self._send(message))
+                self._send(message)
+                delivered.set_result(None)
             except Exception as error:
                 delivered.set_exception(error)
             on_done()
@@ -43,10 +51,13 @@ class Channel:
         threading.Thread(target=send, name=f"notify-{self.recipient.id}", daemon=True).start()
         return delivered
 
-    def _send(self, message: Message) -> bool:
+    def _send(self, message: Message) -> None:
         kind = "failure" if message.priority == URGENT else "warning"
         with self._service.notify(message.body, message.title, kind, body_format="text") as result:
-            return bool(result)
+            if not result:
+                # Only the status is taken from Apprise's words, which may hold a secret.
+                status = _HTTP_STATUS.search(" ".join(entry.message for entry in result.logs()))
+                raise DeliveryError(f"it answered {status[1]}" if status else "no connection, or a refusal")
 
 
 def open_channels(site: Site) -> list[Channel]:
@@ -70,7 +81,9 @@ def _open_service(recipient: Recipient) -> "Apprise":
     url = recipient.url or read_secret(recipient.url_env, recipient.url_file, place) or ""
     # With a timeout of its own Apprise would send from a pool, whose threads the exit waits for.
     asset = AppriseAsset(app_id="pzsdiag", app_desc="pzsdiag", async_mode=False, service_timeout=0)
-    service = Apprise.instantiate(url, asset)
+    # The first call imports every plugin, and one of them a deprecated module.
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        service = Apprise.instantiate(url, asset)
     scheme, _, rest = url.partition("://")
     if service is None and scheme in _WEBHOOK_SCHEMES:
         service = Apprise.instantiate(f"{_WEBHOOK_SCHEMES[scheme]}://{rest}", asset)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pzsdiag.alarms.limits import QueueLimit
 from pzsdiag.alarms.model import Notice
-from pzsdiag.alarms.notify.channel import Channel
+from pzsdiag.alarms.notify.channel import Channel, DeliveryError
 from pzsdiag.alarms.notify.pacing import Pacing
 from pzsdiag.alarms.notify.wording import Wording
 from pzsdiag.core.times import MINUTE, SECOND
@@ -20,7 +20,7 @@ _UNREACHABLE_AFTER = 2 * MINUTE
 
 class Flight(NamedTuple):
     notices: list[Notice]
-    delivered: Future[bool]
+    delivered: Future[None]
 
 
 class Courier:
@@ -57,9 +57,10 @@ class Courier:
         if not (self.flight and self.flight.delivered.done()):
             return []
         (notices, delivered), self.flight = self.flight, None
-        if delivered.exception() or not delivered.result():
+        if error := delivered.exception():
             if not self._pause:
-                log.warning("a notification did not reach %s; it will be retried", self.name)
+                cause = error if isinstance(error, DeliveryError) else type(error).__name__
+                log.warning("a notification did not reach %s and will be retried: %s", self.name, cause)
             self._pause = min(2 * self._pause or SECOND, _LONGEST_PAUSE)
             self._retry_at = now + self._pause
             return []

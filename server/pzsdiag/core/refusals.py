@@ -1,14 +1,14 @@
-"""Why a change of accounts, or a login, is turned down."""
+"""Why a well-formed request is turned down. The web gives each its own status."""
 
 from pzsdiag.core.errors import InputError
 
 
-class UnknownNameError(InputError):
-    """There is no account or token of that name."""
+class NotFoundError(InputError):
+    """What the request names does not exist."""
 
 
 class ConflictError(InputError):
-    """The name is taken, or the change would leave nobody to manage the accounts."""
+    """The present state does not allow it."""
 
 
 class TryLaterError(Exception):

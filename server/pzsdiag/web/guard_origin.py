@@ -1,0 +1,56 @@
+"""Where a request comes from: which page sent it, by which name, and from which address."""
+
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from aiohttp import hdrs, web
+from aiohttp.typedefs import Handler
+
+from pzsdiag.web.routing import SERVICES, ApiError
+
+_DEFAULT_PORTS = {"http": 80, "https": 443}
+_PROXY_HEADERS = (hdrs.FORWARDED, hdrs.X_FORWARDED_FOR, hdrs.X_FORWARDED_HOST, "X-Real-IP")
+
+
+@web.middleware
+async def check_origin(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """Browsers name the page behind every request that can change something; other programs name none."""
+    if hdrs.ORIGIN in request.headers:
+        ours = (f"{request.scheme}://{request.host}", request.app[SERVICES].site.server.public_url or "")
+        origin = _origin_of(request.headers[hdrs.ORIGIN])
+        if origin is None or origin not in map(_origin_of, ours):
+            raise ApiError(403, "the Origin is foreign; behind a proxy, set server.public_url")
+    return await handler(request)
+
+
+def is_direct_local(request: web.Request) -> bool:
+    """The Host header gives away a foreign page whose name has been pointed at 127.0.0.1."""
+    origin = _origin_of(f"http://{request.host}")
+    is_proxied = any(name in request.headers for name in _PROXY_HEADERS)
+    return origin is not None and _is_loopback(origin[1]) and not is_proxied
+
+
+def client_address(request: web.Request) -> str:
+    """Only a declared proxy on this machine is believed, and only for the entry that it added itself."""
+    peer = request.remote or ""
+    forwarded = request.headers.getall(hdrs.X_FORWARDED_FOR, ())
+    if forwarded and request.app[SERVICES].site.server.public_url and _is_loopback(peer):
+        return forwarded[-1].rpartition(",")[2].strip()[:64]
+    return peer
+
+
+def _origin_of(url: str) -> tuple[str, str, int] | None:
+    try:
+        parts = urlsplit(url)
+        if parts.scheme not in _DEFAULT_PORTS or not parts.hostname or "@" in parts.netloc:
+            return None
+        return parts.scheme, parts.hostname, parts.port or _DEFAULT_PORTS[parts.scheme]
+    except ValueError:
+        return None
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,81 @@
+import io
+import stat
+
+import pytest
+
+from pzsdiag.accounts.credentials import is_password
+from pzsdiag.accounts.offline import open_directory
+from tests.support.accounts import PASSWORD
+
+
+@pytest.fixture
+def data(tmp_path):
+    return tmp_path / "data"
+
+
+@pytest.fixture
+def run(cli, data, monkeypatch):
+    def run(*arguments, password=None):
+        monkeypatch.setattr("sys.stdin", io.StringIO(f"{password}\r\n"))
+        return cli(*arguments, "--data", data, *([] if password is None else ["--password-stdin"]))
+
+    return run
+
+
+def stored_bytes(data):
+    return b"".join(file.read_bytes() for file in data.iterdir())
+
+
+def test_the_life_of_an_account(run, data):
+    assert run("user", "add", "night-shift", "--role", "viewer", password=PASSWORD).status == 0
+    assert run("user", "role", "night-shift", "--role", "dispatcher").status == 0
+    assert run("user", "list").out.split()[:2] == ["night-shift", "dispatcher"]
+    assert run("user", "passwd", "night-shift", password="another one").status == 0
+    with open_directory(data) as directory:
+        stored = directory.password_hash("night-shift")
+    assert stored.startswith("$argon2id$")
+    assert is_password("another one", stored) and not is_password(PASSWORD, stored)
+    assert b"another one" not in stored_bytes(data)
+    assert stat.S_IMODE((data / "accounts.sqlite").stat().st_mode) == 0o600
+    assert "No account is left" in run("user", "remove", "night-shift").out
+    assert run("user", "list").out == ""
+
+
+def test_a_token_is_shown_once_and_stored_hashed(run, data):
+    token = run("token", "add", "prometheus").out.strip()
+    assert token.encode() not in stored_bytes(data)
+    with open_directory(data) as directory:
+        assert directory.identify_token(token).role == "viewer"
+    assert run("token", "list").out.split()[0] == "prometheus"
+    assert run("token", "add", "prometheus").status == 2
+    assert run("token", "remove", "prometheus").status == 0
+    assert run("token", "remove", "prometheus").status == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "password", "cause"),
+    [
+        (["add", "ADMIN", "--role", "viewer"], PASSWORD, "already exists"),
+        (["add", "local", "--role", "viewer"], PASSWORD, "reserved"),
+        (["add", "<script>", "--role", "viewer"], PASSWORD, "cannot be a name"),
+        (["add", "new", "--role", "viewer"], "", "8 to 1024 characters"),
+        (["add", "new", "--role", "viewer"], None, "use --password-stdin"),
+        (["add", "new", "--role", "king"], PASSWORD, "dispatcher"),
+        (["remove", "nobody"], None, "no account 'nobody'"),
+        (["passwd", "nobody"], PASSWORD, "no account 'nobody'"),
+        (["role", "nobody", "--role", "admin"], None, "no account 'nobody'"),
+    ],
+)
+def test_bad_input_changes_nothing(run, arguments, password, cause):
+    run("user", "add", "admin", "--role", "admin", password=PASSWORD)
+    before = run("user", "list").out
+    outcome = run("user", *arguments, password=password)
+    assert (outcome.status, run("user", "list").out) == (2, before)
+    assert cause in outcome.err
+
+
+def test_a_folder_that_is_missing_or_damaged_is_named(run, data):
+    assert "no such folder" in run("user", "list").err
+    data.mkdir()
+    (data / "accounts.sqlite").write_text("not a database, but long enough to be read as one")
+    assert "accounts.sqlite: cannot be opened" in run("user", "list").err

@@ -1,0 +1,125 @@
+from dataclasses import replace
+
+from pzsdiag.alarms.model import Action
+from pzsdiag.alarms.search import Search
+from pzsdiag.core.text import Text
+from tests.support.alarms import MESSAGE, fault, history, pass_time, violation
+
+
+async def test_only_a_violation_alarms(book, clock):
+    finding = violation(clock)
+    await book.observe([replace(finding, verdict="undetermined")])
+    assert await history(book) == []
+    await book.observe([finding])
+    [alarm] = book.current()
+    assert (alarm.finding, alarm.crossings, alarm.message) == (finding.id, ("P3376",), MESSAGE)
+
+
+async def test_a_timing_violation_stays_until_it_is_acknowledged(book, clock):
+    await book.observe([violation(clock)])
+    await pass_time(book, clock, 7 * 86_400)
+    [alarm] = book.current()
+    assert alarm.active
+    await book.acknowledge([alarm.id], "dispatcher", "maintainer called")
+    assert book.current() == []
+    [alarm] = await history(book)
+    assert (alarm.active, alarm.acknowledged) == (False, True)
+    assert alarm.acknowledgement == Action("dispatcher", clock.now(), "maintainer called")
+
+
+async def test_the_first_acknowledgement_stands_and_is_audited_once(book, clock):
+    await book.observe([violation(clock)])
+    [alarm] = book.current()
+    await book.acknowledge([alarm.id], "dispatcher")
+    await book.acknowledge([alarm.id], "night-shift")
+    assert (await book.alarm(alarm.id)).acknowledgement.by == "dispatcher"
+    [entry] = await book.search_audit(Search())
+    assert (entry.by, entry.action, entry.target) == ("dispatcher", "acknowledge", alarm.id)
+
+
+async def test_each_timing_violation_is_its_own_occurrence(book, clock):
+    for _ in range(3):
+        await book.observe([violation(clock, "overspeed", priority=2)])
+        clock.advance(3600)
+    first, second, third = await history(book)
+    assert [alarm.count for alarm in (first, second, third)] == [1, 2, 3]
+    assert first.group == third.group
+    await book.acknowledge([second.id], "dispatcher")
+    assert book.current() == [third, first]
+
+
+async def test_a_fault_is_listed_until_it_is_both_cleared_and_acknowledged(book, clock):
+    mains, lamp = fault(clock), fault(clock, "lamp-out")
+    await book.observe([mains, lamp])
+    ids = {alarm.rule: alarm.id for alarm in book.current()}
+    await book.acknowledge([ids["mains-lost"]], "dispatcher")
+    await book.observe([replace(lamp, ended=clock.now())])
+    states = {alarm.rule: (alarm.active, alarm.acknowledged) for alarm in book.current()}
+    assert states == {"mains-lost": (True, True), "lamp-out": (False, False)}
+    await book.observe([replace(mains, ended=clock.now())])
+    await book.acknowledge([ids["lamp-out"]], "dispatcher")
+    assert book.current() == []
+
+
+async def test_a_rise_in_priority_needs_a_fresh_acknowledgement(book, clock):
+    mains = fault(clock)
+    await book.observe([mains])
+    await book.acknowledge([book.current()[0].id], "dispatcher")
+    await book.observe([replace(mains, priority=1)])
+    [alarm] = book.current()
+    assert (alarm.priority, alarm.acknowledged, alarm.acknowledgement) == (1, False, None)
+
+
+async def test_earlier_versions_of_a_finding_change_nothing(book, clock):
+    begun = fault(clock)
+    versions = [begun, replace(begun, priority=1), replace(begun, priority=1, ended=clock.now())]
+    await book.observe(versions)
+    await book.acknowledge([book.current()[0].id], "dispatcher")
+    before, updates = await history(book), []
+    book.listen(updates.append)
+    for version in versions:
+        await book.observe([version])
+    assert (await history(book), book.current(), updates) == (before, [], [])
+
+
+async def test_chatter_takes_one_row_and_keeps_its_history(book, clock):
+    for _ in range(30):
+        await book.observe([fault(clock, "link-lost", ended=clock.now() + 1)])
+        clock.advance(5)
+    assert [alarm.count for alarm in book.current()] == [30]
+    assert len(await history(book)) == 30
+
+
+async def test_an_urgent_occurrence_is_never_replaced_by_its_repeat(book, clock):
+    for _ in range(2):
+        await book.observe([fault(clock, "battery-low", priority=1, ended=clock.now() + 1)])
+        clock.advance(5)
+    assert len(book.current()) == 2
+
+
+async def test_the_count_starts_again_after_a_quiet_time(book, clock):
+    await book.observe([violation(clock)])
+    await book.acknowledge([book.current()[0].id], "dispatcher")
+    clock.advance(601)
+    await book.observe([violation(clock)])
+    assert book.current()[0].count == 1
+
+
+async def test_a_reported_condition_is_one_alarm_for_each_stretch(book, clock):
+    for active in (False, True, True, False, False, True):
+        await book.report("point-fault", "P3376", active, 2, MESSAGE, "P3376.warning")
+        clock.advance(1)
+    await book.report("point-fault", "P3376", True, 2, Text("new", "nová"), "P3376.warning")
+    first, second = await history(book)
+    assert (first.active, second.active, second.message.en) == (False, True, "new")
+    assert book.reported() == [second]
+
+
+async def test_a_listener_hears_each_change_until_it_stops(book, clock):
+    heard = []
+    stop = book.listen(lambda update: heard.extend(alarm.open for alarm in update.alarms))
+    await book.observe([violation(clock)])
+    await book.acknowledge([book.current()[0].id], "dispatcher")
+    stop()
+    await book.observe([fault(clock)])
+    assert heard == [True, False]
