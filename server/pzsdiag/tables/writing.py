@@ -19,7 +19,7 @@ XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _ROWS_IN_CHUNK = 500
 _ROWS_IN_SHEET = 1_048_575
 _TIME_FORMAT = "d.m.yyyy h:mm:ss.000"
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r#]")
 # What Excel would turn into a number, a date or a truth value: 1-2, 007, 1E5, 3/4, I-1, TRUE.
 _CONVERTIBLE = re.compile(
     r"[ (]*\d[\d .,:/%()+eE-]*|[IVX]{1,4}[ ./-]\d+|\d+[ ./-]+[IVX]{1,4}|(?i:true|false|pravda|nepravda)"
