@@ -1,0 +1,75 @@
+"""The relay board: the true value of every point, and simulated time in seconds from the start."""
+
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, NamedTuple
+
+import simpy
+
+Steps = Generator[simpy.Event, Any, None]
+"""Something that takes simulated time: it yields what it waits for."""
+
+
+class Change(NamedTuple):
+    time: int
+    point: str
+    value: float
+
+
+class Board:
+    def __init__(self, start: int, wired: Iterable[str] | None) -> None:
+        self.env = simpy.Environment()
+        self.start = start
+        self.changes: list[Change] = []
+        self.shown: dict[str, float] = {}
+        """What a recorder would read now, for the wired points only."""
+        self._wired = None if wired is None else frozenset(wired)
+        self._driven: dict[str, float] = {}
+        self._stuck: set[str] = set()
+
+    @property
+    def now(self) -> float:
+        return self.env.now
+
+    @property
+    def time(self) -> int:
+        """Now in UTC nanoseconds, to the microsecond as OPC UA libraries keep it."""
+        return self.start + round(self.env.now * 1e6) * 1000
+
+    def __getitem__(self, point: str) -> float:
+        """What the equipment drives, whatever a stuck contact shows."""
+        return self._driven[point]
+
+    def set(self, point: str, value: float) -> None:
+        self._driven[point] = value
+        if point not in self._stuck:
+            self._show(point, value)
+
+    def stick(self, point: str, value: float) -> None:
+        """Hold a point at a value, whatever the equipment does."""
+        self._stuck.add(point)
+        self._show(point, value)
+
+    def unstick(self, point: str) -> None:
+        self._stuck.discard(point)
+        self._show(point, self._driven[point])
+
+    def stuck_for(self, point: str, value: float, seconds: float) -> Steps:
+        self.stick(point, value)
+        yield self.wait(seconds)
+        self.unstick(point)
+
+    def wait(self, seconds: float) -> simpy.Event:
+        return self.env.timeout(max(seconds, 0))
+
+    def wait_until(self, holds: Callable[[], bool]) -> Steps:
+        """Drivers and dispatchers look again every second or two, and so does this."""
+        while not holds():
+            yield self.env.timeout(1.5)
+
+    def later(self, seconds: float, action: Callable[[], object]) -> None:
+        self.env.timeout(seconds).callbacks.append(lambda _: action())  # type: ignore[arg-type]
+
+    def _show(self, point: str, value: float) -> None:
+        if self.shown.get(point) != value and (self._wired is None or point in self._wired):
+            self.shown[point] = value
+            self.changes.append(Change(self.time, point, value))

@@ -1,0 +1,171 @@
+"""The crossing's own logic: lights, bell, white light, indicators, annulment and barriers."""
+
+from collections.abc import Callable
+from functools import partial
+from random import Random
+
+from pzsdiag.design.limits import DesignLimits
+from pzsdiag.simulator.board import Board
+from pzsdiag.site.crossing import Crossing
+
+_RELAY_S = 0.3
+_DAY_S = 86_400
+
+
+class Barrier:
+    """It finishes a movement before it begins the next."""
+
+    def __init__(self, board: Board, rng: Random, name: str, tu: float, moved: Callable[[], None]) -> None:
+        self._board, self._rng, self._name, self._moved = board, rng, name, moved
+        self.lowering_s = tu * rng.uniform(0.62, 0.72)
+        self.wear_s_per_day = 0.0
+        self.jammed = False
+        self._raising_s = rng.uniform(6, 7.5)
+        self._down = self._wanted = self._moving = False
+
+    def rests(self, *, down: bool) -> bool:
+        return self._down == down and not self._moving
+
+    def send(self, *, down: bool) -> None:
+        self._wanted = down
+        if self._moving or self._down == down or self.jammed:
+            return
+        self._moving = True
+        self._board.set(f"{self._name}.{'up' if down else 'down'}", 0)
+        worn = self.lowering_s + self.wear_s_per_day * self._board.now / _DAY_S
+        self._board.later(
+            (worn if down else self._raising_s) + self._rng.triangular(-0.25, 0.25), self._arrive
+        )
+
+    def _arrive(self) -> None:
+        self._down, self._moving = not self._down, False
+        self._board.set(f"{self._name}.{'down' if self._down else 'up'}", 1)
+        self._board.later(_RELAY_S, lambda: self.send(down=self._wanted))
+        self._moved()
+
+
+class CrossingLogic:
+    """Warns while anything calls for it. The public attributes are where defects are planted."""
+
+    def __init__(
+        self, board: Board, rng: Random, crossing: Crossing, limits: DesignLimits, indicators: list[str]
+    ) -> None:
+        self._board, self._rng, self._indicators = board, rng, indicators
+        self.id, self.limits = crossing.id, limits
+        self.warning_since: float | None = None
+        self.prering_cut_s = 0.0
+        self.end_delay_s = 0.0
+        self._dead = self._closing = False
+        self._cycle = 0
+        self._calls: set[object] = set()
+        self._leaving: set[object] = set()
+        self._prering: dict[str, float] = {}
+        if crossing.barriers:
+            self._prering = dict.fromkeys(crossing.barriers.entry, limits.tz or 0)
+            self._prering |= dict.fromkeys(crossing.barriers.exit, limits.tzz or 0)
+        self.barriers = {
+            name: Barrier(board, rng, f"{self.id}.barrier.{name}", limits.tu or 10, self._follow_barriers)
+            for name in self._prering
+        }
+
+    @property
+    def closing(self) -> bool:
+        return self._closing
+
+    @property
+    def at_rest(self) -> bool:
+        return self.warning_since is None and not self._calls and self._barriers_rest(down=False)
+
+    def call(self, caller: object) -> None:
+        self._calls.add(caller)
+        self._set("positive", 0)
+        self._board.later(self.limits.tr * self._rng.uniform(0.25, 0.6), self._decide)
+
+    def release(self, caller: object) -> None:
+        self._calls.discard(caller)
+        self._board.later(_RELAY_S, self._decide)
+
+    def set_dead(self, dead: bool) -> None:
+        """Dead equipment shows no warning, whatever calls for one."""
+        self._dead = dead
+        self._decide()
+        if dead:
+            self._end_warning(self._cycle)
+
+    def annul(self, train: object) -> None:
+        if not self._leaving and self.limits.tAs:
+            self._board.later(self.limits.tAs * 0.95, partial(self._time_out_annulment, train))
+        self._leaving.add(train)
+        self._set("annulment", 1)
+
+    def end_annulment(self, train: object) -> None:
+        self._leaving.discard(train)
+        if not self._leaving:
+            self._set("annulment", 0)
+            self._board.later(_RELAY_S, self._show_white)
+
+    def _time_out_annulment(self, train: object) -> None:
+        if train in self._leaving:
+            self._leaving.clear()
+            self.end_annulment(train)
+
+    def _decide(self) -> None:
+        closing = bool(self._calls) and not self._dead
+        if closing != self._closing:
+            self._closing = closing
+            self._cycle += 1
+            if closing:
+                self._close()
+            else:
+                self._open()
+
+    def _close(self) -> None:
+        if self.warning_since is None:
+            self.warning_since = self._board.now
+        self._set("warning", 1)
+        self._set("bell", 1)
+        for name, prering in self._prering.items():
+            delay = prering + self._rng.uniform(0.3, 0.6) - self.prering_cut_s
+            self._board.later(max(delay, 0), partial(self._lower, self.barriers[name], self._cycle))
+        self._board.later(_RELAY_S, self._follow_barriers)
+
+    def _lower(self, barrier: Barrier, cycle: int) -> None:
+        if cycle == self._cycle:
+            barrier.send(down=True)
+
+    def _open(self) -> None:
+        self._indicate(0)
+        for barrier in self.barriers.values():
+            barrier.send(down=False)
+        self._follow_barriers()
+
+    def _follow_barriers(self) -> None:
+        if not self._barriers_rest(down=self._closing):
+            return
+        if self._closing:
+            self._indicate(1)
+            if self.barriers:
+                self._set("bell", 0)
+        else:
+            self._board.later(_RELAY_S + self.end_delay_s, partial(self._end_warning, self._cycle))
+
+    def _end_warning(self, cycle: int) -> None:
+        if cycle == self._cycle:
+            self.warning_since = None
+            self._set("warning", 0)
+            self._set("bell", 0)
+            self._board.later(_RELAY_S, self._show_white)
+
+    def _show_white(self) -> None:
+        if self.warning_since is None and not self._calls and not self._leaving:
+            self._set("positive", 1)
+
+    def _barriers_rest(self, *, down: bool) -> bool:
+        return all(barrier.rests(down=down) for barrier in self.barriers.values())
+
+    def _indicate(self, closed: int) -> None:
+        for indicator in self._indicators:
+            self._board.set(f"{indicator}.closed", closed)
+
+    def _set(self, role: str, value: int) -> None:
+        self._board.set(f"{self.id}.{role}", value)

@@ -1,0 +1,81 @@
+"""The demo's story: two quiet weeks in which one barrier wears, then live traffic with a short warning."""
+
+from collections.abc import Iterable
+
+from pzsdiag.core.events import Event
+from pzsdiag.core.times import DAY, SECOND
+from pzsdiag.simulator.board import Steps
+from pzsdiag.simulator.crossing import Barrier
+from pzsdiag.simulator.faults.catalogue import Fault, plant, plantings
+from pzsdiag.simulator.faults.passing import Run, runs
+from pzsdiag.simulator.faults.warning import short_warning
+from pzsdiag.simulator.observe import Observer, observe
+from pzsdiag.simulator.timetable import Timetable, send_fault
+from pzsdiag.simulator.traffic.running import run_through
+from pzsdiag.simulator.virtual import Record
+from pzsdiag.simulator.world import Line, World
+from pzsdiag.site.model import Site
+
+HISTORY_DAYS = 14
+WORN_CROSSING, WORN_BARRIER = "P7152", "B"
+SHORT_WARNING_CROSSING = "P3376"
+
+# tu is 10 s: the barrier ends the history at 8.8 s, and would reach the limit ten days later.
+_SOUND_S, _WEAR_S_PER_DAY = 7.12, 0.12
+_HEALTHY_S = 7.0
+_LAST_TRAIN_S = 3600
+_HISTORY = Timetable(pause_s=(2400, 6000))
+_LIVE = Timetable(pause_s=(15, 60))
+_RARE_FAULTS = ("late-warning", "overspeed", "lamp-out", "door-open", "mains-lost", "late-end")
+_FAULT_EVERY_S = (900, 1800)
+
+
+def history(site: Site, end: int) -> list[Event]:
+    """Simulated events up to `end`, in time order, with every line at rest by then."""
+    world = World(site, end - HISTORY_DAYS * DAY)
+    _age_barriers(world, 0).wear_s_per_day = _WEAR_S_PER_DAY
+    _HISTORY.start(world, first_s=600, last_s=HISTORY_DAYS * DAY / SECOND - _LAST_TRAIN_S)
+    world.run_until(end - SECOND)
+    return observe(Record.of(world), Observer(polling=True)).events
+
+
+def axle_counts(events: Iterable[Event]) -> dict[str, float]:
+    """Where the history left the counters, for `run_simulator(counts=...)`."""
+    return {e.point: e.value for e in events if e.value is not None and e.point.endswith(".axles_in")}
+
+
+def start_live(world: World) -> None:
+    """Call it once the recorder is connected, so that the first trains are seen from their start."""
+    _age_barriers(world, HISTORY_DAYS)
+    for line in world.lines:
+        world.spawn(_live_line(world, line))
+    world.spawn(_rare_faults(world))
+
+
+def _age_barriers(world: World, days: float) -> Barrier:
+    barriers = world.crossings[WORN_CROSSING].barriers
+    for number, barrier in enumerate(barriers.values()):
+        barrier.lowering_s = _HEALTHY_S + 0.1 * number
+    barriers[WORN_BARRIER].lowering_s = _SOUND_S + _WEAR_S_PER_DAY * days
+    return barriers[WORN_BARRIER]
+
+
+def _live_line(world: World, line: Line) -> Steps:
+    yield world.board.wait(1)
+    run = min(runs(world, line), key=_time_to_road)
+    if run.visit.crossing == SHORT_WARNING_CROSSING:
+        yield from world.play(line, "short-warning", plant(world, line, "short-warning", short_warning(run)))
+    else:
+        yield from world.play(line, "through", run_through(run.train()))
+    yield from _LIVE.keep(world, line, first_s=10)
+
+
+def _time_to_road(run: Run) -> float:
+    return run.path.speeds.run_time(run.path.spans[0].enter, run.visit.edge)
+
+
+def _rare_faults(world: World) -> Steps:
+    faults = [f for f in map(Fault, _RARE_FAULTS) if any(plantings(world, line, f) for line in world.lines)]
+    while faults:
+        yield world.board.wait(world.rng.uniform(*_FAULT_EVERY_S))
+        yield from send_fault(world, world.rng.choice(faults))

@@ -1,0 +1,1 @@
+"""A fault for every rule, each planted well beyond its limit."""

@@ -1,0 +1,52 @@
+"""Faults of the barriers, each with a train."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pzsdiag.simulator.board import Steps
+from pzsdiag.simulator.faults.model import Faults, Planting
+from pzsdiag.simulator.faults.passing import Run, runs
+from pzsdiag.simulator.traffic.running import run_through
+from pzsdiag.simulator.world import Line, World
+
+faults = Faults({})
+
+
+def _barriers(world: World, line: Line) -> Iterator[tuple[Run, str]]:
+    for run in runs(world, line):
+        for name in run.logic.barriers:
+            if run.shows(f"barrier.{name}.up", f"barrier.{name}.down"):
+                yield run, name
+
+
+@faults.rule("short-prering")
+def _short_prering(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        run.logic.prering_cut_s = 6
+        yield from run_through(run.train())
+        run.logic.prering_cut_s = 0
+
+    return (run.planting(steps) for run, _ in _barriers(world, line))
+
+
+@faults.rule("slow-barrier")
+def _slow_barrier(world: World, line: Line) -> Iterator[Planting]:
+    def steps(name: str, run: Run) -> Steps:
+        barrier = run.logic.barriers[name]
+        sound_s, barrier.lowering_s = barrier.lowering_s, (run.logic.limits.tu or 0) + 3
+        yield from run_through(run.train())
+        barrier.lowering_s = sound_s
+
+    for run, name in _barriers(world, line):
+        yield run.planting(partial(steps, name), maybe=("barrier-not-down",))
+
+
+@faults.rule("barrier-not-down")
+def _barrier_not_down(world: World, line: Line) -> Iterator[Planting]:
+    def steps(name: str, run: Run) -> Steps:
+        run.logic.barriers[name].jammed = True
+        yield from run_through(run.train())
+        run.logic.barriers[name].jammed = False
+
+    for run, name in _barriers(world, line):
+        yield run.planting(partial(steps, name), maybe=("slow-barrier",))

@@ -1,0 +1,64 @@
+"""What the faults that need a train share: the runs that they can spoil, and a plain lawful run."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from pzsdiag.simulator.board import Steps
+from pzsdiag.simulator.crossing import CrossingLogic
+from pzsdiag.simulator.faults.model import Planting, wired
+from pzsdiag.simulator.path import Path, Visit
+from pzsdiag.simulator.train import Train
+from pzsdiag.simulator.world import Line, World
+
+
+@dataclass(frozen=True)
+class Run:
+    """A path whose train reaches one crossing at line speed, lawfully and without a stop."""
+
+    world: World
+    path: Path
+    visit: Visit
+
+    @property
+    def logic(self) -> CrossingLogic:
+        return self.world.crossings[self.visit.crossing]
+
+    @property
+    def announced(self) -> float:
+        """Every approach has seen the train here."""
+        return max(lead.start for lead in self.visit.leads)
+
+    @property
+    def deferral_s(self) -> float:
+        return max(lead.approach.tzvs for lead in self.visit.leads)
+
+    def seconds_out(self, seconds: float) -> float:
+        return self.path.speeds.before(self.visit.edge, seconds)
+
+    def shows(self, *roles: str) -> bool:
+        return wired(self.world, *(f"{self.logic.id}.{role}" for role in roles))
+
+    def train(self, pace: float = 1, length: float | None = None) -> Train:
+        return Train(self.world, self.path, pace, length)
+
+    def planting(
+        self, steps: Callable[["Run"], Steps], also: tuple[str, ...] = (), maybe: tuple[str, ...] = ()
+    ) -> Planting:
+        return Planting(self.logic.id, partial(steps, self), (), also, maybe)
+
+
+def runs(world: World, line: Line) -> Iterator[Run]:
+    for path in line.train_paths:
+        for visit in path.visits:
+            if visit.leads and path.safe_pace >= 1 and not path.stops:
+                ends = [
+                    name for lead in visit.leads for name in (lead.approach.trigger, lead.approach.arrival)
+                ]
+                if wired(world, f"{visit.crossing}.warning", *(f"{name}.occupied" for name in ends)):
+                    yield Run(world, path, visit)
+
+
+def bring(train: Train, position: float) -> Steps:
+    yield from train.set_routes()
+    yield from train.run(position)

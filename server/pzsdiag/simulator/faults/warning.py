@@ -1,0 +1,176 @@
+"""Faults of the warning itself, each with a train."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pzsdiag.simulator.board import Steps
+from pzsdiag.simulator.faults.model import Faults, Planting, wired
+from pzsdiag.simulator.faults.passing import Run, bring, runs
+from pzsdiag.simulator.traffic.running import run_through
+from pzsdiag.simulator.world import Line, World
+
+faults = Faults({})
+
+_MISSING_S = 8
+_LATE_S = 5
+_OVERSPEED = 1.3
+_DEFAULT_CRITICAL_S = 20 * 60
+_DARK = ("late-warning", "barrier-not-down")
+
+
+@faults.rule("no-warning")
+def _no_warning(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        run.logic.set_dead(True)
+        yield from run_through(run.train())
+        run.logic.set_dead(False)
+
+    return (run.planting(steps, maybe=_DARK) for run in runs(world, line))
+
+
+def _start_late(run: Run) -> Steps:
+    train, limits = run.train(), run.logic.limits
+    run.logic.set_dead(True)
+    yield from bring(train, run.seconds_out(limits.tL - limits.tr - _MISSING_S))
+    run.logic.set_dead(False)
+    yield from train.run()
+
+
+def short_warning(run: Run) -> Planting:
+    return run.planting(_start_late, ("late-warning",), ("barrier-not-down",))
+
+
+@faults.rule("short-warning")
+def _short_warning(world: World, line: Line) -> Iterator[Planting]:
+    return map(short_warning, runs(world, line))
+
+
+@faults.rule("early-end")
+def _early_end(world: World, line: Line) -> Iterator[Planting]:
+    def in_the_approach(run: Run) -> Steps:
+        train = run.train()
+        yield from bring(train, run.seconds_out(run.visit.last_metres_s + 6))
+        run.logic.set_dead(True)
+        yield from train.run()
+        run.logic.set_dead(False)
+
+    def on_the_road(run: Run) -> Steps:
+        train = run.train()
+        yield from bring(train, run.visit.edge + 2)
+        yield world.board.wait(5)
+        run.logic.set_dead(True)
+        yield world.board.wait(10)
+        yield from train.run()
+        run.logic.set_dead(False)
+
+    for run in runs(world, line):
+        yield run.planting(in_the_approach, ("no-warning",), ("barrier-not-down", "slow-barrier"))
+        yield run.planting(on_the_road, maybe=("barrier-not-down",))
+
+
+@faults.rule("late-warning")
+def _late_warning(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        # The train is slow enough that the road still gets its whole warning.
+        late_s = run.deferral_s + run.logic.limits.tr + _LATE_S
+        pace = run.path.speeds.run_time(run.announced, run.visit.arrival) / (late_s + run.logic.limits.tL)
+        train = run.train(min(pace, 1))
+        run.logic.set_dead(True)
+        yield from bring(train, run.announced)
+        world.board.later(late_s, lambda: run.logic.set_dead(False))
+        yield from train.run()
+
+    return (run.planting(steps) for run in runs(world, line))
+
+
+@faults.rule("overspeed")
+def _overspeed(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        train = run.train()
+        yield from bring(train, min(lead.start for lead in run.visit.leads))
+        # It may be another approach, with a higher permitted speed, that the train is held against.
+        train.pace = _OVERSPEED * run.visit.speed_spread
+        yield from train.run(run.visit.edge)
+        train.pace = 1
+        yield from train.run()
+
+    maybe = ("overspeed", "short-warning", "no-warning", "barrier-not-down")
+    return (run.planting(steps, maybe=maybe) for run in runs(world, line))
+
+
+@faults.rule("long-warning")
+def _long_warning(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        train = run.train()
+        yield from bring(train, run.visit.arrival - 10)
+        yield world.board.wait((run.logic.limits.tks or _DEFAULT_CRITICAL_S) + 30)
+        yield from train.run()
+
+    return (run.planting(steps, maybe=("long-warning",)) for run in runs(world, line))
+
+
+@faults.rule("late-end")
+def _late_end(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        run.logic.end_delay_s = 25
+        yield from run_through(run.train())
+        yield from world.settle(line)
+        run.logic.end_delay_s = 0
+
+    return (run.planting(steps) for run in runs(world, line))
+
+
+@faults.rule("lost-train")
+def _lost_train(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        # The section shows free under a short train that stands in it, and the crossing opens.
+        train, trigger = run.train(length=14), f"{run.visit.leads[0].approach.trigger}.occupied"
+        yield from bring(train, run.announced + 40)
+        yield world.board.wait(run.deferral_s + 10)
+        run.logic.set_dead(True)
+        yield from world.board.stuck_for(trigger, 0, 30)
+        run.logic.set_dead(False)
+        yield world.board.wait(run.logic.limits.tL)
+        yield from train.run()
+
+    maybe = ("lost-train", "axle-mismatch", "early-end", "slow-barrier")
+    for run in runs(world, line):
+        triggers = {str(lead.approach.trigger) for lead in run.visit.leads}
+        roomy = any(span.section in triggers and span.leave - span.enter > 60 for span in run.path.spans)
+        if len(triggers) == 1 and roomy and run.announced + 60 < run.visit.arrival:
+            yield run.planting(steps, maybe=maybe)._replace(related=triggers)
+
+
+@faults.rule("long-annulment")
+def _long_annulment(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        train = run.train()
+        yield from bring(train, run.visit.clear + train.length + 10)
+        yield from world.board.stuck_for(f"{run.logic.id}.annulment", 1, (run.logic.limits.tAs or 0) + 20)
+        yield from train.run()
+
+    annulling = (run for run in runs(world, line) if run.logic.limits.tAs and run.shows("annulment"))
+    return (run.planting(steps) for run in annulling)
+
+
+@faults.rule("false-positive-signal")
+def _false_positive_signal(world: World, line: Line) -> Iterator[Planting]:
+    def steps(run: Run) -> Steps:
+        train = run.train()
+        yield from bring(train, run.seconds_out(20))
+        world.spawn(world.board.stuck_for(f"{run.logic.id}.positive", 1, 8))
+        yield from train.run()
+
+    return (run.planting(steps) for run in runs(world, line) if run.shows("positive"))
+
+
+@faults.rule("warning-without-train")
+def _warning_without_train(world: World, line: Line) -> Iterator[Planting]:
+    def steps(crossing: str) -> Steps:
+        world.crossings[crossing].call("a stray contact")
+        yield world.board.wait(world.limits[crossing].tr + 4)
+        world.crossings[crossing].release("a stray contact")
+
+    for name in line.crossings:
+        if wired(world, f"{name}.warning"):
+            yield Planting(name, partial(steps, name), maybe=("late-end",))

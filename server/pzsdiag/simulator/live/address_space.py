@@ -1,0 +1,39 @@
+"""OPC UA's standard nodes, built once a process: asyncua spends over a second on them for each server."""
+
+import gc
+from copy import copy
+from functools import cache
+from typing import Any
+
+from asyncua import Server
+from asyncua.server.address_space import AddressSpace, AttributeValue, NodeManagementService
+from asyncua.server.standard_address_space.standard_address_space import fill_address_space
+
+
+@cache
+def standard_nodes() -> Any:
+    space = AddressSpace()
+    # A third of the time would go to looking for garbage among objects that all stay.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        fill_address_space(NodeManagementService(space))
+    finally:
+        if collecting:
+            gc.enable()
+    return space
+
+
+async def new_server() -> Any:
+    server = Server()
+
+    async def copy_standard_nodes(_shelf: object) -> None:
+        space = standard_nodes()
+        for node_id in space.keys():  # noqa: SIM118 (an address space is not iterable)
+            node = server.iserver.aspace[node_id] = copy(space[node_id])
+            node.references = list(node.references)
+            node.attributes = {key: AttributeValue(held.value) for key, held in node.attributes.items()}
+
+    server.iserver.load_standard_address_space = copy_standard_nodes
+    await server.init()
+    return server

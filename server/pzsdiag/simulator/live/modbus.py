@@ -1,0 +1,104 @@
+"""A Modbus server whose inputs are the simulated relays, encoded as each point's mapping says."""
+
+import asyncio
+import struct
+from typing import cast
+
+from pymodbus import FramerType
+from pymodbus.constants import ExcCodes
+from pymodbus.server import ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+from pzsdiag.core.events import LINK_ROLE
+from pzsdiag.simulator.board import Change
+from pzsdiag.simulator.live.endpoints import Endpoint, Present
+from pzsdiag_drivers.settings import PointSettings, SourceSettings
+
+_FUNCTIONS = {"coil": 1, "discrete_input": 2, "holding_register": 3, "input_register": 4}
+_BIT_FUNCTIONS = (1, 2)
+_SPARE_ADDRESSES = 128
+
+
+def words_of(value: float, mapping: PointSettings) -> tuple[int, ...]:
+    raw = value / mapping.scale
+    if mapping.type == "float32":
+        data = struct.pack(">f", raw)
+    else:
+        size = 4 if mapping.type.endswith("32") else 2
+        data = (round(raw) % 256**size).to_bytes(size)
+    order = [byte for letter in mapping.order if (byte := "ABCD".index(letter)) < len(data)]
+    return struct.unpack(f">{len(data) // 2}H", bytes(data[byte] for byte in order))
+
+
+def _address(mapping: PointSettings) -> tuple[int, int]:
+    """The function that reads it, and its offset."""
+    return next(
+        (code, at) for table, code in _FUNCTIONS.items() if (at := getattr(mapping, table)) is not None
+    )
+
+
+class _Unit:
+    def __init__(self, number: int, sources: list[SourceSettings], present: Present) -> None:
+        self._present = present
+        self._links = [f"{source.id}.{LINK_ROLE}" for source in sources]
+        self._tables: dict[int, list[tuple[str, int, PointSettings]]] = {
+            code: [] for code in _FUNCTIONS.values()
+        }
+        for source in sources:
+            for point, mapping in source.points.items():
+                function, offset = _address(mapping)
+                self._tables[function].append((point, offset, mapping))
+        coils, inputs, holding, registers = ([self._block(function)] for function in self._tables)
+        self.device = SimDevice(number, (coils, inputs, holding, registers), action=self._fill)
+
+    def _block(self, function: int) -> SimData:
+        highest = max((offset for _, offset, _ in self._tables[function]), default=0)
+        size = min(highest + _SPARE_ADDRESSES, 65536)
+        if function in _BIT_FUNCTIONS:
+            return SimData(0, values=[False] * size, datatype=DataType.BITS)
+        return SimData(0, values=[0] * size, datatype=DataType.REGISTERS)
+
+    async def _fill(
+        self, function: int, _start: int, _offset: int, _count: int, memory: list[int], _written: object
+    ) -> ExcCodes | None:
+        """Each read sees the world of that very moment, however busy the event loop is."""
+        if function not in self._tables:
+            return ExcCodes.ILLEGAL_FUNCTION
+        values = self._present()
+        if not all(values[link] for link in self._links):
+            return ExcCodes.GATEWAY_NO_RESPONSE
+        for point, offset, mapping in self._tables[function]:
+            value = 1 - values[point] if mapping.invert else values[point]
+            word, bit = divmod(offset, 16) if function in _BIT_FUNCTIONS else (offset, mapping.bit)
+            if bit is None:
+                words = words_of(value, mapping)
+                memory[word : word + len(words)] = words
+            else:
+                memory[word] = memory[word] & ~(1 << bit) | bool(value) << bit
+        return None
+
+
+class ModbusDevice:
+    """A unit whose link is down answers as a gateway does for a mute device."""
+
+    def __init__(self, endpoint: Endpoint, sources: list[SourceSettings], present: Present) -> None:
+        self.endpoint = endpoint
+        numbers = sorted({source.unit for source in sources})
+        units = [_Unit(n, [source for source in sources if source.unit == n], present) for n in numbers]
+        self._server = ModbusTcpServer(
+            [unit.device for unit in units],
+            framer=FramerType.RTU if endpoint.scheme == "modbus+rtu-tcp" else FramerType.SOCKET,
+            address=(endpoint.host, endpoint.port),
+        )
+
+    async def start(self) -> None:
+        if not await self._server.listen():
+            raise OSError("the address is in use or not allowed")
+        listener = cast(asyncio.Server, self._server.transport)
+        self.endpoint = self.endpoint._replace(port=listener.sockets[0].getsockname()[1])
+
+    async def show(self, change: Change) -> None:
+        """Nothing to do: every read fetches its own values."""
+
+    async def stop(self) -> None:
+        await self._server.shutdown()  # type: ignore[no-untyped-call]

@@ -1,0 +1,1 @@
+"""Lawful traffic: every kind of episode in which nothing is wrong."""

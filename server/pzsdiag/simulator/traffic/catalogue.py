@@ -1,0 +1,61 @@
+"""All kinds of lawful traffic: how often each runs, and which paths it fits."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from pzsdiag.simulator.board import Steps
+from pzsdiag.simulator.path import Path
+from pzsdiag.simulator.traffic import running, staff, station
+from pzsdiag.simulator.world import Line, World
+
+
+class Traffic(NamedTuple):
+    weight: float
+    steps: Callable[[World, Line, Path], Steps]
+    fits: Callable[[World, Line, Path], object] = lambda world, line, path: True
+
+
+TRAFFIC: dict[str, Traffic] = {
+    "through": Traffic(10, running.through),
+    "stopping": Traffic(4, running.stopping),
+    "held": Traffic(2, running.held, lambda _, line, path: path.gates),
+    "late-route": Traffic(2, running.late_route, lambda _, line, path: path.gates),
+    "call-on": Traffic(1, running.call_on, lambda _, line, path: path.gates and line.twin(path, "call_on")),
+    "following": Traffic(1.5, running.following),
+    "backing-out": Traffic(
+        0.5, running.backing_out, lambda _, line, path: line.twin(path, "train", back=True)
+    ),
+    "turning-back": Traffic(
+        1, station.turning_back, lambda _, line, path: path.platform and line.twin(path, "train", back=True)
+    ),
+    "shunting": Traffic(1, station.shunting, lambda _, line, path: station.shunt_of(line, path)),
+    "unrouted-shunting": Traffic(
+        0.5, station.unrouted_shunting, lambda _, line, path: station.closes_for_shunting(line, path)
+    ),
+    "second-track": Traffic(6, running.second_track, lambda _, line, path: running.beside(line, path)),
+    "meeting": Traffic(2, station.meeting, lambda _, line, path: station.oncoming(line, path)),
+    "manual-closure": Traffic(
+        0.4, staff.manual_closure, lambda world, line, _: staff.shows(world, line.crossings, "manual_close")
+    ),
+    "traffic-pause": Traffic(
+        0.1, staff.traffic_pause, lambda world, line, _: staff.shows(world, line.crossings, "traffic_pause")
+    ),
+    "maintenance": Traffic(
+        0.3, staff.maintenance, lambda world, line, _: staff.shows(world, line.crossings, "card")
+    ),
+}
+
+
+def lawful_episodes(
+    world: World, line: Line, kinds: Mapping[str, Traffic] = TRAFFIC
+) -> Iterator[tuple[str, Steps]]:
+    """An endless random mix of the kinds that this line allows."""
+    choices = {
+        name: paths
+        for name, kind in kinds.items()
+        if (paths := [path for path in line.train_paths if kind.fits(world, line, path)])
+    }
+    names, weights = list(choices), [kinds[name].weight for name in choices]
+    while names:
+        name = world.rng.choices(names, weights)[0]
+        yield name, kinds[name].steps(world, line, world.rng.choice(choices[name]))

@@ -1,0 +1,40 @@
+"""What operators and maintainers lawfully do at a crossing."""
+
+from pzsdiag.simulator.board import Steps
+from pzsdiag.simulator.path import Path
+from pzsdiag.simulator.traffic.running import through
+from pzsdiag.simulator.world import Line, World
+
+
+def manual_closure(world: World, line: Line, path: Path) -> Steps:
+    logic = world.crossings[world.rng.choice(path.visits).crossing]
+    world.board.set(f"{logic.id}.manual_close", 1)
+    logic.call("operator")
+    yield world.board.wait(world.rng.uniform(45, 120))
+    if world.rng.random() < 0.5:
+        yield from through(world, line, path)
+    world.board.set(f"{logic.id}.manual_close", 0)
+    logic.release("operator")
+
+
+def maintenance(world: World, line: Line, path: Path) -> Steps:
+    crossing = world.rng.choice(line.crossings)
+    for role, value, seconds in (
+        ("card", 1, 3),
+        ("door", 1, world.rng.uniform(20, 90)),
+        ("door", 0, 3),
+        ("card", 0, 0),
+    ):
+        world.board.set(f"{crossing}.{role}", value)
+        yield world.board.wait(seconds)
+
+
+def traffic_pause(world: World, line: Line, path: Path) -> Steps:
+    return world.board.stuck_for(
+        f"{world.rng.choice(line.crossings)}.traffic_pause", 1, world.rng.uniform(20, 90)
+    )
+
+
+def shows(world: World, ids: tuple[str, ...], *roles: str) -> bool:
+    """Without these points a recorder could not tell the episode from a fault."""
+    return all(f"{owner}.{role}" in world.board.shown for owner in ids for role in roles)

@@ -1,0 +1,79 @@
+import csv
+import socket
+import subprocess
+
+import pytest
+
+from tests.support.commands import DATA, PZSDIAG
+from tests.support.waiting import free_port
+
+SITE = DATA / "p3376.toml"
+
+
+def site_on(tmp_path, modbus_port, opcua_port):
+    site = tmp_path / "site.toml"
+    text = (
+        SITE.read_text(encoding="utf-8")
+        .replace(":5020", f":{modbus_port}")
+        .replace(":4840", f":{opcua_port}")
+    )
+    site.write_text(text, encoding="utf-8")
+    return site
+
+
+def test_a_virtual_run_writes_a_log_and_says_what_it_planted(cli, tmp_path):
+    log = tmp_path / "log.csv"
+    start = "2026-07-01T00:00:00+02:00"
+    outcome = cli("simulate", SITE, "--days", 2, "--log", log, "--fault", "no-warning", "--start", start)
+    rows = list(csv.DictReader(log.read_text(encoding="utf-8").splitlines()))
+    assert outcome.status == 0
+    assert f"{len(rows)} simulated events" in outcome.out
+    assert "no-warning at P3376" in outcome.out
+    assert (rows[0]["time"][:10], rows[-1]["time"][:7]) == ("2026-07-01", "2026-07")
+    assert sum(row["point"] == "P3376.warning" for row in rows) > 50
+
+
+def test_it_lists_the_faults_that_fit(cli):
+    rules = cli("simulate", SITE, "--list-faults").out.split()
+    assert "mains-lost" in rules
+    assert "slow-barrier" not in rules
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--days", "1"], "--days and --log go together"),
+        (["--days", "nan", "--log", "x.csv"], "--days: nan is not above 0"),
+        (["--days", "1", "--log", "x.csv", "--start", "noon"], "--start: 'noon' is not a time"),
+        (["--days", "1", "--log", "missing/x.csv"], "x.csv: cannot be written"),
+        (["--fault", "gremlins"], "no such rule"),
+        (["--days", "1", "--log", "x.csv", "--fault", "slow-barrier"], "p3376.toml: fault slow-barrier"),
+    ],
+)
+def test_bad_options(cli, options, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli("simulate", SITE, *options)
+    assert (outcome.status, message in outcome.err) == (2, True)
+
+
+def test_a_port_in_use_gets_one_line(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        site = site_on(tmp_path, free_port(), taken.getsockname()[1])
+        outcome = subprocess.run([*PZSDIAG, "simulate", site], capture_output=True, text=True, check=False)
+    assert outcome.returncode == 2
+    (line,) = outcome.stderr.splitlines()
+    assert "source 'counters': cannot listen" in line
+
+
+def test_it_serves_the_site_s_own_addresses_until_it_is_stopped(tmp_path):
+    port = free_port()
+    command = [*PZSDIAG, "simulate", site_on(tmp_path, port, free_port())]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline() == f"simulating relays on modbus+tcp://127.0.0.1:{port}\n"
+            with socket.create_connection(("127.0.0.1", port)) as link:
+                link.sendall(bytes.fromhex("0001 0000 0006 01 02 0002 0001"))
+                assert link.recv(100)[7:] == bytes.fromhex("02 01 01")
+        finally:
+            process.terminate()
+        assert process.wait() == 0
