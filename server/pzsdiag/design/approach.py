@@ -11,8 +11,21 @@ from pzsdiag.site.crossing import Approach, Crossing
 class ApproachDesign:
     approach: Approach
     course: Course
+    tL: float
     values: dict[str, float]
     """Always Lp, Lp_km and tzvs; with start_km also Lps, Lzv and tzv; with a signal dN, tn and any tns."""
+
+    @property
+    def through_warning_s(self) -> float | None:
+        """From the end of the deferral to the road, for a train at the permitted speeds."""
+        start = self.approach.start_km
+        return None if start is None else self.course.seconds_from(start) - self.approach.tzvs
+
+    @property
+    def held_warning_s(self) -> float | None:
+        """The same for a train that waits out the delay at its signal."""
+        signal, delay = self.approach.signal_km, self.approach.tns
+        return self.course.seconds_from(signal) + delay if signal is not None and delay else None
 
 
 def calculate_approach(crossing: Crossing, approach: Approach, tL: float) -> ApproachDesign:
@@ -30,4 +43,4 @@ def calculate_approach(crossing: Crossing, approach: Approach, tL: float) -> App
         values["tn"] = max(0, round_up(tL - course.seconds_from(approach.signal_km)))
     if approach.tns is not None:
         values["tns"] = approach.tns
-    return ApproachDesign(approach, course, values)
+    return ApproachDesign(approach, course, tL, values)

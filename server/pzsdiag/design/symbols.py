@@ -79,3 +79,20 @@ SET_SYMBOLS = {
 }
 
 SYMBOLS = CROSSING_SYMBOLS | APPROACH_SYMBOLS | SET_SYMBOLS
+
+INPUT_UNITS = {
+    **dict.fromkeys(("tr", "tb", "tu", "tgA", "te", "tf"), "s"),
+    **dict.fromkeys(("Vs", "Vv", "Vz", "Vsn"), "km/h"),
+    "load": "Ah",
+    "efficiency": "",
+}
+"""By the symbol without its number or suffix. Every other input is in metres."""
+
+NEEDED_FOR = {"tAs": "tA", "tks": "tk", "capacity": "battery", "Lps": "Lp", "tzvs": "tzv", "tns": "tn"}
+"""The computed value that each set value must satisfy."""
+
+
+def with_unit(symbol: str, value: float) -> Text:
+    unit = SYMBOLS[symbol].unit
+    template = "km {value:.3f}" if unit == "km" else "{value} " + unit
+    return Text(template, template).format(value=value)

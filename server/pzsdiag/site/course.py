@@ -38,11 +38,11 @@ class Course:
 
 
 def direction_of(crossing: Crossing, approach: Approach) -> Direction:
-    if approach.direction:
-        return approach.direction
-    if approach.start_km is None:
-        raise ValueError('give start_km, or with no starting point direction = "rising" or "falling"')
-    return "rising" if approach.start_km <= crossing.edges[0] else "falling"
+    if approach.start_km is not None:
+        return "rising" if approach.start_km <= crossing.edges[0] else "falling"
+    if approach.direction is None:
+        raise ValueError("an approach needs start_km or direction")
+    return approach.direction
 
 
 def course_of(crossing: Crossing, approach: Approach) -> Course:

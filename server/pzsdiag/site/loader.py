@@ -1,15 +1,93 @@
-"""Reads a site file, or a folder of them."""
+"""Reads a site file, or a folder of them, and reports all that is wrong with it at once."""
 
-import tomllib
+import gc
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+from pzsdiag.core.errors import InputError
+from pzsdiag.site.building import build_site
+from pzsdiag.site.checks.approaches import approach_problems
+from pzsdiag.site.checks.geometry import geometry_problems
+from pzsdiag.site.checks.ids import id_problems
+from pzsdiag.site.checks.inputs import input_problems
+from pzsdiag.site.checks.mappings import mapping_problems
+from pzsdiag.site.draft import Draft, merge
+from pzsdiag.site.files import read_site_files
 from pzsdiag.site.model import Site
+from pzsdiag.site.places import MOST_SHOWN, Places
+from pzsdiag.site.problems import Key, Problem, nearest
+from pzsdiag.site.wiring import gather_points
+
+Check = Callable[[Site], Iterable[Problem]]
+"""A check by a higher layer. It sees only the crossings that can be calculated."""
+
+
+class LoadedSite(NamedTuple):
+    site: Site
+    warnings: list[str]
 
 
 def load_site(path: Path) -> Site:
-    merged: dict[str, Any] = {}
-    for file in sorted(path.glob("*.toml")) if path.is_dir() else [path]:
-        for key, value in tomllib.loads(file.read_text(encoding="utf-8")).items():
-            merged[key] = merged.get(key, []) + value if isinstance(value, list) else value
-    return Site.model_validate(merged)
+    return read_site(path).site
+
+
+def read_site(path: Path, checks: Iterable[Check] = ()) -> LoadedSite:
+    """Raises InputError with every problem."""
+    with _collector_paused():
+        draft = merge(read_site_files(path))
+        gather_points(draft)
+        site = build_site(draft)
+        places = Places(path, draft)
+        problems = _first_causes(draft.problems, list(_cross_checks(draft, site, checks)), places)
+    if errors := [problem for problem in problems if not problem.warning]:
+        raise InputError(*places.messages(errors))
+    return LoadedSite(site, places.messages(problems))
+
+
+def _cross_checks(draft: Draft, site: Site, checks: Iterable[Check]) -> Iterator[Problem]:
+    yield from id_problems(draft)
+    yield from geometry_problems(site)
+    yield from mapping_problems(draft, site)
+    sound = []
+    for crossing in site.crossing:
+        found = [*input_problems(crossing), *approach_problems(site, crossing)]
+        yield from found
+        if all(problem.warning for problem in found):
+            sound.append(crossing)
+    if len(sound) < len(site.crossing):
+        site = Site.model_construct(
+            **{name: getattr(site, name) for name in Site.model_fields} | {"crossing": tuple(sound)}
+        )
+    for check in checks:
+        yield from check(site)
+
+
+def _first_causes(invalid: list[Problem], crossed: list[Problem], places: Places) -> list[Problem]:
+    """A misspelt or invalid key is left out of the model, and must not be reported again as missing."""
+    misspelt: set[Key] = {
+        (*problem.key[:-1], meant)
+        for problem in invalid[:MOST_SHOWN]
+        if (meant := nearest(problem.unknown, problem.known))
+    }
+    told = misspelt | {
+        problem.key[:n] for problem in invalid if not problem.warning for n in range(len(problem.key) + 1)
+    }
+    kept = [problem for problem in invalid if not (problem.is_absence and problem.key in misspelt)]
+    kept += (
+        problem for problem in crossed if not (problem.is_absence and places.by_index(problem.key) in told)
+    )
+    return list({(problem.key, problem.cause): problem for problem in kept}.values())
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large site is a million new objects and no cycle; looking for one would double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

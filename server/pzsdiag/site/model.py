@@ -1,9 +1,12 @@
 """The whole site, and the look-ups that every layer needs."""
 
 import hashlib
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator
 
 from pzsdiag.core.events import split_point
 from pzsdiag.site.base import Frozen
@@ -16,9 +19,18 @@ from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switc
 from pzsdiag_drivers.settings import SourceSettings
 
 
+def _check_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError, TypeError, RecursionError):
+        raise ValueError(f'{name[:40]!r} is not a time zone such as "Europe/Prague"') from None
+    return name
+
+
 class Site(Frozen):
     format: Literal[1]
-    timezone: str = "Europe/Prague"
+    timezone: Annotated[str, AfterValidator(_check_zone)] = "Europe/Prague"
+    """The zone of the times that people read, and of logs that state no offset."""
     section: tuple[Section, ...] = ()
     crossing: tuple[Crossing, ...] = ()
     indicator: tuple[Indicator, ...] = ()
@@ -67,6 +79,13 @@ class Site(Frozen):
         return {switch.id: switch for switch in self.switch}
 
     @cached_property
+    def indicators_of_crossing(self) -> dict[str, list[Indicator]]:
+        found: dict[str, list[Indicator]] = {}
+        for indicator in self.indicator:
+            found.setdefault(indicator.crossing, []).append(indicator)
+        return found
+
+    @cached_property
     def line_of(self) -> dict[str, str]:
         """The line of every crossing, station and piece of track, by id; "" where unknown."""
         return assign_lines(self)
@@ -88,8 +107,7 @@ class Site(Frozen):
             for approach in crossing.approach:
                 found += [approach.trigger, *approach.via, approach.arrival, approach.signal]
                 found += [*approach.routes, *approach.switches]
-        for indicator in self.indicator:
-            owners[indicator.crossing].append(indicator.id)
+            found += [indicator.id for indicator in self.indicators_of_crossing.get(crossing.id, ())]
         return {key: tuple(dict.fromkeys(filter(None, found))) for key, found in owners.items()}
 
     @cached_property
@@ -99,6 +117,12 @@ class Site(Frozen):
             for owner in {split_point(point)[0] for point in source.points}:
                 sources[owner] = (*sources.get(owner, ()), source.id)
         return sources
+
+    def with_sources(self, owners: Iterable[str]) -> tuple[str, ...]:
+        """The owners, then the sources that feed any of them."""
+        owners = tuple(owners)
+        sources = (source for owner in owners for source in self.sources_of_owner.get(owner, ()))
+        return tuple(dict.fromkeys((*owners, *sources)))
 
     @cached_property
     def crossings_of_owner(self) -> dict[str, tuple[str, ...]]:

@@ -2,23 +2,27 @@
 
 from typing import Literal
 
-from pzsdiag.site.base import Direction, Frozen, Id, Km, Number, Position
+from pydantic import Field
+
+from pzsdiag.site.base import Direction, Duration, Frozen, Id, Km, Name, Position, Span
 
 
 class Section(Frozen):
     id: Id
-    km: tuple[Km, Km]
-    line: str | None = None
+    km: Span
+    line: Name | None = None
     """Needed only where no crossing or route ties the section to a line."""
-    track: int = 0
+    track: int = Field(0, ge=-100, le=100)
     """Its row on the panel: 0 is the main track, negative above it, positive below."""
-    axle_wrap: int = 65536
+    axle_wrap: int = Field(65536, ge=2, le=2**64)
+    """Its axle counts return to 0 on reaching this."""
 
 
 class Signal(Frozen):
     id: Id
     km: Km
     direction: Direction
+    """Of the trains that it governs."""
     kind: Literal["main", "shunt"] = "main"
     section: Id
     """The section in which a train waits before it."""
@@ -34,15 +38,15 @@ class Switch(Frozen):
 
 class Route(Frozen):
     id: Id
-    name: str = ""
+    name: Name = ""
     kind: Literal["train", "shunt"] = "train"
     signal: Id
-    sections: tuple[Id, ...]
+    sections: tuple[Id, ...] = Field(min_length=1)
     """In the order of travel, from the signal on."""
     onto_track: bool = False
     """It ends on a station track, the last of its sections."""
     switches: dict[Id, Position] = {}
-    stopping_s: Number | None = None
+    stopping_s: Duration | None = None
     """Doba na zastavení."""
 
 
@@ -54,6 +58,6 @@ class Indicator(Frozen):
 
 class Station(Frozen):
     id: Id
-    name: str
-    line: str
-    km: tuple[Km, Km]
+    name: Name
+    line: Name
+    km: Span

@@ -1,0 +1,52 @@
+"""`pzsdiag design`: calculates the crossings and audits their printed and set values."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
+from pzsdiag.cli.sites import chosen_crossings, open_site
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.text import Language
+from pzsdiag.reports.design import render_design
+from pzsdiag.reports.design.data import design_data
+from pzsdiag.reports.design.review import review_site
+from pzsdiag.reports.design.terminal import print_design
+
+
+def command(
+    site: SiteArgument,
+    as_json: JsonOption = False,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the printable table.")] = None,
+    lang: Annotated[Language, typer.Option(help="The language of the tables.")] = "en",
+    crossing: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Only this crossing; may be repeated.")
+    ] = None,
+) -> None:
+    """Calculate each crossing, and audit its printed and set values. Exits with 1 if one is unsafe."""
+    loaded = open_site(site)
+    chosen = chosen_crossings(loaded, site, crossing)
+    reviews = review_site(loaded, chosen)
+    if html:
+        _write_page(html, render_design(loaded, lang, chosen))
+    if as_json:
+        print(json.dumps(design_data(reviews), indent=2))
+    else:
+        console = Console(markup=False, highlight=False, emoji=False)
+        print_design(console, reviews, lang)
+        if html:
+            print(f"Wrote {html}")
+    if any(review.unsafe for review in reviews):
+        raise typer.Exit(FOUND_FAULT)
+
+
+def _write_page(path: Path, page: str) -> None:
+    if path.suffix.lower() == ".toml":
+        raise InputError(f"{path}: --html would write over a site file; name a .html file")
+    try:
+        path.write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

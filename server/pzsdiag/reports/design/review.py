@@ -1,0 +1,60 @@
+"""A crossing's calculation and audit together, arranged as every form of the table needs them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from pzsdiag.core.text import Text
+from pzsdiag.design.audit import audit_crossing
+from pzsdiag.design.calculate import CrossingDesign, calculate
+from pzsdiag.design.rows import AuditRow, Verdict
+from pzsdiag.site.model import Site
+
+VERDICTS: dict[Verdict, Text] = {
+    "ok": Text("ok", "vyhovuje"),
+    "conservative": Text("conservative", "s rezervou"),
+    "unsafe": Text("UNSAFE", "NEVYHOVUJE"),
+}
+"""From the best to the worst."""
+APPROACH_COLUMNS = ("Lp", "Lps", "tzv", "tzvs", "tn", "tns")
+
+
+@dataclass(frozen=True)
+class Review:
+    design: CrossingDesign
+    rows: list[AuditRow]
+
+    @cached_property
+    def _by_approach(self) -> dict[str | None, list[AuditRow]]:
+        rows: dict[str | None, list[AuditRow]] = {}
+        for row in self.rows:
+            rows.setdefault(row.approach, []).append(row)
+        return rows
+
+    def select(
+        self, approach: str | None, symbol: str | None = None, kind: str | None = None
+    ) -> list[AuditRow]:
+        """The rows of one approach, or with None those of the crossing as a whole."""
+        rows = self._by_approach.get(approach, ())
+        return [row for row in rows if symbol in (None, row.symbol) and kind in (None, row.kind)]
+
+    @property
+    def unsafe(self) -> list[AuditRow]:
+        return [row for row in self.rows if row.verdict == "unsafe"]
+
+    @property
+    def remarks(self) -> list[AuditRow]:
+        """Safe, but worth a look: a misprint, or a short approach. Room to spare in a setting is neither."""
+        return [
+            row for row in self.rows if row.covered or (row.kind, row.verdict) == ("printed", "conservative")
+        ]
+
+
+def review_site(site: Site, crossing_ids: Iterable[str] | None = None) -> list[Review]:
+    chosen = site.crossings if crossing_ids is None else dict.fromkeys(crossing_ids)
+    designs = (calculate(site.crossings[each]) for each in chosen)
+    return [Review(design, audit_crossing(site, design)) for design in designs]
+
+
+def worst(rows: Iterable[AuditRow]) -> Verdict | None:
+    return max((row.verdict for row in rows), key=list(VERDICTS).index, default=None)

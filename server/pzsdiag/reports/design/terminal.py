@@ -1,0 +1,129 @@
+"""The crossing table for a terminal of 80 columns or more."""
+
+from collections import Counter
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text as Styled
+
+from pzsdiag.core.text import Language, Text, format_number
+from pzsdiag.design.rows import AuditRow
+from pzsdiag.design.symbols import SYMBOLS, with_unit
+from pzsdiag.reports.design.review import APPROACH_COLUMNS, VERDICTS, Review, worst
+
+MOST_TABLES = 50
+_WIDTH_FOR_SPEEDS = 110
+_STYLES = {"ok": "green", "conservative": "cyan", "unsafe": "bold red", None: ""}
+
+_VALUE_TITLES = (Text("Symbol", "Značka"), Text("Meaning", "Význam"))
+_COMPUTED, _STATED, _AUDIT = Text("Computed", "Výpočet"), Text("Stated", "Uvedeno"), Text("Audit", "Kontrola")
+_APPROACH, _SPEEDS = Text("Approach", "Jízda"), Text("Speeds, km/h", "Rychlosti, km/h")
+_TOO_MANY = Text(
+    "Only unsafe values are listed. Choose a crossing's table with --crossing.",
+    "Vypsány jsou jen nevyhovující hodnoty. Tabulku přejezdu vyberete volbou --crossing.",
+)
+_SUMMARY = Text(
+    "Crossings: {crossings}. Values audited: {ok} ok, {conservative} conservative, {unsafe} unsafe.",
+    "Přejezdů: {crossings}. Hodnot: {ok} vyhovuje, {conservative} s rezervou, {unsafe} nevyhovuje.",
+)
+
+
+def print_design(console: Console, reviews: list[Review], language: Language) -> None:
+    """Unsafe values come last, where the eye lands."""
+    if len(reviews) > MOST_TABLES:
+        console.print(_TOO_MANY[language])
+    else:
+        for review in reviews:
+            _print_crossing(console, review, language)
+    if unsafe := [row for review in reviews for row in review.unsafe]:
+        console.print(_sentences([(row, row.message) for row in unsafe], language), "")
+    counts = Counter(row.verdict for review in reviews for row in review.rows)
+    summary = _SUMMARY.format(crossings=len(reviews), **{verdict: counts[verdict] for verdict in VERDICTS})
+    console.print(summary[language], style=_STYLES["unsafe" if unsafe else "ok"])
+
+
+def _print_crossing(console: Console, review: Review, language: Language) -> None:
+    crossing = review.design.crossing
+    km = f"km {format_number(crossing.km, language, '.3f')}"
+    title = " · ".join(filter(None, (crossing.id, crossing.name, crossing.type, km, crossing.line)))
+    console.rule(Styled(title, style="bold"), align="left", style="none")
+    console.print(_values(review, language))
+    if crossing.approach:
+        console.print()
+        console.print(_approaches(review, language, with_speeds=console.width >= _WIDTH_FOR_SPEEDS))
+    if review.remarks:
+        console.print()
+        lead = Text("{approach}{explanation}", "{approach}{explanation}")
+        remarks = [
+            (
+                row,
+                lead.format(
+                    approach=f"{row.approach}: " if row.approach else "", explanation=row.explanation
+                ),
+            )
+            for row in review.remarks
+        ]
+        console.print(_sentences(remarks, language))
+    console.print()
+
+
+def _values(review: Review, language: Language) -> Table:
+    table = _table()
+    table.add_column(_VALUE_TITLES[0][language], no_wrap=True)
+    table.add_column(_VALUE_TITLES[1][language])
+    for title in (_COMPUTED, _STATED):
+        table.add_column(title[language], justify="right", no_wrap=True)
+    table.add_column(_AUDIT[language], no_wrap=True)
+
+    def add(symbol: str, computed: float, row: AuditRow | None) -> None:
+        name = row.item if row and row.item else SYMBOLS[symbol].name
+        stated = with_unit(symbol, row.stated)[language] if row else ""
+        verdict = _verdict([row] if row else [], language)
+        table.add_row(symbol, name[language], with_unit(symbol, computed)[language], stated, verdict)
+
+    for symbol in review.design.formulas:
+        add(symbol, review.design.values[symbol], next(iter(review.select(None, symbol)), None))
+    for row in review.select(None):
+        if row.symbol not in review.design.formulas:
+            add(row.symbol, row.computed, row)
+    return table
+
+
+def _approaches(review: Review, language: Language, *, with_speeds: bool) -> Table:
+    table = _table()
+    table.add_column(_APPROACH[language], overflow="fold")
+    if with_speeds:
+        table.add_column(_SPEEDS[language])
+    for symbol in APPROACH_COLUMNS:
+        table.add_column(f"{symbol}\n{SYMBOLS[symbol].unit}", justify="right", no_wrap=True)
+    table.add_column(_AUDIT[language], no_wrap=True)
+    for name, design in review.design.approaches.items():
+        cells = [
+            Styled(
+                format_number(design.values[symbol], language) if symbol in design.values else "–",
+                style=_STYLES["unsafe"] if worst(review.select(name, symbol)) == "unsafe" else "",
+            )
+            for symbol in APPROACH_COLUMNS
+        ]
+        speeds = [design.approach.speeds] if with_speeds else []
+        table.add_row(name, *speeds, *cells, _verdict(review.select(name), language))
+    return table
+
+
+def _sentences(rows: list[tuple[AuditRow, Text]], language: Language) -> Table:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for row, sentence in rows:
+        grid.add_row(_verdict([row], language), sentence[language])
+    return grid
+
+
+def _table() -> Table:
+    return Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+
+
+def _verdict(rows: list[AuditRow], language: Language) -> Styled:
+    verdict = worst(rows)
+    return Styled(VERDICTS[verdict][language] if verdict else "", style=_STYLES[verdict])

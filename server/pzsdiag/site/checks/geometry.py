@@ -1,0 +1,77 @@
+"""Roads, indicators, signals, switches and routes stand where they can."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from pzsdiag.site.course import SIGNS
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.model import Site
+from pzsdiag.site.problems import Problem, quoted
+from pzsdiag.site.profile import metres_between
+from pzsdiag.site.track import Route, Section
+
+WIDEST_ROAD_M = 500
+FARTHEST_NOMINAL_M = 1000
+
+
+def geometry_problems(site: Site) -> Iterator[Problem]:
+    for crossing in site.crossing:
+        yield from _road(crossing)
+    yield from _indicators(site)
+    for signal in site.signal:
+        section = site.sections.get(signal.section)
+        if section and all(SIGNS[signal.direction] * (signal.km - end) <= 0 for end in section.km):
+            cause = f"{quoted(section.id)} lies behind the signal; name the section before it"
+            yield Problem(("signal", signal.id, "section"), cause)
+    for switch in site.switch:
+        section = site.sections.get(switch.section)
+        if section and not section.km[0] <= switch.km <= section.km[1]:
+            yield Problem(("switch", switch.id, "km"), outside(section))
+    for route in site.route:
+        yield from _route(site, route)
+
+
+def outside(section: Section) -> str:
+    return f"lies outside {quoted(section.id)}, which spans km {section.km[0]:.3f} to {section.km[1]:.3f}"
+
+
+def out_of_order(direction: str, one: Section, other: Section) -> str:
+    return f"a train toward {direction} km does not enter {quoted(other.id)} after {quoted(one.id)}"
+
+
+def _road(crossing: Crossing) -> Iterator[Problem]:
+    low, high = crossing.edges
+    if (width := metres_between(low, high)) > WIDEST_ROAD_M:
+        yield Problem(("crossing", crossing.id, "edges"), f"the road would be {width:.0f} m wide")
+    elif metres_between(crossing.km, low) > FARTHEST_NOMINAL_M:
+        cause = f"km {crossing.km:.3f} is far from the road's edges, km {low:.3f} and {high:.3f}"
+        yield Problem(("crossing", crossing.id, "km"), cause)
+
+
+def _indicators(site: Site) -> Iterator[Problem]:
+    for indicator in site.indicator:
+        if not (crossing := site.crossings.get(indicator.crossing)):
+            continue
+        if crossing.edges[0] <= indicator.km <= crossing.edges[1]:
+            yield Problem(("indicator", indicator.id, "km"), f"lies on the road of {quoted(crossing.id)}")
+        elif crossing.design.braking_m is None:
+            cause = f"its distance is not audited, because {quoted(crossing.id)} has no design.braking_m"
+            yield Problem(("indicator", indicator.id), cause, warning=True)
+
+
+def _route(site: Site, route: Route) -> Iterator[Problem]:
+    key = ("route", route.id)
+    if route.stopping_s is not None and not route.onto_track:
+        yield Problem((*key, "stopping_s"), "only a route with onto_track = true has a stopping time")
+    if not (signal := site.signals.get(route.signal)):
+        return
+    if route.kind == "train" and signal.kind == "shunt":
+        yield Problem(
+            (*key, "signal"), f"a train route cannot begin at the shunting signal {quoted(signal.id)}"
+        )
+    sign = SIGNS[signal.direction]
+    chain = [site.sections[each] for each in (signal.section, *route.sections) if each in site.sections]
+    for one, other in pairwise(chain):
+        # The far ends are compared too, because a switch section overlaps the tracks that it leads to.
+        if all(sign * (later - earlier) <= 0 for earlier, later in zip(one.km, other.km, strict=True)):
+            yield Problem((*key, "sections"), out_of_order(signal.direction, one, other))

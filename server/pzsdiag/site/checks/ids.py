@@ -1,0 +1,63 @@
+"""Ids are unique, and each one that is named exists. Checked on the draft, so no other slip hides these."""
+
+from collections.abc import Iterable, Iterator
+
+from pzsdiag.core.events import SERVER_OWNER
+from pzsdiag.site.draft import Draft, Table, tables_in
+from pzsdiag.site.points import ROLES
+from pzsdiag.site.problems import Key, Problem, quoted
+
+# One id names one thing: a point's owner and a finding's subject carry no kind.
+_SHARING_IDS = (*ROLES, "station", "source")
+
+_REFERENCES = {
+    "crossing": {"shunting_sections": "section"},
+    "approach": {
+        "trigger": "section",
+        "via": "section",
+        "arrival": "section",
+        "routes": "route",
+        "switches": "switch",
+        "signal": "signal",
+    },
+    "indicator": {"crossing": "crossing"},
+    "signal": {"section": "section"},
+    "switch": {"section": "section", "branch": "section"},
+    "route": {"signal": "signal", "sections": "section", "switches": "switch"},
+}
+
+
+def id_problems(draft: Draft) -> Iterator[Problem]:
+    owners = [each for kind in _SHARING_IDS for each in draft.items(kind)]
+    yield from _duplicates(draft, owners)
+    yield from _duplicates(draft, draft.items("notify"))
+    for key, item in owners:
+        if item.get("id") == SERVER_OWNER:
+            yield Problem((*key, "id"), f"{quoted(SERVER_OWNER)} is reserved for the server's own points")
+
+    known = {kind: draft.ids(kind) for kind in ROLES}
+    for key, item in owners:
+        yield from _dangling(key, item, _REFERENCES.get(str(key[0]), {}), known)
+    for key, crossing in draft.items("crossing"):
+        approaches = list(tables_in(crossing, key, "approach"))
+        yield from _duplicates(draft, approaches)
+        for approach_key, approach in approaches:
+            yield from _dangling(approach_key, approach, _REFERENCES["approach"], known)
+
+
+def _duplicates(draft: Draft, items: Iterable[tuple[Key, Table]]) -> Iterator[Problem]:
+    seen: dict[str, Key] = {}
+    for key, item in items:
+        if "id" in item and (first := seen.setdefault(str(item["id"]), key)) != key:
+            other = f"{'another' if first[-2] == key[-2] else 'the'} {first[-2]}"
+            file = draft.origins[first[:2]][0]
+            where = "" if file is draft.origins[key[:2]][0] else f" in {file.path}"
+            yield Problem((*key, "id"), f"duplicate id: {other}{where} is also called {quoted(item['id'])}")
+
+
+def _dangling(key: Key, item: Table, kinds: dict[str, str], known: dict[str, set[str]]) -> Iterator[Problem]:
+    for name, kind in kinds.items():
+        value = item.get(name, [])
+        for target in value if isinstance(value, list | dict) else [value]:
+            if type(target) in (str, int) and str(target) not in known[kind]:
+                yield Problem((*key, name), f"there is no {kind} {quoted(target)}", str(target), known[kind])

@@ -1,0 +1,103 @@
+"""Each mapped point, and each recorder name, stands for a point that can exist, and is mapped once."""
+
+from collections.abc import Collection, Iterator
+
+from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, SERVER_OWNER, split_point
+from pzsdiag.site.base import check_id, check_label
+from pzsdiag.site.draft import Draft
+from pzsdiag.site.model import Site
+from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, is_contact
+from pzsdiag.site.problems import Key, Problem, quoted
+from pzsdiag_drivers.settings import PointSettings
+
+_LABEL_HINT = "a point that no rule reads needs a label"
+
+
+class _Roles:
+    """Which points the rules know. Owners come from the draft, so that an invalid one hides no other slip."""
+
+    def __init__(self, draft: Draft, site: Site) -> None:
+        self._kinds = {owner: kind for kind in ROLES for owner in draft.ids(kind)}
+        self._crossings = site.crossings
+
+    def knows(self, owner: str, role: str) -> bool:
+        kind = self._kinds.get(owner)
+        if kind == "crossing" and "." in role:
+            crossing = self._crossings.get(owner)
+            return not crossing or bool(LAMP_ROLE.fullmatch(role)) or role in barrier_roles(crossing)
+        return kind is not None and role in ROLES[kind]
+
+    def unknown(self, key: Key, point: str, hint: str) -> Problem:
+        owner, role = split_point(point)
+        if not (kind := self._kinds.get(owner)):
+            return Problem(key, f"nothing has the id {quoted(owner)} ({hint})", owner, self._kinds)
+        known: Collection[str] = ROLES[kind]
+        if crossing := self._crossings.get(owner):
+            known = [*known, *barrier_roles(crossing), *(f"lamp.{lamp}.ok" for lamp in crossing.lamps)]
+        return Problem(key, f"the {kind} has no role {quoted(role)} ({hint})", role, known)
+
+
+def mapping_problems(draft: Draft, site: Site) -> Iterator[Problem]:
+    roles = _Roles(draft, site)
+    mapped_by: dict[str, object] = {}
+    for key, source in draft.items("source"):
+        if "id" in source and (cause := _name_fault(str(source["id"]), "link")):
+            yield Problem((*key, "id"), cause)
+        points = source["points"] if isinstance(source["points"], dict) else {}
+        for point, settings in points.items():
+            if point in mapped_by:
+                cause = f"is mapped twice: also by the source {quoted(mapped_by[point])}"
+                yield Problem((*key, "points", point), cause)
+            elif problem := _point_problem(roles, key, point, settings):
+                yield problem
+            mapped_by[point] = source.get("id")
+    yield from _recorder_names(site, roles, mapped_by)
+
+
+def _point_problem(roles: _Roles, source: Key, point: str, settings: PointSettings) -> Problem | None:
+    owner, role = split_point(point)
+    if not role:
+        cause: str | None = 'a point is named "<owner id>.<role>"'
+    elif owner == SERVER_OWNER or role in (LINK_ROLE, CLOCK_ROLE):
+        cause = "this name is reserved for what the server records about itself and its sources"
+    elif roles.knows(owner, role):
+        cause = _kind_fault(role, settings) or (_name_fault(owner, role) if "." in role else None)
+    elif settings.label:
+        cause = _name_fault(owner, role)
+    else:
+        return roles.unknown((*source, "points", point), point, _LABEL_HINT)
+    return Problem((*source, "points", point), cause) if cause else None
+
+
+def _name_fault(owner: str, role: str) -> str | None:
+    try:
+        check_id(owner)
+        check_label(role)
+    except ValueError as error:
+        return str(error)
+    return None
+
+
+def _kind_fault(role: str, settings: PointSettings) -> str | None:
+    if is_contact(role):
+        if settings.scale != 1 or settings.deadband:
+            return f"{role} is true or false, and takes no scale or deadband"
+    elif settings.invert or any(
+        bit is not None for bit in (settings.coil, settings.discrete_input, settings.bit)
+    ):
+        return f"{role} is a number: map a whole register or a node, with no bit or invert"
+    return None
+
+
+def _recorder_names(site: Site, roles: _Roles, mapped: Collection[str]) -> Iterator[Problem]:
+    for name, entry in site.recorder_names.items():
+        if entry.point is None:
+            continue
+        key, (owner, role) = ("recorder_names", name), split_point(entry.point)
+        if not roles.knows(owner, role):
+            if entry.point not in mapped:
+                yield roles.unknown(key, entry.point, "and no source maps this point")
+        elif entry.invert and not is_contact(role):
+            yield Problem(key, f"{role} is a number, and cannot be inverted")
+        elif entry.scale != 1 and is_contact(role):
+            yield Problem(key, f"{role} is true or false, and takes no scale")

@@ -1,0 +1,96 @@
+"""A site's files merged into one table, still unchecked, and where each part of it came from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, get_origin
+
+from pzsdiag.site.files import SiteFile
+from pzsdiag.site.model import Site
+from pzsdiag.site.problems import Key, Problem
+
+Table = dict[str, Any]
+LISTS = tuple(name for name, info in Site.model_fields.items() if get_origin(info.annotation) is tuple)
+
+
+@dataclass(slots=True)
+class Draft:
+    data: Table = field(default_factory=dict)
+    origins: dict[Key, tuple[SiteFile, Key]] = field(default_factory=dict)
+    """For each item, recorder name and other top-level key: its file, and its key within that file."""
+    listed_at: dict[Key, str] = field(default_factory=dict)
+    """For points that came from an I/O list: the file and the row."""
+    problems: list[Problem] = field(default_factory=list)
+
+    def items(self, kind: str) -> Iterator[tuple[Key, Table]]:
+        return tables_in(self.data, (), kind)
+
+    def ids(self, kind: str) -> set[str]:
+        """Also of items that turn out to be invalid, so that one slip gives one message."""
+        return {str(item["id"]) for _, item in self.items(kind) if "id" in item}
+
+
+def tables_in(parent: Table, key: Key, name: str) -> Iterator[tuple[Key, Table]]:
+    """The tables of a list, with their keys. Anything else there is for validation to report."""
+    found = parent.get(name)
+    for index, item in enumerate(found if isinstance(found, list) else ()):
+        if isinstance(item, dict):
+            yield (*key, name, index), item
+
+
+def merge(files: list[SiteFile]) -> Draft:
+    draft = Draft()
+    for file in files:
+        _resolve_paths(file.data, file)
+        for name, value in file.data.items():
+            if name in LISTS:
+                _add_items(draft, file, name, value)
+            elif name == "recorder_names" and isinstance(value, dict):
+                for entry, meaning in value.items():
+                    _add_once(draft, file, (name, entry), meaning)
+            else:
+                _add_once(draft, file, (name,), value)
+    _fill_signal_positions(draft)
+    return draft
+
+
+def _add_items(draft: Draft, file: SiteFile, kind: str, items: object) -> None:
+    if not isinstance(items, list):
+        draft.origins[(kind,)] = (file, (kind,))
+        draft.problems.append(
+            Problem((kind,), f"must be a list of tables: write [[{kind}]], in double brackets")
+        )
+        return
+    merged = draft.data.setdefault(kind, [])
+    for index, item in enumerate(items):
+        draft.origins[kind, len(merged)] = (file, (kind, index))
+        merged.append(item)
+
+
+def _add_once(draft: Draft, file: SiteFile, key: tuple[str, ...], value: object) -> None:
+    """Several files may repeat a setting, as they do the time zone, if they agree on it."""
+    table = draft.data.setdefault(key[0], {}) if len(key) > 1 else draft.data
+    if not isinstance(table, dict):
+        return
+    if key[-1] not in table:
+        table[key[-1]] = value
+        draft.origins[key] = (file, key)
+    elif table[key[-1]] != value:
+        draft.problems.append(Problem(key, f"is given again, and differently, in {file.path}"))
+
+
+def _resolve_paths(data: Table, file: SiteFile) -> None:
+    """Only the tables at the top and the items of lists have keys that name files."""
+    for name, value in data.items():
+        for table in value if isinstance(value, list) else [value]:
+            if isinstance(table, dict) and name != "recorder_names":
+                for key, path in table.items():
+                    if key.endswith("_file") and isinstance(path, str) and path:
+                        table[key] = str(file.path.absolute().parent / path)
+
+
+def _fill_signal_positions(draft: Draft) -> None:
+    positions = {str(signal.get("id")): signal["km"] for _, signal in draft.items("signal") if "km" in signal}
+    for key, crossing in draft.items("crossing"):
+        for _, approach in tables_in(crossing, key, "approach"):
+            if "signal" in approach and str(approach["signal"]) in positions:
+                approach.setdefault("signal_km", positions[str(approach["signal"])])

@@ -1,0 +1,70 @@
+"""Words a problem for people: `site.toml, line 23: crossing "P3376", approach "odd", speeds: the cause`."""
+
+import re
+from pathlib import Path
+
+from pzsdiag.site.draft import Draft
+from pzsdiag.site.files import SiteFile
+from pzsdiag.site.outline import Outline
+from pzsdiag.site.problems import Key, Problem, quoted
+
+MOST_SHOWN = 200
+
+
+class Places:
+    def __init__(self, path: Path, draft: Draft) -> None:
+        self._path = path
+        self._draft = draft
+        self._outlines: dict[Path, Outline] = {}
+        self._indexes: dict[int, dict[str, int]] = {}
+
+    def messages(self, problems: list[Problem]) -> list[str]:
+        """In the order of the files and their lines."""
+        placed = sorted((self._place(problem) for problem in problems[:MOST_SHOWN]), key=lambda each: each[0])
+        rest = len(problems) - MOST_SHOWN
+        return [message for _, message in placed] + ([f"{self._path}: and {rest} more"] if rest > 0 else [])
+
+    def by_index(self, key: Key) -> Key:
+        return self._follow(key)[0]
+
+    def _place(self, problem: Problem) -> tuple[tuple[str, int], str]:
+        key, words = self._follow(problem.key)
+        what = f"{words}: {problem.explain()}" if words else problem.explain()
+        if row := self._draft.listed_at.get(key[:4]):
+            return (row, 0), f"{row}: {what}"
+        for length in (2, 1):
+            if origin := self._draft.origins.get(key[:length]):
+                file, own_key = origin
+                line = self._outline(file).line_of((*own_key, *key[length:]))
+                where = f"{file.path}, line {line}" if line else file.path
+                return (str(file.path), line or 0), f"{where}: {what}"
+        return (str(self._path), 0), f"{self._path}: {what}"
+
+    def _outline(self, file: SiteFile) -> Outline:
+        if file.path not in self._outlines:
+            self._outlines[file.path] = Outline(file.text)
+        return self._outlines[file.path]
+
+    def _follow(self, key: Key) -> tuple[Key, str]:
+        """The key with every item named by its index, and the key in words."""
+        node: object = self._draft.data
+        indexed: list[str | int] = []
+        words = ""
+        for part in key:
+            if isinstance(node, list):
+                part = self._index(node).get(part, len(node)) if isinstance(part, str) else part
+                node = node[part] if part < len(node) else None
+                named = isinstance(node, dict) and "id" in node and quoted(node["id"])
+                words += f" {named or f'no. {part + 1}'}, "
+            else:
+                node = node.get(part) if isinstance(node, dict) else None
+                joint = "." if words and not words.endswith(" ") else ""
+                words += joint + (str(part) if re.fullmatch(r"[\w-]{1,60}", str(part)) else quoted(part))
+            indexed.append(part)
+        return tuple(indexed), words.removesuffix(", ")
+
+    def _index(self, items: list[object]) -> dict[str, int]:
+        if id(items) not in self._indexes:
+            tables = ((index, item) for index, item in enumerate(items) if isinstance(item, dict))
+            self._indexes[id(items)] = {str(item.get("id")): index for index, item in tables}
+        return self._indexes[id(items)]

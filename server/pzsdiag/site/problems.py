@@ -1,0 +1,40 @@
+"""What a check of the site finds: a key and a cause. `places` turns the key into a file and a line."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+Key = tuple[str | int, ...]
+"""A path into the site. An item of a list is named by its id or by its index: ("crossing", "P3376", "km")."""
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    key: Key
+    cause: str
+    unknown: str = ""
+    """A name that is not among `known`, for which the nearest is suggested."""
+    known: Collection[str] = ()
+    warning: bool = False
+    """The site loads all the same."""
+
+    @property
+    def is_absence(self) -> bool:
+        return self.cause.startswith("is missing")
+
+    def explain(self) -> str:
+        meant = nearest(self.unknown, self.known)
+        return f"{self.cause}; did you mean {quoted(meant)}?" if meant else self.cause
+
+
+def nearest(name: str, known: Collection[str]) -> str | None:
+    """The known name that was most likely meant. Letter case is the commonest slip, so it costs nothing."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    matches = get_close_matches(name[:200].casefold(), folded, n=1) if name else []
+    return folded[matches[0]] if matches else None
+
+
+def quoted(name: object) -> str:
+    """Short, and safe to print on a terminal."""
+    text = "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(name)[:61])
+    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'

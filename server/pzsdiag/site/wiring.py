@@ -1,0 +1,125 @@
+"""Gathers each source's points, from the site file and from its I/O list, before the source is validated."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.events import split_point
+from pzsdiag.site.base import Frozen, check_name, read_figure
+from pzsdiag.site.building import build
+from pzsdiag.site.draft import Draft, Table
+from pzsdiag.site.ioaddress import Addressing
+from pzsdiag.site.iolist import read_io_list
+from pzsdiag.site.points import ROLES
+from pzsdiag.site.problems import Key, Problem
+from pzsdiag.site.wording import problems_in
+from pzsdiag_drivers.settings import PointSettings
+
+
+class ListSettings(Frozen):
+    """The keys of a source that name its I/O list."""
+
+    points_file: str | None = None
+    """A CSV or XLSX file of points, relative to this file."""
+    points_sheet: str | None = None
+    """Its sheet, where several hold a list."""
+    points_addressing: Addressing | None = None
+    """How its addresses count, where the column's title does not say."""
+
+
+def gather_points(draft: Draft) -> None:
+    """Leaves only valid PointSettings under each source's `points`."""
+    shared: dict[str, PointSettings] = {}
+    spellings: dict[str, str] = {}
+    for key, source in draft.items("source"):
+        points = source.setdefault("points", {})
+        if not isinstance(points, dict):
+            continue
+        source["points"] = _validated(points, (*key, "points"), shared, draft.problems)
+        if given := {name: source.pop(name) for name in ListSettings.model_fields if name in source}:
+            spellings = spellings or _spellings(draft)
+            _add_listed(draft, key, source, given, spellings)
+
+
+def _validated(
+    points: Table, key: Key, shared: dict[str, PointSettings], problems: list[Problem]
+) -> dict[str, PointSettings]:
+    """Crossings are wired alike, so a large site has few distinct settings, and they are shared."""
+    valid = {}
+    for name, table in points.items():
+        text = repr(table)
+        settings = shared.get(text) or _validate_point(table, (*key, name), problems)
+        if settings:
+            valid[name] = shared[text] = settings
+    return valid
+
+
+def _validate_point(table: object, key: Key, problems: list[Problem]) -> PointSettings | None:
+    if isinstance(table, dict):
+        if "." not in str(key[-1]) and any(isinstance(value, dict) for value in table.values()):
+            problems.append(Problem(key, 'write the name of a point in quotes: "P3376.warning"'))
+            return None
+        for name in table.keys() & {"scale", "deadband"}:
+            with suppress(ValueError):
+                table[name] = read_figure(table[name])
+    try:
+        settings = PointSettings.model_validate(table)
+        check_name(settings.label or "")
+    except ValidationError as error:
+        problems += problems_in(error, PointSettings, key)
+    except ValueError as error:
+        problems.append(Problem((*key, "label"), str(error)))
+    else:
+        return settings
+    return None
+
+
+def _add_listed(draft: Draft, key: Key, source: Table, given: Table, spellings: dict[str, str]) -> None:
+    settings = build(ListSettings, given, key, draft.problems)
+    place = (*key, "points_file")
+    if not settings or not settings.points_file or "\0" in settings.points_file:
+        draft.problems.append(Problem(place, "must name the file of the I/O list"))
+        return
+    try:
+        listed = read_io_list(
+            Path(settings.points_file),
+            addressing=settings.points_addressing,
+            sheet=settings.points_sheet,
+            source=str(source.get("id")),
+        )
+    except InputError as error:
+        draft.problems += (Problem(place, problem) for problem in error.problems)
+        return
+    draft.problems += (Problem(place, warning, warning=True) for warning in listed.warnings)
+    for typed, point in listed.points.items():
+        name = _respell(typed, spellings)
+        if name in source["points"]:
+            draft.problems.append(Problem((*key, "points", name), f"is also in {listed.places[typed]}"))
+        else:
+            source["points"][name] = point
+            draft.listed_at[(*key, "points", name)] = listed.places[typed]
+
+
+def _spellings(draft: Draft) -> dict[str, str]:
+    """The site's own spelling of each owner, and of each barrier and lamp as `<crossing>.<id>`."""
+    names = [owner for kind in ROLES for owner in draft.ids(kind)]
+    for _, crossing in draft.items("crossing"):
+        barriers = crossing.get("barriers")
+        for parts in (crossing.get("lamps"), *(barriers.values() if isinstance(barriers, dict) else ())):
+            names += [f"{crossing.get('id')}.{part}" for part in parts] if isinstance(parts, list) else []
+    return {name.casefold(): name for name in names}
+
+
+def _respell(point: str, spellings: dict[str, str]) -> str:
+    """Spreadsheets keep no discipline in letter case."""
+    owner, role = split_point(point)
+    owner = spellings.get(owner.casefold(), owner)
+    match role.split("."):
+        case [kind, part, state] if kind.lower() in ("barrier", "lamp"):
+            part = split_point(spellings.get(f"{owner}.{part}".casefold(), f".{part}"))[1]
+            return f"{owner}.{kind.lower()}.{part}.{state.lower()}"
+        case [_] if any(role.lower() in roles for roles in ROLES.values()):
+            return f"{owner}.{role.lower()}"
+    return f"{owner}.{role}" if role else point
