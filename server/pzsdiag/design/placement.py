@@ -9,8 +9,8 @@ from pzsdiag.design.rows import AuditRow
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
 
-_INDICATOR = Text("The indicator {id}", "Přejezdník {id}")
-_COUNTER = Text("The counting point at km {km:.3f}", "Počítací bod v km {km:.3f}")
+_INDICATOR = Text("Indicator {id}", "Přejezdník {id}")
+_COUNTER = Text("Counting point at km {km:.3f}", "Počítací bod v km {km:.3f}")
 
 
 def placement_rows(site: Site, design: CrossingDesign) -> Iterator[AuditRow]:

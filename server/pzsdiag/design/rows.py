@@ -11,7 +11,7 @@ Kind = Literal["printed", "set", "placed"]
 
 _COMPARED: dict[Kind, Text] = {
     "printed": Text(
-        "{symbol} ({name}) is printed as {stated}, and computes to {computed}.",
+        "{symbol} ({name}) is printed as {stated}; the calculation gives {computed}.",
         "{symbol} ({name}): dokumentace uvádí {stated}, výpočet dává {computed}.",
     ),
     "set": Text(

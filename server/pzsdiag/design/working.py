@@ -46,8 +46,12 @@ def _approach_working(design: ApproachDesign) -> Iterator[tuple[str, str, str]]:
     if approach.start_km is not None:
         yield "Lps", "1000 · Δkm", f"1000 · |{approach.start_km:.3f} − {edge}|"
         yield "Lzv", "max(0; Lps − Lp)", f"max(0; {_figure(values['Lps'])} − {_figure(values['Lp'])})"
-        spare = course.profile.legs(approach.start_km, values["Lp_km"]) if values["Lzv"] else []
-        yield "tzv", "⌊Σ 3.6 · L / V⌋", f"⌊{_run_times(spare, '+') or 0}⌋"
+        spare_to = values["Lp_km"] if values["Lzv"] else approach.start_km
+        yield (
+            "tzv",
+            "⌊Σ 3.6 · L / V⌋",
+            f"⌊{_run_times(course.profile.legs(approach.start_km, spare_to), '+')}⌋",
+        )
     if approach.signal_km is not None:
         yield "dN", "1000 · Δkm", f"1000 · |{approach.signal_km:.3f} − {edge}|"
         run = _run_times(course.profile.legs(approach.signal_km, course.edge_km), "−")

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, GetPydanticSchema
 
 Direction = Literal["rising", "falling"]
 """Toward rising or falling kilometres. Odd and even are only labels, and differ between lines."""
@@ -68,7 +68,11 @@ def _in_rising_order(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 _czech = BeforeValidator(read_figure)
-_figure_schema = WithJsonSchema({"type": ["number", "string"], "pattern": f"^{_FIGURE}$"})
+_figure_schema = GetPydanticSchema(
+    get_pydantic_json_schema=lambda core, plain: (
+        plain(core) | {"type": ["number", "string"], "pattern": f"^{_FIGURE}$"}
+    )
+)
 
 Name = Annotated[str, AfterValidator(check_name)]
 Label = Annotated[str, AfterValidator(check_label)]

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from pzsdiag.design.approach import ApproachDesign
 
-WIDTH, HEIGHT = 480, 250
-LEFT, RIGHT, TOP, BOTTOM = 36, 462, 54, 228
+WIDTH, HEIGHT = 400, 270
+LEFT, RIGHT, TOP, BOTTOM = 36, 378, 54, 248
 _TICK_STEPS = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000)
-_MOST_TICKS = 6
-_LABEL_ROOM = 46
+_MOST_TICKS = 5.5
+_LABEL_ROOM = 50
 
 
 class Point(NamedTuple):
@@ -58,7 +58,8 @@ def lay_out(design: ApproachDesign) -> Diagram:
     def on_run(km: float) -> Point:
         return Point(x(course.metres_before(km)), y(course.seconds_from(km)))
 
-    changes = [km for km in course.profile.changes if 0 < course.metres_before(km) < far]
+    steps = zip(course.profile.changes, pairwise(course.profile.speeds), strict=True)
+    changes = [km for km, (old, new) in steps if old != new and 0 < course.metres_before(km) < far]
     corners = [course.km_before(far), *changes, course.edge_km]
     middles = [(a + b) / 2 for a, b in pairwise(corners) if on_run(b).x - on_run(a).x > _LABEL_ROOM]
     signal = on_run(kms["signal"]) if "signal" in kms else None

@@ -17,6 +17,9 @@ VERDICTS: dict[Verdict, Text] = {
 }
 """From the best to the worst."""
 APPROACH_COLUMNS = ("Lp", "Lps", "tzv", "tzvs", "tn", "tns")
+COVERED_NOTE = Text(
+    "* shorter than Lp, and covered by the signal delay", "* kratší než Lp, kryto zpožděním návěstidla"
+)
 
 
 @dataclass(frozen=True)
@@ -44,10 +47,15 @@ class Review:
 
     @property
     def remarks(self) -> list[AuditRow]:
-        """Safe, but worth a look: a misprint, or a short approach. Room to spare in a setting is neither."""
-        return [
-            row for row in self.rows if row.covered or (row.kind, row.verdict) == ("printed", "conservative")
-        ]
+        """Misprints on the safe side. Room to spare in a setting needs no remark."""
+        return [row for row in self.rows if (row.kind, row.verdict) == ("printed", "conservative")]
+
+    @property
+    def has_covered(self) -> bool:
+        return any(row.covered for row in self.rows)
+
+    def is_covered(self, approach: str, symbol: str) -> bool:
+        return any(row.covered for row in self.select(approach, symbol))
 
 
 def review_site(site: Site, crossing_ids: Iterable[str] | None = None) -> list[Review]:

@@ -10,13 +10,13 @@ from rich.text import Text as Styled
 from pzsdiag.core.text import Language, Text, format_number
 from pzsdiag.design.rows import AuditRow
 from pzsdiag.design.symbols import SYMBOLS, with_unit
-from pzsdiag.reports.design.review import APPROACH_COLUMNS, VERDICTS, Review, worst
+from pzsdiag.reports.design.review import APPROACH_COLUMNS, COVERED_NOTE, VERDICTS, Review, worst
 
 MOST_TABLES = 50
 _WIDTH_FOR_SPEEDS = 110
 _STYLES = {"ok": "green", "conservative": "cyan", "unsafe": "bold red", None: ""}
 
-_VALUE_TITLES = (Text("Symbol", "Značka"), Text("Meaning", "Význam"))
+_SYMBOL, _MEANING = Text("Symbol", "Značka"), Text("Meaning", "Význam")
 _COMPUTED, _STATED, _AUDIT = Text("Computed", "Výpočet"), Text("Stated", "Uvedeno"), Text("Audit", "Kontrola")
 _APPROACH, _SPEEDS = Text("Approach", "Jízda"), Text("Speeds, km/h", "Rychlosti, km/h")
 _TOO_MANY = Text(
@@ -36,8 +36,10 @@ def print_design(console: Console, reviews: list[Review], language: Language) ->
     else:
         for review in reviews:
             _print_crossing(console, review, language)
+        legend = "; ".join(f"{symbol} {SYMBOLS[symbol].name[language]}" for symbol in APPROACH_COLUMNS)
+        console.print(f"{legend}.\n", style="dim")
     if unsafe := [row for review in reviews for row in review.unsafe]:
-        console.print(_sentences([(row, row.message) for row in unsafe], language), "")
+        console.print(_sentences([(row, row.message[language]) for row in unsafe], language), "")
     counts = Counter(row.verdict for review in reviews for row in review.rows)
     summary = _SUMMARY.format(crossings=len(reviews), **{verdict: counts[verdict] for verdict in VERDICTS})
     console.print(summary[language], style=_STYLES["unsafe" if unsafe else "ok"])
@@ -52,26 +54,19 @@ def _print_crossing(console: Console, review: Review, language: Language) -> Non
     if crossing.approach:
         console.print()
         console.print(_approaches(review, language, with_speeds=console.width >= _WIDTH_FOR_SPEEDS))
+        if review.has_covered:
+            console.print(COVERED_NOTE[language], style="dim")
     if review.remarks:
         console.print()
-        lead = Text("{approach}{explanation}", "{approach}{explanation}")
-        remarks = [
-            (
-                row,
-                lead.format(
-                    approach=f"{row.approach}: " if row.approach else "", explanation=row.explanation
-                ),
-            )
-            for row in review.remarks
-        ]
+        remarks = [(row, row.message[language]) for row in review.remarks]
         console.print(_sentences(remarks, language))
     console.print()
 
 
 def _values(review: Review, language: Language) -> Table:
     table = _table()
-    table.add_column(_VALUE_TITLES[0][language], no_wrap=True)
-    table.add_column(_VALUE_TITLES[1][language])
+    table.add_column(_SYMBOL[language], no_wrap=True)
+    table.add_column(_MEANING[language])
     for title in (_COMPUTED, _STATED):
         table.add_column(title[language], justify="right", no_wrap=True)
     table.add_column(_AUDIT[language], no_wrap=True)
@@ -101,7 +96,8 @@ def _approaches(review: Review, language: Language, *, with_speeds: bool) -> Tab
     for name, design in review.design.approaches.items():
         cells = [
             Styled(
-                format_number(design.values[symbol], language) if symbol in design.values else "–",
+                ("*" if review.is_covered(name, symbol) else "")
+                + (format_number(design.values[symbol], language) if symbol in design.values else "–"),
                 style=_STYLES["unsafe"] if worst(review.select(name, symbol)) == "unsafe" else "",
             )
             for symbol in APPROACH_COLUMNS
@@ -111,12 +107,12 @@ def _approaches(review: Review, language: Language, *, with_speeds: bool) -> Tab
     return table
 
 
-def _sentences(rows: list[tuple[AuditRow, Text]], language: Language) -> Table:
+def _sentences(rows: list[tuple[AuditRow, str]], language: Language) -> Table:
     grid = Table.grid(padding=(0, 2))
     grid.add_column(no_wrap=True)
     grid.add_column(overflow="fold")
     for row, sentence in rows:
-        grid.add_row(_verdict([row], language), sentence[language])
+        grid.add_row(_verdict([row], language), sentence)
     return grid
 
 

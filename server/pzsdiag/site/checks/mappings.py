@@ -8,7 +8,7 @@ from pzsdiag.site.draft import Draft
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, is_contact
 from pzsdiag.site.problems import Key, Problem, quoted
-from pzsdiag_drivers.settings import PointSettings
+from pzsdiag_drivers.settings import PointSettings, bus_conflicts
 
 _LABEL_HINT = "a point that no rule reads needs a label"
 
@@ -17,7 +17,7 @@ class _Roles:
     """Which points the rules know. Owners come from the draft, so that an invalid one hides no other slip."""
 
     def __init__(self, draft: Draft, site: Site) -> None:
-        self._kinds = {owner: kind for kind in ROLES for owner in draft.ids(kind)}
+        self._kinds = {owner: kind for kind in reversed(ROLES) for owner in draft.ids(kind)}
         self._crossings = site.crossings
 
     def knows(self, owner: str, role: str) -> bool:
@@ -52,6 +52,7 @@ def mapping_problems(draft: Draft, site: Site) -> Iterator[Problem]:
                 yield problem
             mapped_by[point] = source.get("id")
     yield from _recorder_names(site, roles, mapped_by)
+    yield from (Problem(("source", source), cause) for source, cause in bus_conflicts(site.source))
 
 
 def _point_problem(roles: _Roles, source: Key, point: str, settings: PointSettings) -> Problem | None:
