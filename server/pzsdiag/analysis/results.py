@@ -53,6 +53,8 @@ class Finding:
     lasting: bool = False
     """A state that holds until `ended`, such as lost mains, as opposed to one bad measurement."""
     ended: Instant | None = None
+    expires: Instant | None = None
+    """When the reserve that it is using up runs out: the battery's, while mains is lost."""
     site_version: str = ""
 
 
@@ -62,7 +64,7 @@ class Passage:
     """The same events always give the same id. A later passage with this id replaces this one."""
     crossing: str
     approach: str | None
-    """None for shunting with no route."""
+    """None for shunting with no route, and for a train that no approach announced."""
     verdict: Verdict
     time: Instant
     """Where it stands in lists. Never changes once reported."""
@@ -71,7 +73,7 @@ class Passage:
     """From the first sign of the train to the last; None while the passage goes on."""
     direction: Literal["rising", "falling"] | None = None
     arrival: Instant | None = None
-    """When the head reached the edge of the road."""
+    """When the head reached the edge of the road; None if it did not, or was not seen to."""
     cleared: Instant | None = None
     warning_s: float | None = None
     required_s: float | None = None

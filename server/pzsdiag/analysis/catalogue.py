@@ -1,0 +1,72 @@
+"""The rules as a list: what they are called, and which of them a site's points allow."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import pzsdiag.analysis.rules  # noqa: F401  (rules register themselves)
+from pzsdiag.analysis.desk import Desk
+from pzsdiag.analysis.limits import problems_of
+from pzsdiag.analysis.passages.scene import PASSAGE_RULES
+from pzsdiag.analysis.rule import RULES, Rule
+from pzsdiag.analysis.watches.base import Scope, builders_for
+from pzsdiag.analysis.wiring import kinds_of
+from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.model import Site
+from pzsdiag.site.points import points_of
+
+__all__ = ["RULES", "Coverage", "Rule", "coverage", "limit_problems"]
+
+_Need = tuple[str, tuple[str, ...]]
+"""A rule, and a set of points with which it runs."""
+
+
+@dataclass(frozen=True, slots=True)
+class Coverage:
+    """A rule that is in neither does not apply: there are no barriers, say."""
+
+    running: tuple[str, ...]
+    lacking: dict[str, tuple[str, ...]]
+    """For each rule that does not run, the fewest points that would let it."""
+
+
+def coverage(site: Site, points: Collection[str]) -> dict[str, Coverage]:
+    """By crossing. A source's link and clock need no mapping."""
+    desk, roles, kinds = Desk(site), points_of(site), kinds_of(site)
+    needs: dict[str, list[_Need]] = {
+        crossing.id: list(_passage_needs(desk, crossing)) for crossing in site.crossing
+    }
+    scopes = [(kinds[owner], owner, role) for owner, own in roles.items() for role in own]
+    scopes += [("source", source.id, role) for source in site.source for role in (LINK_ROLE, CLOCK_ROLE)]
+    for kind, owner, role in scopes:
+        for builder in builders_for(kind, role):
+            for watcher in builder(Scope(desk, owner, role)):
+                for crossing in desk.survey.crossings_of(watcher.subject):
+                    needs[crossing].append((watcher.rule.id, () if kind == "source" else watcher.points))
+    return {crossing: _summed_up(own, points) for crossing, own in needs.items()}
+
+
+def _passage_needs(desk: Desk, crossing: Crossing) -> Iterator[_Need]:
+    chains = desk.survey.chains[crossing.id]
+    for approach in crossing.approach:
+        if approach.id in chains:
+            for each in PASSAGE_RULES:
+                warning = (f"{crossing.id}.warning",) if each.on_warning else ()
+                for points in each.needs(crossing, approach, chains[approach.id]):
+                    yield from ((rule.id, (*warning, *points)) for rule in each.rules)
+
+
+def _summed_up(needs: list[_Need], points: Collection[str]) -> Coverage:
+    missing: dict[str, tuple[str, ...]] = {}
+    for rule, needed in needs:
+        absent = tuple(point for point in needed if point not in points)
+        missing[rule] = min(missing.get(rule, absent), absent, key=len)
+    return Coverage(
+        running=tuple(rule for rule in RULES if missing.get(rule) == ()),
+        lacking={rule: missing[rule] for rule in RULES if missing.get(rule)},
+    )
+
+
+def limit_problems(site: Site) -> list[str]:
+    """Unknown or impossible keys in the crossings' `limits`."""
+    return [problem for crossing in site.crossing if crossing.limits for problem in problems_of(crossing)]

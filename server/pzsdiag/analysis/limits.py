@@ -1,0 +1,105 @@
+"""Every limit that a crossing's `limits` table can override, with its default."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+from pzsdiag.design.limits import limits_of
+from pzsdiag.site.crossing import Crossing
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Limits:
+    # From the design. None where it has no such time, or gives one for each approach or route.
+    warning_s: float = 0
+    reaction_s: float = 0
+    warning_delay_s: float | None = None
+    signal_delay_s: float | None = None
+    stopping_s: float | None = None
+    annulment_s: float | None = None
+    prering_entry_s: float | None = None
+    prering_exit_s: float | None = None
+    lowering_s: float | None = None
+    long_warning_s: float = 20 * 60
+    battery_h: float = 8
+
+    # Assumed.
+    overspeed_percent: float = 5
+    late_end_s: float = 6
+    call_window_s: float = 1
+    release_order_s: float = 1
+    relay_follow_s: float = 1
+    raising_s: float = 12
+    contradiction_s: float = 1
+    axle_mismatch_s: float = 1
+    mains_urgent_h: float = 6.5
+    battery_low_v: float = 21.6
+    battery_low_s: float = 3
+    card_window_s: float = 60
+    temperature_min_c: float = -5
+    temperature_max_c: float = 40
+    chatter_changes: float = 10
+    chatter_window_s: float = 10
+    no_traffic_h: float = 72
+
+
+KEYS = tuple(field.name for field in fields(Limits))
+_LEAST = {"temperature_min_c": -100, "temperature_max_c": -100, "chatter_changes": 3}
+_MOST = 1_000_000
+_POSITIVE = ("warning_s", "long_warning_s", "annulment_s", "battery_h", "chatter_window_s", "no_traffic_h")
+
+
+def limits_for(crossing: Crossing) -> Limits:
+    design, battery = limits_of(crossing), crossing.design.battery
+    designed = {
+        "warning_s": design.tL - design.tr,
+        "reaction_s": design.tr,
+        "annulment_s": design.tAs,
+        "prering_entry_s": design.tz,
+        "prering_exit_s": design.tzz,
+        "lowering_s": design.tu,
+        "long_warning_s": design.tks,
+        "battery_h": battery.hours if battery else None,
+    }
+    given = {key: round(value, 3) for key, value in designed.items() if value is not None}
+    return _limits(tuple((given | _overrides(crossing)).items()))
+
+
+def shared_limits(crossings: Iterable[Crossing]) -> Limits:
+    """For a section, switch or route: the smallest that any crossing concerned sets."""
+    smallest: dict[str, float] = {}
+    for crossing in crossings:
+        for key, value in _overrides(crossing).items():
+            smallest[key] = min(value, smallest.get(key, value))
+    return _limits(tuple(smallest.items()))
+
+
+def problems_of(crossing: Crossing) -> Iterator[str]:
+    place = f"crossing {crossing.id}: limits"
+    for key, value in crossing.limits.items():
+        least = _LEAST.get(key, 0)
+        if key not in KEYS:
+            near = get_close_matches(key, KEYS, 1)
+            hint = f"did you mean {near[0]}?" if near else f"the limits are {', '.join(KEYS)}"
+            yield f"{place}.{key}: there is no such limit; {hint}"
+        elif key in _POSITIVE and value <= 0:
+            yield f"{place}.{key}: {value:g} is impossible; it must be above 0"
+        elif not least <= value <= _MOST:
+            yield f"{place}.{key}: {value:g} is impossible; give {least} to {_MOST}"
+        elif key == "chatter_changes" and value != int(value):
+            yield f"{place}.{key}: {value:g} is not a whole number"
+    limits = shared_limits([crossing])
+    if limits.temperature_min_c >= limits.temperature_max_c:
+        yield f"{place}: temperature_min_c must be below temperature_max_c"
+
+
+def _overrides(crossing: Crossing) -> dict[str, float]:
+    return {key: value for key, value in crossing.limits.items() if key in KEYS}
+
+
+@lru_cache(maxsize=256)
+def _limits(values: tuple[tuple[str, Any], ...]) -> Limits:
+    """Most owners have the same limits, and share one object."""
+    return Limits(**dict(values))

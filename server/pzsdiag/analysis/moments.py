@@ -1,0 +1,61 @@
+"""Uncertain times: a change happened somewhere between two reads."""
+
+from typing import NamedTuple
+
+from pzsdiag.core.events import Event
+from pzsdiag.core.times import MILLISECOND, SECOND
+
+NEVER = 1 << 80
+"""An open end. It stays open when real times are added to it or taken from it."""
+_OPEN = NEVER >> 1
+
+SETTLE = 2 * SECOND
+"""Events come in the order in which their intervals end. So a judgement waits this long, plus the
+uncertainty that its points have shown, for a change that began in time but was read later."""
+_MOST_BLUR = 60 * SECOND
+
+
+class Moment(NamedTuple):
+    earliest: int
+    latest: int
+
+    @property
+    def middle(self) -> int:
+        return (self.earliest + self.latest) // 2
+
+    def shifted(self, by: int) -> "Moment":
+        return Moment(self.earliest + by, self.latest + by)
+
+
+class Sight(NamedTuple):
+    """How far a judgement may look."""
+
+    known: int
+    """No change that began before this is still to come."""
+    until: int
+    """Later events are ignored, so that the result does not depend on when it was worked out."""
+
+
+def moment_of(event: Event) -> Moment:
+    return Moment(-NEVER if event.baseline else event.time - event.uncertainty, event.time)
+
+
+def later(one: Moment, other: Moment) -> Moment:
+    return Moment(max(one.earliest, other.earliest), max(one.latest, other.latest))
+
+
+def sooner(one: Moment, other: Moment) -> Moment:
+    return Moment(min(one.earliest, other.earliest), min(one.latest, other.latest))
+
+
+def settling(blur: int) -> int:
+    return SETTLE + min(blur, _MOST_BLUR)
+
+
+def is_open(time: int) -> bool:
+    return not -_OPEN < time < _OPEN
+
+
+def seconds(duration: int) -> float:
+    """To the millisecond, which is as fine as designs and logs are written."""
+    return (duration + MILLISECOND // 2) // MILLISECOND / 1000

@@ -1,0 +1,1 @@
+"""Following trains over a crossing, and telling the story of each."""

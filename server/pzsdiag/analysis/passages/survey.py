@@ -1,0 +1,111 @@
+"""Which sections lie where. What a site file leaves unsaid is worked out from the kilometres."""
+
+from bisect import bisect_left, bisect_right
+from functools import cached_property
+
+from pzsdiag.site.course import SIGNS, direction_of
+from pzsdiag.site.crossing import Approach, Crossing
+from pzsdiag.site.model import Site
+from pzsdiag.site.track import Route, Section
+
+TOUCHING_KM = 0.03
+"""Sections this close are neighbours: no train is short enough to hide between them for long."""
+_OVERLAP_KM = 0.15
+
+Chain = tuple[str, ...]
+
+
+def ends(section: Section, sign: int) -> tuple[float, float]:
+    """Where a train enters and leaves it, as positions that rise in the direction of travel."""
+    low, high = section.km
+    return (low, high) if sign > 0 else (-high, -low)
+
+
+class Survey:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._sorted: dict[tuple[str, int], list[tuple[float, str]]] = {}
+        self._also_of: dict[str, tuple[str, ...]] = {}
+        self.chains = {crossing.id: self._chains(crossing) for crossing in site.crossing}
+        """By crossing and watched approach: the sections from trigger to arrival."""
+
+    def crossings_of(self, owner: str) -> tuple[str, ...]:
+        named = self._site.crossings_of_owner.get(owner, ())
+        return (*named, *(each for each in self._also_of.get(owner, ()) if each not in named))
+
+    def sections_of(self, crossing: Crossing) -> tuple[str, ...]:
+        chains = self.chains[crossing.id].values()
+        return tuple(
+            dict.fromkeys([*(name for chain in chains for name in chain), *crossing.shunting_sections])
+        )
+
+    def behind(self, crossing: Crossing, name: str, sign: int) -> list[str]:
+        """The sections into which a train backs out of this one."""
+        section = self._site.sections[name]
+        entry = ends(section, sign)[0]
+        near = self._entered_between(crossing, -sign, -entry - _OVERLAP_KM, -entry + TOUCHING_KM)
+        return [other.id for other in near if ends(other, sign)[0] < entry - TOUCHING_KM]
+
+    def routes_near(self, route: Route) -> list[Route]:
+        """The others that share a section or a switch with it."""
+        near = {
+            other.id: other
+            for name in (*route.sections, *route.switches)
+            for other in self._routes_over[name]
+        }
+        return [other for other in near.values() if other is not route]
+
+    @cached_property
+    def station_tracks(self) -> frozenset[str]:
+        return frozenset(route.sections[-1] for route in self._site.route if route.onto_track)
+
+    @cached_property
+    def _routes_over(self) -> dict[str, list[Route]]:
+        routes: dict[str, list[Route]] = {}
+        for route in self._site.route:
+            for name in (*route.sections, *route.switches):
+                routes.setdefault(name, []).append(route)
+        return routes
+
+    def _chains(self, crossing: Crossing) -> dict[str, Chain]:
+        chains = {}
+        for approach in crossing.approach:
+            if approach.trigger and approach.arrival:
+                via = approach.via or self._between(crossing, approach, approach.trigger, approach.arrival)
+                chains[approach.id] = (approach.trigger, *via, approach.arrival)
+        return chains
+
+    def _between(self, crossing: Crossing, approach: Approach, trigger: str, arrival: str) -> Chain:
+        """As far as only one section fits: a wrong guess would be worse than a gap."""
+        sections, sign = self._site.sections, SIGNS[direction_of(crossing, approach)]
+        goal = ends(sections[arrival], sign)[0]
+        entry, reached = ends(sections[trigger], sign)
+        found: list[str] = []
+        while reached < goal - 0.001:
+            onward = [
+                other
+                for other in self._entered_between(crossing, sign, entry + 0.001, goal - 0.001)
+                if other.track == sections[trigger].track and ends(other, sign)[1] > reached
+            ]
+            if not onward or (onward[1:] and ends(onward[1], sign)[0] < ends(onward[0], sign)[0] + 0.001):
+                break
+            found.append(name := onward[0].id)
+            self._also_of[name] = tuple(dict.fromkeys([*self._also_of.get(name, ()), crossing.id]))
+            entry, reached = ends(onward[0], sign)
+        return tuple(found)
+
+    def _entered_between(self, crossing: Crossing, sign: int, low: float, high: float) -> list[Section]:
+        key = (crossing.line, sign)
+        if key not in self._sorted:
+            on_line = self._on_line.get(crossing.line, [])
+            self._sorted[key] = sorted((ends(section, sign)[0], section.id) for section in on_line)
+        entries = self._sorted[key]
+        span = entries[bisect_left(entries, (low,)) : bisect_right(entries, (high + 1e-9,))]
+        return [self._site.sections[name] for _, name in span]
+
+    @cached_property
+    def _on_line(self) -> dict[str, list[Section]]:
+        lines: dict[str, list[Section]] = {}
+        for section in self._site.section:
+            lines.setdefault(self._site.line_of[section.id], []).append(section)
+        return lines

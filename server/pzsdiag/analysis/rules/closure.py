@@ -1,0 +1,183 @@
+"""Warnings that keep the road closed for too long or for nothing: they teach people to ignore the lights."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pzsdiag.analysis.moments import Moment, Sight, later, sooner
+from pzsdiag.analysis.passages.scene import Scene, passage_rule, sections_only
+from pzsdiag.analysis.passages.survey import Chain
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, plain
+from pzsdiag.analysis.rules.common import first_gap
+from pzsdiag.analysis.watches.base import Scope, watching
+from pzsdiag.analysis.watches.edge import Edge
+from pzsdiag.analysis.watches.state import State, every, no
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import to_ns
+from pzsdiag.site.course import direction_of
+from pzsdiag.site.crossing import Approach, Crossing
+
+LONG_WARNING = Rule(
+    id="long-warning",
+    priority=2,
+    stage=Stage.EFFECT,
+    title=Text("Long warning", "Dlouhá výstraha"),
+    fact=Text("The warning lasted {measured} s", "Výstraha trvala {measured} s"),
+    overdue=Text("The warning has been on for over {limit} s", "Výstraha trvá déle než {limit} s"),
+    requirement=Text("the critical time is {limit} s", "kritická doba je {limit} s"),
+    advice=Text(
+        "Find out whether a train is standing in the approach. If not, look for a section that shows occupied.",
+        "Zjistěte, zda v přibližovacím úseku nestojí vlak. Pokud ne, hledejte úsek, který zůstal obsazený.",
+    ),
+)
+
+
+@watching("crossing", "warning")
+def long_warning(scope: Scope) -> Iterator[State]:
+    yield State(
+        rule=LONG_WARNING,
+        desk=scope.desk,
+        subject=scope.owner,
+        points=(scope.point,),
+        optional=(scope.sibling("manual_close"),),
+        holds=lambda warning, by_hand: every(warning, no(by_hand)),
+        for_s=scope.limits.long_warning_s,
+    )
+
+
+LONG_ANNULMENT = Rule(
+    id="long-annulment",
+    priority=1,
+    stage=Stage.CONTROL,
+    title=Text("Long annulment", "Překročená doba anulace"),
+    fact=Text("The annulment lasted {measured} s", "Anulace trvala {measured} s"),
+    overdue=Text("The annulment has lasted over {limit} s", "Anulace trvá déle než {limit} s"),
+    requirement=Text("the design limits it to {limit} s", "mezní doba anulace je {limit} s"),
+    advice=Text(
+        "The next train may get no warning. Check the annulment timer and the section that the train left through.",
+        "Další vlak nemusí spustit výstrahu. Zkontrolujte časový obvod anulace a vzdalovací úsek.",
+    ),
+)
+
+
+@watching("crossing", "annulment")
+def long_annulment(scope: Scope) -> Iterator[State]:
+    if limit := scope.limits.annulment_s:
+        yield State(
+            rule=LONG_ANNULMENT, desk=scope.desk, subject=scope.owner, points=(scope.point,), for_s=limit
+        )
+
+
+LATE_END = Rule(
+    id="late-end",
+    priority=3,
+    stage=Stage.EFFECT,
+    title=Text("Warning ended late", "Opožděné ukončení výstrahy"),
+    fact=Text(
+        "The warning went on for {measured} s after the road was clear",
+        "Výstraha trvala ještě {measured} s po uvolnění přejezdu",
+    ),
+    overdue=Text(
+        "The warning is still on {measured} s after the road was clear",
+        "Výstraha trvá i {measured} s po uvolnění přejezdu",
+    ),
+    requirement=Text("it should end within {limit} s", "má skončit do {limit} s"),
+    advice=Text(
+        "Check the detection that ends the warning, the annulment, and the barriers' top contacts.",
+        "Zkontrolujte vyhodnocení průjezdu, anulaci a kontakty horní polohy závor.",
+    ),
+)
+
+
+def _with_barriers_up(crossing: Crossing, approach: Approach, chain: Chain) -> list[tuple[str, ...]]:
+    tops = [f"{crossing.id}.barrier.{barrier}.up" for barrier in crossing.barrier_ids]
+    return [(*sections, *tops) for sections in sections_only(crossing, approach, chain)]
+
+
+@passage_rule(LATE_END, needs=_with_barriers_up)
+def late_end(scene: Scene) -> Iterator[Outcome]:
+    run, sight, limit = scene.run, scene.sight, scene.limits.late_end_s
+    cleared = run.cleared
+    if not cleared or cleared.latest > sight.known:
+        return
+    warning = next((each for each in scene.warnings if each.end.latest > cleared.latest), None)
+    quiet = next(iter(scene.demand.stretches(False, cleared.latest, sight)), None)
+    if (
+        not warning
+        or not quiet
+        or warning.start.earliest > cleared.latest
+        or quiet.start.latest >= run.relieved
+    ):
+        return
+    start, end = later(cleared, quiet.start), sooner(warning.end, quiet.end)
+    start = Moment(min(start.earliest, first_gap(scene.demand, cleared.latest, sight)), start.latest)
+    for barrier in scene.crossing.barrier_ids:
+        tops = scene.trace(scene.crossing.id, f"barrier.{barrier}.up").stretches(True, start.latest, sight)
+        if not tops or tops[0].start.earliest > end.latest:
+            return
+        start = later(start, tops[0].start)
+    check = duration(LATE_END, start, end, "max", limit)
+    if check.verdict == "violation" or scene.last:
+        yield Outcome(
+            check, min(start.latest + to_ns(limit), end.latest, sight.known), running=check.high is None
+        )
+
+
+WARNING_WITHOUT_TRAIN = Rule(
+    id="warning-without-train",
+    priority=3,
+    stage=Stage.UNRELATED,
+    title=Text("Warning without a train", "Výstraha bez vlaku"),
+    fact=Text(
+        "The warning started with no occupied section, locked route, failure or manual closure",
+        "Výstraha začala bez obsazení úseku, závěru cesty, poruchy nebo ručního uzavření",
+    ),
+    requirement=Text(
+        "a cause should show within {limit} s of its start",
+        "příčina má být patrná do {limit} s od jejího začátku",
+    ),
+    advice=Text(
+        "Look for a section that shows occupied too briefly to be recorded, a loose contact, or a dip in the supply.",
+        "Hledejte úsek obsazený tak krátce, že se nezaznamená, uvolněný kontakt nebo pokles napájení.",
+    ),
+)
+
+
+@watching("crossing", "warning")
+def warning_without_train(scope: Scope) -> Iterator[Edge]:
+    crossing = scope.desk.site.crossings[scope.owner]
+    chains = scope.desk.survey.chains[crossing.id]
+    watched = {direction_of(crossing, each) for each in crossing.approach if each.id in chains}
+    if not watched or any(direction_of(crossing, each) not in watched for each in crossing.approach):
+        return  # A train from a side that is not watched would look like no train.
+    needed = {f"{name}.occupied" for chain in chains.values() for name in (chain[0], chain[-1])}
+    others = {f"{name}.occupied" for name in scope.desk.survey.sections_of(crossing)}
+    others |= {f"{route}.locked" for approach in crossing.approach for route in approach.routes}
+    others |= {scope.sibling("failure"), scope.sibling("manual_close")}
+    causes, window = tuple(sorted(needed | others)), scope.limits.call_window_s
+    yield Edge(
+        rule=WARNING_WITHOUT_TRAIN,
+        desk=scope.desk,
+        subject=scope.owner,
+        points=(scope.point, *sorted(needed)),
+        optional=tuple(sorted(others - needed)),
+        judge=partial(_without_train, scope, causes),
+        before_s=window,
+        after_s=window,
+    )
+
+
+def _without_train(scope: Scope, causes: tuple[str, ...], start: Moment, sight: Sight) -> Outcome | None:
+    limit = scope.limits.call_window_s
+    window, run = to_ns(limit), scope.desk.run_at(scope.owner, start.latest)
+    if sight.known < start.latest + window or (
+        run and (not run.cleared or run.cleared.latest > start.latest)
+    ):
+        return None
+    shown: set[bool | None] = set()
+    for trace in map(scope.desk.traces.of, causes):
+        if trace.exists(sight):
+            shown |= trace.values(max(start.earliest - window, trace.first), start.latest + window, sight)
+    if True in shown:
+        return None
+    check = plain(WARNING_WITHOUT_TRAIN, "violation", limit)
+    return Outcome(doubted(check) if None in shown else check, start.latest)

@@ -1,0 +1,56 @@
+"""Measurements that several rules share."""
+
+from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
+from pzsdiag.analysis.passages.scene import Scene
+from pzsdiag.analysis.results import Check
+from pzsdiag.analysis.rule import Rule, duration, plain
+from pzsdiag.analysis.traces import Stretch, Trace
+from pzsdiag.site.points import ROLES
+
+
+def warning_before(
+    rule: Rule, warning: Trace, at: Moment, sight: Sight, limit: float, detail: str = ""
+) -> Check | None:
+    """Judge the unbroken warning up to a moment. None if the warning was surely off then."""
+    shown = warning.values(at.earliest, at.latest, sight)
+    if None in shown:
+        return plain(rule, "undetermined", limit, "min", detail)
+    if True not in shown:
+        return None
+    start = warning.stretches(True, at.earliest, sight)[0].start
+    # If it changed at about the same time, it may have been anything down to nothing.
+    return duration(
+        rule, Moment(start.earliest, at.latest) if False in shown else start, at, "min", limit, detail
+    )
+
+
+def first_gap(trace: Trace, start: int, sight: Sight) -> int:
+    """When the point was first out of sight, from `start` on."""
+    events = trace.window(start, sight.until)
+    if not events or events[0].time > start:
+        return start
+    return next((event.time - event.uncertainty for event in events if event.value is None), NEVER)
+
+
+def aspects(scene: Scene) -> list[Trace]:
+    """The recorded aspects that let the train pass its signal."""
+    signal = scene.run.terms.signal
+    traces = [scene.trace(signal, role) for role in ROLES["signal"]] if signal else []
+    return [trace for trace in traces if trace.exists(scene.sight)]
+
+
+def clearings(scene: Scene, start: int) -> list[Stretch]:
+    """The times that the train's signal was clear, in order."""
+    found = [each for trace in aspects(scene) for each in trace.stretches(True, start, scene.sight)]
+    return sorted(found, key=lambda stretch: stretch.start.latest)
+
+
+def reached_road(scene: Scene) -> Moment | None:
+    """The arrival at the road, once it can be judged."""
+    run = scene.run
+    if not run.arrived or not run.at_road:
+        return None
+    # A train that has gone sooner than it could have got there was far too fast, or turned back.
+    gone = run.cleared and not is_open(run.cleared.latest) and run.cleared.latest < run.at_road.latest
+    moment = run.arrived if gone else run.at_road
+    return moment if scene.ending or moment.latest <= scene.sight.known else None

@@ -1,0 +1,104 @@
+"""What the equipment reports about itself, and contacts that contradict each other."""
+
+from collections.abc import Iterator
+
+from pzsdiag.analysis.rule import Rule, Stage
+from pzsdiag.analysis.watches.base import Scope, watching
+from pzsdiag.analysis.watches.state import State, no
+from pzsdiag.core.text import Text
+
+EQUIPMENT_FAILURE = Rule(
+    id="equipment-failure",
+    priority=1,
+    stage=Stage.EQUIPMENT,
+    title=Text("Failure state", "Poruchový stav"),
+    fact=Text("The crossing reports its failure state", "Přejezd hlásí poruchový stav"),
+    requirement=Text("it cannot be trusted to warn the road", "na jeho výstrahu nelze spoléhat"),
+    advice=Text(
+        "Have trains run with caution, and send a maintainer at once.",
+        "Zaveďte jízdu se zvýšenou opatrností a ihned vyšlete údržbu.",
+    ),
+)
+EQUIPMENT_EMERGENCY = Rule(
+    id="equipment-emergency",
+    priority=2,
+    stage=Stage.EQUIPMENT,
+    title=Text("Emergency state", "Nouzový stav"),
+    fact=Text("The crossing reports its emergency state", "Přejezd hlásí nouzový stav"),
+    requirement=Text(
+        "the fault must be mended before a second one affects safety",
+        "závadu je nutné odstranit dříve, než další ohrozí bezpečnost",
+    ),
+    advice=Text(
+        "Read the equipment's own diagnostics. Look first at the lamps, the supply and the barrier drives.",
+        "Přečtěte diagnostiku zařízení. Nejprve zkontrolujte světla, napájení a pohony závor.",
+    ),
+)
+
+
+@watching("crossing", "failure", "emergency")
+def reported_state(scope: Scope) -> Iterator[State]:
+    rule = EQUIPMENT_FAILURE if scope.role == "failure" else EQUIPMENT_EMERGENCY
+    yield State(rule=rule, desk=scope.desk, subject=scope.owner, points=(scope.point,))
+
+
+LAMP_OUT = Rule(
+    id="lamp-out",
+    priority=2,
+    stage=Stage.UNRELATED,
+    title=Text("Lamp out", "Porucha světla"),
+    fact=Text("Lamp {detail} is reported out", "Světlo {detail} hlásí poruchu"),
+    requirement=Text("every lamp must work", "svítit musí všechna světla výstražníků"),
+    advice=Text(
+        "Replace the lamp. Check its holder, its cable and the current relay.",
+        "Vyměňte světelný zdroj. Zkontrolujte objímku, kabel a kontrolní relé.",
+    ),
+)
+
+
+@watching("crossing", "lamp.*.ok")
+def lamp_out(scope: Scope) -> Iterator[State]:
+    yield State(
+        rule=LAMP_OUT,
+        desk=scope.desk,
+        subject=scope.owner,
+        detail=scope.part,
+        points=(scope.point,),
+        holds=no,
+    )
+
+
+CONTRADICTION = Rule(
+    id="contradiction",
+    priority=2,
+    stage=Stage.EQUIPMENT,
+    title=Text("Contradictory positions", "Rozporná kontrola polohy"),
+    fact=Text(
+        "{thing} {name} reported both end positions for {measured} s",
+        "{thing} {name} hlásila {measured} s obě koncové polohy",
+    ),
+    overdue=Text("{thing} {name} reports both end positions", "{thing} {name} hlásí obě koncové polohy"),
+    requirement=Text("they may overlap for at most {limit} s", "překrývat se smějí nejvýše {limit} s"),
+    advice=Text(
+        "Neither position can be trusted. Look for a stuck contact or a short in the cable.",
+        "Ani jedné poloze nelze věřit. Hledejte zaseknutý kontakt nebo zkrat v kabelu.",
+    ),
+)
+
+
+@watching("crossing", "barrier.*.up")
+@watching("switch", "plus")
+def contradiction(scope: Scope) -> Iterator[State]:
+    switch = scope.role == "plus"
+    yield State(
+        rule=CONTRADICTION,
+        desk=scope.desk,
+        subject=scope.owner,
+        detail="" if switch else scope.part,
+        points=(scope.point, scope.sibling("minus" if switch else f"barrier.{scope.part}.down")),
+        for_s=scope.limits.contradiction_s,
+        values={
+            "thing": Text("Switch", "Výhybka") if switch else Text("Barrier", "Závora"),
+            "name": scope.owner if switch else scope.part,
+        },
+    )

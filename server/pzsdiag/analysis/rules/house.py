@@ -1,0 +1,202 @@
+"""The relay house: its supply, its door and its temperature."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from pzsdiag.analysis.moments import NEVER, Moment, Sight, seconds
+from pzsdiag.analysis.results import Check, Finding
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, plain, sentence
+from pzsdiag.analysis.watches.base import Scope, watching
+from pzsdiag.analysis.watches.edge import Edge
+from pzsdiag.analysis.watches.state import State, Threshold, no
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import HOUR, to_ns
+
+MAINS_LOST = Rule(
+    id="mains-lost",
+    priority=2,
+    stage=Stage.EQUIPMENT,
+    title=Text("Mains lost", "Výpadek sítě"),
+    fact=Text("Mains was off for {off:.1f} h", "Výpadek sítě trval {off:.1f} h"),
+    overdue=Text(
+        "Mains is off, and the battery has at most {left:.1f} h left",
+        "Síť je bez napětí a baterie vydrží ještě nejvýše {left:.1f} h",
+    ),
+    requirement=Text("the battery is designed for {hours} h", "baterie je navržena na {hours} h"),
+    advice=Text(
+        "Check the main breaker and ask the supplier. Bring a generator before the battery runs out.",
+        "Zkontrolujte hlavní jistič a obraťte se na distributora. Než se baterie vybije, přistavte elektrocentrálu.",
+    ),
+)
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class _OnBattery(State):
+    battery_h: float
+    urgent_h: float
+
+    def raised(self) -> Finding:
+        return self.begin(
+            self.first_seen, self._outcome(0, self.since), self.since + round(self.battery_h * HOUR)
+        )
+
+    def next_deadline(self) -> int:
+        finding = self.finding
+        return finding.time + round(self.urgent_h * HOUR) if finding and finding.priority > 1 else NEVER
+
+    def held_until(self, time: int) -> None:
+        State.held_until(self, time)
+        urgent = max(self.next_deadline(), self.since)
+        if self.finding and urgent <= max(time, self.since):
+            outcome = self._outcome(seconds(urgent - self.finding.time), urgent)
+            message = sentence(outcome, self.subject)
+            self.stand(replace(self.finding, priority=1, measured=outcome.check.measured, message=message))
+
+    def concluded(self, lasted_s: float) -> Outcome:
+        return self._outcome(lasted_s, 0)._replace(running=False)
+
+    def _outcome(self, off_s: float, time: int) -> Outcome:
+        check = Check(rule=self.rule.id, verdict="violation", measured=off_s, limit=self.battery_h * 3600)
+        off = off_s / 3600
+        return Outcome(
+            check,
+            time,
+            True,
+            values={"off": off, "left": max(0, self.battery_h - off), "hours": self.battery_h},
+        )
+
+
+@watching("crossing", "mains")
+def mains_lost(scope: Scope) -> Iterator[State]:
+    yield _OnBattery(
+        rule=MAINS_LOST,
+        desk=scope.desk,
+        subject=scope.owner,
+        points=(scope.point,),
+        holds=no,
+        battery_h=scope.limits.battery_h,
+        urgent_h=scope.limits.mains_urgent_h,
+    )
+
+
+CHARGER_FAULT = Rule(
+    id="charger-fault",
+    priority=2,
+    stage=Stage.EQUIPMENT,
+    title=Text("Charger fault", "Porucha dobíječe"),
+    fact=Text("The charger reports a fault", "Dobíječ hlásí poruchu"),
+    requirement=Text("the battery must be kept charged", "baterie musí být trvale dobíjena"),
+    advice=Text(
+        "Check the charger, its fuses and its supply, and watch the battery's voltage.",
+        "Zkontrolujte dobíječ, jeho pojistky a přívod a sledujte napětí baterie.",
+    ),
+)
+
+
+@watching("crossing", "charger_ok")
+def charger_fault(scope: Scope) -> Iterator[State]:
+    yield State(rule=CHARGER_FAULT, desk=scope.desk, subject=scope.owner, points=(scope.point,), holds=no)
+
+
+BATTERY_LOW = Rule(
+    id="battery-low",
+    priority=1,
+    stage=Stage.EQUIPMENT,
+    title=Text("Battery low", "Nízké napětí baterie"),
+    fact=Text("The battery has fallen to {measured} V", "Napětí baterie kleslo na {measured} V"),
+    requirement=Text("the equipment needs at least {limit} V", "zařízení potřebuje nejméně {limit} V"),
+    advice=Text(
+        "The lights may fail. Restore the supply, then test the charger and each cell.",
+        "Hrozí zhasnutí výstražníků. Obnovte napájení a poté přezkoušejte dobíječ a jednotlivé články.",
+    ),
+)
+
+
+@watching("crossing", "battery_v")
+def battery_low(scope: Scope) -> Iterator[State]:
+    yield Threshold(
+        rule=BATTERY_LOW,
+        desk=scope.desk,
+        subject=scope.owner,
+        points=(scope.point,),
+        limit=scope.limits.battery_low_v,
+        below=True,
+        unit="V",
+        for_s=scope.limits.battery_low_s,
+    )
+
+
+TEMPERATURE = Rule(
+    id="temperature",
+    priority=3,
+    stage=Stage.UNRELATED,
+    title=Text("Temperature", "Teplota v domku"),
+    fact=Text("The relay house is at {measured} °C", "V reléovém domku je {measured} °C"),
+    requirement=Text(
+        "it should stay between {least} and {most} °C", "teplota má být od {least} do {most} °C"
+    ),
+    advice=Text(
+        "Check the heating, the ventilation and the thermostat, and that the door is shut.",
+        "Zkontrolujte topení, větrání, termostat a zavření dveří.",
+    ),
+)
+
+
+@watching("crossing", "temperature_c")
+def temperature(scope: Scope) -> Iterator[State]:
+    least, most = scope.limits.temperature_min_c, scope.limits.temperature_max_c
+    for detail, limit in (("low", least), ("high", most)):
+        yield Threshold(
+            rule=TEMPERATURE,
+            desk=scope.desk,
+            subject=scope.owner,
+            detail=detail,
+            points=(scope.point,),
+            limit=limit,
+            below=detail == "low",
+            unit="°C",
+            values={"least": least, "most": most},
+        )
+
+
+DOOR_OPEN = Rule(
+    id="door-open",
+    priority=3,
+    stage=Stage.UNRELATED,
+    title=Text("Door opened", "Neoprávněné otevření dveří"),
+    fact=Text(
+        "The door of the relay house was opened with no card", "Dveře reléového domku byly otevřeny bez karty"
+    ),
+    requirement=Text(
+        "a card must be shown within {limit} s before it opens",
+        "karta má být přiložena nejvýše {limit} s předem",
+    ),
+    advice=Text(
+        "Ask whether staff are there. If not, have the house inspected; then check the reader and the door contact.",
+        "Ověřte, zda je na místě údržba. Pokud ne, nechte domek prohlédnout a zkontrolujte čtečku a dveřní kontakt.",
+    ),
+)
+
+
+@watching("crossing", "door")
+def door_open(scope: Scope) -> Iterator[Edge]:
+    yield Edge(
+        rule=DOOR_OPEN,
+        desk=scope.desk,
+        subject=scope.owner,
+        points=(scope.point, scope.sibling("card")),
+        judge=partial(_without_card, scope),
+        before_s=scope.limits.card_window_s,
+        after_s=scope.limits.relay_follow_s,
+    )
+
+
+def _without_card(scope: Scope, opened: Moment, sight: Sight) -> Outcome | None:
+    card, limit = scope.desk.traces[scope.sibling("card")], scope.limits.card_window_s
+    end = opened.latest + to_ns(scope.limits.relay_follow_s)
+    shown = card.values(max(opened.earliest - to_ns(limit), card.first), end, sight)
+    if sight.known < end or True in shown:
+        return None
+    check = plain(DOOR_OPEN, "violation", limit)
+    return Outcome(doubted(check) if None in shown else check, opened.latest)

@@ -1,0 +1,214 @@
+"""A state that must not hold, or not for longer than a limit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from pzsdiag.analysis.moments import NEVER, seconds, settling
+from pzsdiag.analysis.results import Check, Finding
+from pzsdiag.analysis.rule import Outcome, Values, measure, plain, sentence
+from pzsdiag.analysis.watches.lasting import Lasting
+from pzsdiag.core.events import Event
+from pzsdiag.core.times import to_ns
+
+Value = float | None
+Truth = bool | None
+"""None is unknown."""
+
+
+def every(*values: Value) -> Truth:
+    if 0 in values:
+        return False
+    return None if None in values else True
+
+
+def some(*values: Value) -> Truth:
+    if any(values):
+        return True
+    return None if None in values else False
+
+
+def no(value: Value) -> Truth:
+    return None if value is None else not value
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class State(Lasting):
+    holds: Callable[..., Truth] = every
+    """Given the values of `points` and then of `optional`; one that does not exist reads as 0."""
+    for_s: float = 0
+    """How long it may hold."""
+    doubts: bool = True
+    """Whether to say so when missing data may have hidden a violation."""
+    values: Values | None = None
+
+    readings: dict[str, Value] = field(init=False)
+    truth: Truth = field(init=False, default=None)
+    blur: int = field(init=False, default=0)
+    patience: int = field(init=False, default=0)
+    possible_from: int = field(init=False, default=NEVER)
+    """The last time at which it surely did not hold, or else when it was first watched."""
+    first_seen: int = field(init=False, default=NEVER)
+    """When it was first seen to hold since then."""
+    since: int = field(init=False, default=NEVER)
+    """Since when it has held without a gap in the data."""
+    unseen: int = field(init=False, default=0)
+    """A bit for each of `points` that has had no event."""
+
+    def attach(self) -> None:
+        self.readings = dict.fromkeys(self.points) | dict.fromkeys(self.optional, 0)
+        self.patience = to_ns(self.for_s)
+        self.unseen = (1 << len(self.points)) - 1
+
+    def review(self, now: int, last: bool) -> int:
+        for time, events in self.instants():
+            if len(events) > 1 and len({event.point for event in events}) < len(events):
+                # One point that changes twice at one time has an order of its own.
+                for event in sorted(events, key=lambda event: event.point):
+                    self._step(time, [event])
+            else:
+                self._step(time, events)
+        if not self.truth:
+            return NEVER
+        settle = 0 if last else settling(self.blur)
+        self.held_until(now - settle)
+        return self.next_deadline() + settle + 1
+
+    def _step(self, time: int, events: list[Event]) -> None:
+        blur = 0
+        for event in events:
+            self.readings[event.point] = event.value
+            if event.uncertainty > blur:
+                blur = event.uncertainty
+            if self.unseen and event.point in self.points:
+                self.unseen &= ~(1 << self.points.index(event.point))
+        if self.unseen:
+            return
+        truth = self.evaluate(time, events)
+        if truth is not None:
+            self.blur = max(blur, self.blur // 2)
+        if truth is not self.truth or self.possible_from == NEVER:
+            self._change(truth, time - blur, time)
+
+    def evaluate(self, time: int, events: list[Event]) -> Truth:
+        return self.holds(*self.readings.values())
+
+    def _change(self, truth: Truth, earliest: int, time: int) -> None:
+        if self.truth:
+            self.held_until(earliest)
+            self._take_back_if_unproved(earliest, time)
+        elif self.truth is False or self.possible_from == NEVER:
+            self.possible_from = earliest
+        self.truth = truth
+        if truth:
+            self.since = time
+            self.first_seen = min(self.first_seen, time)
+            self.began()
+            if not self.patience:
+                self.held_until(time)
+        elif truth is False:
+            self._cease(earliest, time)
+
+    def began(self) -> None:
+        """For kinds of state that report a reading."""
+
+    def next_deadline(self) -> int:
+        return NEVER if self.finding else self.since + self.patience
+
+    def held_until(self, time: int) -> None:
+        """It has surely held from `since` until this time."""
+        if not self.finding and (not self.patience or seconds(time - self.since) > self.for_s):
+            self.stand(self.raised())
+
+    def raised(self) -> Finding:
+        return self.begin(
+            self.first_seen, Outcome(self.check(None), self.since + self.patience, True, values=self.values)
+        )
+
+    def check(self, lasted_s: float | None) -> Check:
+        """The violation, while it stands or once its length is known."""
+        if not self.patience and not self.rule.overdue:
+            return plain(
+                self.rule,
+                "violation",
+                self.for_s if "{limit}" in self.rule.requirement.en else None,
+                detail=self.detail,
+            )
+        check = measure(
+            self.rule,
+            NEVER if lasted_s is None else lasted_s,
+            lasted_s,
+            "max",
+            self.for_s,
+            detail=self.detail,
+        )
+        return replace(check, verdict="violation")
+
+    def _take_back_if_unproved(self, earliest: int, time: int) -> None:
+        """A change read far later than any before it may have come in time after all."""
+        finding = self.finding
+        fresh = finding and self.patience and finding.time == self.since + self.patience
+        if finding and fresh and seconds(earliest - self.since) <= self.for_s:
+            self.end(replace(self._doubt(earliest, time), id=finding.id), time)
+
+    def _cease(self, earliest: int, time: int) -> None:
+        if finding := self.finding:
+            if self.rule.overdue:
+                outcome = self.concluded(seconds((earliest + time) // 2 - finding.time + self.patience))
+                finding = replace(
+                    finding, measured=outcome.check.measured, message=sentence(outcome, self.subject)
+                )
+            self.end(finding, time)
+        elif self.first_seen != NEVER and self.doubts and seconds(time - self.possible_from) > self.for_s:
+            self.end(self._doubt(earliest, time), time)
+        self.first_seen = NEVER
+
+    def concluded(self, lasted_s: float) -> Outcome:
+        return Outcome(self.check(lasted_s), self.since, values=self.values)
+
+    def _doubt(self, earliest: int, time: int) -> Finding:
+        outcome = Outcome(
+            self.unproved(earliest, time), min(self.first_seen + self.patience, time), values=self.values
+        )
+        return self.begin(self.first_seen, outcome)
+
+    def unproved(self, earliest: int, time: int) -> Check:
+        if self.possible_from < self.since - 2 * self.blur or self.since < earliest - self.patience:
+            return plain(self.rule, "undetermined", self.for_s, detail=self.detail)
+        shortest = max(0, seconds(earliest - self.since))
+        check = measure(
+            self.rule, shortest, seconds(time - self.possible_from), "max", self.for_s, detail=self.detail
+        )
+        return replace(check, verdict="undetermined")
+
+    def adopt(self, stored: Finding, now: int) -> None:
+        self.finding = stored
+        if self.truth is False:
+            self.end(stored, now)
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class Threshold(State):
+    """A measurement on the wrong side of a limit."""
+
+    limit: float
+    below: bool
+    unit: str
+    reading: Value = field(init=False, default=None)
+
+    def evaluate(self, time: int, events: list[Event]) -> Truth:
+        value = events[-1].value
+        if value is None:
+            return None
+        # Scaled registers carry float noise, which must not put 21.6 under 21.6.
+        return round(value, 6) < self.limit if self.below else round(value, 6) > self.limit
+
+    def began(self) -> None:
+        self.reading = self.readings[self.points[0]]
+
+    def check(self, lasted_s: float | None) -> Check:
+        bound = "min" if self.below else "max"
+        reading = round(self.reading or 0, 6)
+        return measure(self.rule, reading, reading, bound, self.limit, detail=self.detail, unit=self.unit)
+
+    def unproved(self, earliest: int, time: int) -> Check:
+        return replace(self.check(None), verdict="undetermined", low=None, high=None)
