@@ -1,10 +1,12 @@
 import asyncio
+import uuid
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from pzsdiag.cli.main import main
 from tests.support.commands import Outcome
+from tests.support.influx import Influx
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -31,3 +33,15 @@ async def no_leaked_tasks():
     await asyncio.sleep(0)
     leaked = asyncio.all_tasks() - before - {asyncio.current_task()}
     assert not leaked, f"tasks left running: {leaked}"
+
+
+@pytest.fixture(scope="session")
+def influx(tmp_path_factory):
+    with Influx(tmp_path_factory.mktemp("influxdb")) as server:
+        yield server
+
+
+@pytest.fixture
+def database():
+    """A name of this test's own in the shared InfluxDB."""
+    return f"test_{uuid.uuid4().hex}"

@@ -10,6 +10,7 @@ LINK_ROLE = "link"  # <source>.link: 1 while the source answers
 CLOCK_ROLE = "clock_ok"  # <source>.clock_ok: 1 while the source's clock agrees with ours
 SERVER_OWNER = "pzsdiag"
 RUNNING_POINT = "pzsdiag.running"
+RECORDING_POINT = "pzsdiag.recording"  # 0 while the journal could not be written
 CLOCK_STEP_POINT = "pzsdiag.clock_step_s"  # how far the host's clock stands from the recorder's
 
 

@@ -89,6 +89,7 @@ class Intake:
         """Nothing is known from `at`, or else from the last promise, until the points are read again."""
         if at is not None:
             self._floor = max(self._floor, at)
+        self._floor = max(self._floor, self._received - MOST_BEFORE_RECEIPT)
         self._received = max(self._received, self._floor)
         for event in gap_events(self._last, self._floor, self._received, stopped=stopped):
             self._last[event.point] = event

@@ -59,6 +59,7 @@ Result = Passage | Finding
 HORIZON = "horizon"  # up to here every event is recorded and analysed
 RESUME_FROM = "resume_from"  # where a restarted analysis begins to read
 ALARMED = "alarmed"  # the last result that the alarms have seen
+SIMULATED = "simulated"  # the journal holds simulated data
 ARCHIVED_BEFORE = "archived_before"  # earlier times have been pruned, and are asked of the archive
 
 EVENT_COLUMNS = "e.seq, p.name, e.value, e.time, e.uncertainty, e.baseline, e.received"

@@ -7,7 +7,7 @@ from pzsdiag.alarms.book import AlarmBook
 from pzsdiag.analysis.analyzer import Analyzer
 from pzsdiag.analysis.results import Results
 from pzsdiag.core.clock import Clock
-from pzsdiag.core.events import Event
+from pzsdiag.core.events import RECORDING_POINT, Event
 from pzsdiag.core.times import DAY, HOUR, MILLISECOND, SECOND
 from pzsdiag.recorder.intake import Intake
 from pzsdiag.recorder.recording import Recording
@@ -85,6 +85,8 @@ class Pipeline:
             events = await self._recording.write(events, records, self._checkpoint(), shown)
         self.events_taken += len(events)
         recorded = self._recording.failure is None
+        if recorded != self._live.recording:
+            self._intake.add([(RECORDING_POINT, int(recorded), now, 0)])
         self._live.publish(self._clock.now(), events, results, recording=recorded)
         if results.findings:
             await self._alarms.observe(results.findings, recorded)

@@ -1,4 +1,4 @@
-"""Fills an empty journal with a past, as if a server had watched it. For the demo and for tests."""
+"""Fills an empty journal with a simulated past, as if a server had watched it."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -10,7 +10,7 @@ from pzsdiag.core.times import HOUR
 from pzsdiag.recorder.chain import read_link
 from pzsdiag.recorder.folder import claim
 from pzsdiag.recorder.journal import Journal
-from pzsdiag.recorder.schema import HORIZON, RESUME_FROM
+from pzsdiag.recorder.schema import HORIZON, RESUME_FROM, SIMULATED
 from pzsdiag.site.model import Site
 
 
@@ -26,5 +26,5 @@ def seed_history(data_dir: Path, site: Site, events: Sequence[Event]) -> None:
         journal.append(
             [event._replace(received=event.time) for event in events],
             records,
-            {HORIZON: end, RESUME_FROM: end - HOUR},
+            {SIMULATED: 1, HORIZON: end, RESUME_FROM: end - HOUR},
         )

@@ -7,8 +7,6 @@ from collections import Counter
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from pzsdiag_drivers.field import Field
-
 from pzsdiag.alarms.model import AlarmUpdate
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError
@@ -26,6 +24,8 @@ from pzsdiag.runtime.tasks import cancel_all, keep_running, raise_crash
 from pzsdiag.runtime.timekeeper import Timekeeper
 from pzsdiag.site.model import Site
 from pzsdiag.web.live import Live
+from pzsdiag_drivers.field import Field
+from pzsdiag_drivers.readings import SetupError
 
 _log = logging.getLogger(__name__)
 
@@ -72,7 +72,6 @@ class Server:
             "timekeeper": self._keep_time(),
             "self-check": self._check_self(),
             "alarms": self.stores.alarms.run(),
-            "accounts": self.stores.accounts.run(),
             "stop": stop.wait(),
         }
         restarted = {
@@ -113,7 +112,7 @@ class Server:
         stores.alarms.use_site(site)
         async with self.pipeline.between_turns:
             try:
-                await self.field.apply(site.source)
+                await self.connect(site)
             except InputError:
                 stores.alarms.use_site(old)
                 raise
@@ -126,6 +125,12 @@ class Server:
                 await self.pipeline.turn(force=True)
                 self.pipeline.analyzer = (await stores.history.read(recover, site)).analyzer
 
+    async def connect(self, site: Site) -> None:
+        try:
+            await self.field.apply(site.source)
+        except SetupError as error:
+            raise InputError(*error.problems) from None
+
     async def remember_site(self) -> None:
         recording = self.stores.recording
         # With the disk full the server still has to start; its findings keep their own limits.
@@ -133,7 +138,10 @@ class Server:
             await recording.run(recording.journal.remember_site, self.live.site)
 
     def _chores(self) -> dict[str, Callable[[], Awaitable[None]]]:
-        chores: dict[str, Callable[[], Awaitable[None]]] = {"retention": self._prune}
+        chores: dict[str, Callable[[], Awaitable[None]]] = {
+            "retention": self._prune,
+            "trends": lambda: self.stores.trends.run(lambda: self.live.site),
+        }
         if self.stores.uploader:
             chores["archive"] = self.stores.uploader.run
         return chores

@@ -12,6 +12,8 @@ from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import RUNNING_POINT
 from pzsdiag.recorder.folder import claim
+from pzsdiag.recorder.reader import JournalReader
+from pzsdiag.recorder.schema import SIMULATED
 from pzsdiag.runtime.listening import Address, bind, serving
 from pzsdiag.runtime.metrics import ServerCollector
 from pzsdiag.runtime.recovery import findings_not_yet_alarmed, recover
@@ -38,18 +40,30 @@ async def open_server(site: Site, options: Options) -> AsyncIterator[Server]:
         stack.enter_context(claim(options.data_dir))
         clock = options.clock
         stores = await open_stores(stack, options.data_dir, site, clock)
-        if not (options.listen.is_loopback or stores.accounts.exist):
+        if not (options.listen.is_loopback or await stores.accounts.exist()):
             raise InputError(
                 f"--listen {options.listen}: with no account the server listens on loopback only;"
                 f" add one with `pzsdiag user add NAME --role admin --data {options.data_dir}`"
             )
+        options = replace(options, simulated=await _mark_simulated(stores, options))
         listener = stack.enter_context(bind(options.listen))
         address = replace(options.listen, port=listener.getsockname()[1])
         url = f"{'https' if options.tls else 'http'}://{address}"
         server = await _resume(site, clock, stores, url)
-        await server.field.apply(site.source)
+        await server.connect(site)
         await stack.enter_async_context(serving(build_app(_services(server, options)), listener, options.tls))
         yield server
+
+
+async def _mark_simulated(stores: Stores, options: Options) -> bool:
+    """A journal is evidence, so real and simulated data never share one unmarked."""
+    if await stores.history.read(JournalReader.meta, SIMULATED):
+        return True
+    if options.simulated:
+        if await stores.history.read(JournalReader.head, "event"):
+            raise InputError(f"{options.data_dir}: holds real records; give simulated data its own folder")
+        await stores.recording.run(stores.recording.journal.append, [], [], {SIMULATED: 1})
+    return options.simulated
 
 
 async def _resume(site: Site, clock: SteadyClock, stores: Stores, url: str) -> Server:
@@ -77,6 +91,7 @@ def _services(server: Server, options: Options) -> Services:
         history=server.stores.history,
         alarms=server.stores.alarms,
         accounts=server.stores.accounts,
+        trends=server.stores.trends,
         sources=lambda: server.field.status,
         metrics=metrics,
         loopback_only=options.listen.is_loopback,

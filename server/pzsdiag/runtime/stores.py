@@ -18,6 +18,7 @@ from pzsdiag.recorder.pruning import prune_slice
 from pzsdiag.recorder.recording import Recording
 from pzsdiag.recorder.schema import read_meta
 from pzsdiag.site.model import Site
+from pzsdiag.trends.service import Trends
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +28,7 @@ class Stores:
     uploader: Uploader | None
     alarms: AlarmBook
     accounts: Accounts
+    trends: Trends
 
     async def prune(self, now: int, retention_days: float) -> None:
         before = max(0, now - round(retention_days * DAY))
@@ -50,5 +52,7 @@ async def open_stores(stack: AsyncExitStack, data_dir: Path, site: Site, clock: 
     stack.push_async_callback(alarms.close)
     accounts = await Accounts.open(data_dir, clock)
     stack.push_async_callback(accounts.close)
+    trends = Trends(data_dir, alarms, clock)
+    stack.callback(trends.close)
     uploader = Uploader(archive, history, recording, clock) if archive else None
-    return Stores(recording, history, uploader, alarms, accounts)
+    return Stores(recording, history, uploader, alarms, accounts, trends)

@@ -7,7 +7,18 @@ from aiohttp import web
 from pzsdiag.web.errors import errors_as_json
 from pzsdiag.web.guard import install_guard
 from pzsdiag.web.openapi import describe
-from pzsdiag.web.routes import accounts, alarms, history, pages, service, state
+from pzsdiag.web.routes import (
+    accounts,
+    alarms,
+    exports,
+    history,
+    pages,
+    reports,
+    service,
+    state,
+    timeline,
+    trends,
+)
 from pzsdiag.web.routing import ROUTE_OF, SERVICES, Call, Route, Routes
 from pzsdiag.web.services import Services
 
@@ -23,7 +34,7 @@ async def openapi(call: Call) -> dict[str, Any]:
 
 
 def all_routes() -> list[Route]:
-    modules = (state, history, alarms, accounts, service, pages)
+    modules = (state, history, timeline, exports, reports, trends, alarms, accounts, service, pages)
     return [route for module in modules for route in module.routes.declared] + routes.declared
 
 

@@ -1,7 +1,8 @@
 """What the running server lends to its routes."""
 
+import asyncio
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from prometheus_client import CollectorRegistry
 
@@ -10,6 +11,7 @@ from pzsdiag.alarms.book import AlarmBook
 from pzsdiag.core.clock import Clock
 from pzsdiag.recorder.history import History
 from pzsdiag.site.model import Site
+from pzsdiag.trends.service import Trends
 from pzsdiag.web.live import Live
 from pzsdiag_drivers.readings import SourceStatus
 
@@ -21,10 +23,13 @@ class Services:
     history: History
     alarms: AlarmBook
     accounts: Accounts
+    trends: Trends
     sources: Callable[[], Mapping[str, SourceStatus]]
     metrics: CollectorRegistry
     loopback_only: bool
     simulated: bool
+    press: asyncio.Lock = field(default_factory=asyncio.Lock)
+    """Exports and reports are heavy, so they are made one at a time."""
 
     @property
     def site(self) -> Site:

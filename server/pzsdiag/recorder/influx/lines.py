@@ -54,6 +54,7 @@ def result_line(server: str, result: Result) -> str:
 def _passage_columns(passage: Passage) -> tuple[dict[str, str], dict[str, str | float | None]]:
     return {"crossing": passage.crossing}, {
         "approach": passage.approach,
+        "judged": int(passage.verdict != "undetermined"),
         "warning_s": passage.warning_s,
         "required_s": passage.required_s,
         "margin_s": passage.margin_s,

@@ -1,0 +1,189 @@
+"""The journal's way to a real InfluxDB, and back."""
+
+import asyncio
+from contextlib import AsyncExitStack
+from dataclasses import replace
+
+import pytest
+from aiohttp import web
+
+from pzsdiag.core.text import Text
+from pzsdiag.recorder.history import every
+from pzsdiag.recorder.influx.client import ArchiveError
+from pzsdiag.recorder.query import Query
+from pzsdiag.recorder.reader import JournalReader
+from pzsdiag.recorder.schema import HORIZON
+from pzsdiag.runtime.stores import open_stores
+from pzsdiag.site.model import Site
+from tests.support.influx import gate_before
+from tests.support.records import at, event, finding, passage
+from tests.support.waiting import ManualClock, eventually
+
+DAY = 86400
+
+
+@pytest.fixture
+async def gate(influx):
+    async with gate_before(influx) as opened:
+        yield opened
+
+
+@pytest.fixture
+async def stores_at(gate, database, tmp_path):
+    async def opened(folder="data", server=None, clock=None, **settings):
+        influxdb = {"url": gate.url, **(settings or {"database": database})}
+        site = Site.model_validate({"format": 1, "influxdb": influxdb, "server": {"id": server}})
+        (tmp_path / folder).mkdir(exist_ok=True)
+        return await open_stores(stack, tmp_path / folder, site, clock or ManualClock())
+
+    async with AsyncExitStack() as stack:
+        yield opened
+
+
+async def test_toggles_in_one_instant_sent_twice_are_three_rows_in_order(stores_at, influx, database):
+    stores = await stores_at()
+    toggles = [event(0, "P1.warning", value)._replace(time=at(0) + n) for n, value in enumerate([1, 0, 1])]
+    stores.recording.journal.append(toggles)
+    await stores.uploader.catch_up()
+    stores.uploader.confirmed["event"] = 0
+    await stores.uploader.catch_up()
+    assert [(row["seq"], row["value"]) for row in influx.query(database, "SELECT * FROM event")] == [
+        (1, 1),
+        (2, 0),
+        (3, 1),
+    ]
+
+
+async def test_one_bad_line_is_set_aside_and_tried_again_at_the_next_start(stores_at, influx, database):
+    influx.query("", f"CREATE DATABASE {database}")
+    # A field's type is fixed for each week's shard, so this spoils the events of one week.
+    influx.post(f"/write?db={database}", f'event,server=other value="text" {at(30 * DAY)}'.encode())
+    stores = await stores_at(server="north")
+    stores.recording.journal.append(
+        [*(event(n, "P1.warning", n % 2) for n in range(999)), event(30 * DAY, "P1.mains", 1)]
+    )
+    await stores.uploader.catch_up()
+
+    def stored():
+        return influx.query(database, "SELECT count(seq) FROM event")[0]["count"]
+
+    assert (stored(), stores.uploader.refused) == (999, 1)
+    assert "field type conflict" in stores.uploader.refusal
+    (line,) = await stores.history.read(JournalReader.refused)
+    assert "seq=1000i" in line
+
+    for shard in influx.query("", "SHOW SHARDS"):
+        if shard["database"] == database and shard["start_time"] > "2026-03-20":
+            influx.query("", f"DROP SHARD {shard['id']}")
+    restarted = await stores_at(server="north")
+    await restarted.uploader.catch_up()
+    assert (stored(), restarted.uploader.refused) == (1000, 0)
+
+
+async def test_refusals_of_the_whole_request_only_delay_the_data(stores_at, gate, influx, database):
+    clock = ManualClock()
+    stores = await stores_at(clock=clock)
+    stores.recording.journal.append([event(0, "P1.warning", 1)])
+    gate.refusals = [web.Response(status=401), web.Response(status=429, headers={"Retry-After": "30"})]
+    gate.refusals += [
+        web.Response(status=503),
+        web.Response(status=400, text="plain HTTP sent to an HTTPS port"),
+    ]
+    task = asyncio.create_task(stores.uploader.run())
+    for status, wait in [("401", 5), ("429", 30), ("503", 5), ("400", 5)]:
+        await eventually(lambda status=status: status in (stores.uploader.failure or ""))
+        asked = len(gate.requests)
+        clock.advance(wait - 5)
+        await asyncio.sleep(0)
+        assert (len(gate.requests), stores.uploader.confirmed["event"]) == (asked, 0)
+        clock.advance(5)
+    await eventually(lambda: stores.uploader.failure is None)
+    task.cancel()
+    assert (len(influx.query(database, "SELECT * FROM event")), stores.uploader.refused) == (1, 0)
+
+
+async def test_the_v2_route_carries_bucket_org_and_token(stores_at, gate, influx, database, monkeypatch):
+    monkeypatch.setenv("ARCHIVE_TOKEN", "s3cret")
+    influx.query("", f"CREATE DATABASE {database}")
+    stores = await stores_at(bucket=database, org="north district", token_env="ARCHIVE_TOKEN")
+    stores.recording.journal.append([event(0, "P1.warning", 1)])
+    await stores.uploader.catch_up()
+    (request,) = gate.requests
+    assert (request.path, dict(request.query)) == (
+        "/api/v2/write",
+        {"bucket": database, "org": "north district"},
+    )
+    assert request.headers["Authorization"] == "Token s3cret"
+    assert len(influx.query(database, "SELECT * FROM event")) == 1
+
+
+async def test_two_servers_share_one_archive(stores_at, influx, database):
+    for folder in ("north", "south"):
+        stores = await stores_at(folder)
+        stores.recording.journal.append([event(0, "relays.link", 1)], [finding("same", 0)])
+        await stores.uploader.catch_up()
+    for measurement in ("event", "finding"):
+        assert len({row["server"] for row in influx.query(database, f"SELECT * FROM {measurement}")}) == 2
+
+
+async def test_nothing_is_pruned_until_the_archive_has_it(stores_at):
+    stores = await stores_at()
+    journal = stores.recording.journal
+    journal.append([event(0, "P1.warning", 0)], [passage("old", 0)])
+    await stores.uploader.catch_up()
+    journal.append([event(DAY, "P1.warning", 1)], [passage("unsent", DAY)])
+    await stores.prune(at(900 * DAY), retention_days=400)
+    assert [e.seq for e in await stores.history.read(JournalReader.events_after, 0, 9)] == [2]
+    assert [p.id for _, p in await stores.history.read(JournalReader.results_after, 0, 9)] == ["unsent"]
+
+
+async def test_pruned_records_read_the_same_from_the_archive(stores_at, gate):
+    stores = await stores_at()
+    history, awkward = stores.history, 'a, "b" c\\ \n=1+1 <script>Ž\\'
+    owners = ["P1", "Třebívlice 1,K=2", "P2"]
+    events = [
+        event(n * DAY, f"{owner}.warning", [1, 26.43, None][n % 3]) for n in range(9) for owner in owners
+    ]
+    results = [passage(f"p{n}", n * DAY, owners[n % 2], ["ok", "violation"][n % 3 == 0]) for n in range(9)]
+    results += [
+        finding(f"f{n}", n // 3 * 3 * DAY, owners[1], message=Text(awkward, awkward)) for n in range(9)
+    ]
+    standing = finding("mains", 0, rule="mains-lost", lasting=True)
+    stores.recording.journal.append(
+        events, sorted([standing, *results], key=lambda r: r.time), {HORIZON: at(9 * DAY)}
+    )
+    queries = [
+        Query(limit=2),
+        Query(limit=4, newest_first=True),
+        Query(start=at(DAY), end=at(7 * DAY), limit=3),
+    ]
+    queries += [
+        replace(queries[0], owners=(owners[1],), crossing=owners[1]),
+        replace(queries[1], point="P1.warning", verdict="ok"),
+    ]
+    queries += [replace(queries[1], rule="short-warning")]
+
+    async def answers():
+        lists = [
+            [[item async for item in every(fetch, q)] for q in queries]
+            for fetch in (history.events, history.passages)
+        ]
+        findings = [
+            sorted([f async for f in every(history.findings, q)], key=lambda f: f.id) for q in queries
+        ]
+        timelines = [await history.timeline(owners[:2], at(n * DAY + 1), at(8 * DAY)) for n in (1, 4)]
+        return lists, findings, timelines, await history.passage("p1"), await history.finding("f0")
+
+    before = await answers()
+    await stores.uploader.catch_up()
+    await stores.prune(at(8.5 * DAY), retention_days=4)
+    assert (await history.read(JournalReader.events_after, 0, 1))[0].seq == 16
+    assert await history.read(JournalReader.result, "passage", "p1") is None
+    assert await history.read(JournalReader.standing_findings) == [standing]
+    assert await answers() == before
+
+    gate.refusals = [web.Response(status=503) for _ in range(2)]
+    recent = await history.passages(Query(newest_first=True))
+    assert [p.id for p in recent.items] == ["p8", "p7", "p6", "p5"]
+    with pytest.raises(ArchiveError):
+        await history.passages(Query(newest_first=True), recent.next)

@@ -1,0 +1,118 @@
+"""A real InfluxDB on loopback, and a gate in front of it that can refuse or speak the v2 route."""
+
+import asyncio
+import json
+import subprocess
+import time
+import urllib.error
+import urllib.parse
+import urllib.request
+from contextlib import asynccontextmanager
+
+import aiohttp
+from aiohttp import web
+
+from tests.support.waiting import free_port
+
+CONFIG = """
+reporting-enabled = false
+bind-address = "127.0.0.1:{rpc}"
+[meta]
+dir = "{folder}/meta"
+[data]
+dir = "{folder}/data"
+wal-dir = "{folder}/wal"
+query-log-enabled = false
+[monitor]
+store-enabled = false
+[http]
+bind-address = "127.0.0.1:{http}"
+log-enabled = false
+"""
+
+
+class Influx:
+    def __init__(self, folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        port = free_port()
+        self.url = f"http://127.0.0.1:{port}"
+        self.folder = folder
+        self.process = None
+        (folder / "influxdb.conf").write_text(CONFIG.format(folder=folder, http=port, rpc=free_port()))
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        with (self.folder / "log").open("a") as log:
+            command = ["influxd", "run", "-config", self.folder / "influxdb.conf"]
+            self.process = subprocess.Popen(command, stdout=log, stderr=log)
+        while self.process.poll() is None:
+            try:
+                return self.query("", "SHOW DATABASES")
+            except OSError:
+                time.sleep(0.05)
+        raise RuntimeError((self.folder / "log").read_text())
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def post(self, path, body):
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            self.url + path, body
+        ) as answer:
+            return answer.read()
+
+    def query(self, database, statement):
+        form = urllib.parse.urlencode({"db": database, "q": statement, "epoch": "ns"})
+        (result,) = json.loads(self.post("/query", form.encode()))["results"]
+        assert "database not found" in result.get("error", "database not found"), result
+        return [
+            {**series.get("tags", {}), **dict(zip(series["columns"], values, strict=True))}
+            for series in result.get("series", ())
+            for values in series.get("values", ())
+        ]
+
+
+class Gate:
+    def __init__(self):
+        self.url = None
+        self.refusals = []
+        self.requests = []
+        self.open = asyncio.Event()
+        self.open.set()
+
+
+@asynccontextmanager
+async def gate_before(influx):
+    gate = Gate()
+
+    async def forward(request):
+        gate.requests.append(request)
+        body = await request.read()
+        await gate.open.wait()
+        if gate.refusals:
+            return gate.refusals.pop(0)
+        path, query = request.path, dict(request.query)
+        if path == "/api/v2/write":
+            path, query = "/write", {"db": query["bucket"]}
+        headers = {"Content-Type": request.content_type}
+        async with session.post(influx.url + path, params=query, data=body, headers=headers) as answer:
+            return web.Response(status=answer.status, body=await answer.read())
+
+    app = web.Application(client_max_size=2**26)
+    app.router.add_post("/{path:.*}", forward)
+    runner = web.AppRunner(app, shutdown_timeout=0.1)
+    await runner.setup()
+    await web.TCPSite(runner, "127.0.0.1", 0).start()
+    gate.url = f"http://127.0.0.1:{runner.addresses[0][1]}"
+    async with aiohttp.ClientSession() as session:
+        try:
+            yield gate
+        finally:
+            await runner.cleanup()
