@@ -15,6 +15,27 @@
  * @property {import("./lib/session.js").Role} [role]
  */
 
+const WORKBENCH = "workbench/workbench.css";
+
 /** @type {Route[]} */
 export const routes = [
+  { path: "/", load: () => import("./pages/overview.js"), menu: "nav.overview" },
+  { path: "/line", load: () => import("./pages/line.js"), menu: "nav.overview" },
+  { path: "/crossing/:id", load: () => import("./pages/crossing.js"), menu: "nav.overview" },
+  { path: "/alarms", load: () => import("./pages/alarms/open.js"), menu: "nav.alarms" },
+  { path: "/alarms/aside", load: () => import("./pages/alarms/aside.js"), menu: "nav.alarms" },
+  { path: "/alarms/history", load: () => import("./pages/alarms/history.js"), menu: "nav.alarms" },
+  { path: "/alarms/audit", load: () => import("./pages/alarms/audit.js"), menu: "nav.alarms" },
+  { path: "/passages", load: () => import("./workbench/lists/passages.js"), menu: "nav.passages", style: WORKBENCH },
+  { path: "/findings", load: () => import("./workbench/lists/findings.js"), menu: "nav.passages", style: WORKBENCH },
+  { path: "/events", load: () => import("./workbench/lists/events.js"), menu: "nav.passages", style: WORKBENCH },
+  { path: "/diagram", load: () => import("./workbench/interval.js"), menu: "nav.passages", style: WORKBENCH },
+  { path: "/report", load: () => import("./workbench/report.js"), menu: "nav.passages", style: WORKBENCH },
+  { path: "/passage/:passage", load: () => import("./workbench/story.js"), menu: "nav.passages", style: WORKBENCH },
+  { path: "/finding/:finding", load: () => import("./workbench/story.js"), menu: "nav.passages", style: WORKBENCH },
+  { path: "/replay", load: () => import("./workbench/replay/page.js"), menu: "nav.replay", style: WORKBENCH },
+  { path: "/trends", load: () => import("./workbench/trends/page.js"), menu: "nav.trends", style: WORKBENCH },
+  { path: "/trends/:crossing", load: () => import("./workbench/trends/page.js"), menu: "nav.trends", style: WORKBENCH },
+  { path: "/health", load: () => import("./workbench/trends/health.js"), menu: "nav.health", style: WORKBENCH },
+  { path: "/accounts", load: () => import("./pages/accounts.js"), menu: "nav.accounts", role: "admin" },
 ];

@@ -15,6 +15,7 @@ TITLES: dict[str, Text] = {
     "alarm-store-failed": Text("Alarms are not being recorded", "Alarmy se nezaznamenávají"),
     "alarm-overflow": Text("Too many alarms", "Příliš mnoho alarmů"),
     "notify-failed": Text("A recipient cannot be reached", "Příjemce je nedostupný"),
+    "drift": Text("Drifting toward a limit", "Trend směřuje k mezi"),
 } | {rule.id: rule.title for rule in RULES.values()}
 
 

@@ -1,6 +1,7 @@
 """Text that people read, in both languages of the interface."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 Language = Literal["en", "cs"]
@@ -26,6 +27,10 @@ def format_number(value: float, language: Language, spec: str = "") -> str:
     """With no `spec`, up to three decimals and no trailing zeros."""
     digits = format(value, spec) if spec else f"{value:.3f}".rstrip("0").rstrip(".")
     return digits.replace(".", ",") if language == "cs" else digits
+
+
+def date_text(day: date) -> Text:
+    return Text(f"{day:%Y-%m-%d}", f"{day.day}.\u00a0{day.month}.\u00a0{day.year}")
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,7 @@ from pzsdiag.web.routes import (
     pages,
     reports,
     service,
+    site,
     state,
     timeline,
     trends,
@@ -34,7 +35,7 @@ async def openapi(call: Call) -> dict[str, Any]:
 
 
 def all_routes() -> list[Route]:
-    modules = (state, history, timeline, exports, reports, trends, alarms, accounts, service, pages)
+    modules = (state, site, history, timeline, exports, reports, trends, alarms, accounts, service, pages)
     return [route for module in modules for route in module.routes.declared] + routes.declared
 
 

@@ -1,0 +1,38 @@
+/** The timing diagram of any crossing over any interval. */
+
+import { href } from "../lib/address.js";
+import { apiUrl } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { language } from "../lib/i18n.js";
+import { crossingTitle } from "../lib/site.js";
+import { card, heading } from "../lib/widgets.js";
+import { Viewer } from "./diagram/viewer.js";
+import * as filters from "./filters.js";
+import { t } from "./texts/story.js";
+
+/** @param {import("../routes.js").View} view */
+export async function render({ root, query, signal }) {
+  const crossing = filters.crossingIn(query);
+  if (!crossing) return fill(root, heading(t("nav.diagram")), h("p", { class: "empty" }, t("noCrossing")));
+  const top = h("div", { class: "story" });
+  /** @param {filters.Interval} interval */
+  const frame = (interval) => {
+    const span = { crossing, ...filters.asQuery(interval) };
+    const fields = [filters.crossingField(crossing), ...filters.periodFields(interval, true), filters.showButton()];
+    fill(
+      top,
+      heading(
+        t("nav.diagram"),
+        h("a", { class: "button", href: href(["replay"], span) }, t("nav.replay")),
+        h("a", { class: "button", href: apiUrl("report", { ...span, language }), target: "_blank" }, t("report.open")),
+      ),
+      filters.recordTabs("diagram", span),
+      filters.filterForm((values) => href(["diagram"], values), fields),
+    );
+  };
+  const interval = filters.intervalIn(query);
+  const viewer = new Viewer({ crossing, ...filters.asQuery(interval) }, query, signal, frame);
+  frame(interval);
+  fill(root, top, card(crossingTitle(crossing), viewer.element));
+  await viewer.load().catch((error) => fill(viewer.element, h("p", { class: "notice bad" }, error.message)));
+}

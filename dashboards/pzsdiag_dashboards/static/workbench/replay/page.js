@@ -1,0 +1,128 @@
+/** Replays a past interval on the JOP drawing, in a frame that the live picture never has. */
+
+import { legend } from "../../jop/legend.js";
+import { drawPanel } from "../../jop/panel.js";
+import { href, replaceQuery } from "../../lib/address.js";
+import { get } from "../../lib/api.js";
+import { fill, h } from "../../lib/dom.js";
+import { formatDateTime, formatTime, toIso, toMs } from "../../lib/format.js";
+import { say } from "../../lib/i18n.js";
+import { loadPlan, site, surroundingsOf } from "../../lib/site.js";
+import { button, card, field, heading, priorityBadge, select } from "../../lib/widgets.js";
+import * as filters from "../filters.js";
+import { meaningOf, splitPoint, valueOf } from "../results.js";
+import { t } from "../texts/replay.js";
+import { Player } from "./player.js";
+import { loadTape } from "./tape.js";
+
+/**
+ * @typedef {import("../../lib/site.js").Scope} Scope
+ * @typedef {import("../results.js").Finding} Finding
+ * @typedef {import("./tape.js").Tape} Tape
+ */
+
+const RECENT_EVENTS = 8;
+const LISTED_FINDINGS = 20;
+
+/** @param {import("../../routes.js").View} view */
+export async function render({ root, query, signal }) {
+  const line = query.get("line");
+  const crossing = line ? undefined : filters.crossingIn(query);
+  if (crossing === "") return fill(root, heading(t("nav.replay")), h("p", { class: "empty" }, t("noCrossing")));
+  const place = crossing ? { crossing } : { line: String(line) };
+  const interval = filters.intervalIn(query);
+  const span = { ...place, ...filters.asQuery(interval) };
+  const diagram = crossing && h("a", { class: "button", href: href(["diagram"], span) }, t("nav.diagram"));
+  fill(root, heading(t("nav.replay"), diagram), chooser(place, interval));
+
+  const scope = crossing ? surroundingsOf(crossing) : place;
+  const panel = drawPanel(await loadPlan(scope, signal), { focus: crossing, linked: false });
+  const tape = await loadTape(scope, interval, panel, signal);
+  if (tape.isEmpty) return root.append(h("p", { class: "notice" }, t("unrecorded")));
+  /** @type {Finding[]} */
+  const findings = crossing ? (await get("findings", { ...span, limit: LISTED_FINDINGS }, signal)).findings : [];
+
+  const frame = h("section", { class: "replay", "aria-label": t("banner") });
+  const recent = recentEvents(tape);
+  const show = () => {
+    panel.show(tape.picture());
+    recent.show();
+    frame.classList.toggle("paused", !player.isPlaying);
+  };
+  const remember = () => replaceQuery({ ...span, at: toIso(Math.round(tape.now)), speed: player.speed });
+  /** @type {Player} */
+  const player = new Player(tape, Number(query.get("speed")), show, remember);
+  signal.addEventListener("abort", () => player.stop());
+  const live = h("a", { href: crossing ? href(["crossing", crossing]) : href(["line"], { name: line }) }, t("live"));
+  fill(
+    frame,
+    h("div", { class: "flag" }, h("strong", {}, t("banner")), player.clock, live),
+    h("div", { class: "screen", "data-watermark": t("watermark") }, panel.element),
+    player.controls,
+  );
+  const lists = [card(t("recent"), recent.element), findings.length > 0 && findingList(findings, player)];
+  if (tape.isCut) root.append(cutNotice(tape, span));
+  root.append(frame, h("div", { class: "replay-lists" }, lists), legend());
+  player.seek(filters.timeIn(query, "at") ?? tape.start);
+}
+
+/**
+ * @param {Scope} place
+ * @param {filters.Interval} interval
+ */
+function chooser(place, interval) {
+  /** @type {[string, string][]} */
+  const options = [
+    ...filters.crossingOptions().map(([id, title]) => choice({ crossing: id }, title)),
+    ...site.lines.filter(({ name }) => name).map(({ name }) => choice({ line: name }, t("wholeLine", { name }))),
+  ];
+  return filters.filterForm(
+    ({ place: chosen, ...period }) => href(["replay"], { ...JSON.parse(chosen), ...period }),
+    field(t("place"), select({ name: "place" }, options, JSON.stringify(place))),
+    filters.periodFields(interval, true),
+    filters.showButton(),
+  );
+}
+
+/** @type {(place: Scope, label: string) => [string, string]} */
+const choice = (place, label) => [JSON.stringify(place), label];
+
+/** @param {Tape} tape */
+function recentEvents(tape) {
+  const element = h("ol", { class: "recent" });
+  let shown = -1;
+  function show() {
+    if (shown === tape.played) return;
+    shown = tape.played;
+    const items = tape.events.slice(Math.max(0, shown - RECENT_EVENTS), shown).map((event) => {
+      const what = `${splitPoint(event.point).owner} ${meaningOf(event)} → `;
+      return h("li", {}, h("span", { class: "muted" }, formatTime(event.at, 3)), h("span", {}, what, valueOf(event)));
+    });
+    fill(element, items.length ? items.reverse() : h("li", { class: "muted" }, t("noEvents")));
+  }
+  return { element, show };
+}
+
+/**
+ * @param {Finding[]} findings
+ * @param {Player} player
+ */
+function findingList(findings, player) {
+  const items = findings.map(({ id, time, priority, message }) => {
+    const jump = button(formatTime(time), () => {
+      player.seek(toMs(time));
+      player.pause();
+    });
+    return h("li", {}, jump, h("span", {}, priorityBadge(priority), " ", h("a", { href: href(["finding", id]) }, say(message))));
+  });
+  return card(t("nav.findings"), h("ol", { class: "recent" }, items));
+}
+
+/**
+ * @param {Tape} tape
+ * @param {import("../../lib/address.js").Query} span
+ */
+function cutNotice(tape, span) {
+  const onward = h("a", { href: href(["replay"], { ...span, from: toIso(tape.end) }) }, t("goOn"));
+  return h("p", { class: "notice" }, t("cut", { time: formatDateTime(tape.end) }), " ", onward);
+}

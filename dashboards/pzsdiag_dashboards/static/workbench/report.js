@@ -1,0 +1,40 @@
+/** Asks for the report of a period. */
+
+import { replaceQuery } from "../lib/address.js";
+import { apiUrl } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { language } from "../lib/i18n.js";
+import { button, field, heading, select } from "../lib/widgets.js";
+import { downloadButton } from "./download.js";
+import * as filters from "./filters.js";
+import { t } from "./texts/records.js";
+
+const DAY_MS = 86_400_000;
+
+/** @param {import("../routes.js").View} view */
+export function render({ root, query }) {
+  const crossing = filters.crossingIn(query);
+  const interval = filters.intervalIn(query, 7 * DAY_MS);
+  /** @type {[string, string][]} */
+  const languages = [["cs", "čeština"], ["en", "English"]];
+  const form = h(
+    "form",
+    { class: "toolbar filters", onsubmit: (/** @type {Event} */ event) => event.preventDefault() },
+    filters.crossingField(crossing),
+    filters.periodFields(interval, true),
+    field(t("report.language"), select({ name: "language" }, languages, query.get("language") ?? language)),
+    button(t("report.open"), open, { class: "primary" }),
+    downloadButton(t("report.save"), "report", asked),
+  );
+  function asked() {
+    const values = filters.readForm(form);
+    if (values) replaceQuery(values);
+    return values;
+  }
+  function open() {
+    const values = asked();
+    if (values) window.open(apiUrl("report", values));
+  }
+  const tabs = filters.recordTabs("report", Object.fromEntries(query));
+  fill(root, heading(t("nav.report")), tabs, h("p", { class: "muted" }, t("report.about")), crossing ? form : t("noCrossing"));
+}

@@ -1,0 +1,46 @@
+/** Words of the trends and of the health list. */
+
+import { translator } from "../../lib/i18n.js";
+import { texts as common } from "../../texts/common.js";
+import { texts as records } from "./records.js";
+
+export const texts = {
+  period: { en: "Period", cs: "Období" },
+  days: { en: "{count} days", cs: "{count} dní" },
+  noFigures: { en: "There are no figures for this period yet.", cs: "Za toto období zatím nejsou žádné hodnoty." },
+  searching: { en: "The search for drifts is still running.", cs: "Vyhledávání trendů ještě probíhá." },
+  drifting: { en: "drifting", cs: "zhoršuje se" },
+  limit: { en: "limit {value}", cs: "mez {value}" },
+  offScale: { en: "limit {value}, off the scale", cs: "mez {value}, mimo stupnici" },
+  "key.low": {
+    en: "Dots: the lowest of each day. Bars: its whole range.",
+    cs: "Body: nejnižší hodnota dne. Úsečky: celé denní rozpětí.",
+  },
+  "key.typical": {
+    en: "Dots: the typical value of each day. Bars: its whole range.",
+    cs: "Body: typická hodnota dne. Úsečky: celé denní rozpětí.",
+  },
+  figures: { en: "Daily figures", cs: "Denní hodnoty" },
+  day: { en: "Day", cs: "Den" },
+  samples: { en: "Samples", cs: "Měření" },
+  low: { en: "Lowest", cs: "Nejnižší" },
+  typical: { en: "Typical", cs: "Typická" },
+  high: { en: "Highest", cs: "Nejvyšší" },
+
+  "health.title": { en: "Crossings that need a visit", cs: "Přejezdy, které potřebují prohlídku" },
+  "health.about": {
+    en: "Ranked by faults that still hold, drifts toward a limit, and the violations of the last 7 days.",
+    cs: "Řazeno podle trvajících poruch, trendů směřujících k mezi a porušení za posledních 7 dní.",
+  },
+  "health.none": { en: "No crossing needs a visit.", cs: "Žádný přejezd prohlídku nepotřebuje." },
+  "health.count": { en: "Shown: {shown} of {total}.", cs: "Zobrazeno: {shown} z {total}." },
+  urgency: { en: "Visit", cs: "Prohlídka" },
+  "urgency.now": { en: "now", cs: "ihned" },
+  "urgency.soon": { en: "soon", cs: "brzy" },
+  "urgency.routine": { en: "next round", cs: "při údržbě" },
+  reasons: { en: "Why", cs: "Důvody" },
+  since: { en: "since {time}", cs: "od {time}" },
+  repeats: { en: "{count}×, last {time}", cs: "{count}×, naposledy {time}" },
+};
+
+export const t = translator(texts, records, common);

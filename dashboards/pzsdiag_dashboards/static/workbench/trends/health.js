@@ -1,0 +1,71 @@
+/** The crossings that need a visit, the most urgent first. */
+
+import { href } from "../../lib/address.js";
+import { get } from "../../lib/api.js";
+import { fill, h } from "../../lib/dom.js";
+import { formatDateTime, formatKm } from "../../lib/format.js";
+import { say } from "../../lib/i18n.js";
+import { crossings, site } from "../../lib/site.js";
+import { heading, subjectLink, table } from "../../lib/widgets.js";
+import * as filters from "../filters.js";
+import { t } from "../texts/trends.js";
+import { showOnceSearched } from "./searched.js";
+
+/**
+ * @typedef {"now" | "soon" | "routine"} Urgency
+ * @typedef {{kind: "fault" | "drift" | "violations", rule: string, text: import("../../lib/i18n.js").Text,
+ *   count: number, time: string | null, finding: string | null}} Reason
+ * @typedef {{crossing: string, urgency: Urgency, reasons: Reason[]}} Visit
+ */
+
+const BADGES = { now: "p1", soon: "p2", routine: "p3" };
+const FIRST_ROWS = 200;
+const ALL_ROWS = 10_000;
+
+/** @param {import("../../routes.js").View} view */
+export async function render({ root, query, signal }) {
+  const line = query.get("line");
+  const lines = site.lines.flatMap(({ name }) => (name ? [/** @type {[string, string]} */ ([name, name])] : []));
+  const form = filters.filterForm(
+    (values) => href(["health"], values),
+    filters.optionalChoice(t("line"), "line", lines, line),
+    filters.showButton(),
+  );
+  const body = h("div", { class: "story" });
+  const trends = h("a", { class: "button", href: href(["trends"]) }, t("nav.trends"));
+  fill(root, heading(t("health.title"), trends), h("p", { class: "muted" }, t("health.about")), form, body);
+  /** @param {{visits: Visit[], total: number, tested_until: string | null}} health */
+  const draw = ({ visits, total, tested_until: searched }) => [
+    table(columns(), visits, t(searched ? "health.none" : "loading")),
+    total > visits.length && h("p", {}, t("health.count", { shown: visits.length, total }), " ", h("a", { href: href(["health"], { line, all: 1 }) }, t("more"))),
+  ];
+  const limit = query.has("all") ? ALL_ROWS : FIRST_ROWS;
+  await showOnceSearched(body, () => get("health", { line, limit }, signal), draw, signal);
+}
+
+/** @returns {import("../../lib/widgets.js").Column<Visit>[]} */
+function columns() {
+  /** @param {Visit} visit */
+  const where = ({ crossing }) => {
+    const known = crossings.get(crossing);
+    return known && `${known.line} km\u00a0${formatKm(known.km)}`;
+  };
+  return [
+    { title: t("urgency"), cell: ({ urgency }) => h("span", { class: `badge ${BADGES[urgency]}` }, t(`urgency.${urgency}`)) },
+    { title: t("crossing"), class: "nowrap", cell: ({ crossing }) => subjectLink(crossing) },
+    { title: t("line"), class: "muted", cell: where },
+    { title: t("reasons"), class: "wide", cell: (visit) => h("ul", { class: "reasons" }, visit.reasons.map((each) => reason(each, visit.crossing))) },
+    { title: "", cell: ({ crossing }) => h("a", { href: href(["trends", crossing]) }, t("nav.trends")) },
+  ];
+}
+
+/**
+ * @param {Reason} reason
+ * @param {string} crossing
+ */
+function reason({ kind, text, count, time, finding }, crossing) {
+  const unexplained = kind === "drift" ? ["trends", crossing] : ["alarms"];
+  const when = time && t(kind === "fault" ? "since" : "repeats", { count, time: formatDateTime(time) });
+  const address = href(finding ? ["finding", finding] : unexplained);
+  return h("li", {}, h("a", { href: address }, say(text)), when && h("span", { class: "muted" }, ` ${when}`));
+}

@@ -1,0 +1,75 @@
+"""Lays what the analysis found over the lanes: measured times, limits, trains and findings."""
+
+from collections.abc import Collection, Iterator
+
+from pzsdiag.alarms.titles import title_of
+from pzsdiag.analysis.results import Check, Finding, Passage
+from pzsdiag.core.text import Language, Text
+from pzsdiag.core.times import to_ns
+from pzsdiag.reports.diagram.lanes import all_lanes, telling_lanes
+from pzsdiag.reports.diagram.model import Diagram, Flag, Measure, Scene, Train
+from pzsdiag.reports.vocabulary import limit_text, measure_of, measured_text
+
+# The warning is owed before the arrival, so its limit is laid back from there.
+_BACK_FROM_THE_END = ("short-warning", "no-warning")
+# A limit of half an hour says nothing beside a warning of one minute.
+_DISTANT_LIMIT_S = 60
+_LIMIT = Text("limit of {measure}", "mez: {measure}")
+
+
+def build_diagram(
+    scene: Scene, language: Language, *, every_point: bool = False, wanted: Collection[str] = ()
+) -> Diagram:
+    """`wanted` names points that get a lane even if nothing happens on it."""
+    timeline = scene.timeline
+    lanes = all_lanes(scene, language)
+    by_point = {lane.point: lane for lane in lanes}
+    for passage in scene.passages:
+        for check in passage.checks:
+            lane = next((by_point[point] for point in _points_of(check, passage) if point in by_point), None)
+            if lane and (measure := _measure(check, language)):
+                lane.measures.append(measure)
+    measured = {lane.point for lane in lanes if lane.measures}
+    shown = lanes if every_point else telling_lanes(lanes, scene, {*wanted, *measured})
+    flags = [_flag(finding, scene, language) for finding in sorted(scene.findings, key=lambda f: f.time)]
+    return Diagram(
+        start=timeline.start,
+        end=timeline.end,
+        lanes=shown,
+        trains=[Train(passage.arrival, passage.cleared) for passage in scene.passages if passage.arrival],
+        flags=[flag for flag in flags if flag.start < timeline.end and flag.end >= timeline.start],
+        hidden=len(lanes) - len(shown),
+    )
+
+
+def _points_of(check: Check, passage: Passage) -> Iterator[str]:
+    """The lanes that a check may stand under, the best first."""
+    which = check.detail.partition(" ")[0]
+    if check.rule == "long-annulment":
+        yield f"{passage.crossing}.annulment"
+    yield from (f"{passage.crossing}.barrier.{which}.{end}" for end in ("down", "up"))
+    yield from (f"{which}.{aspect}" for aspect in ("proceed", "shunt"))
+    yield f"{passage.crossing}.warning"
+
+
+def _measure(check: Check, language: Language) -> Measure | None:
+    if check.start is None or check.unit != "s":
+        return None
+    is_distant = check.bound == "max" and (check.margin or 0) > _DISTANT_LIMIT_S
+    if check.verdict == "ok" and (is_distant or not check.limit):
+        return None
+    start, end = check.start, check.end or check.start + to_ns(check.low or 0)
+    name, limit = measure_of(check)[language], None
+    text = f"{name} {measured_text(check, language, '.1f')}"
+    if check.limit:
+        length = to_ns(check.limit)
+        limit = (end - length, end) if check.rule in _BACK_FROM_THE_END else (start, start + length)
+        text += f" ({limit_text(check, language)})"
+    return Measure(text, check.verdict, start, end, limit, _LIMIT.format(measure=name)[language])
+
+
+def _flag(finding: Finding, scene: Scene, language: Language) -> Flag:
+    end = (finding.ended or scene.timeline.observed_until) if finding.lasting else finding.time
+    subject = "" if finding.subject == scene.subject else finding.subject
+    text = f"{title_of(finding.rule)[language]} {subject}".strip()
+    return Flag(text, finding.verdict, finding.time, max(end, finding.time))

@@ -1,0 +1,94 @@
+"""One passage or one finding as it is told to a maintainer, on a page or on paper."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pzsdiag.alarms.titles import title_of
+from pzsdiag.analysis.catalogue import RULES
+from pzsdiag.analysis.results import Check, Finding, Passage
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import MINUTE, SECOND, Instant
+from pzsdiag.reports.vocabulary import ROLES, measure_of
+
+_PADDING = 6 * SECOND
+_AROUND_A_FINDING = MINUTE
+# A train may stand for hours before or behind the crossing; that wait would squeeze the rest to nothing.
+_LONGEST_WAIT = 3 * MINUTE
+
+
+@dataclass(frozen=True, slots=True)
+class ExplainedFinding:
+    finding: Finding
+    title: Text
+    advice: Text | None
+    """What to look at."""
+
+
+@dataclass(frozen=True, slots=True)
+class NamedCheck:
+    name: Text
+    check: Check
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Story:
+    subject: str
+    """The crossing; or the section, route or source of a finding that concerns none."""
+    start: Instant
+    end: Instant
+    """The interval that shows it best."""
+    passage: Passage | None = None
+    findings: tuple[ExplainedFinding, ...] = ()
+    """The likely cause first."""
+    checks: tuple[NamedCheck, ...] = ()
+    commands: tuple[Text, ...] = ()
+    """The operator's commands that were in force."""
+    site_version: str = ""
+
+
+def story_of_passage(passage: Passage, findings: Sequence[Finding]) -> Story:
+    """`findings` are those that the passage names, in its order."""
+    moments = [passage.arrival, passage.cleared, *(finding.time for finding in findings)]
+    moments += [
+        time for check in passage.checks if check.rule == "short-warning" for time in (check.start, check.end)
+    ]
+    essential = [time for time in moments if time] or [passage.time]
+    measured = [time for check in passage.checks for time in (check.start, check.end) if time]
+    whole = [passage.start, passage.end or max(essential) + MINUTE, *essential, *measured]
+    if passage.arrival and passage.required_s:
+        whole.append(passage.arrival - round(passage.required_s * SECOND))
+    commands = [*passage.commands, *(command for finding in findings for command in finding.commands)]
+    return Story(
+        subject=passage.crossing,
+        start=max(min(whole), min(essential) - _LONGEST_WAIT) - _PADDING,
+        end=min(max(whole), max(essential) + _LONGEST_WAIT) + _PADDING,
+        passage=passage,
+        findings=tuple(map(_explained, findings)),
+        checks=tuple(NamedCheck(measure_of(check), check) for check in passage.checks),
+        commands=_named(commands),
+        site_version=passage.site_version,
+    )
+
+
+def story_of_finding(finding: Finding, crossing: str | None = None) -> Story:
+    """A finding may concern several crossings; by default it is shown at its subject, or at the first."""
+    concerned = finding.crossings or (finding.subject,)
+    # A limit on how long something may last is passed that long after the cause.
+    lead = round(finding.limit * SECOND) if finding.limit and finding.unit == "s" else 0
+    return Story(
+        subject=crossing or (finding.subject if finding.subject in concerned else concerned[0]),
+        start=finding.time - min(lead, 60 * MINUTE) - _AROUND_A_FINDING,
+        end=min(finding.ended or finding.time, finding.time + _LONGEST_WAIT) + _AROUND_A_FINDING,
+        findings=(_explained(finding),),
+        commands=_named(finding.commands),
+        site_version=finding.site_version,
+    )
+
+
+def _explained(finding: Finding) -> ExplainedFinding:
+    rule = RULES.get(finding.rule)
+    return ExplainedFinding(finding, title_of(finding.rule), rule.advice if rule else None)
+
+
+def _named(commands: Sequence[str]) -> tuple[Text, ...]:
+    return tuple(ROLES[role].name if role in ROLES else Text(role, role) for role in dict.fromkeys(commands))

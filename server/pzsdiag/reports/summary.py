@@ -1,0 +1,57 @@
+"""The figures that a report's chapter works out: totals, and the design values in force."""
+
+from collections import Counter
+from dataclasses import dataclass
+from statistics import median
+
+from pzsdiag.analysis.results import Results
+from pzsdiag.core.text import Text
+from pzsdiag.design.calculate import calculate
+from pzsdiag.design.limits import limits_of
+from pzsdiag.design.symbols import SYMBOLS
+from pzsdiag.site.crossing import Approach, Crossing
+
+_NAMES = {
+    "tr": Text("reaction time", "doba reakce zařízení"),
+    "tu": Text("lowering time", "doba sklápění břeven"),
+    "tL − tr": Text("warning owed to the road", "požadovaná doba výstrahy"),
+} | {symbol: meaning.name for symbol, meaning in SYMBOLS.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    verdicts: Counter[str]
+    """Of the passages."""
+    violations: list[tuple[str, int]]
+    """By rule, the most frequent first."""
+    least_margin: float | None
+    median_margin: float | None
+    longest_closure: float | None
+
+
+def totals(results: Results) -> Totals:
+    margins = [passage.margin_s for passage in results.passages if passage.margin_s is not None]
+    closures = [passage.closure_s for passage in results.passages if passage.closure_s is not None]
+    return Totals(
+        verdicts=Counter(passage.verdict for passage in results.passages),
+        violations=Counter(
+            each.rule for each in results.findings if each.verdict == "violation"
+        ).most_common(),
+        least_margin=min(margins, default=None),
+        median_margin=median(margins) if margins else None,
+        longest_closure=max(closures, default=None),
+    )
+
+
+def design_times(crossing: Crossing) -> list[tuple[str, Text, float]]:
+    """Symbol, name and seconds."""
+    limits = limits_of(crossing)
+    times = {"tL": limits.tL, "tr": limits.tr, "tL − tr": limits.tL - limits.tr}
+    times |= {symbol: getattr(limits, symbol) for symbol in ("tz", "tzz", "tu", "tAs", "tks")}
+    return [(symbol, _NAMES[symbol], seconds) for symbol, seconds in times.items() if seconds is not None]
+
+
+def used_approaches(crossing: Crossing, results: Results) -> list[tuple[Approach, dict[str, float]]]:
+    """Those that trains took, each with its computed values."""
+    used, design = {passage.approach for passage in results.passages}, calculate(crossing)
+    return [(each, design.approaches[each.id].values) for each in crossing.approach if each.id in used]

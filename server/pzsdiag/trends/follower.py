@@ -1,0 +1,106 @@
+"""Reads on in the journal from where it stopped, a short stretch at a time, and stores what trends need."""
+
+import math
+from collections.abc import Iterator
+from datetime import tzinfo
+
+from pzsdiag.analysis.results import Finding, Passage
+from pzsdiag.core.times import END_OF_TIME
+from pzsdiag.recorder.reader import JournalReader
+from pzsdiag.recorder.schema import EVENT_COLUMNS, event_of, result_of
+from pzsdiag.trends import supply
+from pzsdiag.trends.figures import MetricId, Sample, Violation, day_of
+from pzsdiag.trends.store import Harvest, Progress, TrendStore
+
+_RESULTS_A_STRETCH = 200
+_EVENTS_A_STRETCH = 1000
+_MOVEMENTS: tuple[MetricId, ...] = ("lowering", "raising")
+
+# Most records are of no use here, and SQLite drops them without taking the interpreter lock.
+_FINDINGS_AND_ENDED_PASSAGES = (
+    "SELECT seq, kind, body FROM result WHERE seq > ? AND seq <= ?"
+    " AND (kind = 'finding' OR json_extract(body, '$.end') IS NOT NULL) ORDER BY seq LIMIT ?"
+)
+_SUPPLY_EVENTS = (
+    f"SELECT {EVENT_COLUMNS} FROM event e CROSS JOIN point p ON p.id = e.point WHERE e.seq > ? AND e.seq <= ?"
+    f" AND substr(p.name, instr(p.name, '.') + 1) IN {supply.ROLES} ORDER BY e.seq LIMIT ?"
+)
+
+
+class Follower:
+    """Blocking. After an error it is thrown away, and a new one starts from what was stored."""
+
+    def __init__(self, journal: JournalReader, store: TrendStore) -> None:
+        self._journal, self._store = journal, store
+        self._progress = store.progress()
+        if self._progress.journal != (identity := journal.meta("journal_id")):
+            self._progress = Progress(journal=identity)
+        # A journal restored from a backup may be shorter than the one that was read.
+        self._progress.result = min(self._progress.result, journal.head("result"))
+        self._progress.event = min(self._progress.event, journal.head("event"))
+
+    def read_until(self, horizon: int, zone: tzinfo) -> Iterator[int]:
+        """After each stretch, yields the time up to which all has been read."""
+        results_reach = events_reach = 0
+        while min(results_reach, events_reach) < END_OF_TIME:
+            harvest = Harvest()
+            if results_reach <= events_reach:
+                results_reach = max(results_reach, self._read_results(harvest, zone))
+            else:
+                events_reach = self._read_events(harvest, horizon, zone)
+            if harvest.samples or harvest.violations:
+                self._store.add(harvest, self._progress)
+            yield min(results_reach, events_reach, horizon)
+
+    def _read_results(self, harvest: Harvest, zone: tzinfo) -> int:
+        head, reach = self._journal.head("result"), 0
+        stretch = (self._progress.result, head, _RESULTS_A_STRETCH)
+        rows = self._journal.connection.execute(_FINDINGS_AND_ENDED_PASSAGES, stretch).fetchall()
+        for _, kind, body in rows:
+            result = result_of(kind, body)
+            reach = max(reach, result.time)
+            if isinstance(result, Passage):
+                harvest.samples += samples_of(result, zone)
+            else:
+                harvest.violations[result.id] = _violations_of(result)
+        is_last = len(rows) < _RESULTS_A_STRETCH
+        self._progress.result = head if is_last else rows[-1][0]
+        return END_OF_TIME if is_last else reach
+
+    def _read_events(self, harvest: Harvest, horizon: int, zone: tzinfo) -> int:
+        head, supplies = self._journal.head("event"), self._progress.supplies
+        stretch = (self._progress.event, head, _EVENTS_A_STRETCH)
+        events = [event_of(row) for row in self._journal.connection.execute(_SUPPLY_EVENTS, stretch)]
+        for event in events:
+            harvest.samples += supplies.sample_until(event.time, zone)
+            supplies.apply(event)
+        if len(events) == _EVENTS_A_STRETCH:
+            self._progress.event = events[-1].seq
+            return events[-1].time
+        self._progress.event = head
+        harvest.samples += supplies.sample_until(horizon, zone)
+        return END_OF_TIME
+
+
+def samples_of(passage: Passage, zone: tzinfo) -> list[Sample]:
+    """A passage counts on the day of its end, so it never comes for a day that is closed."""
+    values: list[tuple[MetricId, str, float | None]] = []
+    # With an operator's command in force, the times of the warning are not the equipment's own.
+    if not passage.commands:
+        values += [("margin", "", passage.margin_s), ("closure", "", passage.closure_s)]
+    for check in passage.checks:
+        barrier, _, movement = check.detail.rpartition(" ")
+        # With no upper bound the movement was not seen to end.
+        if check.rule == "slow-barrier" and check.high is not None:
+            values += [(metric, barrier, check.measured) for metric in _MOVEMENTS if metric == movement]
+    day = day_of(passage.end or passage.time, zone)
+    return [
+        Sample(passage.crossing, day, metric, barrier, passage.id, value)
+        for metric, barrier, value in values
+        if value is not None and math.isfinite(value)
+    ]
+
+
+def _violations_of(finding: Finding) -> list[Violation]:
+    crossings = finding.crossings if finding.verdict == "violation" else ()
+    return [Violation(finding.id, each, finding.rule, finding.priority, finding.time) for each in crossings]

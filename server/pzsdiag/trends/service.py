@@ -1,0 +1,145 @@
+"""Keeps the trends of a running server up to date, and reports each drift as an alarm."""
+
+import asyncio
+import sqlite3
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from pzsdiag.alarms.book import AlarmBook
+from pzsdiag.alarms.model import Condition
+from pzsdiag.core.clock import Clock
+from pzsdiag.core.database import Worker
+from pzsdiag.core.times import DAY
+from pzsdiag.recorder.reader import JournalReader
+from pzsdiag.recorder.schema import HORIZON
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.model import Site
+from pzsdiag.trends.figures import SeriesKey, day_of
+from pzsdiag.trends.follower import Follower
+from pzsdiag.trends.health import DRIFT_RULE, RECENT_DAYS, Visit, rank_visits
+from pzsdiag.trends.series import TESTED_DAYS, Drift, Series, find_drifts, series_of
+from pzsdiag.trends.store import TrendStore
+
+_ROUND_S = 20
+_DRIFT_PRIORITY = 3
+# The thread shares the interpreter lock with polling, so it works in short turns and rests between them.
+_TURN_S = 0.005
+_REST_FOR_WORK = 2
+
+
+class Trends:
+    def __init__(self, data_dir: Path, alarms: AlarmBook, clock: Clock) -> None:
+        self._alarms, self._clock = alarms, clock
+        self._store = TrendStore(data_dir)
+        self._journal = JournalReader(data_dir)
+        self._worker = Worker("trends")
+        self._follower: Follower | None = None
+        self._open_day = 0
+        self._reviewed: tuple[int, str] | None = None
+        self._drifts: dict[str, dict[SeriesKey, Drift]] = {}
+
+    def close(self) -> None:
+        self._worker.close()
+        self._journal.connection.close()
+        self._store.close()
+
+    @property
+    def tested_until(self) -> date | None:
+        """The last day that the search for drifts has seen; None until the first search is done."""
+        return date.fromordinal(self._reviewed[0] - 1) if self._reviewed else None
+
+    async def run(self, site: Callable[[], Site]) -> None:
+        while True:
+            # A full disk has an alarm of its own, and the journal keeps what could not be stored here.
+            with suppress(sqlite3.OperationalError):
+                await self.update(site())
+            await self._clock.sleep(_ROUND_S)
+
+    async def update(self, site: Site) -> None:
+        """Read what is new. Once a day, and for a changed site, search every crossing for drifts."""
+        await self._in_turns(self._catch_up(site))
+        if self._reviewed != (due := (self._open_day, site.version)):
+            reported: dict[str, set[str]] = {}
+            for alarm in self._alarms.reported():
+                if alarm.rule == DRIFT_RULE:
+                    reported.setdefault(alarm.subject, set()).add(alarm.detail)
+            drifts: dict[str, dict[SeriesKey, Drift]] = {}
+            await self._in_turns(self._review(site, reported, drifts))
+            await self._report(drifts)
+            self._drifts, self._reviewed = drifts, due
+
+    async def series(self, site: Site, crossing: Crossing, days: int) -> list[Series]:
+        """The last `days` days, the unfinished one included."""
+        first_day = day_of(self._clock.now(), site.zone) - days
+        return await self._worker.run(self._read_series, crossing, first_day)
+
+    async def visits(self, site: Site) -> list[Visit]:
+        now = self._clock.now()
+        tallies = await self._worker.run(self._store.tallies, now - RECENT_DAYS * DAY)
+        today = date.fromordinal(day_of(now, site.zone))
+        facts = (site.crossings, self._alarms.current(), self._drifts, tallies, today)
+        return await self._worker.run(rank_visits, *facts)
+
+    async def _in_turns(self, steps: Iterator[None]) -> None:
+        while (worked := await self._worker.run(_take_turn, steps)) is not None:
+            await asyncio.sleep(worked * _REST_FOR_WORK)
+
+    async def _report(self, drifts: Mapping[str, Mapping[SeriesKey, Drift]]) -> None:
+        active = {
+            (crossing, key.label): Condition(
+                DRIFT_RULE, crossing, True, _DRIFT_PRIORITY, drift.message, key.label
+            )
+            for crossing, found in drifts.items()
+            for key, drift in found.items()
+        }
+        gone = [
+            Condition(DRIFT_RULE, alarm.subject, False, alarm.priority, alarm.message, alarm.detail)
+            for alarm in self._alarms.reported()
+            if alarm.rule == DRIFT_RULE and (alarm.subject, alarm.detail) not in active
+        ]
+        await self._alarms.report_all([*active.values(), *gone])
+
+    # The rest runs in the worker's thread.
+
+    def _catch_up(self, site: Site) -> Iterator[None]:
+        follower, self._follower = self._follower or Follower(self._journal, self._store), None
+        for reach in follower.read_until(self._journal.meta(HORIZON), site.zone):
+            if (today := day_of(reach, site.zone)) > self._open_day:
+                for crossing in self._store.crossings_to_close(today):
+                    self._store.close_days(crossing, today)
+                    yield
+                self._store.forget_violations(reach - RECENT_DAYS * DAY)
+                self._open_day = today
+            yield
+        self._follower = follower
+
+    def _review(
+        self, site: Site, reported: Mapping[str, set[str]], drifts: dict[str, dict[SeriesKey, Drift]]
+    ) -> Iterator[None]:
+        for crossing in self._store.crossings_with_figures(site.crossings):
+            figures = self._store.figures(crossing, self._open_day - TESTED_DAYS)
+            if found := find_drifts(
+                site.crossings[crossing], figures, self._open_day, reported.get(crossing, ())
+            ):
+                drifts[crossing] = found
+            yield
+
+    def _read_series(self, crossing: Crossing, first_day: int) -> list[Series]:
+        figures = self._store.figures(crossing.id, first_day)
+        for key, figure in self._store.open_figures(crossing.id):
+            days = figures.setdefault(key, [])
+            if not days or days[-1].day < figure.day:
+                days.append(figure)
+        return series_of(crossing, figures, self._drifts.get(crossing.id, {}))
+
+
+def _take_turn(steps: Iterator[None]) -> float | None:
+    """The processor time that the turn took; None once there are no more steps."""
+    began = time.thread_time()
+    for _ in steps:
+        if (worked := time.thread_time() - began) >= _TURN_S:
+            return worked
+    return None

@@ -1,0 +1,58 @@
+"""A crossing's trends, and the list of the crossings that need a visit."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from pydantic import Field
+
+from pzsdiag.trends.health import Visit
+from pzsdiag.trends.series import Series
+from pzsdiag.trends.store import KEPT_DAYS
+from pzsdiag.web.queries import Parameters, find_crossing
+from pzsdiag.web.routing import Call, Routes
+
+routes = Routes()
+
+
+class TrendQuery(Parameters):
+    days: int = Field(90, ge=1, le=KEPT_DAYS)
+    """How far back from today."""
+
+
+class HealthQuery(Parameters):
+    line: str | None = None
+    limit: int = Field(200, ge=1, le=10_000)
+
+
+@dataclass(frozen=True)
+class CrossingTrends:
+    series: list[Series]
+    tested_until: date | None
+    """The last day that was searched for drifts; null while the first search runs."""
+
+
+@dataclass(frozen=True)
+class Health:
+    visits: list[Visit]
+    """The most urgent first."""
+    total: int
+    """How many there are, `limit` aside."""
+    tested_until: date | None
+
+
+@routes.add("GET", "/api/v1/trends/{crossing}", role="viewer")
+async def crossing_trends(call: Call, crossing: str, query: TrendQuery) -> CrossingTrends:
+    """Daily figures of warning margin, closure time, battery voltage and barrier travel, with any drift."""
+    trends = call.services.trends
+    tested_until = trends.tested_until
+    series = await trends.series(call.site, find_crossing(call.site, crossing), query.days)
+    return CrossingTrends(series, tested_until)
+
+
+@routes.add("GET", "/api/v1/health", role="viewer")
+async def health(call: Call, query: HealthQuery) -> Health:
+    """The crossings that need a visit, with the reasons."""
+    trends, site = call.services.trends, call.site
+    tested_until = trends.tested_until
+    visits = [each for each in await trends.visits(site) if query.line in (None, site.line_of[each.crossing])]
+    return Health(visits[: query.limit], len(visits), tested_until)
