@@ -3,6 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
+MILLISECOND = 1_000_000
+SECOND = 1_000_000_000
+
+ConditionKind = Literal["link", "clock", "point", "overflow"]
+
 
 class Reading(NamedTuple):
     point: str
@@ -18,7 +23,7 @@ class Condition:
     """Something about a source went wrong or came right. Reported on a change only."""
 
     source: str
-    kind: Literal["link", "clock", "point", "overflow"]
+    kind: ConditionKind
     ok: bool
     time: int
     point: str = ""
@@ -40,5 +45,15 @@ class SourceStatus:
     since: int = 0
     cause: str = ""
     polls: int = 0
+    """Modbus polls that fell due while the source was up; for OPC UA, publish responses."""
     late_polls: int = 0
+    """Those that began more than half a period after they were due, or never."""
     failures: int = 0
+
+
+class SetupError(Exception):
+    """The sources cannot be started as they are described. Each problem names its source."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems

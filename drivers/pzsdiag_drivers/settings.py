@@ -1,33 +1,112 @@
 """How a source and its points are described. Imports no protocol library."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from pzsdiag_drivers.addresses import MODBUS_SERIAL, OPC_UA, Endpoint, parse_node, parse_url
 
 Table = Literal["coil", "discrete_input", "input_register", "holding_register"]
+Offset = Annotated[int, Field(ge=0, le=65535, strict=True)]
+
+FUNCTIONS: dict[Table, int] = {"coil": 1, "discrete_input": 2, "holding_register": 3, "input_register": 4}
+BIT_TABLES = ("coil", "discrete_input")
+
+_FIRST_IN_MANUALS: dict[Table, int] = {
+    "discrete_input": 10001,
+    "input_register": 30001,
+    "holding_register": 40001,
+}
+_SERIAL_KEYS = ("baud", "parity", "stop_bits")
+_CERTIFICATE_KEYS = ("server_certificate_file", "client_certificate_file", "client_key_file")
+_OPC_UA_KEYS = (
+    *("publish_ms", "max_clock_skew_ms", "username", "password_env", "password_file"),
+    *("security", "security_mode", *_CERTIFICATE_KEYS),
+)
 
 
 class _Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
+    def _refuse(self, keys: Iterable[str], why: str) -> None:
+        """A key that would be ignored is a mistake worth telling."""
+        fields, stated = self.__pydantic_fields__, self.model_fields_set
+        if unused := [key for key in keys if key in stated and getattr(self, key) != fields[key].default]:
+            raise ValueError(f"{', '.join(unused)}: {why}")
+
 
 class PointSettings(_Settings):
     """Exactly one of the four tables (an offset on the wire, from 0), or `node`."""
 
-    coil: int | None = Field(None, ge=0, le=65535)
-    discrete_input: int | None = Field(None, ge=0, le=65535)
-    input_register: int | None = Field(None, ge=0, le=65535)
-    holding_register: int | None = Field(None, ge=0, le=65535)
+    coil: Offset | None = None
+    discrete_input: Offset | None = None
+    input_register: Offset | None = None
+    holding_register: Offset | None = None
     node: str | None = None
-    bit: int | None = Field(None, ge=0, le=15)
-    """One bit of a register; 0 is the least significant."""
+    """An OPC UA node id, best with its namespace URI: nsu=urn:example:plc;s=J1.Occupied"""
+    bit: int | None = Field(None, ge=0, le=31, strict=True)
+    """One bit of an integer; 0 is the least significant."""
     type: Literal["uint16", "int16", "uint32", "int32", "float32"] = "uint16"
     order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = "ABCD"
     """Bytes on the wire; A is the most significant."""
     scale: float = 1
     deadband: float = Field(0, ge=0)
+    """After scaling. A smaller change is not reported."""
     invert: bool = False
     label: str | None = None
+
+    @property
+    def location(self) -> tuple[Table, int]:
+        """The table and the offset of a Modbus point."""
+        return next((table, offset) for table in FUNCTIONS if (offset := getattr(self, table)) is not None)
+
+    @property
+    def width(self) -> int:
+        """How many registers, or bits of a bit table, a Modbus point takes."""
+        return 2 if self.type.endswith("32") else 1
+
+    def describe(self) -> str:
+        """What is asked of the device, in words that can be compared with its manual."""
+        bit = "" if self.bit is None else f", bit {self.bit}"
+        if self.node is not None:
+            return f"node {self.node}{bit}"
+        table, offset = self.location
+        layout = "" if self.width == 1 else f", {self.type} {self.order}"
+        return f"function {FUNCTIONS[table]} ({table.replace('_', ' ')}), offset {offset}{layout}{bit}"
+
+    def notation_hint(self) -> str | None:
+        """For an offset that looks copied from a manual. It is still read exactly as written."""
+        if self.node is None:
+            table, offset = self.location
+            first = _FIRST_IN_MANUALS.get(table)
+            if first and first - 1 <= offset < first + 9999:
+                return f"{offset} is sent as it stands; a manual's {first} is offset 0"
+        return None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        offsets = (self.coil, self.discrete_input, self.input_register, self.holding_register)
+        if (*offsets, self.node).count(None) != len(offsets):
+            raise ValueError(f"give exactly one of {', '.join(FUNCTIONS)} and node")
+        if self.node is not None:
+            parse_node(self.node)
+            self._refuse(("type", "order"), "an OPC UA node tells its own type")
+        elif self.coil is not None or self.discrete_input is not None:
+            self._refuse(("bit", "type", "order", "scale", "deadband"), "only for registers, not for one bit")
+        else:
+            self._check_register()
+        if self.bit is not None or self.invert:
+            self._refuse(("scale", "deadband"), "not for a contact, which bit or invert makes of this point")
+        if self.scale == 0:
+            raise ValueError("scale: 0 would make every value 0")
+        return self
+
+    def _check_register(self) -> None:
+        if self.location[1] + self.width > 2**16:
+            raise ValueError(f"a {self.type} takes two registers, and 65535 is the last")
+        if self.bit is not None and (self.type == "float32" or self.bit >= 16 * self.width):
+            raise ValueError(f"bit: a {self.type} has no bit {self.bit}; bits count from 0")
 
 
 class SourceSettings(_Settings):
@@ -37,4 +116,70 @@ class SourceSettings(_Settings):
     unit: int = Field(1, ge=0, le=255)
     poll_ms: int = Field(250, ge=10, le=60_000)
     timeout_ms: int = Field(1000, ge=20, le=10_000)
+    baud: int = Field(9600, ge=300, le=1_000_000)
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Literal[1, 2] = 1
+    publish_ms: int = Field(100, ge=10, le=5000)
+    """How often an OPC UA server is asked to send the changes that it has queued."""
+    max_clock_skew_ms: int = Field(2000, ge=10, le=5000)
+    """Past this, the times of an OPC UA server are not used."""
+    username: str | None = None
+    password_env: str | None = None
+    password_file: str | None = None
+    security: Literal["None", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"] = "None"
+    security_mode: Literal["Sign", "SignAndEncrypt"] = "SignAndEncrypt"
+    server_certificate_file: str | None = None
+    """The one certificate that the server may show."""
+    client_certificate_file: str | None = None
+    client_key_file: str | None = None
     points: dict[str, PointSettings] = {}
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return parse_url(self.url)
+
+    @field_validator("url")
+    @classmethod
+    def _check_url(cls, url: str) -> str:
+        parse_url(url)
+        return url
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        scheme = self.url.partition(":")[0]
+        if scheme != MODBUS_SERIAL:
+            self._refuse(_SERIAL_KEYS, "only for a serial port (modbus+rtu://)")
+        elif self.unit == 0:
+            raise ValueError("unit: 0 is the broadcast address of a serial bus, which no device answers")
+        opc_ua = scheme == OPC_UA
+        if opc_ua:
+            self._check_security()
+        else:
+            self._refuse(_OPC_UA_KEYS, "only for OPC UA (opc.tcp://)")
+        if foreign := [name for name, point in self.points.items() if (point.node is None) == opc_ua]:
+            need = "an OPC UA source needs a node" if opc_ua else "a Modbus source has no nodes"
+            raise ValueError(f"{', '.join(foreign)}: {need}")
+        return self
+
+    def _check_security(self) -> None:
+        if self.username is None:
+            self._refuse(("password_env", "password_file"), "a password needs a username")
+        elif bool(self.password_env) == bool(self.password_file):
+            raise ValueError("username: give exactly one of password_env and password_file")
+        if self.security == "None":
+            self._refuse(("security_mode", *_CERTIFICATE_KEYS), 'needs security = "Basic256Sha256"')
+        elif missing := [key for key in _CERTIFICATE_KEYS if not getattr(self, key)]:
+            raise ValueError(f"security: {self.security} also needs {', '.join(missing)}")
+
+
+def bus_conflicts(sources: Iterable[SourceSettings]) -> list[tuple[str, str]]:
+    """The id of each source that disagrees with an earlier one about their serial port, and the cause."""
+    first_on: dict[str, SourceSettings] = {}
+    conflicts = []
+    for source in sources:
+        first = first_on.setdefault(source.url, source)
+        if differing := [key for key in _SERIAL_KEYS if getattr(source, key) != getattr(first, key)]:
+            conflicts.append(
+                (source.id, f"{', '.join(differing)}: source {first.id!r} sets this port otherwise")
+            )
+    return conflicts

@@ -1,0 +1,162 @@
+"""One connection, and the units that take turns on it. One request is in flight at a time.
+
+A poll runs through callbacks alone: it creates no task, future or timer.
+"""
+
+import asyncio
+from collections import deque
+from typing import TYPE_CHECKING
+
+from pzsdiag_drivers.causes import explain
+from pzsdiag_drivers.host import Host
+from pzsdiag_drivers.modbus.connection import Connection
+from pzsdiag_drivers.modbus.port import Port
+from pzsdiag_drivers.wheel import NEVER
+
+if TYPE_CHECKING:
+    from pzsdiag_drivers.modbus.unit import Unit
+
+# Long enough for a lost SYN to be sent again.
+_CONNECT_S = 2.5
+
+
+class Link:
+    """`deadline` is that of the request in flight or, with no connection, of the next attempt at one."""
+
+    def __init__(self, port: Port, host: Host) -> None:
+        self.port = port
+        self.host = host
+        self.units: list[Unit] = []
+        self.deadline = NEVER
+        self._connection: Connection | None = None
+        self._connecting: asyncio.Task[None] | None = None
+        self._silence = port.silence
+        self._pause: asyncio.TimerHandle | None = None
+        self._waiting: deque[Unit] = deque()
+        self._asker: Unit | None = None
+        self._next_retry = 0.0
+
+    def join(self, unit: "Unit") -> None:
+        if not self.units:
+            self.host.wheel.watched.add(self)
+            self.host.wheel.start_soon(self._start_connecting)
+        self.units.append(unit)
+
+    def leave(self, unit: "Unit") -> None:
+        """A request of the unit that is in flight keeps the line until it is answered or overdue."""
+        self.units.remove(unit)
+        if unit in self._waiting:
+            self._waiting.remove(unit)
+        if not self.units:
+            self.host.wheel.watched.discard(self)
+            if self._connecting:
+                self._connecting.cancel()
+            self._disconnect()
+
+    def may_retry(self, unit: "Unit") -> bool:
+        """A mute unit holds the line for a whole timeout, so the failed ones take turns, with pauses."""
+        if self._connection is None:
+            return False
+        if not unit.failures_in_a_row:
+            return True
+        failed = [other for other in self.units if other.failures_in_a_row]
+        if unit is not min(failed, key=lambda other: other.retry_at) or any(
+            other.polling for other in failed
+        ):
+            return False
+        return self.host.wheel.awake >= self._next_retry or len(failed) == len(self.units)
+
+    def enqueue(self, unit: "Unit") -> None:
+        self._waiting.append(unit)
+        self._ask_next()
+
+    def _ask_next(self) -> None:
+        if self._waiting and self._asker is None and self._pause is None and self._connection:
+            unit = self._asker = self._waiting.popleft()
+            request, timeout = unit.next_request()
+            self.deadline = self.host.wheel.awake + timeout
+            self._connection.ask(request)
+
+    def answered(self, pdu: bytes) -> None:
+        if unit := self._release():
+            unit.on_reply(pdu)
+        self._ask_next()
+
+    def garbled(self, cause: str) -> None:
+        if unit := self._release():
+            unit.doubt(cause)
+        if not self.port.rtu and self._all_failed():
+            self._drop()
+        self._ask_next()
+
+    def lost(self, cause: str) -> None:
+        self._disconnect()
+        for unit in self.units:
+            unit.fail(cause)
+        self._plan_reconnection()
+
+    def expire(self) -> None:
+        if self._connection is None:
+            self.deadline = NEVER
+            self.host.wheel.start_soon(self._start_connecting)
+            return
+        if unit := self._release():
+            unit.on_timeout(heard_something=self._connection.heard_something)
+            self._next_retry = self.host.wheel.awake + unit.retry_wait()
+        # While any unit may be well, so may the connection, and closing it would only hurt that unit.
+        if self._all_failed():
+            self._drop()
+        self._ask_next()
+
+    def _release(self) -> "Unit | None":
+        """Frees the line, and returns the unit that held it unless that has been closed meanwhile."""
+        unit, self._asker, self.deadline = self._asker, None, NEVER
+        if self._silence and unit:
+            self._pause = asyncio.get_running_loop().call_later(self._silence, self._end_pause)
+        return unit if unit and unit.polling else None
+
+    def _end_pause(self) -> None:
+        self._pause = None
+        try:
+            self._ask_next()
+        except Exception as error:
+            self.host.crash(error)
+
+    def _all_failed(self) -> bool:
+        return all(unit.failures_in_a_row for unit in self.units)
+
+    def _drop(self) -> None:
+        self._disconnect()
+        self._plan_reconnection()
+
+    def _disconnect(self) -> None:
+        if self._connection:
+            self._connection.close()
+        if self._pause:
+            self._pause.cancel()
+        self._connection = self._asker = self._pause = None
+        self._waiting.clear()
+        for unit in self.units:
+            unit.polling = False
+
+    def _plan_reconnection(self) -> None:
+        self.deadline = self.host.wheel.awake + min(unit.retry_wait() for unit in self.units)
+
+    def _start_connecting(self) -> None:
+        if self.units:
+            self._connecting = self.host.spawn(self._connect())
+
+    async def _connect(self) -> None:
+        connection = Connection(self)
+        try:
+            async with self.host.wheel.patience(max(_CONNECT_S, *(unit.timeout for unit in self.units))):
+                connection.transport = await self.port.open(connection)
+        except OSError as error:
+            self.lost(explain(error, self.port.endpoint))
+            return
+        finally:
+            self._connecting = None
+        self._connection = connection
+        connection.adopt()
+        for unit in self.units:
+            unit.try_to_read()

@@ -1,0 +1,61 @@
+"""Opens the TCP connection or the serial port of a link, and knows how long bytes take on it."""
+
+import asyncio
+from typing import NamedTuple, Self
+
+from pymodbus.transport.serialtransport import SerialTransport
+
+from pzsdiag_drivers.addresses import MODBUS_SERIAL, MODBUS_TCP, Endpoint
+from pzsdiag_drivers.settings import SourceSettings
+
+_BITS_A_CHARACTER = 11
+_LEAST_SILENCE_S = 0.002
+# The request, and what surrounds the data of its reply.
+_OVERHEAD_BYTES = 13
+
+
+class Port(NamedTuple):
+    """Sources with equal ports share one link."""
+
+    endpoint: Endpoint
+    baud: int
+    parity: str
+    stop_bits: int
+
+    @classmethod
+    def of(cls, settings: SourceSettings) -> Self:
+        return cls(settings.endpoint, settings.baud, settings.parity, settings.stop_bits)
+
+    @property
+    def rtu(self) -> bool:
+        return self.endpoint.scheme != MODBUS_TCP
+
+    @property
+    def serial(self) -> bool:
+        return self.endpoint.scheme == MODBUS_SERIAL
+
+    @property
+    def silence(self) -> float:
+        """The seconds that must part two frames."""
+        return max(3.5 * _BITS_A_CHARACTER / self.baud, _LEAST_SILENCE_S) if self.serial else 0
+
+    def wire_time(self, data_bytes: int) -> float:
+        return (data_bytes + _OVERHEAD_BYTES) * _BITS_A_CHARACTER / self.baud if self.serial else 0
+
+    async def open(self, protocol: asyncio.Protocol) -> asyncio.Transport:
+        """Raises OSError."""
+        loop = asyncio.get_running_loop()
+        _, host, port = self.endpoint
+        if not self.serial:
+            return (await loop.create_connection(lambda: protocol, host, port))[0]
+        try:
+            transport = SerialTransport(  # type: ignore[no-untyped-call]
+                loop, protocol, host, self.baud, 8, self.parity[0].upper(), self.stop_bits, 0
+            )
+        except OSError:
+            raise
+        except Exception as error:
+            # pyserial lets through whatever the platform raises.
+            raise OSError(f"the port does not take this baud rate, parity or stop bits ({error})") from error
+        transport.setup()
+        return transport

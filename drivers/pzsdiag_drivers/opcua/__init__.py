@@ -1,0 +1,1 @@
+"""OPC UA by subscription. No Write and no Call."""

@@ -1,0 +1,105 @@
+"""Brings an OPC UA server's times onto our clock, with every doubt inside the uncertainty. No I/O."""
+
+from collections import deque
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from pzsdiag_drivers.readings import MILLISECOND, SECOND
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_SAMPLES_KEPT = 5 * SECOND
+# Many servers stamp whole milliseconds.
+_STAMP_STEP = MILLISECOND
+
+
+class Span(NamedTuple):
+    """Something happened between these two times of our clock."""
+
+    earliest: int
+    latest: int
+
+
+def to_ns(moment: datetime | None) -> int | None:
+    """OPC UA writes "no time" as the year 1601."""
+    if moment is None or moment.year <= 1601:
+        return None
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
+
+
+class ServerClock:
+    """Every response was stamped between our asking and our hearing, which bounds the server's lead."""
+
+    def __init__(self, allowed_skew: int) -> None:
+        self.allowed_skew = allowed_skew
+        self._samples: deque[tuple[int, int, int]] = deque(maxlen=1000)
+        self._least = self._most = 0
+        self.fault = "the server does not tell its time"
+        """Why its times cannot be used; empty if they can."""
+
+    def measure(self, sent: int, stamp: int | None, received: int) -> None:
+        if stamp is None:
+            return
+        samples = self._samples
+        samples.append((received, stamp - received, stamp - sent + _STAMP_STEP))
+        while samples[0][0] < received - _SAMPLES_KEPT:
+            samples.popleft()
+        least, most = max(sample[1] for sample in samples), min(sample[2] for sample in samples)
+        # Bounds that contradict each other mean a clock that has stepped; both readings of it may be true.
+        self._least, self._most = sorted((least, most))
+        if least > self.allowed_skew:
+            self.fault = f"the server's clock is {least / SECOND:.1f} s ahead"
+        elif most < -self.allowed_skew:
+            self.fault = f"the server's clock is {-most / SECOND:.1f} s behind"
+        else:
+            self.fault = ""
+
+    def place(self, stamp: int | None) -> Span | None:
+        if stamp is None or self.fault:
+            return None
+        return Span(stamp - self._most, stamp - self._least + _STAMP_STEP)
+
+
+class Delivery:
+    """When the changes in one published message can have happened."""
+
+    def __init__(
+        self, clock: ServerClock, exchange: Span, publish_time: int | None, interval: int, confirmed: int
+    ) -> None:
+        """`exchange` runs from our request to its response; all before `confirmed` came in earlier ones."""
+        self._clock = clock
+        self.received = exchange.latest
+        self.confirmed = confirmed
+        published = clock.place(publish_time)
+        if published is None or not confirmed - clock.allowed_skew <= published.earliest <= self.received:
+            published = Span(min(confirmed, exchange.earliest), self.received)
+            self.complete_until = exchange.earliest - interval
+        else:
+            self.complete_until = published.earliest
+        self._published = min(published.latest, self.received)
+        # With a request waiting, a server holds a change back for one publishing interval at most.
+        held_since = published.earliest - interval
+        self._queued_after = max(confirmed, held_since) if exchange.earliest <= held_since else confirmed
+
+    def by_receipt(self, sampling: int) -> Span:
+        return Span(self.confirmed - sampling, self.received)
+
+    def by_stamps(self, source_time: int | None, server_time: int | None, sampling: int) -> Span | None:
+        """None if the source time is missing, or too far from anything possible."""
+        stamped = self._plausible(source_time, sampling)
+        if stamped is None:
+            return None
+        # The source time may come from another clock than the one we measure: a PLC behind the server.
+        # Wherever it disagrees with what the server itself saw, the span covers both.
+        seen = self._plausible(server_time, sampling) or stamped
+        earliest, latest = min(stamped.earliest, seen.earliest), max(stamped.latest, seen.latest)
+        if latest < self._queued_after - sampling:
+            latest = self._published
+        if earliest > self._published:
+            earliest = self.confirmed
+        return Span(earliest - sampling, min(latest, self.received))
+
+    def _plausible(self, stamp: int | None, sampling: int) -> Span | None:
+        span, skew = self._clock.place(stamp), self._clock.allowed_skew
+        if span and self.confirmed - sampling - skew <= span.latest and span.earliest <= self.received + skew:
+            return span
+        return None

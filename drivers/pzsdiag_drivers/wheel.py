@@ -1,0 +1,128 @@
+"""One timer for all polls and all deadlines, so that a poll needs no timer of its own.
+
+Deadlines run on `awake`, a clock that nearly stops while the event loop is stalled. Our own delay is
+therefore never taken for a device's silence.
+"""
+
+import asyncio
+import heapq
+import math
+import time
+from collections import deque
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from typing import Protocol
+
+NEVER = math.inf
+
+_PHASE_MS = 5
+_SWEEP_S = 0.025
+_LONGEST_STEP_S = 0.05
+# 2,000 connections a second: quick enough for a start, and gentle on whatever accepts them.
+_STARTS_A_SWEEP = 50
+
+
+class Polled(Protocol):
+    def poll(self, late_after: float, missed: int) -> None:
+        """`late_after` is on `time.monotonic`; `missed` periods have passed with no call."""
+
+
+class Watched(Protocol):
+    deadline: float
+
+    def expire(self) -> None: ...
+
+
+@dataclass(order=True, slots=True)
+class _Phase:
+    """All that is polled at the same moments."""
+
+    due: float
+    period: float = field(compare=False)
+    members: list[Polled] = field(compare=False, default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class _Patience:
+    deadline: float
+    timeout: asyncio.Timeout
+
+    def expire(self) -> None:
+        self.deadline = NEVER
+        self.timeout.reschedule(0)
+
+
+class Wheel:
+    def __init__(self) -> None:
+        self.awake = 0.0
+        self.watched: set[Watched] = set()
+        self._heap: list[_Phase] = []
+        self._phases: dict[tuple[int, int], _Phase] = {}
+        self._phase_of: dict[Polled, _Phase] = {}
+        self._joined = 0
+        self._starts: deque[Callable[[], None]] = deque()
+
+    def add(self, polled: Polled, period_ms: int) -> None:
+        """Members take the phases of their period in turn, which spreads the load evenly."""
+        self._joined += 1
+        offset_ms = self._joined % max(1, min(period_ms, 1000) // _PHASE_MS) * _PHASE_MS
+        phase = self._phases.get((period_ms, offset_ms))
+        if phase is None:
+            now, period = time.monotonic(), period_ms / 1000
+            phase = self._phases[period_ms, offset_ms] = _Phase(
+                now + (offset_ms / 1000 - now) % period, period
+            )
+            heapq.heappush(self._heap, phase)
+        phase.members.append(polled)
+        self._phase_of[polled] = phase
+
+    def remove(self, polled: Polled) -> None:
+        self._phase_of.pop(polled).members.remove(polled)
+
+    def start_soon(self, start: Callable[[], None]) -> None:
+        self._starts.append(start)
+
+    @asynccontextmanager
+    async def patience(self, seconds: float) -> AsyncIterator[None]:
+        """Like `asyncio.timeout`, but counting only the time that we were awake."""
+        async with asyncio.timeout(None) as timeout:
+            patience = _Patience(self.awake + seconds, timeout)
+            self.watched.add(patience)
+            try:
+                yield
+            finally:
+                self.watched.discard(patience)
+
+    async def turn(self) -> None:
+        swept = time.monotonic()
+        while True:
+            now = time.monotonic()
+            self._poll_due(now)
+            if now >= swept + _SWEEP_S:
+                self._sweep(now - swept)
+                swept = now
+            wake = min(swept + _SWEEP_S, self._heap[0].due if self._heap else NEVER)
+            # Event loops count whole milliseconds, and would spin through the last fraction of one.
+            await asyncio.sleep(max(wake - time.monotonic(), 0.001))
+
+    def _poll_due(self, now: float) -> None:
+        heap = self._heap
+        while heap and heap[0].due <= now:
+            phase = heap[0]
+            missed = int((now - phase.due) / phase.period)
+            late_after = phase.due + (missed + 0.5) * phase.period
+            phase.due += (missed + 1) * phase.period
+            heapq.heapreplace(heap, phase)
+            for member in phase.members:
+                member.poll(late_after, missed)
+
+    def _sweep(self, elapsed: float) -> None:
+        # A deadline may have been set just before this sweep, and is judged only at the next one:
+        # by then the event loop has read whatever was waiting in the sockets.
+        overdue = self.awake - _SWEEP_S
+        self.awake += min(elapsed, _LONGEST_STEP_S)
+        for watched in [watched for watched in self.watched if watched.deadline < overdue]:
+            watched.expire()
+        for _ in range(min(len(self._starts), _STARTS_A_SWEEP)):
+            self._starts.popleft()()
