@@ -1,10 +1,46 @@
-/** Starts the dashboard. */
+/** Starts the dashboard, and draws it afresh when the address, the user, the language or the site changes. */
 
-import { refreshWho } from "./lib/session.js";
-import { refreshSite } from "./lib/site.js";
-import { showPage } from "./shell/router.js";
+import { language } from "./lib/i18n.js";
+import { keepDrawing } from "./lib/patch.js";
+import { who } from "./lib/session.js";
+import { site } from "./lib/site.js";
+import { link } from "./live/link.js";
+import { drawAlarmLine } from "./shell/alarm-line.js";
+import { drawBanners } from "./shell/banners.js";
+import { drawHeader } from "./shell/header.js";
+import { showLogin } from "./shell/login.js";
+import { refuseClicksWhileLost } from "./shell/refusal.js";
+import { failure, showPage } from "./shell/router.js";
+import { startSound } from "./shell/sound.js";
 
-await refreshWho(AbortSignal.timeout(10_000));
-await refreshSite(AbortSignal.timeout(10_000));
-addEventListener("hashchange", showPage);
-showPage();
+let shown = "";
+let wasLive = false;
+
+function update() {
+  const { live, needsLogin } = link;
+  document.documentElement.lang = language;
+  document.body.dataset.link = needsLogin ? "login" : live ? "live" : "lost";
+  drawHeader();
+  drawBanners();
+  drawAlarmLine();
+
+  if (live && !wasLive && failure) {
+    // A browser never asks again for a module that once failed to load.
+    if (failure === "module") location.reload();
+    shown = "";
+  }
+  wasLive = live;
+  const wanted = JSON.stringify(needsLogin ? [language] : [language, who, site.revision]);
+  if (wanted !== shown && (live || needsLogin)) {
+    shown = wanted;
+    (needsLogin ? showLogin : showPage)();
+  }
+}
+
+addEventListener("hashchange", () => {
+  if (!link.needsLogin) shown = "";
+  update();
+});
+refuseClicksWhileLost();
+startSound();
+keepDrawing(update);

@@ -33,7 +33,10 @@ export function svg(tag, attributes = {}, ...children) {
  */
 export function set(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") {
+    if (name === "onclick") {
+      // A property, so that `patch` can hand it over.
+      Object.assign(element, { onclick: value });
+    } else if (typeof value === "function") {
       element.addEventListener(name.slice(2), value);
     } else if (isAbsent(value)) {
       element.removeAttribute(name);

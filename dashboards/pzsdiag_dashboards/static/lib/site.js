@@ -9,7 +9,10 @@ import { useZone } from "./format.js";
  * @typedef {{id: string, name: string, line: string, km: number, type: string, unsafe: number}} CrossingSummary
  * @typedef {{name: string, crossings: number}} LineSummary
  * @typedef {{version: string, revision: string, timezone: string, simulated: boolean,
- *   lines: LineSummary[], crossings: CrossingSummary[]}} Site
+ *   lines: LineSummary[], crossings: CrossingSummary[], roles: Record<string, Text>}} Site
+ * @typedef {{id: string, barriers: string[], white_light: boolean, unsafe: Text[],
+ *   limits: {warning_s: number, battery_h: number},
+ *   points: {point: string, source: string, label: string | null}[]}} Detail
  * @typedef {{line: string} | {crossing: string}} Scope As the plan, the state and the stream take it.
  *
  * @typedef {{id: string, name: string, km: number, edges: number[], barriers: string[],
@@ -29,7 +32,15 @@ import { useZone } from "./format.js";
 const SHORT_LINE = 40;
 
 /** @type {Site} Loaded before any page is drawn. */
-export let site = { version: "", revision: "", timezone: "UTC", simulated: false, lines: [], crossings: [] };
+export let site = {
+  version: "",
+  revision: "",
+  timezone: "UTC",
+  simulated: false,
+  lines: [],
+  crossings: [],
+  roles: {},
+};
 
 /** @type {Map<string, CrossingSummary>} */
 export let crossings = new Map();
@@ -48,6 +59,15 @@ export async function refreshSite(signal) {
  */
 export function loadPlan(scope, signal) {
   return get("site/plan", scope, signal);
+}
+
+/**
+ * @param {string} id
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Detail>}
+ */
+export function loadCrossing(id, signal) {
+  return get(`site/crossings/${encodeURIComponent(id)}`, {}, signal);
 }
 
 /**

@@ -87,3 +87,8 @@ export function priorityBadge(priority) {
 export function subjectLink(id) {
   return crossings.has(id) ? h("a", { href: href(["crossing", id]) }, crossingTitle(id)) : id;
 }
+
+/** @param {string} name */
+export function lineLink(name) {
+  return h("a", { href: href(["line"], { name }) }, name || t("noLine"));
+}

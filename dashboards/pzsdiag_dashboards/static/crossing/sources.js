@@ -1,0 +1,41 @@
+/** Says which of a crossing's sources is lost, for how long, and why. */
+
+import { get } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { formatDuration, toMs } from "../lib/format.js";
+import { link } from "../live/link.js";
+import { t } from "../texts/crossings.js";
+
+const ASK_EVERY_MS = 5000;
+
+/**
+ * @param {import("../lib/site.js").Detail} detail
+ * @param {AbortSignal} signal
+ */
+export function followSources({ points }, signal) {
+  const sources = [...new Set(points.map(({ source }) => source))];
+  /** @type {Map<string, string>} */
+  let causes = new Map();
+  let askedAt = -Infinity;
+
+  async function askWhy() {
+    askedAt = performance.now();
+    /** @type {{sources: {id: string, cause: string}[]}} */
+    const answer = await get("sources", {}, signal).catch(() => ({ sources: [] }));
+    causes = new Map(answer.sources.map(({ id, cause }) => [id, cause]));
+  }
+  return {
+    /** @param {import("../jop/aspects.js").Picture} picture */
+    notices(picture) {
+      const lost = sources.flatMap((source) => {
+        const state = picture.point(`${source}.link`);
+        return link.live && state?.value === 0 ? { source, since: toMs(state.time) } : [];
+      });
+      if (lost.length && performance.now() - askedAt > ASK_EVERY_MS) askWhy();
+      return lost.map(({ source, since }) => {
+        const text = t("sourceLost", { source, age: formatDuration((picture.now - since) / 1000) });
+        return h("p", { class: "notice no-data" }, h("b", {}, text), " ", causes.get(source));
+      });
+    },
+  };
+}

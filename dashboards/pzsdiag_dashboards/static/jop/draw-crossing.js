@@ -1,0 +1,104 @@
+/** Draws a crossing: the road, its lights and barriers, and a plate with its name and its state in words. */
+
+import { href } from "../lib/address.js";
+import { set, setText, svg } from "../lib/dom.js";
+import { formatDuration, formatKm } from "../lib/format.js";
+import { roleName, t } from "../texts/points.js";
+import { barrierAspect, contact, crossingAspect, unknownFor } from "./aspects.js";
+import { plateTitle, plateWidth } from "./layout.js";
+import { barrierSymbol, lightsSymbol, ROAD_HALF, ROAD_REACH, roadSymbol } from "./symbols.js";
+
+/** @typedef {import("./layout.js").Layout} Layout */
+/** @typedef {import("./aspects.js").Picture} Picture */
+
+const PLATE_HEIGHT = 40;
+
+/**
+ * @param {Layout["roads"][number]} road
+ * @param {Layout} layout
+ * @param {boolean} linked
+ * @returns {import("./panel.js").Figure}
+ */
+export function drawCrossing({ crossing, km, first, last }, layout, linked) {
+  const { id } = crossing;
+  const heights = Array.from({ length: last - first + 1 }, (_, index) => layout.y(first + index));
+  const [top, bottom] = [layout.y(first), layout.y(last)];
+  const road = roadSymbol(heights);
+  const lights = [`${-ROAD_HALF - 20} ${top - 38}`, `${ROAD_HALF + 20} ${bottom + 30}`].map((place) =>
+    set(lightsSymbol(crossing.white_light), { transform: `translate(${place})` }),
+  );
+  const barriers = crossing.barriers.map((_, index) =>
+    placeBarrier(index, crossing.barriers.length, top, bottom),
+  );
+  const [plateTop, width] = [top - ROAD_REACH - PLATE_HEIGHT - 8, plateWidth(crossing)];
+  const state = svg("text", { class: "state", y: plateTop + 33 });
+  const element = svg(
+    linked ? "a" : "g",
+    {
+      class: "crossing",
+      "data-id": id,
+      href: linked && href(["crossing", id]),
+      transform: `translate(${layout.x(km)} 0)`,
+    },
+    svg("rect", { class: "plate", x: -width / 2, y: plateTop, width, height: PLATE_HEIGHT, rx: 3 }),
+    svg("text", { class: "title", y: plateTop + 17 }, plateTitle(crossing)),
+    state,
+    [road, ...lights, ...barriers],
+    svg("text", { class: "km", y: bottom + ROAD_REACH + 15 }, `km ${formatKm(crossing.km)}`),
+  );
+  return {
+    element,
+    show(picture) {
+      const { shape, cause } = crossingAspect(picture, crossing);
+      for (const marked of [element, road]) set(marked, { "data-aspect": shape, "data-cause": cause });
+      for (const pair of lights) showLights(pair, picture, id);
+      for (const [index, barrier] of crossing.barriers.entries()) {
+        set(barriers[index], { "data-aspect": barrierAspect(picture, id, barrier) });
+      }
+      const words = crossingWords(picture, crossing);
+      // A long pair of states is squeezed, never cut.
+      set(state, { textLength: words.length * 6.8 > width && width - 8, lengthAdjust: "spacingAndGlyphs" });
+      setText(state, words);
+    },
+  };
+}
+
+/**
+ * @param {Element} lights
+ * @param {Picture} picture
+ * @param {string} id
+ */
+export function showLights(lights, picture, id) {
+  set(lights, {
+    "data-red": contact(picture, `${id}.warning`),
+    "data-white": contact(picture, `${id}.positive`),
+  });
+}
+
+/**
+ * "warning", "failure state, open", "no data 12 s".
+ * @param {Picture} picture
+ * @param {{id: string, barriers?: string[]}} crossing
+ */
+export function crossingWords(picture, crossing) {
+  const { shape, cause } = crossingAspect(picture, crossing);
+  const unknown = unknownFor(picture, [`${crossing.id}.warning`]);
+  const words = t(`aspect.${shape}`);
+  if (unknown !== null) return `${words} ${formatDuration(unknown)}`;
+  return cause ? `${words}, ${roleName(cause)}` : words;
+}
+
+/**
+ * Entry barriers stand on the motorist's right, exit barriers opposite them.
+ * @param {number} index
+ * @param {number} count
+ * @param {number} top
+ * @param {number} bottom
+ */
+function placeBarrier(index, count, top, bottom) {
+  const [above, left] = [index % 2 === 0, index % 4 === 0 || index % 4 === 3];
+  const distance = 19 + 9 * Math.floor(index / 4);
+  const place = `${(left ? -1 : 1) * (ROAD_HALF + 4)} ${above ? top - distance : bottom + distance}`;
+  const symbol = barrierSymbol(count > 2 ? 15 : 22);
+  return set(symbol, { transform: `translate(${place}) scale(${left ? 1 : -1} ${above ? 1 : -1})` });
+}

@@ -1,0 +1,157 @@
+/** The JOP drawing of a plan. It shows whatever picture it is handed, live or from the past. */
+
+import { fill, h, set, svg } from "../lib/dom.js";
+import { formatDuration } from "../lib/format.js";
+import { t } from "../texts/points.js";
+import { CAUSES, contact, unknownFor } from "./aspects.js";
+import { drawCrossing } from "./draw-crossing.js";
+import { drawRuler, drawStations } from "./draw-margins.js";
+import { drawIndicator, drawSignal } from "./draw-posts.js";
+import { drawBareTrack, drawSection, drawSwitch } from "./draw-track.js";
+import { layOut } from "./layout.js";
+import { stretchesOf } from "./stretches.js";
+
+/**
+ * @typedef {import("../lib/site.js").Plan} Plan
+ * @typedef {import("./aspects.js").Picture} Picture
+ * @typedef {{element: SVGElement, show: (picture: Picture) => void}} Figure
+ */
+
+/** @type {Record<string, string[]>} The roles that the drawing shows, beside the barriers'. */
+const ROLES = {
+  crossings: ["warning", "positive", ...CAUSES],
+  sections: ["occupied"],
+  signals: ["proceed", "shunt", "call_on"],
+  switches: ["plus", "minus"],
+  routes: ["locked"],
+  indicators: ["closed"],
+};
+const NAMED_AT_MOST = 8;
+
+/**
+ * @param {Plan} plan
+ * @param {{focus?: string, linked?: boolean}} [options] `focus` keeps only the stretch of that crossing.
+ */
+export function drawPanel(plan, { focus, linked = true } = {}) {
+  const all = stretchesOf(plan);
+  const stretches = focus ? all.filter(({ crossings }) => crossings.some(({ id }) => id === focus)) : all;
+  return drawStretches(stretches, { focus, linked });
+}
+
+/**
+ * @param {Plan[]} stretches
+ * @param {{focus?: string, linked?: boolean}} [options]
+ */
+export function drawStretches(stretches, { focus, linked = true } = {}) {
+  const drawings = stretches.map((stretch) => drawStretch(stretch, focus, linked));
+  const drawn = stretches.flatMap(elementsOf);
+  const element = h(
+    "div",
+    { class: "jop" },
+    drawings.map((drawing) => drawing.element),
+  );
+  return {
+    element,
+    /** The width that it would like, in the drawing's units. */
+    width: drawings.reduce((sum, { width }) => sum + width, 0),
+    owners: new Set(drawn.map(({ id }) => id)),
+    roles: new Set(drawn.flatMap(({ roles }) => roles)),
+    /** @param {Picture} picture */
+    show(picture) {
+      for (const drawing of drawings) drawing.show(picture);
+    },
+  };
+}
+
+/**
+ * @param {Plan} stretch
+ * @param {string | undefined} focus
+ * @param {boolean} linked
+ */
+function drawStretch(stretch, focus, linked) {
+  const layout = layOut(stretch);
+  const { width, height } = layout;
+  const longestFirst = [...layout.spans].sort((a, b) => b.high - b.low - (a.high - a.low));
+  const figures = [
+    ...longestFirst.map((span) => drawSection(span, layout, stretch.routes)),
+    ...layout.turnouts.map((turnout) => drawSwitch(turnout, layout)),
+    ...layout.signals.map((signal) => drawSignal(signal, layout)),
+    ...layout.indicators.map((indicator) => drawIndicator(indicator, layout)),
+    ...layout.roads.map((road) => drawCrossing(road, layout, linked)),
+  ];
+  const drawing = svg(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": t("drawing") },
+    drawRuler(layout),
+    drawStations(layout),
+    drawBareTrack(layout),
+    figures.map((figure) => figure.element),
+  );
+  const [scroller, caption] = [h("div", { class: "scroller" }, drawing), h("figcaption")];
+  const element = h("figure", { class: "stretch" }, scroller, caption);
+  element.style.setProperty("--units", String(width));
+  const centre = layout.roads.find(({ crossing }) => crossing.id === focus) ?? layout.roads[0];
+  if (centre) centreOnceShown(scroller, layout.x(centre.km) / width);
+  for (const { element: figure } of figures)
+    if (figure.dataset.id === focus) set(figure, { "aria-current": "true" });
+
+  const elements = elementsOf(stretch);
+  /** @param {Picture} picture */
+  function show(picture) {
+    for (const figure of figures) figure.show(picture);
+    const [lost, locked] = [describeLost(picture, elements), describeRoutes(picture, stretch)];
+    if (caption.textContent !== lost + locked)
+      fill(caption, lost && h("span", { class: "lost" }, lost), locked);
+  }
+  return { element, width, show };
+}
+
+/** @param {Plan} stretch */
+function elementsOf(stretch) {
+  return Object.entries(ROLES).flatMap(([kind, roles]) =>
+    stretch[/** @type {keyof Plan} */ (kind)].map((owner) => {
+      const barriers = "barriers" in owner ? owner.barriers : [];
+      const ends = barriers.flatMap((barrier) => [`barrier.${barrier}.up`, `barrier.${barrier}.down`]);
+      return { id: owner.id, roles: [...roles, ...ends] };
+    }),
+  );
+}
+
+/**
+ * @param {Picture} picture
+ * @param {{id: string, roles: string[]}[]} elements
+ */
+function describeLost(picture, elements) {
+  const lost = elements.flatMap(({ id, roles }) => {
+    const points = roles.map((role) => `${id}.${role}`);
+    const seconds = unknownFor(picture, points);
+    return seconds === null ? [] : { id, seconds };
+  });
+  if (!lost.length) return "";
+  const names = lost.slice(0, NAMED_AT_MOST).map(({ id }) => id);
+  const age = formatDuration(Math.max(...lost.map(({ seconds }) => seconds)));
+  return t("caption.lost", { age, names: names.join(", ") + (lost.length > names.length ? "…" : "") });
+}
+
+/**
+ * @param {Picture} picture
+ * @param {Plan} stretch
+ */
+function describeRoutes(picture, { routes }) {
+  const locked = routes.filter(({ id }) => contact(picture, `${id}.locked`) === "on");
+  const names = locked.map(({ id, name }) => (name ? `${id} (${name})` : id));
+  return names.length ? t("caption.routes", { names: names.join(", ") }) : "";
+}
+
+/**
+ * A phone shows only a part of a long stretch; that should be the crossing.
+ * @param {HTMLElement} scroller
+ * @param {number} fraction
+ */
+function centreOnceShown(scroller, fraction) {
+  const observer = new ResizeObserver(() => {
+    scroller.scrollLeft = fraction * scroller.scrollWidth - scroller.clientWidth / 2;
+    observer.disconnect();
+  });
+  observer.observe(scroller);
+}

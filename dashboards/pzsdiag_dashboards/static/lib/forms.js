@@ -1,0 +1,53 @@
+/** Forms that send one command: in the page, or in a dialog over it. */
+
+import { t } from "../texts/common.js";
+import { ApiError } from "./api.js";
+import { h } from "./dom.js";
+import { button } from "./widgets.js";
+
+/**
+ * @typedef {object} Command
+ * @property {string} title
+ * @property {import("./dom.js").Child[]} fields
+ * @property {string} [confirm] The button's label; by default the title.
+ * @property {(values: Record<string, string>) => Promise<unknown>} run Given the named fields.
+ * @property {Record<number, string>} [refusals] Words of our own for some statuses; the server's are English.
+ */
+
+/**
+ * A refusal is shown in the form, and what was typed stays.
+ * @param {Command} command
+ * @param {...import("./dom.js").Child} otherButtons
+ */
+export function commandForm({ title, fields, confirm = title, run, refusals = {} }, ...otherButtons) {
+  const problem = h("p", { class: "notice bad", role: "alert", hidden: true });
+  const submit = h("button", { class: "primary" }, confirm);
+  const buttons = h("div", { class: "toolbar" }, submit, ...otherButtons);
+  const form = h("form", { class: "command" }, h("h2", {}, title), ...fields, problem, buttons);
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    submit.disabled = true;
+    try {
+      await run(Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value)])));
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      problem.textContent = refusals[error.status] ?? error.message;
+      problem.hidden = false;
+    } finally {
+      submit.disabled = false;
+    }
+  });
+  return form;
+}
+
+/** @param {Command} command The dialog closes once it has succeeded. */
+export function openCommand(command) {
+  const dialog = h("dialog", { "aria-label": command.title });
+  dialog.addEventListener("close", () => dialog.remove());
+  const close = () => dialog.close();
+  /** @type {Command["run"]} */
+  const run = (values) => command.run(values).then(close);
+  dialog.append(commandForm({ ...command, run }, button(t("cancel"), close, { "data-offline": true })));
+  document.body.append(dialog);
+  dialog.showModal();
+}

@@ -1,0 +1,49 @@
+/** The live points of one page. While they are not known to be current, every one reads as "no data". */
+
+import { link } from "./link.js";
+import { Stream } from "./stream.js";
+
+/** @typedef {import("../jop/aspects.js").Reading} Reading */
+
+export class Feed {
+  /** @type {Map<string, Reading>} */
+  #points = new Map();
+  #stream;
+
+  /**
+   * @param {import("../lib/address.js").Query} scope
+   * @param {AbortSignal} signal
+   * @param {(message: any) => void} [listener] Also hears each message.
+   */
+  constructor(scope, signal, listener) {
+    /** @type {() => void} */
+    let done;
+    /** Settles with the first snapshot or soon without it, so that a page need not open on "no data". */
+    this.ready = new Promise((resolve) => {
+      done = () => resolve(null);
+      setTimeout(done, 1000);
+    });
+    const read = (/** @type {any} */ message) => {
+      if (message.points) this.#points = new Map(Object.entries({ ...message.points, ...message.status }));
+      for (const event of message.events ?? []) this.#points.set(event.point, event);
+      listener?.(message);
+      done();
+    };
+    this.#stream = new Stream(scope, { read, prepare: async () => link.live }, signal);
+  }
+
+  /** @returns {import("../jop/aspects.js").Picture} */
+  picture() {
+    const now = link.now();
+    if (link.live && this.#stream.current) return { now, point: (id) => this.#points.get(id) };
+    const { heardAt } = this.#stream;
+    const lost = { value: null, time: heardAt || now };
+    /** @param {string} id */
+    const point = (id) => {
+      const known = this.#points.get(id);
+      if (!known) return heardAt ? undefined : lost;
+      return known.value === null ? known : lost;
+    };
+    return { now, point };
+  }
+}

@@ -1,0 +1,124 @@
+/** One crossing: its track, its equipment, its alarms and its last trains. */
+
+import { closeMaintenance, openMaintenance } from "../alarms/commands.js";
+import { openAlarms, storiesOf } from "../alarms/folding.js";
+import { alarmList } from "../alarms/list.js";
+import { drawEquipment } from "../crossing/equipment.js";
+import { followSources } from "../crossing/sources.js";
+import { followTrains } from "../crossing/trains.js";
+import { legend } from "../jop/legend.js";
+import { drawPanel } from "../jop/panel.js";
+import { href } from "../lib/address.js";
+import { ApiError, apiUrl } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { formatKm, formatRecent } from "../lib/format.js";
+import { language, say } from "../lib/i18n.js";
+import { keepDrawing, patch } from "../lib/patch.js";
+import { may } from "../lib/session.js";
+import { crossings, crossingTitle, loadCrossing, loadPlan, surroundingsOf } from "../lib/site.js";
+import { button, card, heading, lineLink } from "../lib/widgets.js";
+import { Feed } from "../live/feed.js";
+import { link } from "../live/link.js";
+import { t } from "../texts/crossings.js";
+
+/** @param {import("../routes.js").View} view */
+export async function render({ root, params: { id }, signal }) {
+  const summary = crossings.get(id);
+  if (!summary) throw new ApiError(404, t("unknownCrossing", { id }));
+  const scope = surroundingsOf(id);
+  const trains = followTrains(id, signal);
+  const feed = new Feed(scope, signal, trains.read);
+  const [plan, detail] = await Promise.all([loadPlan(scope, signal), loadCrossing(id, signal), feed.ready]);
+  const panel = drawPanel(plan, { focus: id });
+  const equipment = drawEquipment(detail);
+  const sources = followSources(detail, signal);
+
+  const [controls, notices, lists] = [h("div"), h("div", { class: "stack" }), h("div", { class: "columns" })];
+  const facts = h(
+    "p",
+    { class: "muted" },
+    lineLink(summary.line),
+    ` · km ${formatKm(summary.km)} · ${summary.type}`,
+  );
+  const title = heading(crossingTitle(id), facts, h("nav", { class: "toolbar" }, links(id), controls));
+  title.classList.add("crossing-heading");
+  fill(root, title, notices, panel.element, equipment.element, lists, legend());
+
+  const unfolded = new Set();
+  keepDrawing(() => {
+    const picture = feed.picture();
+    const maintenance = link.maintenance.find(({ crossing }) => crossing === id);
+    panel.show(picture);
+    const mainsLost = [...link.alarms.values()].find(
+      (a) => a.active && a.rule === "mains-lost" && a.subject === id,
+    );
+    equipment.show(picture, mainsLost?.time);
+    patch(controls, may("maintainer") && maintenanceButton(id, Boolean(maintenance)));
+    patch(
+      notices,
+      unsafeNotice(detail),
+      maintenance && maintenanceNotice(maintenance),
+      sources.notices(picture),
+    );
+    patch(lists, card(t("lastTrains"), trains.table()), card(t("nav.alarms"), alarmsOf(id, unfolded)));
+  }, signal);
+}
+
+/** @param {string} crossing */
+function links(crossing) {
+  const pages = [
+    ["nav.passages", href(["passages"], { crossing })],
+    ["nav.events", href(["events"], { crossing })],
+    ["nav.replay", href(["replay"], { crossing })],
+    ["nav.trends", href(["trends", crossing])],
+  ];
+  return [
+    ...pages.map(([key, to]) => h("a", { class: "button", href: to }, t(key))),
+    designLink(crossing, "button"),
+  ];
+}
+
+/**
+ * In a tab of its own, so that this one goes on watching.
+ * @param {string} crossing
+ * @param {string} [className]
+ */
+function designLink(crossing, className) {
+  const address = apiUrl("site/design", { crossing, language });
+  return h("a", { class: className, href: address, target: "_blank" }, t("designTable"));
+}
+
+/** @param {import("../lib/site.js").Detail} detail */
+function unsafeNotice({ id, unsafe }) {
+  if (!unsafe.length) return null;
+  const rows = unsafe.map((text) => h("p", {}, say(text)));
+  return h("div", { class: "notice bad" }, h("b", {}, `⚠ ${t("unsafeDesign")} · `, designLink(id)), rows);
+}
+
+/** @param {import("../live/link.js").MaintenanceWindow} maintenance */
+function maintenanceNotice({ until, by, note }) {
+  const text = t("inMaintenance", { time: formatRecent(until, link.now()), by });
+  return h("p", { class: "notice" }, text, note && ` – ${note}`);
+}
+
+/**
+ * @param {string} id
+ * @param {boolean} isOpen
+ */
+function maintenanceButton(id, isOpen) {
+  return isOpen
+    ? button(t("maintenance.close"), () => closeMaintenance(id))
+    : button(t("maintenance.open"), () => openMaintenance(id));
+}
+
+/**
+ * @param {string} id
+ * @param {Set<string>} unfolded
+ */
+function alarmsOf(id, unfolded) {
+  if (!link.live) return h("p", { class: "empty" }, t("line.unknown"));
+  const { ofCrossing, setAside } = openAlarms();
+  const alarms = [...(ofCrossing.get(id) ?? []), ...setAside.filter((alarm) => alarm.crossings.includes(id))];
+  const history = h("a", { href: href(["alarms", "history"], { crossing: id }) }, t("tab.history"));
+  return [alarmList(storiesOf(alarms), unfolded), history];
+}

@@ -1,0 +1,55 @@
+/** One line: its drawing, and the crossings on it. */
+
+import { crossingTable, rank } from "../crossing/list.js";
+import { legend } from "../jop/legend.js";
+import { drawStretches } from "../jop/panel.js";
+import { stretchesOf } from "../jop/stretches.js";
+import { href } from "../lib/address.js";
+import { fill, h } from "../lib/dom.js";
+import { keepDrawing, patch } from "../lib/patch.js";
+import { crossings, loadPlan } from "../lib/site.js";
+import { heading } from "../lib/widgets.js";
+import { Feed } from "../live/feed.js";
+import { t } from "../texts/crossings.js";
+
+const STRETCHES_A_PAGE = 40;
+
+/** @param {import("../routes.js").View} view */
+export async function render({ root, query, signal }) {
+  const line = query.get("name") ?? "";
+  const all = stretchesOf(await loadPlan({ line }, signal));
+  const pages = Math.max(1, Math.ceil(all.length / STRETCHES_A_PAGE));
+  const page = Math.min(pages, Math.max(1, Math.trunc(Number(query.get("page"))) || 1));
+  const stretches = all.slice((page - 1) * STRETCHES_A_PAGE, page * STRETCHES_A_PAGE);
+  const panel = drawStretches(stretches);
+  const feed = new Feed({ line, roles: [...panel.roles].join(",") }, signal);
+  await feed.ready;
+
+  const drawn = stretches
+    .flatMap((stretch) => stretch.crossings)
+    .flatMap(({ id }) => crossings.get(id) ?? []);
+  drawn.sort((a, b) => a.km - b.km);
+  const list = h("div");
+  const title = heading(line || t("noLine"), pages > 1 && pager(line, page, pages));
+  fill(root, title, h("div", { class: "whole-line" }, panel.element), legend(), list);
+  keepDrawing(() => {
+    const picture = feed.picture();
+    panel.show(picture);
+    patch(list, crossingTable(rank(drawn, picture), picture));
+  }, signal);
+}
+
+/**
+ * @param {string} name
+ * @param {number} page
+ * @param {number} pages
+ */
+function pager(name, page, pages) {
+  /** @type {(label: string, to: number) => HTMLElement} */
+  const step = (label, to) => h("a", { class: "button", href: href(["line"], { name, page: to }) }, label);
+  return [
+    page > 1 && step(`← ${t("lowerKm")}`, page - 1),
+    h("span", { class: "muted" }, `${page} / ${pages}`),
+    page < pages && step(`${t("higherKm")} →`, page + 1),
+  ];
+}

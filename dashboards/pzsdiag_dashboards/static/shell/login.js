@@ -1,0 +1,59 @@
+/** Logging in, and changing one's own password. */
+
+import { ApiError, send } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { commandForm, openCommand } from "../lib/forms.js";
+import { toast } from "../lib/toast.js";
+import { field } from "../lib/widgets.js";
+import { link } from "../live/link.js";
+import { t } from "../texts/shell.js";
+import { clearPage } from "./router.js";
+
+const SHORTEST_PASSWORD = 8;
+
+/** The address stays as it is, so that a link from a notification opens after the login. */
+export function showLogin() {
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  const name = h("input", { name: "name", required: true, autocomplete: "username", autocapitalize: "none" });
+  const form = commandForm({
+    title: t("login"),
+    confirm: t("logIn"),
+    fields: [field(t("name"), name), field(t("password"), knownPassword("password"))],
+    run: (credentials) => send("POST", "login", credentials).then(() => link.restart()),
+    refusals: { 401: t("login.wrong"), 429: t("login.throttled") },
+  });
+  document.title = `${t("login")} – pzsdiag`;
+  clearPage().append(h("div", { class: "card login" }, form, h("p", { class: "muted" }, t("login.blind"))));
+  name.focus();
+}
+
+export function changePassword() {
+  openCommand({
+    title: t("password.change"),
+    fields: [
+      field(t("password.current"), knownPassword("current")),
+      newPasswordField(),
+      field(
+        t("password.again"),
+        h("input", { name: "again", type: "password", autocomplete: "new-password" }),
+      ),
+    ],
+    async run({ current, password, again }) {
+      if (password !== again) throw new ApiError(400, t("password.differs"));
+      await send("POST", "me/password", { current, password });
+      toast(t("password.changed"));
+    },
+    refusals: { 403: t("password.wrong"), 429: t("login.throttled") },
+  });
+}
+
+export function newPasswordField(required = true) {
+  const attributes = { name: "password", type: "password", autocomplete: "new-password", required };
+  const input = h("input", { ...attributes, minlength: SHORTEST_PASSWORD });
+  return field(t("password.new", { length: SHORTEST_PASSWORD }), input);
+}
+
+/** @param {string} name */
+function knownPassword(name) {
+  return h("input", { name, type: "password", required: true, autocomplete: "current-password" });
+}

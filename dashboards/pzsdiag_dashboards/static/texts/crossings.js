@@ -1,0 +1,49 @@
+/** The overview, the line and the crossing. */
+
+import { translator } from "../lib/i18n.js";
+import { texts as alarms } from "./alarms.js";
+import { texts as common } from "./common.js";
+import { texts as points } from "./points.js";
+
+export const texts = {
+  search: { en: "Search crossings and lines", cs: "Hledat přejezd nebo trať" },
+  "filter.all": { en: "All", cs: "Vše" },
+  "filter.alarm": { en: "With an alarm", cs: "S alarmem" },
+  "filter.no-data": { en: "No data", cs: "Bez dat" },
+  "filter.unsafe": { en: "Unsafe design", cs: "Nevyhovující projekt" },
+  "filter.maintenance": { en: "In maintenance", cs: "V údržbě" },
+  attention: { en: "Needs attention", cs: "Vyžaduje pozornost" },
+  type: { en: "Type", cs: "Typ" },
+  noCrossings: { en: "No crossing matches.", cs: "Žádný přejezd neodpovídá." },
+  unknownCrossing: { en: "There is no crossing {id}.", cs: "Přejezd {id} neexistuje." },
+  lowerKm: { en: "Lower km", cs: "Nižší km" },
+  higherKm: { en: "Higher km", cs: "Vyšší km" },
+
+  designTable: { en: "Crossing table", cs: "Tabulka přejezdu" },
+  inMaintenance: { en: "In maintenance until {time} ({by})", cs: "Probíhá údržba do {time} ({by})" },
+  sourceLost: {
+    en: "The source {source} has been silent for {age}.",
+    cs: "Zdroj {source} neodpovídá už {age}.",
+  },
+  "card.warning": { en: "Warning", cs: "Výstraha" },
+  "card.states": { en: "States and commands", cs: "Stavy a povely" },
+  "card.house": { en: "Power and relay house", cs: "Napájení a reléový domek" },
+  "card.extras": { en: "Other points", cs: "Další body" },
+  "timer.required": { en: "Required before a train: {time}", cs: "Požadováno před příjezdem vlaku: {time}" },
+  "timer.reached": { en: "reached", cs: "splněno" },
+  "battery.left": { en: "battery time left, of {hours} h", cs: "z {hours} h na baterii zbývá" },
+  "battery.spent": { en: "none", cs: "vyčerpáno" },
+  yes: { en: "yes", cs: "ano" },
+  no: { en: "no", cs: "ne" },
+
+  lastTrains: { en: "Last trains", cs: "Poslední vlaky" },
+  noTrains: { en: "No train has been recorded yet.", cs: "Zatím nebyl zaznamenán žádný vlak." },
+  approach: { en: "Approach", cs: "Jízda" },
+  shunting: { en: "shunting", cs: "posun" },
+  measured: { en: "Warning", cs: "Výstraha" },
+  required: { en: "Required", cs: "Požadováno" },
+  speed: { en: "Speed", cs: "Rychlost" },
+  underWay: { en: "under way", cs: "probíhá" },
+};
+
+export const t = translator(texts, points, alarms, common);

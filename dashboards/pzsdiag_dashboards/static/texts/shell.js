@@ -1,0 +1,58 @@
+/** The header, the banners and the login form. */
+
+import { translator } from "../lib/i18n.js";
+import { texts as common } from "./common.js";
+
+export const texts = {
+  menu: { en: "Main menu", cs: "Hlavní nabídka" },
+  skip: { en: "Skip to the content", cs: "Přejít na obsah" },
+  otherLanguage: { en: "Česky", cs: "English" },
+  options: { en: "Options", cs: "Volby" },
+  noAccounts: {
+    en: "No account exists, so nobody has to log in.",
+    cs: "Neexistuje žádný účet, přihlášení se nevyžaduje.",
+  },
+  simulated: {
+    en: "SIMULATED DATA: this is not a real railway",
+    cs: "SIMULOVANÁ DATA: nejde o skutečný provoz",
+  },
+  connecting: { en: "Connecting to the server…", cs: "Připojování k serveru…" },
+  lost: {
+    en: "NO DATA: no connection to the server since {time}",
+    cs: "BEZ DAT: není spojení se serverem od {time}",
+  },
+  notRecording: {
+    en: "NOT RECORDING: the server cannot write to its disk. The picture is live, but it is not being kept.",
+    cs: "BEZ ZÁZNAMU: server nemůže zapisovat na disk. Zobrazení je aktuální, ale neukládá se.",
+  },
+  "sound.blocked": {
+    en: "The browser blocks the alarm sound. Click to allow it.",
+    cs: "Prohlížeč blokuje zvuk alarmů. Povolíte jej kliknutím.",
+  },
+  "sound.test": { en: "Test the sound", cs: "Zkouška zvuku" },
+  login: { en: "Login", cs: "Přihlášení" },
+  logIn: { en: "Log in", cs: "Přihlásit se" },
+  logOut: { en: "Log out", cs: "Odhlásit se" },
+  "login.wrong": { en: "The name or the password is wrong.", cs: "Nesprávné jméno nebo heslo." },
+  "login.throttled": {
+    en: "Too many attempts. Wait a while and try again.",
+    cs: "Příliš mnoho pokusů. Zkuste to za chvíli.",
+  },
+  "login.blind": {
+    en: "Until you log in, this screen neither shows nor sounds alarms.",
+    cs: "Bez přihlášení toto pracoviště alarmy nezobrazuje ani nehlásí zvukem.",
+  },
+  password: { en: "Password", cs: "Heslo" },
+  "password.change": { en: "Change password", cs: "Změnit heslo" },
+  "password.current": { en: "Current password", cs: "Současné heslo" },
+  "password.new": {
+    en: "New password (at least {length} characters)",
+    cs: "Nové heslo (alespoň {length} znaků)",
+  },
+  "password.again": { en: "The same again", cs: "Nové heslo znovu" },
+  "password.differs": { en: "The two new passwords differ.", cs: "Nová hesla se neshodují." },
+  "password.wrong": { en: "The current password is wrong.", cs: "Současné heslo není správné." },
+  "password.changed": { en: "The password is changed.", cs: "Heslo bylo změněno." },
+};
+
+export const t = translator(texts, common);

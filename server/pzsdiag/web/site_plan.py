@@ -1,0 +1,71 @@
+"""The topology from which the panel lays out its drawing: of one line, or around one crossing."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.model import Site
+from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switch
+
+
+@dataclass(frozen=True, slots=True)
+class PlanCrossing:
+    id: str
+    name: str
+    km: float
+    edges: tuple[float, float]
+    barriers: tuple[str, ...]
+    """Entry barriers first."""
+    white_light: bool
+    sections: list[str]
+    paths: list[tuple[str, ...]]
+    """The sections of each approach, in the order of travel."""
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    crossings: list[PlanCrossing]
+    sections: list[Section]
+    signals: list[Signal]
+    switches: list[Switch]
+    routes: list[Route]
+    indicators: list[Indicator]
+    stations: list[Station]
+
+
+def plan_of(site: Site, owners: Iterable[str]) -> Plan:
+    """Whatever stands on track outside `owners` is left out, so the plan names nothing that it lacks."""
+    held = set(owners)
+    lines = {site.line_of[owner] for owner in held}
+    routes = [
+        route.model_copy(update={"sections": sections})
+        for route in site.route
+        if route.id in held and (sections := tuple(filter(held.__contains__, route.sections)))
+    ]
+    return Plan(
+        crossings=[_place(site, crossing, held) for crossing in site.crossing if crossing.id in held],
+        sections=[section for section in site.section if section.id in held],
+        signals=[signal for signal in site.signal if {signal.id, signal.section} <= held],
+        switches=[switch for switch in site.switch if {switch.id, switch.section, switch.branch} <= held],
+        routes=routes,
+        indicators=[each for each in site.indicator if {each.id, each.crossing} <= held],
+        stations=[station for station in site.station if station.line in lines],
+    )
+
+
+def _place(site: Site, crossing: Crossing, held: set[str]) -> PlanCrossing:
+    owners = site.owners_of_crossing[crossing.id]
+    paths = (
+        tuple(section for section in (each.trigger, *each.via, each.arrival) if section and section in held)
+        for each in crossing.approach
+    )
+    return PlanCrossing(
+        id=crossing.id,
+        name=crossing.name,
+        km=crossing.km,
+        edges=crossing.edges,
+        barriers=crossing.barrier_ids,
+        white_light=crossing.has_white_light,
+        sections=[owner for owner in owners if owner in site.sections and owner in held],
+        paths=list(dict.fromkeys(filter(None, paths))),
+    )

@@ -1,0 +1,107 @@
+"""What every page needs of the site, and what the page of one crossing needs. No addresses, no secrets."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass
+
+from pzsdiag.analysis.limits import Limits, limits_for
+from pzsdiag.core.events import split_point
+from pzsdiag.core.text import Text
+from pzsdiag.design.audit import audit_crossing
+from pzsdiag.design.calculate import calculate
+from pzsdiag.reports.vocabulary import ROLES
+from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.model import Site
+
+
+@dataclass(frozen=True, slots=True)
+class LineSummary:
+    name: str
+    crossings: int
+
+
+@dataclass(frozen=True, slots=True)
+class CrossingSummary:
+    id: str
+    name: str
+    line: str
+    km: float
+    type: str
+    unsafe: int
+    """How many rows of its design's audit are unsafe."""
+
+
+@dataclass(frozen=True, slots=True)
+class SiteSummary:
+    version: str
+    revision: str
+    """Also changes with the mapped points and their labels, which `version` leaves out."""
+    timezone: str
+    simulated: bool
+    lines: list[LineSummary]
+    crossings: list[CrossingSummary]
+    roles: dict[str, Text]
+    """What each role of a point is called; `{id}` stands for the barrier or the light head."""
+
+
+@dataclass(frozen=True, slots=True)
+class MappedPoint:
+    point: str
+    source: str
+    label: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class CrossingDetail:
+    id: str
+    barriers: tuple[str, ...]
+    white_light: bool
+    limits: Limits
+    """What the rules check it against: the design's times, with its overrides."""
+    unsafe: list[Text]
+    points: list[MappedPoint]
+    """Its own, and those of its sections, signals, switches, routes and indicators."""
+
+
+def summarise(site: Site, simulated: bool) -> SiteSummary:
+    """Audits every design, which takes seconds on a large site."""
+    crossings = [
+        CrossingSummary(each.id, each.name, each.line, each.km, each.type, len(_unsafe(site, each)))
+        for each in site.crossing
+    ]
+    counts = Counter(crossing.line for crossing in site.crossing)
+    lines = [LineSummary(name, counts[name]) for name in site.lines if name or counts[name]]
+    roles = {role: meaning.name for role, meaning in ROLES.items()}
+    return SiteSummary(site.version, _revision(site), site.timezone, simulated, lines, crossings, roles)
+
+
+def describe_crossing(site: Site, crossing: Crossing) -> CrossingDetail:
+    owners = site.owners_of_crossing[crossing.id]
+    sources = set(site.with_sources(owners))
+    points = [
+        MappedPoint(point, source.id, settings.label)
+        for source in site.source
+        if source.id in sources
+        for point, settings in source.points.items()
+        if split_point(point)[0] in owners
+    ]
+    return CrossingDetail(
+        id=crossing.id,
+        barriers=crossing.barrier_ids,
+        white_light=crossing.has_white_light,
+        limits=limits_for(crossing),
+        unsafe=_unsafe(site, crossing),
+        points=points,
+    )
+
+
+def _unsafe(site: Site, crossing: Crossing) -> list[Text]:
+    return [row.message for row in audit_crossing(site, calculate(crossing)) if row.verdict == "unsafe"]
+
+
+def _revision(site: Site) -> str:
+    digest = hashlib.sha256(site.version.encode())
+    for source in site.source:
+        labels = {point: settings.label for point, settings in source.points.items()}
+        digest.update(repr((source.id, labels)).encode())
+    return digest.hexdigest()[:12]

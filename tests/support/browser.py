@@ -1,0 +1,67 @@
+"""The Chromium on PATH, driven by playwright. A script error or a breach of the CSP fails the test."""
+
+import shutil
+from contextlib import asynccontextmanager
+
+from playwright.async_api import async_playwright, expect
+
+__all__ = ["DESK", "PHONE", "WALL", "expect", "log_in", "open_browser"]
+
+PHONE, DESK, WALL = (390, 844), (1366, 768), (1920, 1080)
+
+# Only ever reached by a test that has already failed.
+_TIMEOUT_MS = 30_000
+# A refusal or a stopped server is the browser's news, not the page's mistake.
+_NETWORK_NOISE = ("Failed to load resource", "WebSocket connection to")
+
+expect.set_options(timeout=_TIMEOUT_MS)
+
+
+class Browser:
+    def __init__(self, chromium):
+        self._chromium = chromium
+        self.problems = []
+
+    async def open(self, url, *, locale="en-GB", size=WALL, script=None):
+        """A page with cookies of its own. Its zone is no site's, so a time in the browser's zone shows."""
+        context = await self._chromium.new_context(
+            locale=locale, timezone_id="Pacific/Auckland", viewport={"width": size[0], "height": size[1]}
+        )
+        context.set_default_timeout(_TIMEOUT_MS)
+        context.on("console", self._note)
+        context.on(
+            "weberror", lambda report: self.problems.append(report.error.stack or report.error.message)
+        )
+        if script:
+            await context.add_init_script(script)
+        page = await context.new_page()
+        await page.goto(url)
+        return page
+
+    def _note(self, message):
+        """Chromium reports a breach of the CSP as a console error."""
+        if message.type == "error" and not message.text.startswith(_NETWORK_NOISE):
+            self.problems.append(message.text)
+
+
+@asynccontextmanager
+async def open_browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    assert path, "the browser tests need chromium on PATH"
+    async with async_playwright() as playwright:
+        chromium = await playwright.chromium.launch(executable_path=path)
+        browser = Browser(chromium)
+        try:
+            yield browser
+        except Exception as failure:
+            failure.add_note(f"errors in the browser: {browser.problems}")
+            raise
+        finally:
+            await chromium.close()
+        assert browser.problems == []
+
+
+async def log_in(page, name, password):
+    await page.locator("input[name=name]").fill(name)
+    await page.locator("input[name=password]").fill(password)
+    await page.keyboard.press("Enter")
