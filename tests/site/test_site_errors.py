@@ -20,7 +20,7 @@ PLAIN_SLIPS = [
     ("tL = 34.912", "tzz = 30", "printed.tzz: cannot be audited without exit barriers"),
     ("tL = 34.912", "tks = 1800", "printed.tks: is a set value, and belongs in design"),
     ("Lp = 582", "tn = 3", "printed.tn: cannot be audited without signal_km"),
-    ("format = 1", "format = 2", "format: this version reads only format = 1"),
+    ("format = 1", "format = 2", "format: must be 1"),
     ("format = 1", "", "format: begin the file with format = 1"),
     ("Europe/Prague", "Europe/Praha", "timezone: 'Europe/Praha' is not a time zone"),
     ("Europe/Prague", "Europe", "timezone: 'Europe' is not a time zone"),
@@ -38,15 +38,31 @@ PLAIN_SLIPS = [
     ("PZS 3SBI", "PZS 3XBI", "type: 'PZS 3XBI' is not a type code"),
     ("km = 74.557", "km = 47.557", "km: km 47.557 is far from the road's edges"),
     ("[74.555, 74.559]", "[74.559, 74.555]", "edges: must be two different kilometres, the lower first"),
-    ("[74.555, 74.559]", "[74,555, 74,559]", "edges: must hold 2 values, not 4; write figures with a decimal"),
+    (
+        "[74.555, 74.559]",
+        "[74,555, 74,559]",
+        "edges: must hold 2 values, not 4; write figures with a decimal",
+    ),
     ('speeds = "60"', 'speeds = "0"', f"{ODD}, speeds: a speed of 0 km/h is impossible"),
     ('speeds = "60"', 'speeds = "60 (74,2) 50 (74,1) 40"', "out of order: km 74.100 follows km 74.200"),
     ("start_km = 73.690", "", "start_km: is missing; with no starting point, give direction"),
     ("start_km = 73.690", "start_km = 74.556", "start_km: km 74.556 lies on the road"),
     ("start_km = 73.690", "start_km = 7369", "start_km: km 7369.000 is over 50 km from the road"),
-    ("start_km = 73.690", 'start_km = 73.69\ndirection = "falling"', "direction: a train from km 73.690 cannot"),
-    ("start_km = 73.690", 'start_km = 73.69\nkind = "PN"', 'kind: must be "train", "call_on" or "shunt", not "PN"'),
-    ('trigger = "BC5-J1"', 'trigger = "BC5J1"', 'trigger: there is no section "BC5J1"; did you mean "BC5-J1"?'),
+    (
+        "start_km = 73.690",
+        'start_km = 73.69\ndirection = "falling"',
+        "direction: a train from km 73.690 cannot",
+    ),
+    (
+        "start_km = 73.690",
+        'start_km = 73.69\nkind = "PN"',
+        'kind: must be "train", "call_on" or "shunt", not "PN"',
+    ),
+    (
+        'trigger = "BC5-J1"',
+        'trigger = "BC5J1"',
+        'trigger: there is no section "BC5J1"; did you mean "BC5-J1"?',
+    ),
     ('arrival = "BC5-J2"', "", "arrival: is missing; a watched approach needs both"),
     ('arrival = "BC5-J2"', 'arrival = "BC5-J1"', 'rising km does not enter "BC5-J1" after "BC5-J1"'),
     ('id = "even"', 'id = "odd"', 'crossing "P3376", approach "odd", id: duplicate id: another approach'),
@@ -56,7 +72,11 @@ PLAIN_SLIPS = [
     ('id = "relays"', "id = 'relays\\'", "id: holds a backslash"),
     ('name = "BC5"', 'name = "BC\\n5"', "name: holds the control character '\\n'"),
     ('id = "odd"', 'id = "odd\\t1"', 'approach "odd\\t1", id: holds the control character'),
-    (MAINS, '"P3376.main" = { coil = 2 }', 'has no role "main" (a point that no rule reads needs a label); did'),
+    (
+        MAINS,
+        '"P3376.main" = { coil = 2 }',
+        'has no role "main" (a point that no rule reads needs a label); did',
+    ),
     (MAINS, '"P3367.mains" = { coil = 2 }', 'nothing has the id "P3367"'),
     (MAINS, '"P3376.barrier.A.up" = { coil = 2 }', 'the crossing has no role "barrier.A.up"'),
     (MAINS, '"BC5-J2.occupied" = { coil = 2 }', 'is mapped twice: also by the source "relays"'),
@@ -68,13 +88,22 @@ PLAIN_SLIPS = [
     (MAINS, '"P3376.mains" = { coil = 70000 }', "coil: must be at most 65535, not 70000"),
     (MAINS, '"P3376.fan" = { coil = 2, label = "a\\\\b" }', "label: holds a backslash"),
     (MAINS, f"{MAINS}\n{MAINS}", 'not valid TOML: "P3376.mains" is given twice'),
-    ("km = 74.557", "km = 74,557", "not valid TOML: expected newline or end of document after a statement; write a figure with a decimal comma in quotes"),
+    ("km = 74.557", "km = 74,557", "write a figure with a decimal comma in quotes"),
     ('name = "BC5"', "name = BC5", "text needs quotes"),
+    ("unit = 1", "unit =\u00a01", "the line holds a non-breaking or invisible space"),
     ('name = "BC5"', "name = „BC5“", "use straight quotes"),
-    ("[[source]]", '[indicator]\nid = "X"\n[[source]]', "indicator: must be a list of tables: write [[indicator]]"),
+    (
+        "[[source]]",
+        '[indicator]\nid = "X"\n[[source]]',
+        "indicator: must be a list of tables: write [[indicator]]",
+    ),
     ("[[source]]", '[recorder_names]\nKV = "P3376.warnin"\n[[source]]', 'did you mean "warning"?'),
-    ("[[source]]", '[recorder_names]\nU = { point = "P3376.battery_v", invert = true }\n[[source]]', "cannot be inverted"),
-]  # fmt: skip
+    (
+        "[[source]]",
+        '[recorder_names]\nU = { point = "P3376.battery_v", invert = true }\n[[source]]',
+        "cannot be inverted",
+    ),
+]
 
 BARRIER_SLIPS = [
     (", tu = 10", "", "design.tu: is missing; a crossing with barriers needs it"),
@@ -91,7 +120,11 @@ BARRIER_SLIPS = [
 STATION_SLIPS = [
     ('routes = ["S1-TK"]', 'routes = ["S1-TKK"]', 'there is no route "S1-TKK"; did you mean "S1-TK"?'),
     ('routes = ["S2-TK"]', 'routes = ["S1-TK"]', 'the approach "TT10-2" already watches "S1-TK"'),
-    ('via = ["LK", "T2"]', 'via = ["T2", "LK"]', 'via: a train toward falling km does not enter "LK" after "T2"'),
+    (
+        'via = ["LK", "T2"]',
+        'via = ["T2", "LK"]',
+        'via: a train toward falling km does not enter "LK" after "T2"',
+    ),
     ('arrival = "T2"', 'arrival = "LK"', 'arrival: "LK" (km 12.366 to 12.719) does not reach the road'),
     ('signal = "S1"', 'signal = "L1"', 'signal: "L1" faces rising trains, but these are falling'),
     ("signal_km = 12.933", "signal_km = 12.950", 'signal_km: differs from the signal "S1"'),
@@ -103,7 +136,7 @@ STATION_SLIPS = [
     ('["LK", "V1-2", "3K"]', "[]", 'route "L-3K", sections: needs at least 1'),
     ("onto_track = true\n", "", "stopping_s: only a route with onto_track = true"),
     ('na 3K"\nkind = "shunt"', 'na 3K"', 'a train route cannot begin at the shunting signal "Se1"'),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import typer
 from rich.console import Console
 
 from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
-from pzsdiag.cli.sites import chosen_crossings, open_site
+from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language
 from pzsdiag.reports.design import render_design
@@ -22,9 +22,7 @@ def command(
     as_json: JsonOption = False,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the printable table.")] = None,
     lang: Annotated[Language, typer.Option(help="The language of the tables.")] = "en",
-    crossing: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Only this crossing; may be repeated.")
-    ] = None,
+    crossing: CrossingsOption = None,
 ) -> None:
     """Calculate each crossing, and audit its printed and set values. Exits with 1 if one is unsafe."""
     loaded = open_site(site)

@@ -1,13 +1,23 @@
 """Opens the site for a command, with the checks that only the layers above the site model can make."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Annotated
 
+import typer
+
+from pzsdiag.alarms.notify.routing import recipient_problems
+from pzsdiag.analysis.catalogue import limit_problems
 from pzsdiag.core.errors import InputError
 from pzsdiag.design.printed import printed_problems
-from pzsdiag.site.loader import Check, LoadedSite, read_site
+from pzsdiag.site.loader import LoadedSite, read_site
 from pzsdiag.site.model import Site
 from pzsdiag.site.problems import Problem, quoted
+
+CrossingsOption = Annotated[
+    list[str] | None, typer.Option("--crossing", metavar="ID", help="Only this crossing; may be repeated.")
+]
 
 
 def open_site(path: Path) -> Site:
@@ -16,7 +26,7 @@ def open_site(path: Path) -> Site:
 
 
 def open_with_warnings(path: Path) -> LoadedSite:
-    return read_site(path, [printed_problems])
+    return read_site(path, [printed_problems, _rule_problems])
 
 
 def chosen_crossings(site: Site, path: Path, asked: list[str] | None) -> list[str]:
@@ -28,5 +38,11 @@ def chosen_crossings(site: Site, path: Path, asked: list[str] | None) -> list[st
     return list(dict.fromkeys(asked or site.crossings))
 
 
-def _as_check(sentences: Callable[[Site], list[str]]) -> Check:
-    return lambda site: [Problem((), sentence) for sentence in sentences(site)]
+def _rule_problems(site: Site) -> Iterator[Problem]:
+    """These come as "crossing P3376: limits.x: cause". As a key, that lead gives the file and the line."""
+    for sentence in (*limit_problems(site), *recipient_problems(site)):
+        if lead := re.fullmatch(r"(crossing|notify) (.+?): ([\w.]+): (.+)", sentence):
+            kind, name, key, cause = lead.groups()
+            yield Problem((kind, name, *key.split(".")), cause)
+        else:
+            yield Problem((), sentence)

@@ -26,7 +26,10 @@ def crossing_steps(design: CrossingDesign) -> list[Step]:
 
 
 def approach_steps(design: ApproachDesign) -> list[Step]:
-    return [Step(symbol, *working, design.values[symbol]) for symbol, *working in _approach_working(design)]
+    return [
+        Step(symbol, formula, numbers, design.values[symbol])
+        for symbol, formula, numbers in _approach_working(design)
+    ]
 
 
 def _approach_working(design: ApproachDesign) -> Iterator[tuple[str, str, str]]:

@@ -22,7 +22,9 @@ def build_site(draft: Draft) -> Site:
         parts[kind] = [item for item in built if item is not None]
     if parts.get("format") != 1 or parts["format"] is True:
         cause = (
-            "this version reads only format = 1" if "format" in parts else "begin the file with format = 1"
+            "must be 1, with no quotes; this version reads no other"
+            if "format" in parts
+            else "begin the file with format = 1"
         )
         draft.problems.append(Problem(("format",), cause))
     return build(Site, parts | {"format": 1}, (), draft.problems) or Site(format=1)

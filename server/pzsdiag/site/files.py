@@ -16,6 +16,8 @@ MAX_MEBIBYTES = 64
 
 _SYNTAX_HINTS = (
     (r"=\s*-?\d+,\d", 'write a figure with a decimal comma in quotes, "74,557", or with a point'),
+    (r"[\xa0\u2000-\u200b\u202f\ufeff]", "the line holds a non-breaking or invisible space; type it again"),
+    (r"^\s*```", "remove the ``` lines that came with the copied text"),
     (r"[„“”]", 'use straight quotes: "text"'),
     (r'=\s*"[^"]*\\', "write a Windows path with / or in single quotes"),
     (r"=\s*(?:True|False|TRUE|FALSE)\b", "write true and false in small letters"),
@@ -32,7 +34,8 @@ class SiteFile:
 
 def read_site_files(path: Path) -> list[SiteFile]:
     """Raises InputError with the first syntax error of every file."""
-    files, problems = [], []
+    files = []
+    problems: list[str] = []
     room = MAX_MEBIBYTES * 2**20
     for each in _list_files(path):
         try:

@@ -53,7 +53,7 @@ class SpeedProfile:
 
     def walk_back(self, km: float, seconds: float) -> list[Leg]:
         """The stretches that a train covers in its last `seconds` before `km`, the nearest first."""
-        legs = []
+        legs: list[Leg] = []
         for change, speed in zip(reversed(self.changes), reversed(self.speeds), strict=False):
             if self.sign * (km - change) <= 0:
                 continue
