@@ -106,6 +106,7 @@ async def test_each_occurrence_is_one_message_until_it_is_chatter(tmp_path, cloc
         await pass_time(book, clock, 100)
         await drained(book)
     assert len(hook.messages) == 4
+    assert "/#/finding/link-lost%2FP3376" in hook.messages[0][1]
     assert "Raised 17 times" in hook.messages[-1][1]
 
 

@@ -146,6 +146,13 @@ async def test_a_body_that_is_too_long_or_too_slow_is_refused(server, monkeypatc
     assert await raw_status(server, "Content-Length: 10\r\n\r\n{") == 408
 
 
+async def test_a_malformed_request_is_refused_and_leaves_no_traceback(server, caplog):
+    assert await raw_status(server, "Content-Length: many\r\n\r\n") == 400
+    assert await raw_status(server, "Content-Encoding: gzip\r\nContent-Length: 2\r\n\r\nxx") == 400
+    assert await status_of(server) == 200
+    assert "Traceback" not in caplog.text
+
+
 async def test_too_many_requests_get_429_and_when_to_retry(tmp_path, monkeypatch):
     monkeypatch.setattr("pzsdiag.web.guard_limits.REQUEST_BURST", 3)
     monkeypatch.setattr("pzsdiag.web.guard_limits.REQUESTS_A_SECOND", 0.001)

@@ -92,8 +92,8 @@ class Keeper:
         return await self._search(AuditEntry, self.held.audit, search)
 
     async def _search(self, kind: type[Record], held: Mapping[str, Record], search: Search) -> list[Record]:
-        matching: list[Record] = [record for record in held.values() if search.matches(record)]
-        stored: list[Record] = await self._reading.run(self._reader.search, kind, search, list(held))
+        matching = [record for record in held.values() if search.matches(record)]
+        stored = await self._reading.run(self._reader.search, kind, search, list(held))
         return search.page_of([*stored, *matching])
 
     async def _try_write(self, changes: Changes) -> bool:

@@ -8,7 +8,7 @@ from pzsdiag.alarms.audit import AuditEntry
 from pzsdiag.alarms.model import Alarm
 from pzsdiag.core.times import END_OF_TIME
 
-Record = TypeVar("Record", Alarm, AuditEntry)
+Record = TypeVar("Record", bound=Alarm | AuditEntry)
 Position = tuple[int, str]
 
 

@@ -13,7 +13,7 @@ from pzsdiag.accounts.directory import Directory
 from pzsdiag.accounts.roles import LOCAL, Identity, Role
 from pzsdiag.core.refusals import ConflictError, NotFoundError, TryLaterError
 from pzsdiag.web.guard_headers import add_security_headers
-from pzsdiag.web.guard_limits import limit_rate, read_body
+from pzsdiag.web.guard_limits import is_worth_logging, limit_rate, read_body
 from pzsdiag.web.guard_origin import check_origin, is_direct_local
 from pzsdiag.web.routing import ROUTE_OF, SERVICES, ApiError
 from pzsdiag.web.services import Services
@@ -21,7 +21,7 @@ from pzsdiag.web.services import Services
 SESSION_COOKIE = "pzsdiag_session"
 IDENTITY = web.RequestKey("identity", Identity)
 
-_RECHECK_S = 0.25
+_RECHECK_S = 0.5
 _log = logging.getLogger(__name__)
 
 
@@ -29,6 +29,7 @@ def install_guard(app: web.Application) -> None:
     """Adds the guards, inside the middleware that turns an ApiError into its answer."""
     app.middlewares.extend([_refusals_as_statuses, limit_rate(), check_origin, _check_access, read_body])
     app.on_response_prepare.append(add_security_headers)
+    logging.getLogger("aiohttp.server").addFilter(is_worth_logging)
 
 
 @web.middleware

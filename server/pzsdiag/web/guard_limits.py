@@ -1,9 +1,11 @@
 """Limits on the rate and size of requests. They stop a runaway client, and no ordinary one."""
 
 import asyncio
+import logging
 from collections import Counter
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler, Middleware
 
 from pzsdiag.core.allowance import Allowances
@@ -11,10 +13,16 @@ from pzsdiag.core.refusals import TryLaterError
 from pzsdiag.web.guard_origin import client_address
 from pzsdiag.web.routing import SERVICES, ApiError
 
-REQUEST_BURST = 10_000
+REQUEST_BURST = 50_000
 REQUESTS_A_SECOND = 1000
 REQUESTS_AT_ONCE = 400
 BODY_TIMEOUT_S = 10
+
+
+def is_worth_logging(record: logging.LogRecord) -> bool:
+    """aiohttp logs a traceback for each malformed request, with which any client could fill the disk."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, HttpProcessingError | web.RequestPayloadError)
 
 
 def limit_rate() -> Middleware:

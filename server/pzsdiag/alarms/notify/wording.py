@@ -13,7 +13,7 @@ from pzsdiag.site.model import Site
 
 _LISTED = 20
 _PRIORITY = Text("Priority {priority}", "Priorita {priority}")
-_ESCALATED = Text("NOT ACKNOWLEDGED", "NEPOTVRZENO")
+_ESCALATED = Text("NOT ACKNOWLEDGED", "NEKVITOVÁNO")
 _DIGEST = Text("{count} alarms", "počet alarmů: {count}")
 _MORE = Text("… and {count} more.", "… a další ({count}).")
 _REPEATED = Text("Raised {count} times; this is the latest.", "Počet výskytů: {count}; toto je poslední.")
@@ -30,6 +30,14 @@ class Message(NamedTuple):
 def story_of(notice: Notice) -> tuple[bool, str]:
     """Notices of one passage, or repeats of one fault, that wait together make one message."""
     return notice.escalation, notice.alarm.passage or notice.alarm.group
+
+
+def _page_of(alarm: Alarm | None) -> str:
+    if alarm and alarm.passage:
+        return f"passage/{quote(alarm.passage, safe='')}"
+    if alarm and alarm.finding:
+        return f"finding/{quote(alarm.finding, safe='')}"
+    return "alarms"
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,10 +91,7 @@ class Wording:
         return f"{alarm.subject} {crossing.name}".strip() if crossing else alarm.subject
 
     def _link(self, alarm: Alarm | None) -> str:
-        if not self.base_url:
-            return ""
-        page = f"passage/{quote(alarm.passage, safe='')}" if alarm and alarm.passage else "alarms"
-        return f"{self.base_url.rstrip('/')}/#/{page}"
+        return f"{self.base_url.rstrip('/')}/#/{_page_of(alarm)}" if self.base_url else ""
 
     def _say(self, text: Text, **values: int) -> str:
         return text.format(**values)[self.language]
