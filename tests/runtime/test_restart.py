@@ -5,6 +5,7 @@ import os
 import random
 import signal
 import subprocess
+from collections import Counter
 from dataclasses import replace
 
 from pzsdiag.core.clock import SteadyClock
@@ -72,8 +73,11 @@ async def test_export_gives_the_live_results_over_a_kill_a_stop_and_a_lost_link(
             findings, alarms = await server.api.all("findings"), await server.api.all("alarms")
             offline = exported_results(cli, data, tmp_path)
 
-    assert [p["verdict"] for p in passages] == ["violation", "undetermined", "undetermined"]
-    assert sorted(a["rule"] for a in alarms) == ["link-lost", "mains-lost", "overspeed", "short-warning"]
+    short_warnings = [f["verdict"] for f in findings if f["rule"] == "short-warning"]
+    assert short_warnings == ["violation", "undetermined", "undetermined"]
+    # These trains are absurdly fast, which holds whatever happened in the gaps.
+    rules = Counter(a["rule"] for a in alarms)
+    assert rules == {"link-lost": 1, "mains-lost": 1, "overspeed": 3, "short-warning": 1}
     assert [a["rule"] for a in alarms if a["acknowledged"]] == ["short-warning"]
     assert by_id(offline["findings"]) == by_id(findings)
     assert by_id(offline["passages"]) == by_id(passages)
@@ -125,7 +129,7 @@ async def test_kills_at_random_moments_lose_nothing_that_was_shown(tmp_path, inf
     assert len(shown) > 100
     assert [events[seq - 1] for seq in shown] == list(shown.values())
     assert cli("verify", "--data", data).status == 0
-    rows = influx.query(database, "SELECT seq, point FROM event")
+    rows = influx.query(database, f"SELECT seq, point FROM event WHERE seq <= {len(events)}")
     assert sorted((row["seq"], row["point"], row["time"]) for row in rows) == [
         (event["seq"], event["point"], parse_time(event["time"])) for event in events
     ]

@@ -115,4 +115,6 @@ async def gate_before(influx):
         try:
             yield gate
         finally:
+            gate.refusals += [web.Response(status=503) for _ in gate.requests]
+            gate.open.set()
             await runner.cleanup()

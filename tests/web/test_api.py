@@ -1,6 +1,7 @@
 """The contract of the API, and its description."""
 
 import json
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import jsonschema
@@ -28,6 +29,13 @@ def test_the_published_description_is_valid_and_current():
     assert published == describe(all_routes()), "run: pzsdiag schema --openapi > docs/openapi.json"
 
 
+def _example(operation):
+    """Some routes want a crossing and a period, though no one parameter of them is required."""
+    now = datetime.now(UTC)
+    values = {"crossing": "P3376", "from": (now - timedelta(hours=1)).isoformat(), "to": now.isoformat()}
+    return {p["name"]: values[p["name"]] for p in operation["parameters"] if p["name"] in values}
+
+
 async def test_answers_keep_the_contract_and_match_their_description(watched):
     field, api = watched
     await operate(field, api, *APPROACH, *ARRIVE_AND_LEAVE)
@@ -48,7 +56,7 @@ async def test_answers_keep_the_contract_and_match_their_description(watched):
         get = methods.get("get", {"responses": {}, "parameters": []})
         content = get["responses"].get("200", {}).get("content", {}).get("application/json")
         if content and not any(parameter["required"] for parameter in get["parameters"]):
-            status, answer = await api.call("GET", path)
+            status, answer = await api.call("GET", path, params=_example(get))
             assert status == 200, (path, answer)
             jsonschema.validate(answer, {**content["schema"], "components": description["components"]})
             checked.append(path)

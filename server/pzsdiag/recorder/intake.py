@@ -112,10 +112,11 @@ class Intake:
                 break
         return events
 
-    def seal(self) -> None:
-        """Nothing more will come: the horizon passes the last event."""
+    def seal(self) -> int:
+        """Promise a horizon past every event so far, and return it."""
         self._floor = max([self._floor, *(event.time for event in self._last.values())])
         self._promised = deque([(self._taken + len(self._queue), self._floor)])
+        return self._floor
 
 
 def _storable(value: float | None) -> float | None:

@@ -68,11 +68,15 @@ class Pipeline:
             results = self.analyzer.advance(self._analysed_until)
         await self._record_and_show(events, results, force=force)
 
-    async def _drain(self) -> None:
-        self._intake.seal()
-        while len(self._intake):
+    async def catch_up(self) -> None:
+        """Record and analyse all that has arrived, without the usual wait for stragglers."""
+        sealed = self._intake.seal()
+        while self._intake.horizon < sealed:
             await self.turn()
         await self.turn(force=True)
+
+    async def _drain(self) -> None:
+        await self.catch_up()
         self._recording.retry_now()
         await self._record_and_show([], self.analyzer.finish(), force=True)
 

@@ -122,7 +122,7 @@ class Server:
             )
             if (site.version, site.sources_of_owner) != (old.version, old.sources_of_owner):
                 await self.remember_site()
-                await self.pipeline.turn(force=True)
+                await self.pipeline.catch_up()
                 self.pipeline.analyzer = (await stores.history.read(recover, site)).analyzer
 
     async def connect(self, site: Site) -> None:
