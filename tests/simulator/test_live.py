@@ -56,6 +56,12 @@ async def variable(client, name):
         ({"input_register": 0, "type": "float32", "order": "BADC"}, 232, "04 0000 0002", "04 04 68 43 00 00"),
         ({"input_register": 0, "type": "uint32", "order": "DCBA"}, 258, "04 0000 0002", "04 04 02 01 00 00"),
         ({"holding_register": 1, "bit": 9}, 1, "03 0001 0001", "03 02 02 00"),
+        (
+            {"input_register": 0, "type": "uint32", "order": "CDAB", "bit": 17},
+            1,
+            "04 0000 0002",
+            "04 04 00 00 00 02",
+        ),
         ({"coil": 17}, 1, "01 0008 0010", "01 02 00 02"),
         ({"discrete_input": 2, "invert": True}, 0, "02 0000 0008", "02 01 04"),
         ({"coil": 0}, 0, "05 0000 ff00", "85 01"),
@@ -144,7 +150,7 @@ async def test_two_opcua_servers_share_no_state():
     ("url", "message"),
     [
         ("modbus+tcp://plc.invalid:502", "loopback only"),
-        ("modbus+rtu:///dev/ttyS0", "serves only"),
+        ("modbus+rtu:///dev/ttyS0", "no serial port"),
     ],
 )
 def test_other_addresses_are_refused_before_any_socket_is_opened(url, message):

@@ -81,6 +81,7 @@ def test_the_road_gets_its_warning_and_its_barriers(name):
         warning = f"{passage.crossing}.warning"
         assert passage.warning_s >= passage.provable_s - 1e-3 >= passage.owed_s - 1e-3
         if passage.owed_s:
+            assert passage.approaches
             assert trace.at(warning, passage.arrival)
             assert seconds(trace.since(warning, passage.at_road), passage.at_road) == pytest.approx(
                 passage.warning_s

@@ -13,7 +13,7 @@ class Call:
         self.visit = visit
         self.logic = world.crossings[visit.crossing]
         self.entered: list[Lead] = []
-        self.announced_by: tuple[str, ...] = ()
+        self.announced_by: list[str] = []
         self.arrival = 0
         self.since = math.inf
         self._over = False
@@ -25,13 +25,16 @@ class Call:
     def enter(self, lead: Lead) -> None:
         self.entered.append(lead)
         if self.applies(lead):
+            self.announced_by.append(lead.approach.id)
             # A warning that is already on is kept for the next train rather than deferred again.
             self._world.board.later(0 if self.logic.closing else lead.approach.tzvs, self.start)
 
     def route_locked(self, route: Route) -> None:
         """Nothing is deferred for a train that is already in the approach."""
-        if any(route.id in lead.approach.routes for lead in self.entered):
-            self.start()
+        for lead in self.entered:
+            if route.id in lead.approach.routes:
+                self.announced_by.append(lead.approach.id)
+                self.start()
 
     def start(self) -> None:
         if self.since == math.inf and not self._over:
@@ -40,7 +43,6 @@ class Call:
 
     def arrive(self) -> None:
         self.arrival = self._world.board.time
-        self.announced_by = tuple(lead.approach.id for lead in self.entered if self.applies(lead))
 
     def clear(self) -> None:
         self.withdraw()

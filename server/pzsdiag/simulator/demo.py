@@ -61,7 +61,6 @@ def _age_barriers(world: World, days: float) -> Barrier:
 
 
 def _live_line(world: World, line: Line) -> Steps:
-    yield world.board.wait(1)
     run = min(runs(world, line), key=_time_to_road)
     if run.visit.crossing == SHORT_WARNING_CROSSING:
         yield from world.play(line, "short-warning", plant(world, line, "short-warning", short_warning(run)))

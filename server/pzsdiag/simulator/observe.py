@@ -14,6 +14,7 @@ from pzsdiag.simulator.board import Change
 from pzsdiag.simulator.virtual import Record
 from pzsdiag.simulator.wiring import is_opcua
 from pzsdiag_drivers.settings import SourceSettings
+from pzsdiag_drivers.values import has_moved
 
 _MICROSECOND = 1000
 
@@ -111,7 +112,7 @@ class _Watch:
                     yield self._event(point, value, reading.time, baseline=first)
             else:
                 for point, value in reading.values.items():
-                    if value != known[point] and abs(value - known[point]) >= self._deadbands.get(point, 0):
+                    if has_moved(known[point], value, self._deadbands.get(point, 0)):
                         known[point] = value
                         yield self._event(point, value, reading.time, reading.uncertainty)
 

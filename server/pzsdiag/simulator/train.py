@@ -179,7 +179,7 @@ class Train:
         dawdled_s = (self._board.time - arrival) / SECOND - call.visit.last_metres_s
         passage = TruePassage(
             crossing=call.visit.crossing,
-            approaches=call.announced_by,
+            approaches=tuple(dict.fromkeys(call.announced_by)),
             train=self.number,
             direction=self.path.direction,
             axles=self.axles,

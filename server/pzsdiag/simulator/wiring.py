@@ -3,6 +3,7 @@
 from pzsdiag.core.events import split_point
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import is_contact, points_of
+from pzsdiag_drivers.addresses import OPC_UA
 from pzsdiag_drivers.settings import PointSettings, SourceSettings
 
 _SCALES = {"battery_v": 0.01, "temperature_c": 0.1}
@@ -13,7 +14,7 @@ def railway_points(site: Site) -> list[str]:
 
 
 def is_opcua(source: SourceSettings) -> bool:
-    return source.url.startswith("opc.tcp:")
+    return source.endpoint.scheme == OPC_UA
 
 
 def fully_wired(site: Site, poll_ms: int = 100) -> Site:

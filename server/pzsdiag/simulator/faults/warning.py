@@ -133,7 +133,7 @@ def _lost_train(world: World, line: Line) -> Iterator[Planting]:
         yield world.board.wait(run.logic.limits.tL)
         yield from train.run()
 
-    maybe = ("lost-train", "axle-mismatch", "early-end", "slow-barrier")
+    maybe = ("lost-train", "axle-mismatch", "early-end", "slow-barrier", "late-end", "warning-without-train")
     for run in runs(world, line):
         triggers = {str(lead.approach.trigger) for lead in run.visit.leads}
         roomy = any(span.section in triggers and span.leave - span.enter > 60 for span in run.path.spans)

@@ -3,32 +3,18 @@
 import ipaddress
 import socket
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Protocol
 from urllib.parse import urlsplit
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.simulator.board import Change
+from pzsdiag_drivers.addresses import MODBUS_SERIAL, Endpoint
 from pzsdiag_drivers.settings import SourceSettings
+
+LOOPBACK = "127.0.0.1"
 
 Present = Callable[[], dict[str, float]]
 """Gives the value of every point at this moment."""
-
-_DEFAULT_PORTS = {"modbus+tcp": 502, "modbus+rtu-tcp": 502, "opc.tcp": 4840}
-
-
-class Endpoint(NamedTuple):
-    scheme: str
-    host: str
-    port: int
-
-    def __str__(self) -> str:
-        host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"{self.scheme}://{host}:{self.port}"
-
-    def try_out(self) -> None:
-        """Raises OSError with the cause; the libraries would log a traceback, or hide it."""
-        family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
-        socket.create_server((self.host, self.port), family=family).close()
 
 
 class Device(Protocol):
@@ -53,23 +39,33 @@ def endpoints_of(
     endpoints: dict[Endpoint, list[SourceSettings]] = {}
     problems = []
     for source in sources:
-        url = urlsplit(source.url)
-        host = "127.0.0.1" if url.hostname == "localhost" else url.hostname or ""
-        if url.scheme not in _DEFAULT_PORTS:
+        endpoint = source.endpoint
+        if endpoint.host == "localhost":
+            endpoint = endpoint._replace(host=LOOPBACK)
+        if endpoint.scheme == MODBUS_SERIAL:
+            problems.append(f"source {source.id!r}: url: the simulator serves no serial port")
+        elif not free_ports and not _is_loopback(endpoint.host):
             problems.append(
-                f"source {source.id!r}: url: the simulator serves only {', '.join(_DEFAULT_PORTS)}"
+                f"source {source.id!r}: url: the simulator listens on loopback only, not on {endpoint.host}"
             )
-        elif not free_ports and not _is_loopback(host):
+        elif source.username or source.security != "None":
             problems.append(
-                f"source {source.id!r}: url: the simulator listens on loopback only, not on {host}"
+                f"source {source.id!r}: the simulator offers no login and no security; leave them out"
             )
-        else:
-            endpoints.setdefault(
-                Endpoint(url.scheme, host, url.port or _DEFAULT_PORTS[url.scheme]), []
-            ).append(source)
+        endpoints.setdefault(endpoint, []).append(source)
     if problems:
         raise InputError(*problems)
     return endpoints
+
+
+def try_out(endpoint: Endpoint) -> None:
+    """Raises OSError with the cause, where the libraries would log a traceback or hide it."""
+    family = socket.AF_INET6 if ":" in endpoint.host else socket.AF_INET
+    socket.create_server((endpoint.host, endpoint.port), family=family).close()
+
+
+def moved_to(source: SourceSettings, endpoint: Endpoint) -> SourceSettings:
+    return source.model_copy(update={"url": urlsplit(source.url)._replace(netloc=str(endpoint)).geturl()})
 
 
 def _is_loopback(host: str) -> bool:

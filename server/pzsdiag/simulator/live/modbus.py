@@ -11,30 +11,28 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from pzsdiag.core.events import LINK_ROLE
 from pzsdiag.simulator.board import Change
-from pzsdiag.simulator.live.endpoints import Endpoint, Present
-from pzsdiag_drivers.settings import PointSettings, SourceSettings
+from pzsdiag.simulator.live.endpoints import Present
+from pzsdiag_drivers.addresses import MODBUS_RTU_OVER_TCP, Endpoint
+from pzsdiag_drivers.settings import FUNCTIONS, PointSettings, SourceSettings
 
-_FUNCTIONS = {"coil": 1, "discrete_input": 2, "holding_register": 3, "input_register": 4}
 _BIT_FUNCTIONS = (1, 2)
 _SPARE_ADDRESSES = 128
 
 
-def words_of(value: float, mapping: PointSettings) -> tuple[int, ...]:
+def _words(value: float, mapping: PointSettings) -> tuple[int, ...]:
     raw = value / mapping.scale
     if mapping.type == "float32":
         data = struct.pack(">f", raw)
     else:
-        size = 4 if mapping.type.endswith("32") else 2
+        size = 2 * mapping.width
         data = (round(raw) % 256**size).to_bytes(size)
     order = [byte for letter in mapping.order if (byte := "ABCD".index(letter)) < len(data)]
     return struct.unpack(f">{len(data) // 2}H", bytes(data[byte] for byte in order))
 
 
-def _address(mapping: PointSettings) -> tuple[int, int]:
-    """The function that reads it, and its offset."""
-    return next(
-        (code, at) for table, code in _FUNCTIONS.items() if (at := getattr(mapping, table)) is not None
-    )
+def _set_bits(memory: list[int], start: int, masks: tuple[int, ...], value: float) -> None:
+    for word, mask in enumerate(masks, start):
+        memory[word] = memory[word] | mask if value else memory[word] & ~mask
 
 
 class _Unit:
@@ -42,12 +40,12 @@ class _Unit:
         self._present = present
         self._links = [f"{source.id}.{LINK_ROLE}" for source in sources]
         self._tables: dict[int, list[tuple[str, int, PointSettings]]] = {
-            code: [] for code in _FUNCTIONS.values()
+            code: [] for code in sorted(FUNCTIONS.values())
         }
         for source in sources:
             for point, mapping in source.points.items():
-                function, offset = _address(mapping)
-                self._tables[function].append((point, offset, mapping))
+                table, offset = mapping.location
+                self._tables[FUNCTIONS[table]].append((point, offset, mapping))
         coils, inputs, holding, registers = ([self._block(function)] for function in self._tables)
         self.device = SimDevice(number, (coils, inputs, holding, registers), action=self._fill)
 
@@ -69,12 +67,12 @@ class _Unit:
             return ExcCodes.GATEWAY_NO_RESPONSE
         for point, offset, mapping in self._tables[function]:
             value = 1 - values[point] if mapping.invert else values[point]
-            word, bit = divmod(offset, 16) if function in _BIT_FUNCTIONS else (offset, mapping.bit)
-            if bit is None:
-                words = words_of(value, mapping)
-                memory[word : word + len(words)] = words
+            if function in _BIT_FUNCTIONS:
+                _set_bits(memory, offset // 16, (1 << offset % 16,), value)
+            elif mapping.bit is not None:
+                _set_bits(memory, offset, _words(1 << mapping.bit, mapping), value)
             else:
-                memory[word] = memory[word] & ~(1 << bit) | bool(value) << bit
+                memory[offset : offset + mapping.width] = _words(value, mapping)
         return None
 
 
@@ -87,7 +85,7 @@ class ModbusDevice:
         units = [_Unit(n, [source for source in sources if source.unit == n], present) for n in numbers]
         self._server = ModbusTcpServer(
             [unit.device for unit in units],
-            framer=FramerType.RTU if endpoint.scheme == "modbus+rtu-tcp" else FramerType.SOCKET,
+            framer=FramerType.RTU if endpoint.scheme == MODBUS_RTU_OVER_TCP else FramerType.SOCKET,
             address=(endpoint.host, endpoint.port),
         )
 

@@ -1,6 +1,5 @@
 """An OPC UA server whose variables are the simulated points, stamped with their true times."""
 
-import re
 from typing import Any
 
 from asyncua import ua
@@ -10,11 +9,12 @@ from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, split_point
 from pzsdiag.core.times import HOUR, to_datetime
 from pzsdiag.simulator.board import Change
 from pzsdiag.simulator.live.address_space import new_server
-from pzsdiag.simulator.live.endpoints import Endpoint, Present
+from pzsdiag.simulator.live.endpoints import Present
+from pzsdiag.simulator.live.server_clock import keep_time
 from pzsdiag.site.points import is_contact
+from pzsdiag_drivers.addresses import Endpoint, parse_node
 from pzsdiag_drivers.settings import PointSettings, SourceSettings
 
-_BY_URI = re.compile(r"nsu=(.*?);([isgb]=.*)", re.DOTALL)
 _CLOCK_ERROR = -HOUR
 
 
@@ -37,7 +37,7 @@ class OpcUaDevice:
     async def start(self) -> None:
         server = await new_server()
         server.set_server_name("pzsdiag simulator")
-        server.set_endpoint(str(self.endpoint))
+        server.set_endpoint(f"{self.endpoint.scheme}://{self.endpoint}")
         server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
         server.set_identity_tokens([ua.AnonymousIdentityToken])
         server.allow_remote_admin(False)
@@ -48,9 +48,7 @@ class OpcUaDevice:
         await server.start()
         self._listening = True
         self.endpoint = self.endpoint._replace(port=server.bserver.port)
-        server.iserver.aspace.set_attribute_value_callback(
-            ua.NodeId(ua.ObjectIds.Server_ServerStatus_CurrentTime), ua.AttributeIds.Value, self._tell_time
-        )
+        await keep_time(server, lambda: to_datetime(self._clock.now() + self._clock_error))
 
     async def show(self, change: Change) -> None:
         owner, role = split_point(change.point)
@@ -66,12 +64,6 @@ class OpcUaDevice:
         if self._server:
             await self._server.stop()
 
-    def _tell_time(self, *_node: object) -> Any:
-        now = to_datetime(self._clock.now() + self._clock_error)
-        return ua.DataValue(
-            ua.Variant(now, ua.VariantType.DateTime), SourceTimestamp=now, ServerTimestamp=now
-        )
-
     async def _add_variables(self) -> None:
         values = self._present()
         for point, mapping in self._mappings.items():
@@ -82,9 +74,9 @@ class OpcUaDevice:
             await self._write(Change(self._clock.now(), point, values[point]))
 
     async def _node_id(self, text: str) -> Any:
-        if match := _BY_URI.fullmatch(text):
-            text = f"ns={await self._server.register_namespace(match[1])};{match[2]}"
-        return ua.NodeId.from_string(text)
+        namespace, identifier = parse_node(text)
+        index = await self._server.register_namespace(namespace) if isinstance(namespace, str) else namespace
+        return ua.NodeId(identifier, index)
 
     async def _write(self, change: Change) -> None:
         time = to_datetime(change.time + self._clock_error)
@@ -98,7 +90,7 @@ class OpcUaDevice:
         if mapping.invert:
             value = 1 - value
         if mapping.bit is not None:
-            return ua.Variant(self._word(mapping, value), ua.VariantType.UInt16)
+            return ua.Variant(self._word(mapping, value), ua.VariantType.UInt32)
         if is_contact(role) or mapping.invert:
             return ua.Variant(bool(value), ua.VariantType.Boolean)
         if role.startswith("axles_") and mapping.scale == 1:

@@ -4,19 +4,19 @@ import asyncio
 import os
 from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from urllib.parse import urlsplit
 
 from pzsdiag.core.clock import Clock, SteadyClock
 from pzsdiag.core.errors import InputError
 from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.faults.catalogue import Fault
-from pzsdiag.simulator.live.endpoints import Device, Endpoint, endpoints_of
+from pzsdiag.simulator.live.endpoints import LOOPBACK, Device, endpoints_of, moved_to, try_out
 from pzsdiag.simulator.live.modbus import ModbusDevice
 from pzsdiag.simulator.live.opcua import OpcUaDevice
 from pzsdiag.simulator.timetable import send_fault, send_train
 from pzsdiag.simulator.wiring import with_sources
 from pzsdiag.simulator.world import World
 from pzsdiag.site.model import Site
+from pzsdiag_drivers.addresses import OPC_UA, Endpoint
 from pzsdiag_drivers.settings import SourceSettings
 
 _TICK_S = 0.05
@@ -67,26 +67,21 @@ class Simulator:
         self._world.board.changes.clear()
         moved: dict[str, SourceSettings] = {}
         for endpoint, sources in endpoints_of(self.site.source, free_ports=free_ports).items():
-            device = self._device(
-                Endpoint(endpoint.scheme, "127.0.0.1", 0) if free_ports else endpoint, sources
-            )
+            device = self._device(Endpoint(endpoint.scheme, LOOPBACK, 0) if free_ports else endpoint, sources)
             stack.push_async_callback(device.stop)
             try:
-                device.endpoint.try_out()
+                try_out(device.endpoint)
                 await device.start()
             except OSError as error:
                 cause = os.strerror(error.errno) if error.errno else error
                 raise InputError(f"source {sources[0].id!r}: cannot listen on {endpoint}: {cause}") from None
             self._devices.append(device)
-            for source in sources:
-                moved[source.id] = source.model_copy(
-                    update={"url": f"{device.endpoint}{urlsplit(source.url).path}"}
-                )
+            moved |= {source.id: moved_to(source, device.endpoint) for source in sources}
         if free_ports:
             self.site = with_sources(self.site, tuple(moved[source.id] for source in self.site.source))
 
     def _device(self, endpoint: Endpoint, sources: list[SourceSettings]) -> Device:
-        if endpoint.scheme == "opc.tcp":
+        if endpoint.scheme == OPC_UA:
             return OpcUaDevice(endpoint, sources, self._present, self._clock)
         return ModbusDevice(endpoint, sources, self._present)
 
