@@ -3,7 +3,8 @@
 import pytest
 from playwright.sync_api import sync_playwright
 
-from pzsdiag.reports.design import render_design, terminal
+from pzsdiag.reports.design import terminal
+from pzsdiag.reports.design.page import render_design
 from pzsdiag.reports.rendering import content_security_policy
 from pzsdiag.site.examples import EXAMPLES_FOLDER
 from pzsdiag.site.loader import load_site

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pzsdiag.cli.sites import open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.design.limits import limits_of
-from pzsdiag.reports.design import render_design
+from pzsdiag.reports.design.page import render_design
 from pzsdiag.site.examples import EXAMPLES
 from pzsdiag.site.points import points_of
 from pzsdiag.site.schema import site_schema

@@ -11,8 +11,8 @@ from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
 from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language
-from pzsdiag.reports.design import render_design
 from pzsdiag.reports.design.data import design_data
+from pzsdiag.reports.design.page import render_design
 from pzsdiag.reports.design.review import review_site
 from pzsdiag.reports.design.terminal import print_design
 

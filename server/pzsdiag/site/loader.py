@@ -83,7 +83,7 @@ def _first_causes(invalid: list[Problem], crossed: list[Problem], places: Places
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A large site is a million new objects and no cycle; looking for one would double the time."""
+    """A large site is a million new objects and no cycle; looking for one only costs time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

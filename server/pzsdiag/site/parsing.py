@@ -1,6 +1,6 @@
 """Parses TOML one source at a time, sharing equal point tables.
 
-A large site is mostly a few tables repeated. Parsed whole, their copies would double the server's memory.
+A large site is mostly a few tables repeated. Parsed whole, their copies would stay in the server's memory.
 """
 
 import re
