@@ -87,9 +87,10 @@ class Source(ABC):
     def lose_point(self, index: int, cause: str, time: int) -> None:
         name = self.names[index]
         self.values[index] = None
-        if ("point", name) not in self._troubles:
-            self.report([Reading(name, None, time)])
+        known = ("point", name) in self._troubles
         self.trouble("point", cause, name)
+        if not known:
+            self.report([Reading(name, None, time)])
 
     def cause_of(self, point: str) -> str:
         return self.status.cause or self._troubles.get(("point", point), "")

@@ -30,7 +30,7 @@ class _Read:
         self.timeout = unit.timeout + port.wire_time(block.size)
         self.pdu = b""
         self.asked = asked
-        """When the last request that got a good reply was sent."""
+        """When the last request that got a good reply was sent; 0 if the block is refused."""
         self.rests_until = 0.0
 
 
@@ -114,7 +114,8 @@ class Unit(Source):
             if pdu != read.pdu:
                 old, read.pdu = read.pdu, pdu
                 if self.status.up:
-                    self._report_changes(read, old, self.host.now())
+                    now = self.host.now()
+                    self._report_changes(read, old, now, now - (read.asked or now))
             read.asked = self._sent
             self._go_on()
 
@@ -173,6 +174,7 @@ class Unit(Source):
             for _, index, _, point in read.block.slots:
                 causes = (f"{point.describe()}: {cause}", point.notation_hint())
                 self.lose_point(index, "; ".join(filter(None, causes)), self._known_until(read))
+            read.asked = 0
             self._go_on()
 
     def _known_until(self, read: _Read) -> int:
@@ -185,9 +187,9 @@ class Unit(Source):
         self.come_up(now)
         for read in self._reads:
             if read.pdu:
-                self._report_changes(read, b"", now)
+                self._report_changes(read, b"", now, 0)
 
-    def _report_changes(self, read: _Read, old: bytes, now: int) -> None:
+    def _report_changes(self, read: _Read, old: bytes, now: int, uncertainty: int) -> None:
         block, readings = read.block, []
         cells = decoding.cells_of(block, read.pdu)
         differing = decoding.differing_bits(old, read.pdu)
@@ -198,7 +200,6 @@ class Unit(Source):
             except UnusableValueError as error:
                 self.lose_point(index, str(error), self._known_until(read))
                 continue
-            uncertainty = 0 if self.values[index] is None else now - read.asked
             if self.take(index, value, point.deadband):
                 readings.append(Reading(self.names[index], value, now, uncertainty))
         self.report(readings)

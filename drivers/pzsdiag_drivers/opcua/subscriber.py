@@ -18,7 +18,7 @@ from pzsdiag_drivers.source import Source
 _CHORES_EVERY = 2 * SECOND
 _GOODBYE_S = 0.4
 # A session is worth resuming only so long; meanwhile the old values pass for current.
-_RESUME_WAITS_S = (0, 0.2, 0.4)
+_RESUME_WAITS_S = (0.1, 0.2, 0.4)
 _RESUME_S = 3.0
 
 
