@@ -188,6 +188,12 @@ def test_a_workbook_is_read_across_its_sheets(tmp_path):
     assert warnings == [f"{path}: the sheet 'about' has no such header and is not read"]
 
 
+@pytest.mark.parametrize(("order", "pattern"), [("dmy", "%d/%m/%Y"), ("mdy", "%m/%d/%y")])
+def test_dates_with_slashes_in_a_stated_order(tmp_path, order, pattern):
+    rows = column(0, lambda time: local(time).strftime(f"{pattern} %H:%M:%S.%f"))(morning_rows())
+    assert meaning(read(save_csv(tmp_path / "log.csv", rows), date_order=order)[0]) == CLEAN
+
+
 def maybe(*forms):
     return st.sampled_from([list, *forms])
 

@@ -26,6 +26,7 @@ def site_with(**keys):
         ("30.2.2026 6:00:00;P3376.warning;1", "is not in the calendar"),
         ("02/03/2026 6:00:00;P3376.warning;1", "does not show which number is the day"),
         ("2.3.2026 6:10;P3376.warning;1", "has no seconds"),
+        ("46083,25;P3376.warning;1", "a spreadsheet's number of days"),
         ("10:00,6;P3376.warning;1", "is not a date and time"),
         ("0001-01-01T00:00:00+01:00;P3376.warning;1", "outside the years"),
         ("yesterday;P3376.warning;1", "'yesterday' is not a date and time"),
@@ -33,6 +34,7 @@ def site_with(**keys):
         (f"{NOW};;1", "the point is missing"),
         (f"{NOW};P3376.warning", "P3376.warning: the value is missing"),
         (f"{NOW};P3376.warning;2", "its value is 0 or 1, not '2'"),
+        (f"{NOW};BC5-J1.axles_in;12.345", "its value is a whole number, not '12.345'"),
         (f"{NOW};P3376.battery_v;full", "'full' is not a number"),
         (f"{NOW};P3376.battery_v;1e999", "too large"),
         (f"{NOW};P3376.warning;1;0", "the quality '0' is neither good nor bad"),
@@ -124,9 +126,15 @@ def test_what_is_not_read_is_mentioned(log):
     ]
 
 
+def test_a_total_under_columns_of_points_is_no_record(log):
+    events, (warning,) = read(log(f"{NOW};0", "Celkem;1", header="time;P3376.warning"))
+    assert len(events) == 1
+    assert "row 3: this row is not a record" in warning
+
+
 def test_a_gap_in_a_column_that_repeats_its_value_is_unknown(log):
-    cells = ["0;0", "0;", "0;1", ";", ";0", "0;"]
-    lines = [f"2.3.2026 6:00:0{index};{pair}" for index, pair in enumerate(cells) if pair != ";"]
+    cells = ["0;0", "0;", "0;1", ";0", "0;"]
+    lines = [f"2.3.2026 6:00:0{index};{pair}" for index, pair in enumerate(cells)]
     events, (warning,) = read(log(*lines, header="time;P3376.warning;P3376.door"))
     assert [event.value for event in events if event.point == "P3376.warning"] == [0, None, 0]
     assert [event.value for event in events if event.point == "P3376.door"] == [0, 1, 0]

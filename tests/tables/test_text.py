@@ -19,9 +19,10 @@ def test_the_encoding_is_judged_by_the_whole_file():
     assert detect_encoding(lambda: [b"a\xc4", b"\x8cas"], "a") == "utf-8"
 
 
-def test_damage_is_named_with_its_line():
+@pytest.mark.parametrize("data", [b"\xef\xbb\xbfone\ntwo\xff", "Příliš\n".encode() + b"\xe9"])
+def test_damage_is_named_with_its_line(data):
     with pytest.raises(InputError, match=r"a\.toml, line 2: this is not text"):
-        decode_text(b"\xef\xbb\xbfone\ntwo\xff", "a.toml")
+        decode_text(data, "a.toml")
 
 
 @pytest.mark.parametrize(

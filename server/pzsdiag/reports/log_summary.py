@@ -2,21 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import tzinfo
+from textwrap import fill
 
+from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.text import Language, Text, format_number
 from pzsdiag.core.times import to_datetime
 from pzsdiag.recorder.logs.reader import Log
+from pzsdiag.reports.vocabulary import VERDICTS
+from pzsdiag.site.model import Site
 
 # Past this many, the passages that are in order would bury the others.
 _MOST_LISTED = 100
+_MOST_BLIND = 10
 
-_VERDICTS = {
-    "ok": Text("ok", "v pořádku"),
-    "undetermined": Text("undetermined", "nelze určit"),
-    "violation": Text("VIOLATION", "PORUŠENÍ"),
-}
 _COLUMNS = (
     Text("Time", "Čas"),
     Text("Crossing", "Přejezd"),
@@ -34,21 +33,30 @@ _EMPTY = Text("{name}: no records", "{name}: žádné záznamy")
 _SHUNTING = Text("shunting", "posun")
 _OTHER_FINDINGS = Text("Findings outside passages", "Nálezy mimo průjezdy")
 _NOT_LISTED = Text(
-    "Passages that are ok are not listed; --all lists them.", "Průjezdy v pořádku vypíše volba --all."
+    "Passages that are ok are not listed; --all lists them.", "Vyhovující průjezdy vypíše volba --all."
+)
+_BLIND = Text(
+    "{crossing}: warning times are NOT checked, as the log lacks {points}.",
+    "{crossing}: doba výstrahy se NEKONTROLUJE, v záznamu chybí {points}.",
+)
+_MORE_BLIND = Text("The same holds for {count} more crossings.", "Totéž platí pro další přejezdy: {count}.")
+_NOT_RUN = Text(
+    "Rules whose points the log lacks at one crossing or more: {rules}.",
+    "Pravidla, kterým v záznamu aspoň na jednom přejezdu chybějí body: {rules}.",
 )
 _PASSAGE_TOTALS = Text(
     "Passages: {all} (ok {ok}, violation {violation}, undetermined {undetermined})",
-    "Průjezdy: {all} (v pořádku {ok}, porušení {violation}, nelze určit {undetermined})",
+    "Průjezdy: {all} (vyhovuje {ok}, nevyhovuje {violation}, nelze určit {undetermined})",
 )
 _FINDING_TOTALS = Text(
     "Findings: {all} (violation {violation}, undetermined {undetermined})",
-    "Nálezy: {all} (porušení {violation}, nelze určit {undetermined})",
+    "Nálezy: {all} (nevyhovuje {violation}, nelze určit {undetermined})",
 )
 
 
 class LogSummary:
-    def __init__(self, log: Log, results: Results, zone: tzinfo, language: Language) -> None:
-        self._log, self._results, self._zone, self._language = log, results, zone, language
+    def __init__(self, site: Site, log: Log, results: Results, language: Language) -> None:
+        self._site, self._log, self._results, self._language = site, log, results, language
 
     def lines(self, *, every_passage: bool) -> Iterator[str]:
         passages, findings = self._results.passages, self._results.findings
@@ -67,6 +75,7 @@ class LogSummary:
                 f"{self._time(found.time)}  {found.subject}  {self._sentence(found)}" for found in others
             )
         yield ""
+        yield from self._unchecked()
         if len(listed) < len(passages):
             yield _NOT_LISTED[self._language]
         yield self._totals(_PASSAGE_TOTALS, [passage.verdict for passage in passages])
@@ -76,7 +85,7 @@ class LogSummary:
         log = self._log
         start, end = self._time(log.start), self._time(log.end)
         text = _SPAN if log.rows else _EMPTY
-        return text.format(name=log.name, rows=log.rows, start=start, end=end, zone=str(self._zone))[
+        return text.format(name=log.name, rows=log.rows, start=start, end=end, zone=str(self._site.zone))[
             self._language
         ]
 
@@ -98,20 +107,35 @@ class LogSummary:
             self._seconds(passage.warning_s, ".1f"),
             self._seconds(passage.required_s, ""),
             self._seconds(passage.margin_s, "+.1f"),
-            _VERDICTS[passage.verdict][self._language],
+            self._verdict(passage.verdict),
         ]
 
     def _sentence(self, finding: Finding) -> str:
-        verdict = _VERDICTS[finding.verdict][self._language]
-        return f"{verdict} {finding.rule}: {finding.message[self._language]}"
+        return f"{self._verdict(finding.verdict)} {finding.rule}: {finding.message[self._language]}"
+
+    def _verdict(self, verdict: str) -> str:
+        word = VERDICTS[verdict][self._language]
+        return word.upper() if verdict == "violation" else word
+
+    def _unchecked(self) -> Iterator[str]:
+        """Without this, a log that lacks points would pass for a clean one."""
+        lacking = {key: found.lacking for key, found in coverage(self._site, self._log.points).items()}
+        blind = [crossing for crossing, rules in lacking.items() if "short-warning" in rules]
+        for crossing in blind[:_MOST_BLIND]:
+            points = ", ".join(lacking[crossing]["short-warning"])
+            yield _BLIND.format(crossing=crossing, points=points)[self._language]
+        if len(blind) > _MOST_BLIND:
+            yield _MORE_BLIND.format(count=len(blind) - _MOST_BLIND)[self._language]
+        if rules := sorted({rule for rules in lacking.values() for rule in rules}):
+            yield fill(_NOT_RUN.format(rules=", ".join(rules))[self._language], 110, break_on_hyphens=False)
 
     def _totals(self, text: Text, verdicts: list[str]) -> str:
         counts = Counter(verdicts)
-        return text.format(all=len(verdicts), **{key: counts[key] for key in _VERDICTS})[self._language]
+        return text.format(all=len(verdicts), **{key: counts[key] for key in VERDICTS})[self._language]
 
     def _time(self, time: int) -> str:
         pattern = "%d.%m.%Y %H:%M:%S" if self._language == "cs" else "%Y-%m-%d %H:%M:%S"
-        return to_datetime(time, self._zone).strftime(pattern)
+        return to_datetime(time, self._site.zone).strftime(pattern)
 
     def _seconds(self, value: float | None, spec: str) -> str:
         return "?" if value is None else f"{format_number(value, self._language, spec)} s"

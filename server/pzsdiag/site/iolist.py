@@ -1,6 +1,5 @@
 """Reads a source's points from the I/O list that engineers keep as CSV or XLSX."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -48,12 +47,6 @@ def read_io_list(
         raise InputError(*remarks.warnings, f"{file.name}: the list holds no point{whose}")
     found.warnings = remarks.warnings
     return found
-
-
-def respell(points: dict[str, PointSettings], known: Iterable[str]) -> dict[str, PointSettings]:
-    """Gives each name the letter case of the known point that it stands for."""
-    spellings = {name.casefold(): name for name in known}
-    return {spellings.get(name.casefold(), name): settings for name, settings in points.items()}
 
 
 def _is_header(cells: list[str]) -> bool:

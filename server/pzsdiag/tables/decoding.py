@@ -25,7 +25,7 @@ def decode_text(data: bytes, name: str) -> str:
 def detect_encoding(chunks: Callable[[], Iterable[bytes]], name: str) -> str:
     """An encoding in which all of a file decodes. Each call of `chunks` reads it from the start."""
     line = 1
-    for encoding in _candidates(next(iter(chunks()), b"")[:_SAMPLE_BYTES]):
+    for encoding in _candidates(next(iter(chunks()), b"")):
         damaged = _damaged_line(chunks(), encoding)
         if damaged is None:
             return encoding
@@ -38,10 +38,21 @@ def _candidates(head: bytes) -> tuple[str, ...]:
         if head.startswith(mark):
             return (encoding,)
     # Unmarked UTF-16 shows in the zero half of each Latin letter.
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+    for encoding, high_bytes in (
+        ("utf-16-le", head[1:_SAMPLE_BYTES:2]),
+        ("utf-16-be", head[:_SAMPLE_BYTES:2]),
+    ):
         if high_bytes.count(0) > len(high_bytes) / 2:
             return (encoding,)
-    return ("utf-8", "cp1250")
+    return ("utf-8",) if _is_mostly_utf8(head) else ("utf-8", "cp1250")
+
+
+def _is_mostly_utf8(head: bytes) -> bool:
+    """One stray byte must not turn every accent of a UTF-8 file into nonsense."""
+    text = head.decode(errors="replace")
+    strays = text.count("\ufffd")
+    accents = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    return accents > max(strays, 1)
 
 
 def _damaged_line(chunks: Iterable[bytes], encoding: str) -> int | None:

@@ -2,11 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from datetime import UTC
 from functools import partial
 
-from pzsdiag.recorder.logs.stamps import add_milliseconds, join_date, read_times
-from pzsdiag.recorder.logs.values import Coding, Memo, is_good, read_uncertainty, value_reader
+from pzsdiag.recorder.logs.stamps import Calendar, add_milliseconds, join_date, read_times
+from pzsdiag.recorder.logs.values import (
+    Coding,
+    Memo,
+    is_good,
+    read_plain_uncertainties,
+    read_uncertainty,
+    value_reader,
+)
 from pzsdiag.tables.table import Batch, Table
 from pzsdiag.tables.titles import find_columns
 
@@ -36,10 +43,11 @@ _SAYS_UTC = re.compile(r"(UTC|GMT)(?! ?[+-] ?\d)", re.IGNORECASE)
 class Columns:
     """Each method raises ValueError if a cell of the batch cannot be read."""
 
-    def __init__(self, table: Table, zone: tzinfo) -> None:
+    def __init__(self, table: Table, calendar: Calendar) -> None:
         self.fields = find_columns(table.header, TITLES)
         self.when = [self.fields[field] for field in ("date", "time") if field in self.fields]
-        self._zone = UTC if any(_SAYS_UTC.search(table.header[index]) for index in self.when) else zone
+        says_utc = any(_SAYS_UTC.search(table.header[index]) for index in self.when)
+        self._calendar = calendar._replace(zone=UTC) if says_utc else calendar
         self._comma_separated = table.comma_separated
         self._goodness = Memo(is_good)
         self._uncertainty = Memo(partial(read_uncertainty, table.comma_separated))
@@ -50,7 +58,7 @@ class Columns:
         texts: Sequence[str] = parts[0] if len(parts) == 1 else list(map(join_date, *parts))
         if "milliseconds" in self.fields:
             texts = list(map(add_milliseconds, texts, batch.columns[self.fields["milliseconds"]]))
-        return read_times(texts, self._zone)
+        return read_times(texts, self._calendar)
 
     def good(self, batch: Batch) -> list[bool]:
         if "quality" not in self.fields:
@@ -60,7 +68,11 @@ class Columns:
     def uncertainties(self, batch: Batch) -> list[int]:
         if "uncertainty" not in self.fields:
             return [0] * len(batch.numbers)
-        return list(map(self._uncertainty.__getitem__, batch.columns[self.fields["uncertainty"]]))
+        cells = batch.columns[self.fields["uncertainty"]]
+        # A server's own log seldom repeats an uncertainty, so remembering them would not pay.
+        varied = len(set(cells)) > len(cells) / 2
+        plain = read_plain_uncertainties(cells) if varied else None
+        return plain or list(map(self._uncertainty.__getitem__, cells))
 
     def values(self, coding: Coding) -> Memo[float | None]:
         if coding not in self._values:

@@ -132,7 +132,8 @@ class _ColumnForEachPoint:
         return Samples(*zip(*found, strict=True)) if found else Samples((), (), (), (), ())
 
     def holds_data(self, cells: list[str]) -> bool:
-        return any(cells[index].lower() in TRUTHS for index in self._channels)
+        is_titled = cells[self._columns.when[0]][:1].isalpha()
+        return not is_titled and any(cells[index].lower() in TRUTHS for index in self._channels)
 
     def _value(self, index: int, cell: str) -> float | None:
         try:

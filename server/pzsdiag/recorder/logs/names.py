@@ -21,7 +21,7 @@ _PART_OF_CROSSING = re.compile(r"lamp\.[^.]+\.ok|barrier\.[^.]+\.(up|down)", re.
 class Channel(NamedTuple):
     point: str = ""
     """Empty for a name that is ignored or unknown."""
-    coding: Coding = Coding(contact=False)
+    coding: Coding = Coding()
     unknown: bool = False
 
 
@@ -37,6 +37,12 @@ class _Spellings:
 
     def find(self, name: str) -> str:
         return name if name in self._exact else self._folded.get(name.casefold(), "")
+
+
+def _coding_of(role: str) -> Coding:
+    if is_contact(role):
+        return Coding("contact")
+    return Coding("count" if role.startswith("axles_") else "number")
 
 
 class Names:
@@ -82,13 +88,13 @@ class Names:
             return self._own_channel(name)
         entry = self._site.recorder_names[spelt]
         channel = self._own_channel(entry.point) if entry.point else Channel()
-        return channel._replace(coding=Coding(channel.coding.contact, entry.invert, entry.scale))
+        return channel._replace(coding=Coding(channel.coding.kind, entry.invert, entry.scale))
 
     def _own_channel(self, name: str) -> Channel:
         written_owner, role = split_point(name)
         owner = self._owners.find(written_owner)
         if owner and (known_role := self._known_role(owner, role)):
-            return Channel(f"{owner}.{known_role}", Coding(is_contact(known_role)))
+            return Channel(f"{owner}.{known_role}", _coding_of(known_role))
         if mapped := self._mapped.find(name):
             return Channel(mapped)
         if role and is_status_point(name.lower()):

@@ -16,6 +16,7 @@ from pzsdiag.recorder.logs.layouts import HEADER_HINT, is_log_header
 from pzsdiag.recorder.logs.names import Names
 from pzsdiag.recorder.logs.scan import Scan
 from pzsdiag.recorder.logs.spool import Spool
+from pzsdiag.recorder.logs.stamps import Calendar, DateOrder
 from pzsdiag.site.model import Site
 from pzsdiag.tables.reading import MEBIBYTE, TableKind, open_tables
 from pzsdiag.tables.remarks import Remarks
@@ -78,12 +79,14 @@ def open_log(
     site: Site,
     *,
     zone: tzinfo | None = None,
+    date_order: DateOrder | None = None,
     skip_unknown: bool = False,
     progress: Progress = _no_progress,
 ) -> Iterator[Log]:
     """Checks all of the file first. `zone` is that of times with no offset, if not the site's."""
+    calendar = Calendar(zone or site.zone, date_order)
     with tempfile.TemporaryFile() as scratch:
-        yield _scan(path, Names(site, skip_unknown), zone or site.zone, Spool(scratch), progress)
+        yield _scan(path, Names(site, skip_unknown), calendar, Spool(scratch), progress)
 
 
 def read_log(path: Path, site: Site) -> list[Event]:
@@ -91,11 +94,11 @@ def read_log(path: Path, site: Site) -> list[Event]:
         return list(log.events())
 
 
-def _scan(path: Path, names: Names, zone: tzinfo, spool: Spool, progress: Progress) -> Log:
+def _scan(path: Path, names: Names, calendar: Calendar, spool: Spool, progress: Progress) -> Log:
     remarks = Remarks()
     kind = TableKind(partial(is_log_header, names), HEADER_HINT, MOST_BYTES, MOST_UNPACKED_BYTES)
     with open_tables(path, kind, remarks) as file:
-        scans = [Scan(table, names, zone, remarks) for table in file.tables]
+        scans = [Scan(table, names, calendar, remarks) for table in file.tables]
         for scan in scans:
             for samples in scan.samples():
                 spool.add(samples)

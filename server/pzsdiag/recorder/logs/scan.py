@@ -1,7 +1,6 @@
 """The pass over one table of a log: every row ends as samples in the spool, or in a remark."""
 
 from collections.abc import Iterator
-from datetime import tzinfo
 from itertools import chain
 from operator import gt, lt
 
@@ -11,16 +10,16 @@ from pzsdiag.recorder.logs.layouts import Layout, layout_of
 from pzsdiag.recorder.logs.names import Names
 from pzsdiag.recorder.logs.repeated_hour import RepeatedHours
 from pzsdiag.recorder.logs.spool import RowOrder, Samples
-from pzsdiag.recorder.logs.stamps import Repeated, starts_with_date
+from pzsdiag.recorder.logs.stamps import Calendar, Repeated, starts_with_date
 from pzsdiag.tables.cells import clean, fold
 from pzsdiag.tables.remarks import Remarks
 from pzsdiag.tables.table import Batch, Table
 
 
 class Scan:
-    def __init__(self, table: Table, names: Names, zone: tzinfo, remarks: Remarks) -> None:
+    def __init__(self, table: Table, names: Names, calendar: Calendar, remarks: Remarks) -> None:
         self._table, self._names, self._remarks = table, names, remarks
-        self._columns = Columns(table, zone)
+        self._columns = Columns(table, calendar)
         self._repeated = RepeatedHours()
         self._last_certain: int | None = None
         self._previous: list[int] = []

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from itertools import repeat
 from operator import add, floordiv, mul, sub
+from typing import Literal, NamedTuple
 
 from pzsdiag.core.times import SECOND, from_datetime
 from pzsdiag.tables.cells import clean, shown
@@ -28,7 +29,19 @@ _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "SEÄŒ": 1, "CEST": 2, "SELÄ
 _MIDNIGHT = re.compile(r"[T ]+0?0:00(:00([.,]0+)?)?$")
 _EXCEL_DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-0[01])T")
 _STARTS_WITH_DATE = re.compile(r"\d+ ?[-./] ?\d+ ?[-./]")
+_DAY_NUMBER = re.compile(r"\d{5}([.,]\d+)?( .*)?")
+_UNFORMATTED = "is a spreadsheet's number of days; format the column as a date and time, and save it as XLSX"
 _NOT_A_TIME = "is not a date and time such as 2026-03-02T06:10:00.600+01:00 or 2.3.2026 6:10:00,600"
+
+
+DateOrder = Literal["dmy", "mdy"]
+
+
+class Calendar(NamedTuple):
+    """What a time stamp may leave unsaid."""
+
+    zone: tzinfo
+    date_order: DateOrder | None = None
 
 
 class Repeated(int):
@@ -38,12 +51,12 @@ class Repeated(int):
     """How much later the second one is."""
 
 
-def read_times(texts: Sequence[str], zone: tzinfo) -> list[int]:
+def read_times(texts: Sequence[str], calendar: Calendar) -> list[int]:
     """Raises ValueError, with a cause fit for a user, at the first that cannot be read."""
     try:
         return _read_rfc3339(texts)
     except (ValueError, TypeError):
-        return [_read_time(clean(text), zone) for text in texts]
+        return [_read_time(clean(text), calendar) for text in texts]
 
 
 def starts_with_date(text: str) -> bool:
@@ -78,13 +91,13 @@ def _read_rfc3339(texts: Sequence[str]) -> list[int]:
     return list(map(add, times, nanoseconds))
 
 
-def _read_time(text: str, zone: tzinfo) -> int:
+def _read_time(text: str, calendar: Calendar) -> int:
     found = _STAMP.fullmatch(text)
     try:
         if not found:
-            raise ValueError(_NOT_A_TIME)
+            raise ValueError(_UNFORMATTED if _DAY_NUMBER.fullmatch(text) else _NOT_A_TIME)
         minute, seconds, fraction, suffix = found.groups("")
-        first, second = _read_minute(minute, suffix, zone)
+        first, second = _read_minute(minute, suffix, calendar)
         if not seconds:
             raise ValueError("has no seconds; Excel drops them from a CSV file that it saves again")
     except ValueError as error:
@@ -98,38 +111,40 @@ def _read_time(text: str, zone: tzinfo) -> int:
 
 
 @lru_cache(maxsize=1024)
-def _read_minute(text: str, suffix: str, zone: tzinfo) -> tuple[int, int]:
+def _read_minute(text: str, suffix: str, calendar: Calendar) -> tuple[int, int]:
     """Its first and its last occurrence, which differ only in the hour that is repeated."""
     found, tail = _MINUTE.fullmatch(text), _SUFFIX.fullmatch(suffix.upper().replace(" ", ""))
     if not found or not tail:
         raise ValueError(_NOT_A_TIME)
-    year, month, day = _read_date(*found.group(1, 2, 3, 4))
+    year, month, day = _read_date(found, calendar.date_order)
     hour = int(found[5])
     if tail[1] and hour <= 12:
         hour = hour % 12 + (12 if tail[1] == "PM" else 0)
     if year not in _YEARS:
         raise ValueError(f"is outside the years {_YEARS[0]} to {_YEARS[-1]}")
     try:
-        moment = datetime(year, month, day, hour, int(found[6]), tzinfo=_stated_zone(tail) or zone)
+        moment = datetime(year, month, day, hour, int(found[6]), tzinfo=_stated_zone(tail) or calendar.zone)
     except ValueError:
         raise ValueError("is not in the calendar") from None
     first, second = from_datetime(moment), from_datetime(moment.replace(fold=1))
     if second < first:
         raise ValueError(
-            f"does not exist in {zone}, where the clocks go forward then; "
+            f"does not exist in {calendar.zone}, where the clocks go forward then; "
             "for a recorder that keeps winter time all year, pass --timezone +01:00"
         )
     return first, second
 
 
-def _read_date(left: str, separator: str, middle: str, right: str) -> tuple[int, int, int]:
+def _read_date(found: re.Match[str], order: DateOrder | None) -> tuple[int, int, int]:
+    left, separator, middle, right = found.group(1, 2, 3, 4)
     first, second, third = int(left), int(middle), int(right)
     if len(left) == 4:
         return first, second, third
-    if separator == "." and len(right) in (2, 4):
-        return third if len(right) == 4 else 2000 + third, second, first
+    if (order or separator == ".") and len(right) in (2, 4):
+        year = third if len(right) == 4 else 2000 + third
+        return (year, first, second) if order == "mdy" else (year, second, first)
     if len(right) != 4 or (first != second and max(first, second) <= 12):
-        raise ValueError("does not show which number is the day; write dates as 2.3.2026 or 2026-03-02")
+        raise ValueError("does not show which number is the day; pass --date-order dmy or mdy")
     return third, min(first, second), max(first, second)
 
 

@@ -1,9 +1,12 @@
 """What the value, quality and uncertainty cells of a log mean."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import partial
-from typing import Generic, NamedTuple, TypeVar
+from itertools import repeat
+from operator import mul
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 from pzsdiag.core.times import DAY, MILLISECOND
 from pzsdiag.tables.cells import TRUTHS, clean, fold, parse_number, shown
@@ -26,7 +29,8 @@ _BAD = (
     "nepravda",
 )
 _QUALITIES = dict.fromkeys(_GOOD, True) | dict.fromkeys(_BAD, False)
-_UNIT = re.compile(r" ?(v|°c)$")
+_UNIT = re.compile(r" ?(V|°C)$", re.IGNORECASE)
+_PLAIN_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
 _MOST_REMEMBERED = 100_000
 
 
@@ -46,7 +50,7 @@ class Memo(dict[str, T], Generic[T]):
 class Coding(NamedTuple):
     """How one name's cells turn into a point's values."""
 
-    contact: bool
+    kind: Literal["contact", "count", "number"] = "number"
     invert: bool = False
     scale: float = 1
 
@@ -64,11 +68,13 @@ def _read_value(coding: Coding, comma_separated: bool, text: str) -> float | Non
     if word in TRUTHS:
         value: float = TRUTHS[word]
     else:
-        value = parse_number(_UNIT.sub("", word), comma_separated=comma_separated)
-    if coding.contact or coding.invert:
+        value = parse_number(_UNIT.sub("", text), comma_separated=comma_separated)
+    if coding.kind == "contact" or coding.invert:
         if value not in (0, 1):
             raise ValueError(f"the point is a contact, so its value is 0 or 1, not {shown(text)}")
         return 1 - value if coding.invert else value
+    if coding.kind == "count" and value % 1:
+        raise ValueError(f"the point is a count, so its value is a whole number, not {shown(text)}")
     # Fifteen digits keep 2712 × 0.01 from coming out as 27.120000000000001.
     return value if coding.scale == 1 else float(f"{value * coding.scale:.15g}")
 
@@ -81,6 +87,15 @@ def is_good(text: str) -> bool:
     return _QUALITIES[word]
 
 
+def read_plain_uncertainties(cells: Sequence[str]) -> list[int] | None:
+    """A whole column at once, if its cells are plain numbers that a float holds to the nanosecond."""
+    try:
+        nanoseconds = list(map(round, map(mul, map(float, cells), repeat(MILLISECOND))))
+    except (ValueError, OverflowError):
+        return None
+    return nanoseconds if 0 <= min(nanoseconds) <= max(nanoseconds) <= DAY else None
+
+
 def read_uncertainty(comma_separated: bool, text: str) -> int:
     """As nanoseconds; an empty cell is 0."""
     try:
@@ -89,5 +104,6 @@ def read_uncertainty(comma_separated: bool, text: str) -> int:
         raise ValueError(f"the uncertainty: {error}") from None
     if not 0 <= milliseconds <= 36_500 * DAY // MILLISECOND:
         raise ValueError(f"the uncertainty cannot be {shown(text)} ms")
-    whole, fraction = divmod(milliseconds, 1)
-    return int(whole) * MILLISECOND + round(fraction * MILLISECOND)
+    # A float cannot hold a long outage to the nanosecond.
+    exact = Decimal(text) if _PLAIN_DECIMAL.fullmatch(text) else milliseconds
+    return round(exact * MILLISECOND)
