@@ -8,8 +8,8 @@ from pzsdiag.core.clock import Clock
 from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, split_point
 from pzsdiag.core.times import HOUR, to_datetime
 from pzsdiag.simulator.board import Change
-from pzsdiag.simulator.live.address_space import new_server
 from pzsdiag.simulator.live.endpoints import Present
+from pzsdiag.simulator.live.opcua_server import new_server, stop_listening
 from pzsdiag.simulator.live.server_clock import keep_time
 from pzsdiag.site.points import is_contact
 from pzsdiag_drivers.addresses import Endpoint, parse_node
@@ -56,11 +56,13 @@ class OpcUaDevice:
             await self._write(change)
         elif owner in self._sources and role == LINK_ROLE and self._listening != change.value:
             self._listening = bool(change.value)
-            await (self._server.bserver.start() if self._listening else self._server.bserver.stop())
+            await (self._server.bserver.start() if self._listening else stop_listening(self._server))
         elif owner in self._sources and role == CLOCK_ROLE:
             self._clock_error = 0 if change.value else _CLOCK_ERROR
 
     async def stop(self) -> None:
+        if self._listening:
+            await stop_listening(self._server)
         if self._server:
             await self._server.stop()
 

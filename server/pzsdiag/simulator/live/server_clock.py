@@ -6,6 +6,8 @@ from typing import Any
 
 from asyncua import ua
 
+from pzsdiag.simulator.live.opcua_server import stop_listening
+
 
 async def keep_time(server: Any, now: Callable[[], datetime]) -> None:
     """Clients measure a server's clock by its response headers, or by reading CurrentTime."""
@@ -32,7 +34,7 @@ async def keep_time(server: Any, now: Callable[[], datetime]) -> None:
     node = ua.NodeId(ua.ObjectIds.Server_ServerStatus_CurrentTime)
     server.iserver.aspace.set_attribute_value_callback(node, ua.AttributeIds.Value, current_time)
     # The listener takes its protocol factory when it starts.
-    await listener.stop()
+    await stop_listening(server)
     listener._make_protocol = stamping_protocol
     await listener.start()
 

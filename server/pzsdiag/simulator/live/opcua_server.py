@@ -1,4 +1,4 @@
-"""OPC UA's standard nodes, built once a process: asyncua spends over a second on them for each server."""
+"""Creates and stops asyncua servers. Their standard nodes take over a second, so they are built once."""
 
 import gc
 from copy import copy
@@ -37,3 +37,9 @@ async def new_server() -> Any:
     server.iserver.load_standard_address_space = copy_standard_nodes
     await server.init()
     return server
+
+
+async def stop_listening(server: Any) -> None:
+    # asyncua closes the listener last, and then waits for ever for a client that reconnected meanwhile.
+    server.bserver._server.close()
+    await server.bserver.stop()
