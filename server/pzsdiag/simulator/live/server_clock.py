@@ -46,6 +46,8 @@ def _stamp_responses(processor: Any, now: Callable[[], datetime]) -> None:
         response.ResponseHeader.Timestamp = now()
         if isinstance(response, ua.PublishResponse):
             response.Parameters.NotificationMessage.PublishTime = now()
-        send(handle, header, response, *rest, **named)
+        # A subscription outlives its connection, and uvloop refuses a write to a closed one.
+        if not processor._transport.is_closing():
+            send(handle, header, response, *rest, **named)
 
     processor.send_response = send_response
