@@ -17,6 +17,7 @@ LEAST_ROLE = {
     "GET /": None,
     "GET /static/x": None,
     "GET /healthz": None,
+    "HEAD /healthz": None,
     "POST /api/v1/login": None,
     "POST /api/v1/logout": None,
     "POST /api/v1/me/password": "viewer",

@@ -36,7 +36,12 @@ def _first_unconfirmed_time(journal: Journal, confirmed: Mapping[Table, int], de
         "SELECT min("
         "ifnull((SELECT received - :lag FROM event WHERE seq > :event ORDER BY seq LIMIT 1), :default),"
         " ifnull((SELECT min(time) FROM result WHERE seq > :result), :default))",
-        {**confirmed, "lag": MOST_BEFORE_RECEIPT, "default": default},
+        {
+            "event": confirmed["event"],
+            "result": confirmed["result"],
+            "lag": MOST_BEFORE_RECEIPT,
+            "default": default,
+        },
     ).fetchone()
     return int(time)
 

@@ -3,7 +3,7 @@
 import sqlite3
 from typing import Any, Literal
 
-from pzsdiag.analysis.results import Finding, Passage
+from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.codec import from_json
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import SECOND
@@ -67,6 +67,12 @@ EVENT_COLUMNS = "e.seq, p.name, e.value, e.time, e.uncertainty, e.baseline, e.re
 
 def event_of(row: tuple[Any, ...]) -> Event:
     return Event(row[0], row[1], row[2], row[3], row[4], bool(row[5]), row[6])
+
+
+def records_of(results: Results) -> list[Result]:
+    """In time order, because pruning stops at the first record that is too young."""
+    records: list[Result] = [*results.findings, *results.passages]
+    return sorted(records, key=lambda record: record.time)
 
 
 def kind_of(result: Result) -> Kind:

@@ -12,7 +12,7 @@ from aiohttp import web
 
 from pzsdiag.core.errors import InputError
 
-_SHUTDOWN_TIMEOUT_S = 0.3
+_SHUTDOWN_TIMEOUT_S = 0.5
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from pzsdiag.core.events import RECORDING_POINT, Event
 from pzsdiag.core.times import DAY, HOUR, MILLISECOND, SECOND
 from pzsdiag.recorder.intake import Intake
 from pzsdiag.recorder.recording import Recording
-from pzsdiag.recorder.schema import ALARMED, HORIZON, RESUME_FROM
+from pzsdiag.recorder.schema import ALARMED, HORIZON, RESUME_FROM, records_of
 from pzsdiag.web.live import Live
 
 # One commit serves all that arrived meanwhile; this is the most that it adds to a change's way to the panel.
@@ -82,7 +82,7 @@ class Pipeline:
 
     async def _record_and_show(self, events: list[Event], results: Results, *, force: bool) -> None:
         now = self._clock.now()
-        records = [*results.findings, *results.passages]
+        records = records_of(results)
         if events or records or force or now - self._written_at >= _HORIZON_EVERY:
             self._written_at = now
             shown = ChainMap(self._live.points, self._live.status)

@@ -10,7 +10,7 @@ from pzsdiag.core.times import HOUR
 from pzsdiag.recorder.chain import read_link
 from pzsdiag.recorder.folder import claim
 from pzsdiag.recorder.journal import Journal
-from pzsdiag.recorder.schema import HORIZON, RESUME_FROM, SIMULATED
+from pzsdiag.recorder.schema import HORIZON, RESUME_FROM, SIMULATED, records_of
 from pzsdiag.site.model import Site
 
 
@@ -19,12 +19,10 @@ def seed_history(data_dir: Path, site: Site, events: Sequence[Event]) -> None:
     with claim(data_dir), closing(Journal(data_dir)) as journal:
         if read_link(journal.connection, "event", "head").seq or not events:
             return
-        results = analyze(site, events)
-        records = sorted([*results.findings, *results.passages], key=lambda result: result.time)
         end = events[-1].time
         journal.remember_site(site)
         journal.append(
             [event._replace(received=event.time) for event in events],
-            records,
+            records_of(analyze(site, events)),
             {SIMULATED: 1, HORIZON: end, RESUME_FROM: end - HOUR},
         )

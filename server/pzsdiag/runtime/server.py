@@ -87,7 +87,6 @@ class Server:
             self.intake.interrupt(stopped=True, at=confirmed_until)
             self.pipeline.stop()
             await asyncio.wait([pipeline])
-            self.live.end_streams()
             await self._upload_the_rest()
         raise_crash([*tasks, pipeline])
 

@@ -46,4 +46,9 @@ def build_app(services: Services) -> web.Application:
         app.router.add_route(route.method, route.path, route.handle): route for route in all_routes()
     }
     install_guard(app)
+    app.on_shutdown.append(_end_streams)
     return app
+
+
+async def _end_streams(app: web.Application) -> None:
+    app[SERVICES].live.end_streams()

@@ -54,6 +54,10 @@ class Subscription:
         self.backlog += len(message)
         self._arrived.set()
 
+    def clear(self) -> None:
+        self._messages.clear()
+        self.backlog = 0
+
     async def get(self) -> str:
         while not self._messages:
             self._arrived.clear()

@@ -65,7 +65,7 @@ def _operation(route: Route, schemas: dict[Any, Schema]) -> Schema:
         "description": "Refused or failed.",
         "content": {JSON: {"schema": schemas[Error]}},
     }
-    operation = {
+    operation: Schema = {
         "description": inspect.getdoc(route.handler),
         "x-least-role": route.role,
         "security": [{"session": []}, {"token": []}] if route.role else [],

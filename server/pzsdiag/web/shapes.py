@@ -2,11 +2,10 @@
 
 import asyncio
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from datetime import tzinfo
 from functools import lru_cache
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from pydantic import WithJsonSchema
 from typing_extensions import TypedDict
@@ -16,7 +15,9 @@ from pzsdiag.core.times import SECOND, format_time
 
 TimeText = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
 
-_POINTS_A_SLICE = 2000
+T = TypeVar("T")
+
+_ITEMS_A_SLICE = 500
 # The points of one read share a time.
 _time_text = lru_cache(maxsize=256)(format_time)
 
@@ -54,27 +55,16 @@ def event_json(event: Event, zone: tzinfo) -> EventJson:
     }
 
 
-@dataclass(frozen=True, slots=True)
-class Picture:
-    header: dict[str, object]
-    groups: dict[str, list[Event]]
-    wanted: Callable[[str], bool]
-    zone: tzinfo
+async def dump_in_slices(items: Sequence[T], shape: Callable[[Sequence[T]], object]) -> str:
+    """The JSON of `shape(items)`, a list or a dict, written a little at a time so that polling goes on."""
+    opening, closing = json.dumps(shape([]))
+    slices = []
+    for first in range(0, len(items), _ITEMS_A_SLICE):
+        slices.append(json.dumps(shape(items[first : first + _ITEMS_A_SLICE]))[1:-1])
+        await asyncio.sleep(0)
+    return f"{opening}{', '.join(filter(None, slices))}{closing}"
 
-    async def dump(self) -> str:
-        """The header and each group as one JSON object. Empties the groups, which may be large."""
-        members = [json.dumps(self.header)[1:-1]]
-        while self.groups:
-            name, events = self.groups.popitem()
-            members.append(f'"{name}": {{{await self._dump_points(events)}}}')
-        return f"{{{', '.join(members)}}}"
 
-    async def _dump_points(self, events: list[Event]) -> str:
-        """Written in slices, so that polling goes on."""
-        slices = []
-        for first in range(0, len(events), _POINTS_A_SLICE):
-            part = events[first : first + _POINTS_A_SLICE]
-            if points := {e.point: point_json(e, self.zone) for e in part if self.wanted(e.point)}:
-                slices.append(json.dumps(points)[1:-1])
-            await asyncio.sleep(0)
-        return ", ".join(slices)
+def join_json(members: dict[str, object], dumped: dict[str, str]) -> str:
+    """One object from plain members, of which there is at least one, and members already written."""
+    return "".join([json.dumps(members)[:-1], *(f', "{name}": {text}' for name, text in dumped.items()), "}"])

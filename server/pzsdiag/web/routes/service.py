@@ -13,6 +13,7 @@ class Health(TypedDict):
     status: str
 
 
+@routes.add("HEAD", "/healthz", role=None)
 @routes.add("GET", "/healthz", role=None)
 async def health(call: Call) -> Health:
     """200 while events flow from the sources to the panel, 503 if they have stalled."""

@@ -1,6 +1,7 @@
 """The present: every point's value, once or as a stream, and the state of the sources."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -8,12 +9,14 @@ from aiohttp import WSCloseCode, web
 from typing_extensions import TypedDict
 
 from pzsdiag.core.codec import to_data
+from pzsdiag.core.events import Event
 from pzsdiag.core.times import Instant
 from pzsdiag.site.model import Site
 from pzsdiag.web.live import Live, Selection, Subscription
 from pzsdiag.web.queries import Parameters, find_crossing
 from pzsdiag.web.routing import JSON, ApiError, Call, Routes
-from pzsdiag.web.shapes import Picture, PointJson, TimeText
+from pzsdiag.web.services import Services
+from pzsdiag.web.shapes import PointJson, TimeText, dump_in_slices, join_json, point_json
 
 routes = Routes()
 
@@ -69,8 +72,8 @@ async def state(call: Call, query: Scope) -> web.Response:
     live = call.services.live
     if not live.is_current(call.services.clock.now()):
         raise ApiError(503, "the picture is not current: the recorder has stalled")
-    picture = _picture("state", live, query.to_selection(call.site))
-    return web.Response(text=await picture.dump(), content_type=JSON)
+    text = join_json(live.header("state"), await _dump_points(live, query.to_selection(call.site)))
+    return web.Response(text=text, content_type=JSON)
 
 
 @routes.add("GET", "/api/v1/sources", role="viewer")
@@ -92,12 +95,9 @@ async def stream(call: Call, query: Scope) -> web.WebSocketResponse:
     socket = web.WebSocketResponse(heartbeat=20, max_msg_size=1024, compress=False, timeout=_CLOSE_TIMEOUT_S)
     await socket.prepare(call.request)
     with live.subscribe(selection) as subscription:
-        # Taken in the same step as the subscription, so that no change falls between the two.
-        snapshot = _picture("snapshot", live, selection)
-        snapshot.header.update(_alarm_picture(call))
         async with asyncio.TaskGroup() as group:
             tasks = [
-                group.create_task(_send(socket, snapshot, subscription)),
+                group.create_task(_send(socket, call.services, subscription)),
                 group.create_task(_listen(socket, subscription)),
             ]
             await subscription.ended.wait()
@@ -107,25 +107,34 @@ async def stream(call: Call, query: Scope) -> web.WebSocketResponse:
     return socket
 
 
-def _picture(kind: str, live: Live, selection: Selection) -> Picture:
-    """Copies the points of this instant; sifting and writing them can then take its time."""
+async def _dump_points(live: Live, selection: Selection) -> dict[str, str]:
+    """The points as they are when this begins, however long the writing takes."""
     groups = {"points": list(live.points.values()), "status": list(live.status.values())}
-    return Picture(live.header(kind), groups, selection.holds, live.site.zone)
+    zone = live.site.zone
+
+    def shape(events: Sequence[Event]) -> object:
+        return {event.point: point_json(event, zone) for event in events if selection.holds(event.point)}
+
+    return {name: await dump_in_slices(events, shape) for name, events in groups.items()}
 
 
-def _alarm_picture(call: Call) -> dict[str, object]:
-    services, zone = call.services, call.site.zone
-    return {
-        "site_version": call.site.version,
+async def _dump_snapshot(services: Services, selection: Selection) -> str:
+    zone, alarms = services.site.zone, services.alarms.current()
+    header = services.live.header("snapshot") | {
+        "site_version": services.site.version,
         "simulated": services.simulated,
-        "alarms": [to_data(alarm, zone) for alarm in services.alarms.current()],
         "maintenance": [to_data(window, zone) for window in services.alarms.maintenance()],
     }
+    dumped = await _dump_points(services.live, selection)
+    dumped["alarms"] = await dump_in_slices(alarms, lambda part: [to_data(alarm, zone) for alarm in part])
+    return join_json(header, dumped)
 
 
-async def _send(socket: web.WebSocketResponse, snapshot: Picture, subscription: Subscription) -> None:
+async def _send(socket: web.WebSocketResponse, services: Services, subscription: Subscription) -> None:
     with suppress(ConnectionError):
-        await socket.send_str(await snapshot.dump())
+        # The snapshot holds all that came before it, and every later change is queued behind it.
+        subscription.clear()
+        await socket.send_str(await _dump_snapshot(services, subscription.selection))
         while True:
             await socket.send_str(await subscription.get())
     subscription.ended.set()
