@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pzsdiag.cli import progress
+from pzsdiag.cli import terminal
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import DAY, HOUR, format_time, parse_time
 from pzsdiag.recorder.journal import Journal
@@ -59,6 +59,12 @@ def test_the_summary_says_what_the_log_cannot_show(cli, tmp_path):
 
 def test_the_summary_speaks_czech(cli):
     assert "28,4 s" in cli("analyze", SITE_FILE, MORNING, "--lang", "cs").out
+
+
+def test_the_summary_survives_a_console_with_no_czech_letters():
+    command = [*PZSDIAG, "analyze", SITE_FILE, MORNING, "--lang", "cs"]
+    done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)
+    assert (b"28,4 s" in done.stdout, done.stderr) == (True, b"")
 
 
 def test_a_long_summary_lists_passages_that_are_ok_only_on_request(cli, tmp_path):
@@ -115,13 +121,13 @@ def test_bad_input_gives_status_2_and_no_output(cli, arguments, cause):
     assert cause in outcome.err
 
 
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_only_on_a_terminal(cli, monkeypatch, terminal):
-    monkeypatch.setattr(progress, "_QUIET_S", 0)
-    monkeypatch.setattr(progress, "_REDRAW_S", 0)
-    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_progress_shows_only_on_a_terminal(cli, monkeypatch, is_terminal):
+    monkeypatch.setattr(terminal, "_QUIET_S", 0)
+    monkeypatch.setattr(terminal, "_REDRAW_S", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
     outcome = cli("analyze", SITE_FILE, MORNING, "--json")
-    assert ("\rreading" in outcome.err and "100%" in outcome.err) == terminal
+    assert ("\rreading" in outcome.err and "100%" in outcome.err) == is_terminal
     assert outcome.json()["passages"]
 
 

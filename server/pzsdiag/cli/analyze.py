@@ -1,23 +1,34 @@
-import json
+import gc
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pzsdiag.analysis.analyzer import analyze
-from pzsdiag.analysis.results import Results
+from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
-from pzsdiag.cli.progress import progress_line
 from pzsdiag.cli.sites import open_site
+from pzsdiag.cli.terminal import progress_line, set_up_output
 from pzsdiag.cli.zones import parse_zone
-from pzsdiag.core.codec import to_data
+from pzsdiag.core.codec import to_json
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language
 from pzsdiag.recorder.logs.reader import Log, open_log
 from pzsdiag.recorder.logs.stamps import DateOrder
 from pzsdiag.reports.log_summary import LogSummary
 from pzsdiag.site.model import Site
+
+# Results pile up and are never garbage; collecting at Python's default pace costs a fifth of a long run.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+@dataclass(frozen=True, slots=True)
+class _Answer:
+    passages: list[Passage]
+    findings: list[Finding]
+    warnings: list[str]
 
 
 def command(
@@ -40,6 +51,7 @@ def command(
     ] = False,
 ) -> None:
     """Check a recorder's log against the site's design."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     site = open_site(site_path)
     zone = parse_zone(timezone) if timezone else None
     if html and html.resolve() in (log_path.resolve(), site_path.resolve()):
@@ -54,8 +66,10 @@ def command(
         if html:
             _write_report(html, site, log, results, language)
     if as_json:
-        print(json.dumps(to_data(results, site.zone) | {"warnings": log.warnings}))
+        set_up_output(encoding="utf-8")
+        print(to_json(_Answer(results.passages, results.findings, log.warnings), site.zone))
     else:
+        set_up_output()
         print("\n".join(LogSummary(site, log, results, language).lines(every_passage=every_passage)))
     for warning in log.warnings:
         print(f"warning: {warning}", file=sys.stderr)

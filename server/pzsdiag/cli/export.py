@@ -1,10 +1,10 @@
-import io
 import sys
 from typing import Annotated
 
 import typer
 
 from pzsdiag.cli.options import DataOption
+from pzsdiag.cli.terminal import set_up_output
 from pzsdiag.cli.zones import parse_zone
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import END_OF_TIME, parse_time
@@ -28,8 +28,7 @@ def command(
     since, until = _read_time("--from", start, 0), _read_time("--to", end, END_OF_TIME)
     if until <= since:
         raise InputError(f"--to {end}: must be later than --from")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    set_up_output(encoding="utf-8")
     with JournalReader(data) as reader:
         write_log(export_events(reader, since, until), sys.stdout, zone)
 

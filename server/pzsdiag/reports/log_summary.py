@@ -7,9 +7,8 @@ from textwrap import fill
 from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.text import Language, Text, format_number
-from pzsdiag.core.times import to_datetime
 from pzsdiag.recorder.logs.reader import Log
-from pzsdiag.reports.vocabulary import VERDICTS
+from pzsdiag.reports.vocabulary import VERDICTS, moment_text
 from pzsdiag.site.model import Site
 
 # Past this many, the passages that are in order would bury the others.
@@ -134,8 +133,7 @@ class LogSummary:
         return text.format(all=len(verdicts), **{key: counts[key] for key in VERDICTS})[self._language]
 
     def _time(self, time: int) -> str:
-        pattern = "%d.%m.%Y %H:%M:%S" if self._language == "cs" else "%Y-%m-%d %H:%M:%S"
-        return to_datetime(time, self._site.zone).strftime(pattern)
+        return moment_text(time, self._site.zone, self._language)
 
     def _seconds(self, value: float | None, spec: str) -> str:
         return "?" if value is None else f"{format_number(value, self._language, spec)} s"

@@ -44,7 +44,7 @@ class TableFile(NamedTuple):
 def open_tables(
     path: Path, kind: TableKind, remarks: Remarks, sheet: str | None = None
 ) -> Iterator[TableFile]:
-    name = "standard input" if path == STANDARD_INPUT else str(path)
+    name = "standard input" if path == STANDARD_INPUT else str(path).encode(errors="replace").decode()
     try:
         with ExitStack() as cleanup:
             file = _open_seekable(path, kind.most_bytes, cleanup)

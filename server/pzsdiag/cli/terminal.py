@@ -1,5 +1,6 @@
-"""One line of progress on a terminal, shown only once a run proves to be long."""
+"""What a command needs of its terminal: an output that takes any letter, and a line of progress."""
 
+import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,9 +11,15 @@ _REDRAW_S = 0.2
 _BAR = 30
 
 
+def set_up_output(encoding: str | None = None) -> None:
+    """Programs get a stated `encoding`; people get their console's, with ? for a letter that it lacks."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=encoding, errors="replace")
+
+
 @contextmanager
 def progress_line() -> Iterator[Callable[[str, float], None]]:
-    """The line is wiped at the end, so that results and errors start on a clean one."""
+    """Shown only once a run proves long, and wiped at the end, so that results start on a clean line."""
     due = monotonic() + _QUIET_S
     drawn = ""
 
