@@ -1,11 +1,12 @@
 """Which approaches apply now: the routes that are locked, the deciding switches, and call-ons."""
 
-from pzsdiag.analysis.moments import Moment
+from pzsdiag.analysis.moments import Moment, moment_of
 from pzsdiag.analysis.passages.paths import Path
+from pzsdiag.core.events import Event
 
 
 class Claims:
-    __slots__ = ("contacts", "since", "taken")
+    __slots__ = ("_locked", "closed_anyway", "contacts", "since", "taken")
 
     def __init__(self) -> None:
         self.contacts: dict[str, bool | None] = {}
@@ -13,23 +14,38 @@ class Claims:
         self.since: dict[str, Moment] = {}
         self.taken: set[str] = set()
         """One locking of a route serves one train."""
+        self.closed_anyway: frozenset[str] = frozenset()
+        """Which of manual closure and failure are in force."""
+        self._locked: dict[str, bool | None] = {}
 
-    def locked(self, route: str) -> bool | None:
-        return self.contacts.get(f"{route}.locked")
+    def record(self, owner: str, role: str, event: Event) -> bool | None:
+        value = self.contacts[event.point] = None if event.value is None else bool(event.value)
+        if role == "locked":
+            self._locked[owner], self.since[event.point] = value, moment_of(event)
+            if value is False:
+                self.taken.discard(owner)
+        elif role in ("manual_close", "failure"):
+            self.closed_anyway = self.closed_anyway | {role} if value else self.closed_anyway - {role}
+        return value
 
     def free_route(self, path: Path) -> str | None:
         """A route of the path that is locked, and that no train has used yet."""
-        return next((route for route in path.routes if self.locked(route) and route not in self.taken), None)
+        for route in path.routes:
+            if self._locked.get(route) and route not in self.taken:
+                return route
+        return None
 
     def applies(self, path: Path) -> bool:
         return not path.routes or self.free_route(path) is not None
 
     def may_apply(self, path: Path) -> bool:
-        return self.applies(path) or any(self.locked(route) is None for route in path.routes)
+        return self.applies(path) or None in map(self._locked.get, path.routes)
 
     def counts(self, path: Path, place: int) -> bool:
         """Whether the switches surely lead from this section of the path to the road."""
-        return all(self.contacts.get(point) for point, last in path.switches if place <= last)
+        return not path.switches or all(
+            self.contacts.get(point) for point, last in path.switches if place <= last
+        )
 
     def leads_away(self, path: Path, place: int) -> bool:
         return any(self.contacts.get(point) is False for point, last in path.switches if place <= last)

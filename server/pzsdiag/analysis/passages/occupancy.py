@@ -74,6 +74,11 @@ class Occupancy:
             self.leaving.pop(section, None)
         return Change(section, new, moment, old is not None)
 
+    def passed(self, section: str) -> bool:
+        """Whether the train in it was seen to pass the road."""
+        label = self.label(section)
+        return label is not None and label.basis is Basis.PASSED
+
     def label(self, section: str) -> Leaving | None:
         """The leaving train that is in the section now."""
         return self.leaving.get(section) if self.state.get(section) else None

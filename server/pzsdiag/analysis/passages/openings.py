@@ -1,4 +1,4 @@
-"""Explains an occupation that no open run accounts for: a train leaving, a new train, or an arrival."""
+"""Explains an occupation in an approach that no open run accounts for: a train leaving, or a new one."""
 
 from pzsdiag.analysis.desk import Desk
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, later
@@ -8,147 +8,140 @@ from pzsdiag.analysis.passages.paths import Path, Paths
 from pzsdiag.analysis.passages.progress import Progress
 from pzsdiag.analysis.passages.run import Run
 from pzsdiag.analysis.rule import stable_id
+from pzsdiag.core.times import to_ns
 from pzsdiag.site.crossing import Crossing
 
 
 class Openings:
-    __slots__ = ("_claims", "_crossing", "_desk", "_logbook", "_progress", "_sections", "paths")
+    __slots__ = ("_crossing", "_desk", "_laid_out", "_paths", "claims", "logbook", "progress", "sections")
 
-    def __init__(
-        self, desk: Desk, crossing: Crossing, sections: Occupancy, claims: Claims, progress: Progress
-    ) -> None:
-        self._desk, self._crossing, self._logbook = desk, crossing.id, desk.logbook(crossing.id)
-        self.paths = Paths(desk.site, crossing, desk.survey.chains[crossing.id], sections.state)
-        self._sections, self._claims, self._progress = sections, claims, progress
+    def __init__(self, desk: Desk, crossing: Crossing) -> None:
+        self._desk, self._crossing, self.logbook = desk, crossing, desk.logbook(crossing.id)
+        self.sections, self.claims = Occupancy(), Claims()
+        self.progress = Progress(self.sections, to_ns(desk.limits(crossing.id).release_order_s))
+        self._paths: Paths | None = None
+        self._laid_out = 0
+
+    @property
+    def paths(self) -> Paths:
+        """Laid out when first needed, and again when another section turns out to be recorded."""
+        if self._paths is None or self._laid_out != len(self.sections.state):
+            desk, crossing, recorded = self._desk, self._crossing, self.sections.state
+            self._paths = Paths(desk.site, crossing, desk.survey.chains[crossing.id], recorded)
+            self._laid_out = len(recorded)
+        return self._paths
 
     def mark_unknown_heading(self, section: str, basis: Basis) -> None:
         links = self.paths.links.get(section)
-        self._sections.leaving[section] = Leaving(-links[0].path.sign if links else 0, basis)
+        self.sections.leaving[section] = Leaving(-links[0].path.sign if links else 0, basis)
 
     def follow_outward(self, section: str, moment: Moment) -> bool:
         """Mark the section if the train in it came from the road."""
         for path, place in self.paths.links.get(section, ()):
-            if not self._claims.leads_away(path, place) and (basis := self._came_from(path, place, moment)):
-                self._sections.leaving[section] = Leaving(-path.sign, basis)
+            if not (path.switches and self.claims.leads_away(path, place)) and (
+                basis := self._came_from(path, place, moment)
+            ):
+                self.sections.leaving[section] = Leaving(-path.sign, basis)
                 return True
         return False
 
     def _came_from(self, path: Path, place: int, moment: Moment) -> Basis | None:
-        inner, dark = path.sections[place + 1], path.dark.get(place)
-        label, state = self._sections.leaving.get(inner), self._sections.state[inner]
+        inner = path.sections[place + 1]
+        label, state = self.sections.leaving.get(inner), self.sections.state[inner]
         if label and label.sign != path.sign and state is not None:
-            patience = dark if dark and not label.followed else self._progress.tolerance
+            dark = path.dark.get(place)
+            patience = dark if dark and not label.followed else self.progress.tolerance
             if moment.earliest <= label.freed + patience:
                 label.followed = True
                 return Basis.LIKELY if dark and label.basis is Basis.PASSED else label.basis
         # A short or unseen section may not have shown the train that is crossing it.
-        hidden = state is None or (not state and inner in path.short)
-        oncoming = (run for run in self._progress.moving if run.path.sign == -path.sign)
-        if hidden and any(inner in run.path.sections[run.head : run.head + 2] for run in oncoming):
-            return Basis.PASSED if state is False else Basis.BASELINE
+        if state is None or (not state and inner in path.short):
+            for run in self.progress.moving:
+                if run.path.sign == -path.sign and inner in run.path.sections[run.head : run.head + 2]:
+                    return Basis.PASSED if state is False else Basis.BASELINE
         return None
-
-    def feeder(self, section: str, moment: Moment) -> Path | None:
-        """The path along which a train that nothing announced has most likely arrived."""
-        ranked = [
-            (self._claims.applies(path), self._claims.may_apply(path), standing, -order, path)
-            for order, path in enumerate(self.paths.arriving.get(section, ()))
-            if len(path.sections) > 1 and (standing := self._standing(path, moment))
-        ]
-        return max(ranked)[-1] if ranked else None
-
-    def _standing(self, path: Path, moment: Moment) -> int:
-        """How good a candidate the section before the arrival is; 0 for none."""
-        near = path.sections[-2]
-        state, label = self._sections.state[near], self._sections.leaving.get(near)
-        passed = label is not None and label.basis is Basis.PASSED
-        if state is False:
-            patience = path.dark.get(len(path.sections) - 2, self._progress.tolerance)
-            return 3 if label and not passed and moment.earliest <= label.freed + patience else 0
-        if state is None:
-            return 2
-        return 1 if passed else 4
 
     def open_waiting(self, cause: Moment, time: int) -> None:
         """Open a run for each train that stands unclaimed in an approach that applies."""
         for path in self.paths.every:
-            while self._claims.applies(path) and (place := self._innermost(path)) is not None:
-                self.adopt(self.approaching(path, place, cause), time)
-
-    def _innermost(self, path: Path) -> int | None:
-        for place in reversed(range(len(path.sections) - 1)):
-            section = path.sections[place]
-            if (
-                self._sections.state[section]
-                and self._is_waiting(path, place)
-                and self._claims.counts(path, place)
-            ):
-                return place
-        return None
+            for place in reversed(range(len(path.sections) - 1)):
+                if self.sections.state[path.sections[place]] and self._is_waiting(path, place):
+                    self.adopt(self.approaching(path, place, cause), time)
 
     def _is_waiting(self, path: Path, place: int) -> bool:
-        section = path.sections[place]
-        label = self._sections.leaving.get(section)
-        if self._progress.holds(section):
+        section, route = path.sections[place], self.claims.free_route(path)
+        if (path.routes and not route) or self.progress.holds(section) or not self.claims.counts(path, place):
             return False
-        if label is None:
-            return True
+        label = self.sections.leaving.get(section)
+        if label is None or route is None:
+            return label is None
         # A route turns a train round on a station track, or when it shunts; on the line it may be going away.
-        route = self._claims.free_route(path)
-        if route is None:
-            return False
         turns = self._desk.site.routes[route].kind == "shunt" or section in self._desk.survey.station_tracks
         return label.basis is Basis.BASELINE or (turns and place == path.last_before_signal)
 
     def approaching(self, path: Path, place: int, cause: Moment) -> Run:
         """A run with its head in a section, and its tail in those that are occupied behind it."""
-        sections, route = self._sections, self._claims.free_route(path)
-        run = self._run(path, place, cause.latest, route)
-        first_call = sections.since[path.sections[place]]
-        for name in reversed(path.sections[: place + 1]):
-            if not sections.state[name] or self._progress.holds(name):
+        sections, run = self.sections, self._run(path, place, cause.latest)
+        called = sections.since[path.sections[place]]
+        for back in reversed(range(place + 1)):
+            name = path.sections[back]
+            own = back == place or (not self.progress.holds(name) and self.claims.counts(path, back))
+            if not (sections.state[name] and own):
                 break
             run.held.add(name)
             label = sections.leaving.get(name)
             if label is None:
-                run.entered[name] = first_call = sections.since[name]
+                run.entered[name] = called = sections.since[name]
             elif label.basis is Basis.BASELINE:
-                run.entered[name] = first_call = Moment(-NEVER, sections.since[name].latest)
-        if path.switches or not route:
-            first_call = (
-                first_call if is_open(first_call.earliest) and not route else later(first_call, cause)
-            )
-        run.called = later(first_call, self._claims.since[f"{route}.locked"]) if route else first_call
+                run.entered[name] = called = Moment(-NEVER, sections.since[name].latest)
+        if run.route:
+            called = later(called, self.claims.since[f"{run.route}.locked"])
+        run.called = later(called, cause) if path.switches else called
         return run
 
     def arriving(self, path: Path, moment: Moment) -> Run:
         """A run whose first sure sign is its arrival."""
-        last = len(path.sections) - 1
-        run = self._run(path, max(0, last - 1), moment.latest, self._claims.free_route(path))
-        if last:
-            near = path.sections[last - 1]
-            label = self._sections.leaving.get(near)
-            if self._sections.state[near] is None or (label and label.basis is Basis.BASELINE):
+        run = self._run(path, max(0, len(path.sections) - 2), moment.latest)
+        for near in path.sections[-2:-1]:
+            state, label = self.sections.state[near], self.sections.leaving.get(near)
+            if state is None or (label and label.basis is Basis.BASELINE):
                 run.called = Moment(-NEVER, moment.latest)
-            run.held.update(name for name in path.sections[-2:-1] if self._sections.state[name] is not False)
+            if state is not False:
+                run.held.add(near)
         return run
 
-    def _run(self, path: Path, head: int, time: int, route: str | None) -> Run:
+    def _run(self, path: Path, head: int, time: int) -> Run:
         # Both readings of a doubtful occupation get the same id.
-        identity = stable_id(self._crossing, time, self._logbook.opened_at(time))
-        return Run(identity, path, self._claims.terms(path), time, time, None, head, set(), {}, time, route)
+        identity = stable_id(self._crossing.id, time, self.logbook.opened_at(time))
+        route = self.claims.free_route(path)
+        return Run(identity, path, self.claims.terms(path), time, time, None, head, set(), {}, time, route)
 
     def adopt(self, run: Run, time: int) -> None:
         run.certain = time
         for section in run.held:
-            self._sections.leaving.pop(section, None)
+            self.sections.leaving.pop(section, None)
         if run.route:
-            self._claims.taken.add(run.route)
+            self.claims.taken.add(run.route)
         if run.head > run.path.last_before_signal:
             run.passed_signal = Moment(run.opened, run.opened)
-        self._progress.add(run)
-        self._logbook.add(run)
-        unknown = any(self._sections.state[name] is None for name in run.path.sections)
+        self.progress.add(run)
+        self.logbook.add(run)
+        unknown = None in map(self.sections.state.get, run.path.sections)
         if unknown or (run.route and run.called and is_open(run.called.earliest)):
-            self._progress.lose_sight(run, run.opened, time)
-            self._progress.regain_sight()
+            self.progress.lose_sight(run, run.opened, time)
+            self.progress.regain_sight()
+
+    def take_over(self, run: Run, behind: set[str], time: int) -> None:
+        """Sections stay occupied behind a train that has cleared the road: another train, or itself again."""
+        path = run.path
+        behind = {name for name in behind if self.sections.state[name] and not self.progress.holds(name)}
+        if not behind or path.routes:
+            return
+        label = self.sections.leaving.get(path.sections[-1])
+        if run.blind == NEVER and label is not None and label.followed:
+            follower = self.approaching(path, max(map(path.sections.index, behind)), Moment(time, time))
+            follower.called, follower.entered = None, {}
+            self.adopt(follower, time)
+        else:
+            for name in behind:
+                self.mark_unknown_heading(name, Basis.LIKELY)

@@ -12,7 +12,17 @@ _LONGEST_VANISHED = 10 * SECOND
 
 
 class Progress:
-    __slots__ = ("_sections", "blur", "closing", "moving", "reserved", "tolerance", "warning")
+    __slots__ = (
+        "_sections",
+        "blur",
+        "closing",
+        "due",
+        "moving",
+        "reserved",
+        "tolerance",
+        "warning",
+        "warning_since",
+    )
 
     def __init__(self, sections: Occupancy, tolerance: int) -> None:
         self._sections = sections
@@ -21,6 +31,9 @@ class Progress:
         self.blur = 0
         """The largest uncertainty seen since the crossing was last at rest."""
         self.warning: bool | None = None
+        self.warning_since = Moment(-NEVER, -NEVER)
+        self.due = NEVER
+        """No timer runs out before this."""
         self.moving: list[Run] = []
         """Runs that still claim sections, oldest first."""
         self.closing: list[Run] = []
@@ -32,8 +45,16 @@ class Progress:
     def slack(self) -> int:
         return self.tolerance + self.blur
 
+    def wake_by(self, time: int) -> None:
+        if time < self.due:
+            self.due = time
+
+    def set_timer(self, run: Run, timer: Timer, time: int) -> None:
+        run.timers[timer] = time
+        self.wake_by(time)
+
     def add(self, run: Run) -> None:
-        run.timers[Timer.TOO_OLD] = run.certain + OLDEST
+        self.set_timer(run, Timer.TOO_OLD, run.certain + OLDEST)
         self.moving.append(run)
 
     def holds(self, section: str) -> bool:
@@ -78,6 +99,10 @@ class Progress:
             run.timers.pop(Timer.WITHDRAWN, None)
         if section == path.sections[-1] and not run.arrived:
             self._arrive(run, moment, seen)
+        elif section == path.sections[-1]:
+            self._sections.leaving[section] = Leaving(
+                path.sign, Basis.BASELINE if run.blind != NEVER else Basis.PASSED
+            )
 
     def _found(self, run: Run, gap: Gap, moment: Moment, place: int) -> None:
         gap.found, gap.dark = moment, gap.dark and place > gap.place
@@ -96,7 +121,7 @@ class Progress:
         run.arrived, run.arrival_seen = moment, run.arrival_seen and seen and ordered
         if not run.arrival_seen:
             run.blind = min(run.blind, moment.earliest)
-        basis = Basis.PASSED if run.arrival_seen else Basis.BASELINE
+        basis = Basis.PASSED if run.arrival_seen and (path.sign or path.shunting) else Basis.BASELINE
         self._sections.leaving[path.sections[-1]] = Leaving(path.sign, basis)
         if path.clearing not in run.held and self._sections.state[path.clearing] is False:
             self._clear(run, later(moment, self._sections.since[path.clearing]))
@@ -123,7 +148,7 @@ class Progress:
             self._clear(run, Moment(earliest, moment.latest))
         elif change.section == path.sections[-1]:
             run.backed_off = moment
-            run.timers[Timer.BACKED_OFF] = moment.latest + self.slack
+            self.set_timer(run, Timer.BACKED_OFF, moment.latest + self.slack)
 
     def _lose(self, run: Run, moment: Moment) -> None:
         onward, dark = run.path.sections[run.head + 1], run.path.dark.get(run.head)
@@ -132,7 +157,7 @@ class Progress:
             self.enter(run, onward, Moment(run.moved, moment.latest), seen=False)
         else:
             run.gaps.append(Gap(run.head, moment, bool(dark)))
-            run.timers[Timer.VANISHED] = moment.latest + (dark or _LONGEST_VANISHED) + self.slack
+            self.set_timer(run, Timer.VANISHED, moment.latest + (dark or _LONGEST_VANISHED) + self.slack)
 
     def _clear(self, run: Run, moment: Moment) -> None:
         run.cleared = moment
@@ -141,7 +166,7 @@ class Progress:
         for earlier in self.closing:
             earlier.relieved = min(earlier.relieved, moment.earliest)
         if run.held:
-            run.timers[Timer.LEFT_BEHIND] = moment.latest + self.slack
+            self.set_timer(run, Timer.LEFT_BEHIND, moment.latest + self.slack)
         else:
             self._release(run)
         if self.warning:
@@ -159,18 +184,20 @@ class Progress:
     def lose_sight(self, run: Run, since: int, time: int) -> None:
         if not run.cleared:
             run.blind = min(run.blind, since)
-            run.timers.setdefault(Timer.BLIND_TOO_LONG, time + _LONGEST_BLIND)
+            self.set_timer(
+                run, Timer.BLIND_TOO_LONG, run.timers.get(Timer.BLIND_TOO_LONG, time + _LONGEST_BLIND)
+            )
 
     def regain_sight(self) -> None:
         for run in self.moving:
             if None not in map(self._sections.state.get, run.path.sections):
                 run.timers.pop(Timer.BLIND_TOO_LONG, None)
 
-    def set_warning(self, warning: bool | None, time: int) -> None:
-        self.warning = warning
+    def set_warning(self, warning: bool | None, moment: Moment) -> None:
+        self.warning, self.warning_since = warning, moment
         if not warning:
             for run in self.closing:
-                self._end(run, time)
+                self._end(run, moment.latest)
             self.closing.clear()
 
     def close(self, run: Run, time: int) -> None:

@@ -25,6 +25,8 @@ class Rivals:
     follower: Run
     continues: bool
     """The arrival would be that of a run opened earlier, which an outage made uncertain."""
+    near_passed: bool
+    """The train in the near section was seen to pass the road."""
     moment: Moment
     warned: bool | None
     """The warning at that moment."""

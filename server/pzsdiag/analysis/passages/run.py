@@ -7,6 +7,7 @@ from pzsdiag.analysis.moments import NEVER, Moment, later
 from pzsdiag.analysis.passages.paths import Path
 from pzsdiag.analysis.results import Finding
 from pzsdiag.analysis.rule import Outcome
+from pzsdiag.core.times import SECOND
 
 
 class Timer(Enum):
@@ -98,9 +99,29 @@ class Run:
         return later(self.called, self.entered.get(approach.trigger, self.called))
 
     @property
+    def triggered(self) -> Moment | None:
+        """When it entered the trigger section, if it was seen to run from there through every section."""
+        sections, approach = self.path.sections, self.terms.approach
+        if not approach or approach.trigger not in self.entered:
+            return None
+        start = self.entered[approach.trigger]
+        for name in sections[sections.index(approach.trigger) + 1 :]:
+            entered = self.entered.get(name)
+            # Otherwise it was another train that entered the trigger section, behind this one.
+            if name not in self.path.short and (entered is None or entered.latest < start.earliest):
+                return None
+        return start
+
+    @property
     def at_road(self) -> Moment | None:
         """When the head reached the road, had it run the last metres at the permitted speed."""
-        return self.arrived.shifted(self.terms.lead) if self.arrived else None
+        if not self.arrived:
+            return None
+        at_road = self.arrived.shifted(self.terms.lead)
+        if self.cleared and self.cleared.latest < at_road.latest and self.blind == NEVER:
+            # It has gone sooner than it could have got there: it was far too fast, or turned back.
+            return Moment(self.arrived.earliest, max(self.arrived.latest, self.cleared.earliest - SECOND))
+        return at_road
 
     @property
     def gone(self) -> Moment | None:

@@ -49,7 +49,7 @@ class Logbook:
         found = None
         for run in self._recent[max(0, last - _MOST_AT_ONCE) : last]:
             if run.ended is None or time <= run.ended + _AFTERMATH:
-                if not run.cleared or time < run.cleared.earliest:
+                if not run.cleared or time < run.cleared.latest:
                     return run
                 found = run
         return found

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from pzsdiag.analysis.moments import NEVER, Moment, Sight
+from pzsdiag.analysis.passages.demand import Demand
 from pzsdiag.analysis.passages.scene import Scene, passage_rule
 from pzsdiag.analysis.passages.survey import Chain
-from pzsdiag.analysis.passages.tracker import Demand
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, measure, plain
 from pzsdiag.analysis.rules.common import first_gap, reached_road, warning_before
 from pzsdiag.analysis.watches.base import Scope, watching

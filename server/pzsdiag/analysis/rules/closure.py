@@ -116,6 +116,8 @@ def late_end(scene: Scene) -> Iterator[Outcome]:
             return
         start = later(start, tops[0].start)
     check = duration(LATE_END, start, end, "max", limit)
+    if check.verdict == "violation" and not run.arrival_seen:
+        check = doubted(check)
     if check.verdict == "violation" or scene.last:
         yield Outcome(
             check, min(start.latest + to_ns(limit), end.latest, sight.known), running=check.high is None

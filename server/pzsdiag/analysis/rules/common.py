@@ -1,6 +1,6 @@
 """Measurements that several rules share."""
 
-from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
+from pzsdiag.analysis.moments import NEVER, Moment, Sight
 from pzsdiag.analysis.passages.scene import Scene
 from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Rule, duration, plain
@@ -47,10 +47,5 @@ def clearings(scene: Scene, start: int) -> list[Stretch]:
 
 def reached_road(scene: Scene) -> Moment | None:
     """The arrival at the road, once it can be judged."""
-    run = scene.run
-    if not run.arrived or not run.at_road:
-        return None
-    # A train that has gone sooner than it could have got there was far too fast, or turned back.
-    gone = run.cleared and not is_open(run.cleared.latest) and run.cleared.latest < run.at_road.latest
-    moment = run.arrived if gone else run.at_road
-    return moment if scene.ending or moment.latest <= scene.sight.known else None
+    moment = scene.run.at_road
+    return moment if moment and (scene.ending or moment.latest <= scene.sight.known) else None

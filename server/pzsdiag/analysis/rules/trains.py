@@ -35,8 +35,7 @@ OVERSPEED = Rule(
 
 @passage_rule(OVERSPEED, on_warning=False)
 def overspeed(scene: Scene) -> Iterator[Outcome]:
-    run, timed, approach = scene.run, scene.run.terms.timed, scene.run.terms.approach
-    entered = run.entered.get(approach.trigger or "") if approach else None
+    run, timed, entered = scene.run, scene.run.terms.timed, scene.run.triggered
     if not (timed and entered and run.arrived and run.arrival_seen) or run.arrived.latest > scene.sight.known:
         return
 

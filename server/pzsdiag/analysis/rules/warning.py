@@ -136,9 +136,7 @@ def _own_warnings(scene: Scene, called: Moment) -> Iterator[Stretch]:
     if scene.run.arrived:
         owed = min(owed, scene.run.arrived.latest)
     for each in scene.warnings:
-        if each.running or each.end.earliest > owed:
-            yield each
-        elif each.start.earliest > called.latest and not _for_something_else(scene, each):
+        if each.running or each.end.earliest > owed or (each.start.earliest > called.latest and not _for_something_else(scene, each)):
             yield each
 
 

@@ -35,7 +35,7 @@ class CrossingWatcher(Watcher):
 
     def busy_since(self) -> int | None:
         starts = [run.opened for run in self._logbook.untold]
-        return min(starts + [rivals.moment.latest for rivals in self._tracker.rivals], default=None)
+        return min(starts + [rivals.moment.latest for rivals in self._tracker.arrivals.rivals], default=None)
 
     def reads_from(self) -> int:
         return (self.busy_since() or self._desk.before) - LOOK_BACK - self._tracker.progress.blur
@@ -55,7 +55,7 @@ class CrossingWatcher(Watcher):
         ]
         if last:
             self._list_rivals()
-        return tick + TICK if self._logbook.untold or self._tracker.rivals else NEVER
+        return tick + TICK if self._logbook.untold or self._tracker.arrivals.rivals else NEVER
 
     def _told(self, run: Run, now: int, looking: bool, last: bool) -> bool:
         """Judge it as far as the time allows, and report what is new. True once it is closed."""
@@ -127,7 +127,7 @@ class CrossingWatcher(Watcher):
             self._desk.results.passages.append(passage_of(self._desk, self._crossing.id, run, closed))
 
     def _list_rivals(self) -> None:
-        for rivals in self._tracker.rivals:
+        for rivals in self._tracker.arrivals.rivals:
             if not rivals.continues:
                 run = rivals.arrival if rivals.likelier is Reading.ARRIVAL else rivals.follower
                 self._desk.results.passages.append(passage_of(self._desk, self._crossing.id, run, False))

@@ -12,7 +12,7 @@ class Lasting(RuleWatcher):
     finding: Finding | None = None
 
     def begin(self, first_seen: int, outcome: Outcome, expires: int | None = None) -> Finding:
-        tied = self.rule.stage is not Stage.UNRELATED
+        tied = self.rule.stage is not Stage.UNRELATED and outcome.check.verdict == "violation"
         run = self.desk.run_at(self.subject, outcome.time) if tied else None
         identity = stable_id(self.rule.id, self.subject, self.detail, first_seen)
         return replace(self.desk.finding(identity, self.subject, outcome, run), lasting=True, expires=expires)
