@@ -19,8 +19,9 @@ NEVER = math.inf
 _PHASE_MS = 5
 _SWEEP_S = 0.025
 _LONGEST_STEP_S = 0.05
-# 2,000 connections a second: quick enough for a start, and gentle on whatever accepts them.
-_STARTS_A_SWEEP = 50
+# Quick enough for a start, and gentle on whatever accepts the connections.
+_STARTS_A_SECOND = 2000
+_MOST_STARTS_AT_ONCE = 500
 
 
 class Polled(Protocol):
@@ -123,6 +124,8 @@ class Wheel:
         overdue = self.awake - _SWEEP_S
         self.awake += min(elapsed, _LONGEST_STEP_S)
         for watched in [watched for watched in self.watched if watched.deadline < overdue]:
-            watched.expire()
-        for _ in range(min(len(self._starts), _STARTS_A_SWEEP)):
+            # An earlier one may have withdrawn it.
+            if watched in self.watched:
+                watched.expire()
+        for _ in range(min(len(self._starts), int(elapsed * _STARTS_A_SECOND), _MOST_STARTS_AT_ONCE)):
             self._starts.popleft()()

@@ -158,3 +158,38 @@ async def test_the_wrong_protocol_is_named(no_leaked_tasks):
         async with watching(source(device.url, ONE_COIL)) as watch:
             await watch.sees("x", None)
     assert "not Modbus TCP" in watch.told("link")[0].cause
+
+
+async def test_after_a_reset_the_mute_unit_is_tried_last(device):
+    device.reply = lambda asked: None if asked.unit == 1 else device.honest_reply(asked)
+    units = [source(device.url, {f"x{n}": {"coil": 0}}, f"u{n}", unit=n, timeout_ms=200) for n in (1, 2, 3)]
+    async with watching(*units) as watch:
+        await watch.sees("x3", 0)
+        await device.stop()
+        await watch.failures(2, "u3")
+        device.asked.clear()
+        await device.start()
+        await watch.sees("x3", 0)
+    assert [asked.unit for asked in device.asked[:2]] == [2, 3]
+
+
+async def test_a_late_rtu_reply_never_lands_on_another_source_of_the_same_device(no_leaked_tasks):
+    async with Device(rtu=True) as device:
+        device.memory.update({(HOLDING, 0): 111, (HOLDING, 1): 222})
+        sources = [
+            source(device.url, {f"r{n}": {"holding_register": n}}, f"s{n}", timeout_ms=200) for n in (0, 1)
+        ]
+        async with watching(*sources) as watch:
+            await watch.sees("r1", 222)
+            honest = device.send
+
+            def hold(_, late):
+                def release(writer, frame):
+                    device.send = honest
+                    writer.write(late + frame)
+
+                device.send = release
+
+            device.send = hold
+            await eventually(lambda: len(watch.heard) >= 6)
+    assert (watch.values("r0"), watch.values("r1")) == ([111, None, 111], [222, None, 222])

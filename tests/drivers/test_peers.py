@@ -1,5 +1,8 @@
 """The drivers against servers that share no code with them: libmodbus and node-opcua."""
 
+import os
+import termios
+
 import pytest
 import pytest_asyncio
 
@@ -67,6 +70,16 @@ async def test_two_sources_share_a_serial_port(tmp_path):
             await watch.sees("coil", 1)
             await watch.sees("input", 1)
     assert all(condition.ok for condition in watch.conditions)
+
+
+async def test_the_serial_settings_reach_the_port(tmp_path):
+    async with serial_pair(tmp_path) as (ours, theirs), libmodbus_server(device=theirs):
+        async with watching(source(f"modbus+rtu://{ours}", WIRED, baud=19200, stop_bits=2)) as watch:
+            await watch.sees("coil", 0)
+            port = os.open(ours, os.O_RDONLY | os.O_NOCTTY)
+            _, _, flags, _, speed, *_ = termios.tcgetattr(port)
+            os.close(port)
+        assert (speed, flags & termios.CSTOPB) == (termios.B19200, termios.CSTOPB)
 
 
 @pytest.fixture(scope="module")

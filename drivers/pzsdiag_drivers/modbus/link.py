@@ -11,6 +11,7 @@ from pzsdiag_drivers.causes import explain
 from pzsdiag_drivers.host import Host
 from pzsdiag_drivers.modbus.connection import Connection
 from pzsdiag_drivers.modbus.port import Port
+from pzsdiag_drivers.modbus.recovery import Recovery
 from pzsdiag_drivers.wheel import NEVER
 
 if TYPE_CHECKING:
@@ -23,24 +24,24 @@ _CONNECT_S = 2.5
 class Link:
     """`deadline` is that of the request in flight or, with no connection, of the next attempt at one."""
 
-    def __init__(self, port: Port, host: Host) -> None:
+    def __init__(self, port: Port, host: Host, quiet_until: float) -> None:
         self.port = port
         self.host = host
         self.units: list[Unit] = []
-        self.deadline = NEVER
+        self.deadline = self.quiet_until = quiet_until
+        """Until when a reply to a closed link may still come, with no id to tell it by."""
+        self._recovery = Recovery(self.units, host.wheel)
         self._connection: Connection | None = None
         self._connecting: asyncio.Task[None] | None = None
         self._silence = port.silence
         self._pause: asyncio.TimerHandle | None = None
         self._waiting: deque[Unit] = deque()
         self._asker: Unit | None = None
-        self._next_retry = 0.0
 
     def join(self, unit: "Unit") -> None:
-        if not self.units:
-            self.host.wheel.watched.add(self)
-            self.host.wheel.start_soon(self._start_connecting)
+        self.host.wheel.watched.add(self)
         self.units.append(unit)
+        self.try_again()
 
     def leave(self, unit: "Unit") -> None:
         """A request of the unit that is in flight keeps the line until it is answered or overdue."""
@@ -51,20 +52,14 @@ class Link:
             self.host.wheel.watched.discard(self)
             if self._connecting:
                 self._connecting.cancel()
+            if self._asker and self.port.rtu:
+                self.quiet_until = self.deadline
             self._disconnect()
 
-    def may_retry(self, unit: "Unit") -> bool:
-        """A mute unit holds the line for a whole timeout, so the failed ones take turns, with pauses."""
-        if self._connection is None:
-            return False
-        if not unit.failures_in_a_row:
-            return True
-        failed = [other for other in self.units if other.failures_in_a_row]
-        if unit is not min(failed, key=lambda other: other.retry_at) or any(
-            other.polling for other in failed
-        ):
-            return False
-        return self.host.wheel.awake >= self._next_retry or len(failed) == len(self.units)
+    def try_again(self) -> None:
+        """For a unit that is down."""
+        if self._connection:
+            self._recovery.activate()
 
     def enqueue(self, unit: "Unit") -> None:
         self._waiting.append(unit)
@@ -100,13 +95,23 @@ class Link:
             self.deadline = NEVER
             self.host.wheel.start_soon(self._start_connecting)
             return
-        if unit := self._release():
-            unit.on_timeout(heard_something=self._connection.heard_something)
-            self._next_retry = self.host.wheel.awake + unit.retry_wait()
+        asker = self._asker
+        self._release()
+        if asker:
+            self._time_out(asker, heard_something=self._connection.heard_something)
         # While any unit may be well, so may the connection, and closing it would only hurt that unit.
         if self._all_failed():
             self._drop()
         self._ask_next()
+
+    def _time_out(self, asker: "Unit", *, heard_something: bool) -> None:
+        """Over RTU, the late reply could as well land on another source that reads the same device."""
+        for unit in self.units:
+            if unit is asker or (self.port.rtu and unit.settings.unit == asker.settings.unit):
+                if unit in self._waiting:
+                    self._waiting.remove(unit)
+                unit.on_timeout(heard_something=heard_something)
+                self._recovery.pause_mute_units(unit.retry_wait())
 
     def _release(self) -> "Unit | None":
         """Frees the line, and returns the unit that held it unless that has been closed meanwhile."""
@@ -136,11 +141,12 @@ class Link:
             self._pause.cancel()
         self._connection = self._asker = self._pause = None
         self._waiting.clear()
+        self._recovery.deactivate()
         for unit in self.units:
             unit.polling = False
 
     def _plan_reconnection(self) -> None:
-        self.deadline = self.host.wheel.awake + min(unit.retry_wait() for unit in self.units)
+        self.deadline = min(unit.retry_at for unit in self.units)
 
     def _start_connecting(self) -> None:
         if self.units:
@@ -158,5 +164,4 @@ class Link:
             self._connecting = None
         self._connection = connection
         connection.adopt()
-        for unit in self.units:
-            unit.try_to_read()
+        self.try_again()

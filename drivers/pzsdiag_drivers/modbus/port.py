@@ -49,7 +49,7 @@ class Port(NamedTuple):
         if not self.serial:
             return (await loop.create_connection(lambda: protocol, host, port))[0]
         try:
-            transport = SerialTransport(  # type: ignore[no-untyped-call]
+            transport = SerialTransport(
                 loop, protocol, host, self.baud, 8, self.parity[0].upper(), self.stop_bits, 0
             )
         except OSError:

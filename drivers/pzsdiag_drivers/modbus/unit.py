@@ -41,7 +41,7 @@ class Unit(Source):
         self.timeout = settings.timeout_ms / 1000
         self.polling = False
         self.retry_at = 0.0
-        self.deadline = NEVER
+        self.mute = False
         self._reads = [_Read(block, self) for block in plan_blocks(tuple(settings.points.values()))]
         self._at = 0
         self._sent = self._poll_began = 0
@@ -52,12 +52,10 @@ class Unit(Source):
     def start(self) -> None:
         self.link.join(self)
         self.host.wheel.add(self, self.settings.poll_ms)
-        self._retry_in(0)
 
     def close(self) -> None:
         self.polling = False
         self.host.wheel.remove(self)
-        self.host.wheel.watched.discard(self)
         self.link.leave(self)
 
     def resend(self) -> None:
@@ -81,12 +79,8 @@ class Unit(Source):
             if not self.polling:
                 self._begin(late_after)
 
-    def expire(self) -> None:
-        """A unit that is down is tried at its own pace, however long its period."""
-        self.try_to_read()
-
     def try_to_read(self) -> None:
-        if not self.polling and self.host.wheel.awake >= self.retry_at and self.link.may_retry(self):
+        if not self.polling and self.host.wheel.awake >= self.retry_at:
             self._begin(NEVER)
 
     def next_request(self) -> tuple[Request, float]:
@@ -104,6 +98,7 @@ class Unit(Source):
 
     def on_reply(self, pdu: bytes) -> None:
         read = self._reads[self._at]
+        self.mute = False
         if self._late_reply_possible:
             # This may answer the request that timed out. The true answer is let pass unheard.
             self._late_reply_possible = self.polling = False
@@ -120,7 +115,7 @@ class Unit(Source):
             self._go_on()
 
     def on_timeout(self, *, heard_something: bool) -> None:
-        self._late_reply_possible = self.link.port.rtu
+        self.mute, self._late_reply_possible = True, self.link.port.rtu
         cause = f"unit {self.settings.unit} gives no answer within {self.settings.timeout_ms} ms"
         if heard_something:
             cause += "; other bytes came, so check the protocol, the baud rate and the parity"
@@ -138,8 +133,8 @@ class Unit(Source):
         self._retry_in(self.retry_wait())
 
     def _retry_in(self, seconds: float) -> None:
-        self.deadline = self.retry_at = self.host.wheel.awake + seconds
-        self.host.wheel.watched.add(self)
+        self.retry_at = self.host.wheel.awake + seconds
+        self.link.try_again()
 
     def _begin(self, late_after: float) -> None:
         self.polling, self._at, self._late_after = True, 0, late_after
@@ -183,7 +178,6 @@ class Unit(Source):
     def _report_baseline(self) -> None:
         """Only after a whole poll, or a device that answers one block of two would come and go for ever."""
         now = self.host.now()
-        self.host.wheel.watched.discard(self)
         self.come_up(now)
         for read in self._reads:
             if read.pdu:

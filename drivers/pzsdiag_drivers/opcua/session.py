@@ -51,15 +51,23 @@ class Session:
         return bool(self._client.uaclient.has_session)
 
     async def open(self) -> None:
-        await self._connect()
         async with self._exchange():
             await self._client.create_session()
         await self._activate()
 
+    async def connect(self) -> None:
+        """A new connection and secure channel, for `open` or `resume` to use."""
+        self._disconnect()
+        async with self._exchange():
+            _, host, port = self._settings.endpoint
+            await self._client.uaclient.connect_socket(host, port)
+            self._client.uaclient.protocol.timeout = _LIBRARY_TIMEOUT_S
+            await self._client.send_hello()
+        async with self._exchange(securing=self._settings.security != "None"):
+            await self._open_channel(renew=False)
+
     async def resume(self) -> None:
-        """Carry the session over to a new connection."""
-        self.disconnect()
-        await self._connect()
+        """Carry the session over to the new connection."""
         self._client.uaclient.session.rebind_authentication_token()
         await self._activate()
 
@@ -74,9 +82,9 @@ class Session:
                     async with self._exchange(seconds):
                         await self._client.close_secure_channel()
         finally:
-            self.disconnect()
+            self._disconnect()
 
-    def disconnect(self) -> None:
+    def _disconnect(self) -> None:
         if protocol := self._client.uaclient.protocol:
             # Its loss is noticed later, and must not be taken for the loss of the next connection.
             protocol.on_connection_lost = None
@@ -102,15 +110,6 @@ class Session:
             async with self._exchange():
                 await self._open_channel(renew=True)
                 self._client.uaclient.revolve_security_token()
-
-    async def _connect(self) -> None:
-        async with self._exchange():
-            _, host, port = self._settings.endpoint
-            await self._client.uaclient.connect_socket(host, port)
-            self._client.uaclient.protocol.timeout = _LIBRARY_TIMEOUT_S
-            await self._client.send_hello()
-        async with self._exchange(securing=self._settings.security != "None"):
-            await self._open_channel(renew=False)
 
     async def _open_channel(self, *, renew: bool) -> None:
         await self._client.open_secure_channel(renew=renew)

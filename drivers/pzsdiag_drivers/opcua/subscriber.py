@@ -17,6 +17,7 @@ from pzsdiag_drivers.source import Source
 
 _CHORES_EVERY = 2 * SECOND
 _GOODBYE_S = 0.4
+_LEAST_WAIT_S = 0.1
 # A session is worth resuming only so long; meanwhile the old values pass for current.
 _RESUME_WAITS_S = (0.1, 0.2, 0.4)
 _RESUME_S = 3.0
@@ -57,13 +58,15 @@ class Subscriber(Source):
     async def _keep_watching(self) -> None:
         try:
             while True:
+                began = self.host.wheel.awake
                 try:
                     await self._replace_session()
                     await self._watch()
                 except SessionError as error:
                     self.fail(str(error))
                 await self._session.close(_GOODBYE_S)
-                await asyncio.sleep(self.retry_wait())
+                # An attempt that ran into a timeout has done its waiting already.
+                await asyncio.sleep(max(began + self.retry_wait() - self.host.wheel.awake, _LEAST_WAIT_S))
         finally:
             # Not on the wheel's patience, which stops when the field does.
             with suppress(TimeoutError):
@@ -73,14 +76,12 @@ class Subscriber(Source):
     async def _replace_session(self) -> None:
         """Servers have few sessions to give, so one that an outage has left behind is closed first."""
         if self._session.exists:
-            try:
+            await self._session.connect()
+            with suppress(SessionError):
                 await self._session.resume()
-            except SessionError as error:
-                # A server that cannot be reached may still hold it; one that refuses it does not.
-                if isinstance(error.__cause__, OSError):
-                    raise
             await self._session.close(_GOODBYE_S)
         self._session = Session(self.settings, self._credentials, self.host)
+        await self._session.connect()
         await self._session.open()
 
     async def _watch(self) -> None:
@@ -123,6 +124,7 @@ class Subscriber(Source):
                 for wait in _RESUME_WAITS_S:
                     await asyncio.sleep(wait)
                     with suppress(ConnectionDroppedError):
+                        await self._session.connect()
                         await self._session.resume()
                         return True
         except (SessionError, TimeoutError):

@@ -8,6 +8,7 @@ from pzsdiag_drivers.readings import MILLISECOND, SECOND
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SAMPLES_KEPT = 5 * SECOND
+_BACK_WITHIN = 0.9
 # Many servers stamp whole milliseconds.
 _STAMP_STEP = MILLISECOND
 
@@ -33,6 +34,7 @@ class ServerClock:
         self.allowed_skew = allowed_skew
         self._samples: deque[tuple[int, int, int]] = deque(maxlen=1000)
         self._least = self._most = 0
+        self._off = False
         self.fault = "the server does not tell its time"
         """Why its times cannot be used; empty if they can."""
 
@@ -46,12 +48,11 @@ class ServerClock:
         least, most = max(sample[1] for sample in samples), min(sample[2] for sample in samples)
         # Bounds that contradict each other mean a clock that has stepped; both readings of it may be true.
         self._least, self._most = sorted((least, most))
-        if least > self.allowed_skew:
-            self.fault = f"the server's clock is {least / SECOND:.1f} s ahead"
-        elif most < -self.allowed_skew:
-            self.fault = f"the server's clock is {-most / SECOND:.1f} s behind"
-        else:
-            self.fault = ""
+        # A clock that stands just at the limit must not raise and clear its alarm with every sample.
+        limit = self.allowed_skew * _BACK_WITHIN if self._off else self.allowed_skew
+        self._off = least > limit or most < -limit
+        lead = f"{least / SECOND:.1f} s ahead" if least > limit else f"{-most / SECOND:.1f} s behind"
+        self.fault = f"the server's clock is {lead}" if self._off else ""
 
     def place(self, stamp: int | None) -> Span | None:
         if stamp is None or self.fault:
