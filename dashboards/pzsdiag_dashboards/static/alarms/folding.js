@@ -26,6 +26,13 @@ export function openAlarms() {
   return arranged;
 }
 
+/** @param {string} crossing */
+export function gravestPriority(crossing) {
+  return openAlarms()
+    .ofCrossing.get(crossing)
+    ?.reduce((least, { priority }) => Math.min(least, priority), Infinity);
+}
+
 /**
  * @param {Story[]} stories
  * @returns {Story[][]} Most rows hold one story.

@@ -51,27 +51,39 @@ export function followTrains(crossing, signal) {
 
 /** @returns {import("../lib/widgets.js").Column<Passage>[]} */
 function columns() {
-  /** @param {Passage} passage */
-  const when = ({ id, arrival, time }) =>
-    h("a", { href: href(["passage", id]) }, formatRecent(arrival ?? time, link.now()));
-  /** @param {Passage} passage A train that has not yet cleared the road has passed no test. */
-  const outcome = ({ end, verdict }) =>
-    end || verdict === "violation"
-      ? verdictBadge(verdict)
-      : h("span", { class: "badge muted" }, t("underWay"));
-  /** @param {Passage} passage */
-  const way = ({ direction, approach }) =>
-    `${{ rising: "→ ", falling: "← " }[direction ?? ""] ?? ""}${approach ?? t("shunting")}`;
   return [
-    { title: t("time"), class: "nowrap", cell: when },
-    { title: t("approach"), cell: way },
-    {
-      title: t("measured"),
-      class: "number",
-      cell: ({ warning_s }) => h("b", {}, formatQuantity(warning_s, "s", 1)),
-    },
-    { title: t("required"), class: "number", cell: ({ required_s }) => formatQuantity(required_s, "s", 1) },
-    { title: t("speed"), class: "number", cell: ({ speed_kmh }) => formatQuantity(speed_kmh, "km/h", 0) },
+    { title: t("time"), class: "nowrap", cell: linkTo },
+    { title: t("approach"), class: "extra", cell: way },
+    { title: t("measured"), class: "number", cell: (train) => h("b", {}, seconds(train.warning_s, train)) },
+    { title: t("required"), class: "number", cell: (train) => seconds(train.required_s, train) },
+    { title: t("speed"), class: "number extra", cell: (train) => formatQuantity(train.speed_kmh, "km/h", 0) },
     { title: t("verdict"), cell: outcome },
   ];
+}
+
+/** @param {Passage} passage */
+function linkTo({ id, arrival, time }) {
+  return h("a", { href: href(["passage", id]) }, formatRecent(arrival ?? time, link.now()));
+}
+
+/** @param {Passage} passage */
+function way({ direction, approach }) {
+  const arrow = { rising: "→ ", falling: "← " }[direction ?? ""] ?? "";
+  return arrow + (approach ?? t("shunting"));
+}
+
+/**
+ * A near miss gets the digits that show it.
+ * @param {number | null} value
+ * @param {Passage} passage
+ */
+function seconds(value, { warning_s: measured, required_s: required }) {
+  const near = measured !== null && required !== null && Math.abs(measured - required) < 0.1;
+  return formatQuantity(value, "s", near ? 3 : 1);
+}
+
+/** @param {Passage} passage A train that has not yet crossed the road has passed no test. */
+function outcome({ end, arrival, verdict }) {
+  const remark = verdict !== "violation" && !end ? "underWay" : verdict === "ok" && !arrival && "noArrival";
+  return remark ? h("span", { class: "badge muted" }, t(remark)) : verdictBadge(verdict);
 }

@@ -5,6 +5,7 @@
  * @typedef {object} Picture The points at one instant, live or replayed.
  * @property {number} now
  * @property {(id: string) => Reading | undefined} point Undefined for a point that is not mapped.
+ * @property {(crossing: string) => number | undefined} [alarm] The priority of its gravest open alarm.
  * @typedef {"on" | "off" | "no-data" | "unwatched"} Contact
  */
 

@@ -32,6 +32,13 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
   );
   const [plateTop, width] = [top - ROAD_REACH - PLATE_HEIGHT - 8, plateWidth(crossing)];
   const state = svg("text", { class: "state", y: plateTop + 33 });
+  const priority = svg("text", { y: 4.5 });
+  const flag = svg(
+    "g",
+    { class: "flag", transform: `translate(${width / 2 - 14} ${plateTop})` },
+    svg("rect", { x: -14, y: -8, width: 28, height: 16, rx: 3 }),
+    priority,
+  );
   const element = svg(
     linked ? "a" : "g",
     {
@@ -43,7 +50,7 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
     svg("rect", { class: "plate", x: -width / 2, y: plateTop, width, height: PLATE_HEIGHT, rx: 3 }),
     svg("text", { class: "title", y: plateTop + 17 }, plateTitle(crossing)),
     state,
-    [road, ...lights, ...barriers],
+    [flag, road, ...lights, ...barriers],
     svg("text", { class: "km", y: bottom + ROAD_REACH + 15 }, `km ${formatKm(crossing.km)}`),
   );
   return {
@@ -55,6 +62,9 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
       for (const [index, barrier] of crossing.barriers.entries()) {
         set(barriers[index], { "data-aspect": barrierAspect(picture, id, barrier) });
       }
+      const alarm = picture.alarm?.(id);
+      set(flag, { "data-priority": alarm });
+      setText(priority, alarm ? `P${alarm}` : "");
       const words = crossingWords(picture, crossing);
       // A long pair of states is squeezed, never cut.
       set(state, { textLength: words.length * 6.8 > width && width - 8, lengthAdjust: "spacingAndGlyphs" });

@@ -21,12 +21,13 @@ export const ROW = 62;
 export const SLANT = 46;
 export const POST = 22;
 const ROAD_ROOM = 40;
-const HEAD = 104;
-const FOOT = 78;
+/** The height needed above and below a row: by its names, and by a road with its plate and its kilometre. */
+const HEAD = { names: 34, road: 96, station: 26 };
+const FOOT = { names: 34, road: 66, ruler: 28 };
 const LETTER = 8.4;
 
 /** @param {string} text */
-export function widthOf(text) {
+function widthOf(text) {
   return text.length * LETTER;
 }
 
@@ -59,10 +60,13 @@ export function layOut(stretch) {
     ...roads.flatMap(roadClaims),
     ...stations.flatMap(({ km }) => km.map((end) => claim(end, [], 0))),
   ]);
-  const head = HEAD + (stations.length ? 24 : 0);
+  const above = Math.max(HEAD.names, ...roads.map(({ first }) => HEAD.road - (first - top) * ROW));
+  const head = above + (stations.length ? HEAD.station : 0);
   /** @type {(row: number) => number} */
   const y = (at) => head + (at - top) * ROW;
-  return { ...scale, y, height: y(bottom) + FOOT, spans, turnouts, roads, signals, indicators, stations };
+  const height =
+    Math.max(y(bottom) + FOOT.names, ...roads.map(({ last }) => y(last) + FOOT.road)) + FOOT.ruler;
+  return { ...scale, y, height, spans, turnouts, roads, signals, indicators, stations };
 }
 
 /**
@@ -150,10 +154,15 @@ function lane(row, side) {
   return `${row}${side < 0 ? "above" : "below"}`;
 }
 
+/** @param {string} id How far the name of a section, or its age, reaches to each side. */
+export function labelRoom(id) {
+  return Math.max(24, widthOf(id) / 2 + 4);
+}
+
 /** @param {Span} span */
 function spanClaims({ id, row, low, high, labelKm }) {
   const track = [`${row}`];
-  const label = claim(labelKm, [lane(row, -1), lane(row, 1), ...track], Math.max(24, widthOf(id) / 2 + 4));
+  const label = claim(labelKm, [lane(row, -1), lane(row, 1), ...track], labelRoom(id));
   return [claim(low, track, 0), claim(high, track, 0), label];
 }
 
@@ -182,7 +191,8 @@ function roadClaims({ crossing, km, first, last }) {
   return [
     claim(km, beside, ROAD_ROOM),
     claim(km, rows.map(String), 24),
-    claim(km, ["plates"], plateWidth(crossing) / 2),
+    claim(km, [lane(first - 1, -1), `${first - 1}`, lane(first - 1, 1)], plateWidth(crossing) / 2),
+    claim(km, [lane(last + 1, -1), `${last + 1}`], ROAD_ROOM),
   ];
 }
 

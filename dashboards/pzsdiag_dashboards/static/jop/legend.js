@@ -69,7 +69,7 @@ function track(d = "M-26 0H26") {
 }
 
 function road() {
-  return roadSymbol([0], 17);
+  return roadSymbol([0], 15);
 }
 
 /** @type {(entry: Entry) => Entry} */

@@ -1,14 +1,11 @@
 /** The JOP drawing of a plan. It shows whatever picture it is handed, live or from the past. */
 
-import { fill, h, set, svg } from "../lib/dom.js";
+import { fill, h } from "../lib/dom.js";
 import { formatDuration } from "../lib/format.js";
 import { t } from "../texts/points.js";
 import { CAUSES, contact, unknownFor } from "./aspects.js";
-import { drawCrossing } from "./draw-crossing.js";
-import { drawRuler, drawStations } from "./draw-margins.js";
-import { drawIndicator, drawSignal } from "./draw-posts.js";
-import { drawBareTrack, drawSection, drawSwitch } from "./draw-track.js";
 import { layOut } from "./layout.js";
+import { drawStrip, stripsOf } from "./strips.js";
 import { stretchesOf } from "./stretches.js";
 
 /**
@@ -70,30 +67,13 @@ export function drawStretches(stretches, { focus, linked = true } = {}) {
  */
 function drawStretch(stretch, focus, linked) {
   const layout = layOut(stretch);
-  const { width, height } = layout;
-  const longestFirst = [...layout.spans].sort((a, b) => b.high - b.low - (a.high - a.low));
-  const figures = [
-    ...longestFirst.map((span) => drawSection(span, layout, stretch.routes)),
-    ...layout.turnouts.map((turnout) => drawSwitch(turnout, layout)),
-    ...layout.signals.map((signal) => drawSignal(signal, layout)),
-    ...layout.indicators.map((indicator) => drawIndicator(indicator, layout)),
-    ...layout.roads.map((road) => drawCrossing(road, layout, linked)),
-  ];
-  const drawing = svg(
-    "svg",
-    { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": t("drawing") },
-    drawRuler(layout),
-    drawStations(layout),
-    drawBareTrack(layout),
-    figures.map((figure) => figure.element),
-  );
-  const [scroller, caption] = [h("div", { class: "scroller" }, drawing), h("figcaption")];
-  const element = h("figure", { class: "stretch" }, scroller, caption);
+  const strips = stripsOf(layout, focus);
+  const width = Math.max(...strips.map(([from, to]) => to - from));
+  const drawn = strips.map((strip) => drawStrip(layout, stretch.routes, strip, { width, focus, linked }));
+  const figures = drawn.flatMap((strip) => strip.figures);
+  const caption = h("figcaption");
+  const element = h("figure", { class: "stretch" }, ...drawn.map((strip) => strip.element), caption);
   element.style.setProperty("--units", String(width));
-  const centre = layout.roads.find(({ crossing }) => crossing.id === focus) ?? layout.roads[0];
-  if (centre) centreOnceShown(scroller, layout.x(centre.km) / width);
-  for (const { element: figure } of figures)
-    if (figure.dataset.id === focus) set(figure, { "aria-current": "true" });
 
   const elements = elementsOf(stretch);
   /** @param {Picture} picture */
@@ -141,17 +121,4 @@ function describeRoutes(picture, { routes }) {
   const locked = routes.filter(({ id }) => contact(picture, `${id}.locked`) === "on");
   const names = locked.map(({ id, name }) => (name ? `${id} (${name})` : id));
   return names.length ? t("caption.routes", { names: names.join(", ") }) : "";
-}
-
-/**
- * A phone shows only a part of a long stretch; that should be the crossing.
- * @param {HTMLElement} scroller
- * @param {number} fraction
- */
-function centreOnceShown(scroller, fraction) {
-  const observer = new ResizeObserver(() => {
-    scroller.scrollLeft = fraction * scroller.scrollWidth - scroller.clientWidth / 2;
-    observer.disconnect();
-  });
-  observer.observe(scroller);
 }

@@ -55,7 +55,15 @@ export function roadSymbol(heights, reach = ROAD_REACH) {
     "g",
     { class: "road" },
     svg("path", { class: "surface", d: beside.join("") }),
-    svg("path", { class: "surface cut", d: heights.map((y) => band(y - 8.5, y + 8.5)).join("") }),
+    svg(
+      "g",
+      { class: "cut" },
+      svg("path", {
+        class: "verge",
+        d: heights.map((y) => `M${-ROAD_HALF - 4} ${y}H${ROAD_HALF + 4}`).join(""),
+      }),
+      svg("path", { class: "surface", d: heights.map((y) => band(y - 8.5, y + 8.5)).join("") }),
+    ),
     svg("path", { class: "centre", d: `M0 ${top + 2}V${heights[0] - 10}M0 ${bottom - 2}V${edges.at(-2)}` }),
   );
 }

@@ -1,5 +1,6 @@
 /** The live points of one page. While they are not known to be current, every one reads as "no data". */
 
+import { gravestPriority } from "../alarms/folding.js";
 import { link } from "./link.js";
 import { Stream } from "./stream.js";
 
@@ -35,7 +36,8 @@ export class Feed {
   /** @returns {import("../jop/aspects.js").Picture} */
   picture() {
     const now = link.now();
-    if (link.live && this.#stream.current) return { now, point: (id) => this.#points.get(id) };
+    if (link.live && this.#stream.current)
+      return { now, point: (id) => this.#points.get(id), alarm: gravestPriority };
     const { heardAt } = this.#stream;
     const lost = { value: null, time: heardAt || now };
     /** @param {string} id */

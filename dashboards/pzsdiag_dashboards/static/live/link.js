@@ -22,7 +22,7 @@ class Link {
   revision = 0;
   recording = true;
   needsLogin = false;
-  /** The server's time when the link was last live; 0 before that. */
+  /** The server's time when the link was last live; 0 if it has not been since the login. */
   lastLive = 0;
 
   // It asks for no points but the server's own: each page follows the ones that it shows.
@@ -43,15 +43,20 @@ class Link {
   /** After logging in or out. */
   restart() {
     this.needsLogin = false;
-    this.#stream.drop();
+    this.lastLive = 0;
+    this.#stream.drop(true);
   }
 
   async #prepare() {
     try {
       await refreshWho(AbortSignal.timeout(WHO_TIMEOUT_MS));
       this.needsLogin = who === null;
-      if (who) await refreshSite(AbortSignal.timeout(SITE_TIMEOUT_MS));
-      else this.#setAlarms([], true);
+      if (who) {
+        await refreshSite(AbortSignal.timeout(SITE_TIMEOUT_MS));
+      } else {
+        this.#setAlarms([], true);
+        this.lastLive = 0;
+      }
       return who !== null;
     } catch (error) {
       if (!(error instanceof ApiError)) console.error(error);

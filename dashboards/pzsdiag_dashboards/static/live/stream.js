@@ -62,12 +62,13 @@ export class Stream {
     return this.messages > 0 && this.now() - this.heardAt < STALE_MS && this.#silence() < STALE_MS;
   }
 
-  /** Gives up this connection; the next one follows shortly. */
-  drop() {
+  /** Gives up this connection; the next one follows, after a pause unless `atOnce`. */
+  drop(atOnce = false) {
     if (this.#socket) Object.assign(this.#socket, { onmessage: null, onclose: null }).close();
     this.#socket = null;
     this.messages = 0;
     this.#setMark();
+    if (atOnce) this.#mark.steady = -Infinity;
   }
 
   #watch() {

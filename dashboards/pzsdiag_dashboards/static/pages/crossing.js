@@ -42,7 +42,7 @@ export async function render({ root, params: { id }, signal }) {
   );
   const title = heading(crossingTitle(id), facts, h("nav", { class: "toolbar" }, links(id), controls));
   title.classList.add("crossing-heading");
-  fill(root, title, notices, panel.element, equipment.element, lists, legend());
+  fill(root, title, unsafeNotice(detail), notices, panel.element, equipment.element, lists, legend());
 
   const unfolded = new Set();
   keepDrawing(() => {
@@ -54,13 +54,12 @@ export async function render({ root, params: { id }, signal }) {
     );
     equipment.show(picture, mainsLost?.time);
     patch(controls, may("maintainer") && maintenanceButton(id, Boolean(maintenance)));
+    patch(notices, maintenance && maintenanceNotice(maintenance), sources.notices(picture));
     patch(
-      notices,
-      unsafeNotice(detail),
-      maintenance && maintenanceNotice(maintenance),
-      sources.notices(picture),
+      lists,
+      card(t("lastTrains"), h("div", { class: "trains" }, trains.table())),
+      card(t("nav.alarms"), alarmsOf(id, unfolded)),
     );
-    patch(lists, card(t("lastTrains"), trains.table()), card(t("nav.alarms"), alarmsOf(id, unfolded)));
   }, signal);
 }
 
@@ -91,8 +90,16 @@ function designLink(crossing, className) {
 /** @param {import("../lib/site.js").Detail} detail */
 function unsafeNotice({ id, unsafe }) {
   if (!unsafe.length) return null;
-  const rows = unsafe.map((text) => h("p", {}, say(text)));
-  return h("div", { class: "notice bad" }, h("b", {}, `⚠ ${t("unsafeDesign")} · `, designLink(id)), rows);
+  const [first, ...others] = unsafe.map((text) => h("p", {}, say(text)));
+  const more =
+    others.length > 0 && h("details", {}, h("summary", {}, t("others", { count: others.length })), others);
+  return h(
+    "div",
+    { class: "notice bad" },
+    h("b", {}, `⚠ ${t("unsafeDesign")} · `, designLink(id)),
+    first,
+    more,
+  );
 }
 
 /** @param {import("../live/link.js").MaintenanceWindow} maintenance */

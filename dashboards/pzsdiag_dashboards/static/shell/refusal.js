@@ -4,11 +4,11 @@ import { toast } from "../lib/toast.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/common.js";
 
-/** A control that needs no server says so with `data-offline`. */
+/** Before the first picture there is nothing to mislead. A control that needs no server has `data-offline`. */
 export function refuseClicksWhileLost() {
   /** @param {Event} event */
   const refuse = (event) => {
-    if (link.live || link.needsLogin || !(event.target instanceof Element)) return;
+    if (link.live || !link.lastLive || !(event.target instanceof Element)) return;
     const control = event.type === "submit" ? event.target : event.target.closest("a, button");
     if (!control || control.hasAttribute("data-offline")) return;
     event.preventDefault();

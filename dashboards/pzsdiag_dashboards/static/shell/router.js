@@ -51,7 +51,8 @@ export async function showPage() {
   } catch (error) {
     if (signal.aborted || isAbort(error)) return;
     failure = page ? "data" : "module";
-    if (!(error instanceof ApiError)) console.error(error);
+    // A failed request is already in the console; a mistake in a script is not.
+    if (page ? !(error instanceof ApiError) : error instanceof SyntaxError) console.error(error);
     explain(root, error instanceof Error ? error.message : t("error.unreachable"));
   }
   root.ariaBusy = null;

@@ -43,6 +43,7 @@ export const texts = {
   measured: { en: "Warning", cs: "Výstraha" },
   required: { en: "Required", cs: "Požadováno" },
   speed: { en: "Speed", cs: "Rychlost" },
+  noArrival: { en: "did not cross", cs: "neprojel" },
   underWay: { en: "under way", cs: "probíhá" },
 };
 

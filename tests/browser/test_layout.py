@@ -1,0 +1,154 @@
+"""Any site can be drawn, on any screen."""
+
+import itertools
+import re
+
+from pzsdiag.core.codec import to_data
+from pzsdiag.simulator.designs import KINDS, random_site
+from pzsdiag.site.loader import load_site
+from pzsdiag.site.model import Site
+from pzsdiag.web.site_plan import plan_of
+from tests.support.alarms import fault, violation
+from tests.support.browser import PHONE, WALL, expect
+from tests.support.commands import DATA
+from tests.support.panel import drawn, press, shows
+from tests.support.server import running_server, set_points
+from tests.support.simulated import shipped_site
+
+MEASURE = """async (plan) => {
+  const { drawPanel } = await import("./static/jop/panel.js");
+  const panel = drawPanel(plan);
+  document.querySelector("main").replaceChildren(panel.element);
+  panel.show({ now: 0, point: () => ({ value: null, time: 0 }) });
+  const box = (element) => element.getBoundingClientRect().toJSON();
+  const named = [...panel.element.querySelectorAll(".name, .plate, .km, .lights, .signal, .indicator")];
+  return {
+    broken: /NaN|undefined|Infinity/.test(new XMLSerializer().serializeToString(panel.element)),
+    ids: [...panel.element.querySelectorAll("[data-id]")].map((element) => element.dataset.id),
+    boxes: named.map((element) => [element.closest("[data-id]").dataset.id, box(element)]),
+    rows: Object.fromEntries([...panel.element.querySelectorAll(".section")].map(
+      (section) => [section.dataset.id, box(section.querySelector(".name")).top])),
+    scrolls: [...panel.element.querySelectorAll(".scroller")].some((e) => e.scrollWidth > e.clientWidth),
+  };
+}"""
+
+
+def plain_crossings(count, line_of, spacing_km=2.0):
+    """Each has two overlapping sections, which meet those of its neighbours when 2 km apart."""
+    crossings, sections = [], []
+    for n in range(count):
+        km, name = round(1 + n * spacing_km, 3), f"P{n}"
+        sections += [
+            {"id": f"{name}-A", "km": [km - 1, km + 0.008]},
+            {"id": f"{name}-B", "km": [km - 0.008, km + 1]},
+        ]
+        approach = {
+            "id": "odd",
+            "start_km": km - 1,
+            "speeds": "60",
+            "trigger": f"{name}-A",
+            "arrival": f"{name}-B",
+        }
+        crossings.append(
+            {
+                "id": name,
+                "type": "PZS 3SBI",
+                "line": line_of(n),
+                "km": km,
+                "edges": [km - 0.002, km + 0.002],
+                "design": {"dp": 12.6, "tr": 1},
+                "approach": [approach],
+            }
+        )
+    return {"format": 1, "crossing": crossings, "section": sections}
+
+
+def without_rows(site):
+    data = site.model_dump(exclude_unset=True)
+    return Site.model_validate(data | {"section": [section | {"track": 0} for section in data["section"]]})
+
+
+def overlap(a, b):
+    return all(
+        min(a[far], b[far]) - max(a[near], b[near]) > 1
+        for near, far in (("left", "right"), ("top", "bottom"))
+    )
+
+
+async def test_every_kind_of_site_is_drawn_whole_with_nothing_on_top_of_anything(browser, server):
+    page = await browser.open(server.url + "/#/alarms")
+    await expect(page.locator("h1")).to_be_visible()
+    sites = {f"{kind} {seed}": random_site(kind, seed) for kind in KINDS for seed in range(3)}
+    sites |= {name: load_site(DATA / name) for name in ("p3376.toml", "p7152-part.toml")}
+    sites |= {"shipped": shipped_site(), "long": Site.model_validate(plain_crossings(20, lambda n: "Long"))}
+    sites |= {
+        f"{name}, no rows": without_rows(sites[name]) for name in ("shipped", "two-tracks 0", "station 0")
+    }
+    for name, site in sites.items():
+        for owners in site.lines.values():
+            seen = await page.evaluate(MEASURE, to_data(plan_of(site, owners), site.zone))
+            assert not seen["broken"] and not seen["scrolls"], name
+            assert set(seen["ids"]) == set(owners) - {each.id for each in (*site.route, *site.station)}, name
+            pairs = itertools.combinations(seen["boxes"], 2)
+            clashes = [(a, b) for (a, one), (b, other) in pairs if a != b and overlap(one, other)]
+            assert not clashes, name
+            rows = seen["rows"]
+            if "A1" in rows:
+                assert rows["A0"] == rows["B0"] != rows["A1"] == rows["B1"], name
+            if "3K" in rows:
+                assert rows["T1"] == rows["1K"] == rows["T3"], name
+                assert len({rows["1K"], rows["2K"], rows["3K"]}) == 3, name
+
+
+async def test_no_page_is_wider_than_a_phone_or_a_wall(browser, server):
+    await server.stores.alarms.observe([violation(server.clock), fault(server.clock)])
+    pages = ("", "line?name=Zaječí - Hodonín", "crossing/P7152", "alarms", "alarms/aside", "alarms/history")
+    for size, locale in ((PHONE, "cs-CZ"), (WALL, "en-GB")):
+        page = await browser.open(server.url, size=size, locale=locale)
+        for address in (*pages, "alarms/audit", "accounts"):
+            await page.evaluate("document.querySelector('h1')?.remove()")
+            await page.goto(f"{server.url}/#/{address}")
+            await expect(page.locator("h1")).to_be_visible()
+            assert await page.locator("html, main").evaluate_all(
+                "all => all.every(e => e.scrollWidth <= e.clientWidth)"
+            ), address
+            await expect(page.locator("#alarm-line")).to_be_in_viewport(ratio=0.99)
+
+
+async def test_an_overview_of_4000_puts_trouble_first_and_searches_without_diacritics(
+    browser, tmp_path, no_drivers
+):
+    data = plain_crossings(4000, lambda n: "Čížkovice - Třebívlice" if n < 3 else f"Line {n // 100}")
+    points = {f"P{n}.warning": {"coil": n} for n in range(4000)}
+    site = Site.model_validate(
+        data | {"source": [{"id": "all", "url": "modbus+tcp://127.0.0.1:502", "points": points}]}
+    )
+    async with running_server(site, tmp_path) as server:
+        set_points(server, {point: 0 for point in points if point != "P2500.warning"})
+        await server.stores.alarms.observe(
+            [fault(server.clock, subject="P3000"), violation(server.clock, subject="P3999")]
+        )
+        page = await browser.open(server.url)
+        names = page.locator("td.which")
+        await expect(names).to_have_text(["P3999", "P2500", "P3000", *(f"P{n}" for n in range(47))])
+        await press(page, "No data: 1")
+        await expect(names).to_have_text(["P2500"])
+        await press(page, "All: 4000")
+        await page.keyboard.type("/TREBIVLICE ciz")
+        await expect(names).to_have_text(["P0", "P1", "P2"])
+        await expect(page).to_have_url(re.compile(r"q=TREBIVLICE\+ciz$"))
+
+        await page.goto(server.url + "/#/crossing/P3999")
+        set_points(server, {"P3999.warning": 1})
+        await shows(page, {"P3999": "warning", "P3999-A": "unwatched"})
+
+
+async def test_a_line_of_many_separate_crossings_is_paged(browser, tmp_path):
+    site = Site.model_validate(plain_crossings(45, lambda n: "", spacing_km=3))
+    async with running_server(site, tmp_path) as server:
+        page = await browser.open(server.url)
+        await page.get_by_role("link", name="No line given").first.click()
+        await expect(page.locator(".stretch")).to_have_count(40)
+        await page.get_by_role("link", name="Higher km").click()
+        await expect(page.locator(".stretch")).to_have_count(5)
+        await expect(drawn(page, "P44")).to_contain_text("not monitored")

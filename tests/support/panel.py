@@ -1,0 +1,34 @@
+"""Finds things on the dispatcher's pages."""
+
+from tests.support.browser import expect
+
+
+def drawn(page, element_id):
+    return page.locator(f'.stretch [data-id="{element_id}"]')
+
+
+async def shows(page, aspects):
+    for element_id, aspect in aspects.items():
+        await expect(drawn(page, element_id)).to_have_attribute("data-aspect", aspect)
+
+
+async def link_is(page, state):
+    await expect(page.locator("body")).to_have_attribute("data-link", state)
+
+
+async def press(scope, label):
+    await scope.get_by_role("button", name=label, exact=True).click()
+
+
+async def confirm(page, **fields):
+    """Fills in the open dialog, and sends it from the keyboard."""
+    dialog = page.locator("dialog")
+    for name, value in fields.items():
+        await dialog.locator(f"[name={name}]").fill(value)
+    await dialog.locator("button.primary").press("Enter")
+    await expect(dialog).to_have_count(0)
+
+
+def fact(page, name):
+    """The value beside this name on a crossing's page."""
+    return page.locator(".facts-list div").filter(has_text=name).locator("dd")
