@@ -1,6 +1,4 @@
 # pzsdiag with its archive and Grafana. docs/operations.md gives the steps.
-name: pzsdiag
-
 services:
   pzsdiag:
     build: { context: .., dockerfile: deploy/Dockerfile }

@@ -69,7 +69,6 @@ def command(
         set_up_output(encoding="utf-8")
         print(to_json(_Answer(results.passages, results.findings, log.warnings), site.zone))
     else:
-        set_up_output()
         print("\n".join(LogSummary(site, log, results, language).lines(every_passage=every_passage)))
     for warning in log.warnings:
         print(f"warning: {warning}", file=sys.stderr)

@@ -7,6 +7,7 @@ from importlib import import_module
 import typer
 
 from pzsdiag.cli.options import BAD_INPUT
+from pzsdiag.cli.terminal import set_up_output
 from pzsdiag.core.errors import InputError
 
 # Each names a module here whose `command` is a function, or a Typer of subcommands.
@@ -52,6 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Importing every command would add a second to the start of each.
     asked = tuple(name for name in arguments[:1] if name in COMMANDS)
+    set_up_output()
     try:
         build_app(asked or COMMANDS)(arguments, prog_name="pzsdiag")
     except InputError as error:
