@@ -12,7 +12,7 @@ from pzsdiag.analysis.moments import NEVER, is_open
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.analysis.rule import RULES
 from pzsdiag.analysis.traces import TIME
-from pzsdiag.analysis.watches.base import Watcher
+from pzsdiag.analysis.watches.base import TICK, Watcher
 from pzsdiag.analysis.watches.crossing import CrossingWatcher
 from pzsdiag.analysis.watches.lasting import Lasting
 from pzsdiag.analysis.wiring import Wiring
@@ -44,18 +44,28 @@ class Analyzer:
 
     def advance(self, time: int) -> Results:
         """No event up to this time is still to come. Returns what is new or has changed."""
-        return self._work(time, last=False)
+        tick = time - time % TICK
+        # Stopping at the tick makes what is reported by a given time the same however it was reached.
+        if self._desk.before < tick < time:
+            self._work(tick, last=False)
+        self._work(time, last=False)
+        return self._collect()
 
     def finish(self) -> Results:
         """Observation ends at the last event, or at the last `advance` if that is later."""
-        return self._work(max(map(TIME, self._waiting), default=self._desk.before), last=True)
+        self._work(max(map(TIME, self._waiting), default=self._desk.before), last=True)
+        return self._collect()
+
+    def _collect(self) -> Results:
+        results, self._desk.results = self._desk.results, Results()
+        return results
 
     def busy_since(self) -> int | None:
         """The start of the oldest passage that is still open."""
         watchers = {watcher for _, _, watcher in self._alarms if isinstance(watcher, CrossingWatcher)}
         return min(filter(None, (watcher.busy_since() for watcher in watchers)), default=None)
 
-    def _work(self, now: int, last: bool) -> Results:
+    def _work(self, now: int, last: bool) -> None:
         desk = self._desk
         now = max(now, desk.before)
         woken: dict[Watcher, None] = {}
@@ -73,8 +83,6 @@ class Analyzer:
         self._review(crossings, now, last)
         desk.amended.clear()
         desk.before = now
-        results, desk.results = desk.results, Results()
-        return results
 
     def _take(self, now: int) -> list[Event]:
         if self._unsorted:

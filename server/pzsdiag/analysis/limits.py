@@ -48,7 +48,16 @@ class Limits:
 KEYS = tuple(field.name for field in fields(Limits))
 _LEAST = {"temperature_min_c": -100, "temperature_max_c": -100, "chatter_changes": 3}
 _MOST = 1_000_000
-_POSITIVE = ("warning_s", "long_warning_s", "annulment_s", "battery_h", "chatter_window_s", "no_traffic_h")
+_POSITIVE = (
+    "raising_s",
+    "lowering_s",
+    "warning_s",
+    "long_warning_s",
+    "annulment_s",
+    "battery_h",
+    "chatter_window_s",
+    "no_traffic_h",
+)
 
 
 def limits_for(crossing: Crossing) -> Limits:

@@ -137,8 +137,11 @@ class Openings:
         behind = {name for name in behind if self.sections.state[name] and not self.progress.holds(name)}
         if not behind or path.routes:
             return
-        label = self.sections.leaving.get(path.sections[-1])
-        if run.blind == NEVER and label is not None and label.followed:
+        went_through = any(
+            name != path.sections[-1] and label.sign == path.sign and self.sections.passed(name)
+            for name, label in self.sections.leaving.items()
+        )
+        if run.blind == NEVER and went_through:
             follower = self.approaching(path, max(map(path.sections.index, behind)), Moment(time, time))
             follower.called, follower.entered = None, {}
             self.adopt(follower, time)

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from pzsdiag.analysis.moments import NEVER, Moment, Sight
+from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
 from pzsdiag.analysis.passages.demand import Demand
 from pzsdiag.analysis.passages.scene import Scene, passage_rule
 from pzsdiag.analysis.passages.survey import Chain
+from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, measure, plain
 from pzsdiag.analysis.rules.common import first_gap, reached_road, warning_before
 from pzsdiag.analysis.watches.base import Scope, watching
@@ -101,29 +102,35 @@ class _Movement:
         back = next((each.start for each in traces[self.origin].stretches(True, left.latest, sight)), None)
         if reached and reached.latest < left.latest:
             return None  # Both contacts were closed, which is another rule's matter.
-        in_sight = min(first_gap(target, left.latest, sight), sight.known, back.earliest if back else NEVER)
         done = reached is not None and reached.latest <= min(sight.known, back.latest if back else NEVER)
-        end = (
-            Moment(min(reached.earliest, in_sight), reached.latest)
-            if reached and done
-            else Moment(in_sight, NEVER)
+        ends = [each.earliest for each in (reached, back) if each and not is_open(each.earliest)]
+        under_way = min(first_gap(target, left.latest, sight), sight.known, *ends)
+        end = Moment(under_way, reached.latest if reached and done else NEVER)
+        check: Check | None = duration(SLOW_BARRIER, left, end, "max", self.limit, self.detail)
+        if check and check.verdict != "ok":
+            turned = not done and back is not None and back.earliest <= deadline
+            excused = turned or self._reversed(left, deadline, sight, by_demand=not done)
+            check = None if excused else self._weighed(check, left, done, sight)
+        return check and Outcome(check, min(deadline, end.latest), not done, values=self.words)
+
+    def _weighed(self, check: Check, left: Moment, done: bool, sight: Sight) -> Check | None:
+        """A movement that is overdue, unless the warning reversed it unseen; or one that is still awaited."""
+        deadline, warning = (
+            left.latest + to_ns(self.limit),
+            self.scope.desk.traces.of(self.scope.sibling("warning")),
         )
-        check = duration(SLOW_BARRIER, left, end, "max", self.limit, f"{self.scope.part} {self.name}")
-        if check.verdict != "ok":
-            warning = traces.of(self.scope.sibling("warning"))
-            if self._reversed(left, deadline, sight, by_demand=not done) or (
-                back and not done and back.earliest <= deadline
-            ):
-                return None
-            if (
-                check.verdict == "undetermined"
-                and not done
-                and sight.known < deadline + to_ns(_WATCHED_PAST_LIMIT_S)
-            ):
-                return None
-            if warning.exists(sight) and first_gap(warning, left.latest, sight) < deadline:
-                check = doubted(check)
-        return Outcome(check, min(deadline, end.latest), not done, values=self.words)
+        if (
+            warning.exists(sight)
+            and first_gap(warning, left.latest, sight) < deadline
+            and check.verdict == "violation"
+        ):
+            check = doubted(check)
+        awaited = not done and sight.known < deadline + to_ns(_WATCHED_PAST_LIMIT_S)
+        return None if awaited and check.verdict == "undetermined" else check
+
+    @property
+    def detail(self) -> str:
+        return f"{self.scope.part} {self.name}"
 
     @property
     def words(self) -> dict[str, float | str | Text]:
@@ -145,7 +152,7 @@ class _Movement:
             return None
         if traces[self.scope.sibling("warning")].values(opened.latest, deadline, sight) != {False}:
             return None
-        check = measure(SLOW_BARRIER, NEVER, None, "max", self.limit, detail=f"{self.scope.part} raising")
+        check = measure(SLOW_BARRIER, NEVER, None, "max", self.limit, detail=self.detail)
         return Outcome(check, deadline, fact=SLOW_BARRIER.overdue, values=self.words)
 
 

@@ -36,7 +36,11 @@ OVERSPEED = Rule(
 @passage_rule(OVERSPEED, on_warning=False)
 def overspeed(scene: Scene) -> Iterator[Outcome]:
     run, timed, entered = scene.run, scene.run.terms.timed, scene.run.triggered
-    if not (timed and entered and run.arrived and run.arrival_seen) or run.arrived.latest > scene.sight.known:
+    if not (timed and run.arrived and run.arrival_seen) or run.arrived.latest > scene.sight.known:
+        return
+    if not entered and run.called and is_open(run.called.earliest):
+        entered = run.called  # It entered while nobody was looking.
+    if not entered:
         return
 
     def speed(elapsed: int) -> float | None:

@@ -11,17 +11,16 @@ from pzsdiag.analysis.traces import Stretch
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import to_ns
 
-_OWED = Text(
-    "the design requires at least {limit} s of warning", "projekt požaduje výstrahu dlouhou nejméně {limit} s"
-)
-
 NO_WARNING = Rule(
     id="no-warning",
     priority=1,
     stage=Stage.EFFECT,
     title=Text("No warning", "Jízda bez výstrahy"),
     fact=Text("A train reached the road with the warning off", "Vlak vjel na přejezd bez výstrahy"),
-    requirement=_OWED,
+    requirement=Text(
+        "the design requires at least {limit} s of warning",
+        "projekt požaduje výstrahu dlouhou nejméně {limit} s",
+    ),
     advice=Text(
         "Have trains run with caution. Check the supply, the trigger section, the annulment, and any emergency "
         "opening or traffic pause.",
@@ -38,7 +37,7 @@ SHORT_WARNING = Rule(
         "The warning had lasted {measured} s when the train reached the road",
         "Při příjezdu vlaku na přejezd trvala výstraha {measured} s",
     ),
-    requirement=_OWED,
+    requirement=Text("the design requires at least {limit} s", "projekt požaduje nejméně {limit} s"),
     advice=Text(
         "See whether the warning started late or the train was too fast. If neither, audit the length of the "
         "approach and the set deferral.",
@@ -103,13 +102,10 @@ def late_warning(scene: Scene) -> Iterator[Outcome]:
     in_sight = min(first_gap(scene.warning, called.latest, sight), run.blind, over.earliest, sight.known)
     start = next((each.start for each in _own_warnings(scene, called)), None)
     started = start is not None and start.latest <= sight.known and start.earliest <= over.latest
-    if start and started:
-        earliest = in_sight if is_open(start.earliest) and start.latest > called.latest else start.earliest
-        check = duration(LATE_WARNING, called, Moment(min(earliest, in_sight), start.latest), "max", limit)
-    else:
-        check = duration(
-            LATE_WARNING, called, Moment(in_sight, over.latest if scene.last else NEVER), "max", limit
-        )
+    if start and not (is_open(start.earliest) and start.latest > called.latest):
+        in_sight = min(in_sight, start.earliest)
+    latest = start.latest if start and started else over.latest if scene.last else NEVER
+    check = duration(LATE_WARNING, called, Moment(in_sight, latest), "max", limit)
     if started or check.verdict == "violation" or (scene.last and check.verdict == "undetermined"):
         yield Outcome(check, min(called.latest + to_ns(limit), over.latest), running=not started)
 
@@ -136,7 +132,11 @@ def _own_warnings(scene: Scene, called: Moment) -> Iterator[Stretch]:
     if scene.run.arrived:
         owed = min(owed, scene.run.arrived.latest)
     for each in scene.warnings:
-        if each.running or each.end.earliest > owed or (each.start.earliest > called.latest and not _for_something_else(scene, each)):
+        if (
+            each.running
+            or each.end.earliest > owed
+            or (each.start.earliest > called.latest and not _for_something_else(scene, each))
+        ):
             yield each
 
 

@@ -16,6 +16,10 @@ TICK = SECOND
 """What is under way is looked at on whole seconds, so that it does not matter how often time is advanced."""
 
 
+def next_tick(now: int) -> int:
+    return now - now % TICK + TICK
+
+
 @dataclass(slots=True, eq=False, kw_only=True)
 class Watcher:
     inbox: list[Event] = field(default_factory=list)

@@ -8,7 +8,7 @@ from pzsdiag.analysis.passages.run import Run
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PASSAGE_RULES, Scene
 from pzsdiag.analysis.passages.tracker import Tracker, inputs_of
 from pzsdiag.analysis.rule import Outcome, doubted, stable_id
-from pzsdiag.analysis.watches.base import TICK, Watcher
+from pzsdiag.analysis.watches.base import TICK, Watcher, next_tick
 from pzsdiag.core.times import SECOND
 from pzsdiag.site.crossing import Crossing
 
@@ -27,7 +27,6 @@ class CrossingWatcher(Watcher):
         self._desk, self._crossing = desk, crossing
         self._logbook = desk.logbook(crossing.id)
         self._tracker = Tracker(desk, crossing)
-        self._looked = -NEVER
         self.heard = inputs_of(crossing, desk.survey.sections_of(crossing))
         self._warning = desk.traces[f"{crossing.id}.warning"]
         self._tracker.demand.readers = (self,)
@@ -48,28 +47,23 @@ class CrossingWatcher(Watcher):
         self._tracker.pass_time(now)
 
     def review(self, now: int, last: bool) -> int:
-        tick = now - now % TICK
-        looking, self._looked = tick > self._looked, tick
-        self._logbook.untold = [
-            run for run in self._logbook.untold if not self._told(run, now, looking, last)
-        ]
+        logbook = self._logbook
+        if last or not now % TICK:
+            logbook.untold = [run for run in logbook.untold if not self._told(run, now, last)]
         if last:
             self._list_rivals()
-        return tick + TICK if self._logbook.untold or self._tracker.arrivals.rivals else NEVER
+        return next_tick(now) if logbook.untold or self._tracker.arrivals.rivals else NEVER
 
-    def _told(self, run: Run, now: int, looking: bool, last: bool) -> bool:
+    def _told(self, run: Run, now: int, last: bool) -> bool:
         """Judge it as far as the time allows, and report what is new. True once it is closed."""
         if not run.judged:
-            blur = self._tracker.progress.blur if run.ended is None else run.blur
-            settle, known = settling(blur), NEVER if run.ended is None else run.ended + self._grace
+            settle = settling(self._tracker.progress.blur if run.ended is None else run.blur)
+            known = NEVER if run.ended is None else run.ended + self._grace
             if known + settle <= now or (last and run.ended is not None):
                 self._judge(run, Sight(min(known, now), min(known + settle, now)), last=True)
                 run.judged = True
-            elif last:
-                self._judge(run, Sight(now, now), last=False, ending=True)
-            elif looking:
-                tick = now - now % TICK
-                self._judge(run, Sight(tick - settle, tick), last=False)
+            else:
+                self._judge(run, Sight(now if last else now - settle, now), last=False, ending=last)
         closed = run.judged and (last or not run.awaited)
         self._report(run, closed, last)
         return closed

@@ -7,7 +7,7 @@ from pzsdiag.analysis.moments import NEVER, Moment, Sight, moment_of, settling
 from pzsdiag.analysis.passages.run import Run
 from pzsdiag.analysis.results import Finding
 from pzsdiag.analysis.rule import Outcome, Stage, stable_id
-from pzsdiag.analysis.watches.base import TICK, RuleWatcher
+from pzsdiag.analysis.watches.base import TICK, RuleWatcher, next_tick
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import MINUTE, to_ns
 
@@ -16,7 +16,6 @@ from pzsdiag.core.times import MINUTE, to_ns
 class _Case:
     moment: Moment
     run: Run | None
-    looked: int = -NEVER
     reported: Finding | None = None
 
 
@@ -55,8 +54,9 @@ class Edge(RuleWatcher):
             if changed and event.value is not None and bool(event.value) is self.to:
                 self._open(event)
             self.previous = event
-        self.cases = [case for case in self.cases if not self._decided(case, now, last)]
-        return now - now % TICK + TICK if self.cases else NEVER
+        if last or not now % TICK:
+            self.cases = [case for case in self.cases if not self._decided(case, now, last)]
+        return next_tick(now) if self.cases else NEVER
 
     def _open(self, event: Event) -> None:
         if all(self.desk.traces[point].first <= event.time for point in self.points):
@@ -68,14 +68,14 @@ class Edge(RuleWatcher):
 
     def _decided(self, case: _Case, now: int, last: bool) -> bool:
         earliest, latest = case.moment
-        settle, known, tick = settling(latest - earliest), latest + to_ns(self.after_s), now - now % TICK
+        settle, known = settling(latest - earliest), latest + to_ns(self.after_s)
         over = known + settle <= now
         if over:
             sight = Sight(known, known + settle)
         elif last:
             sight = Sight(min(known, now), now)
-        elif tick > case.looked and tick - settle >= latest:
-            sight, case.looked = Sight(tick - settle, tick), tick
+        elif now - settle >= latest:
+            sight = Sight(now - settle, now)
         else:
             return False
         outcome = self.judge(case.moment, sight)

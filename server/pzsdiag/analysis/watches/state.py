@@ -95,7 +95,7 @@ class State(Lasting):
     def _change(self, truth: Truth, earliest: int, time: int) -> None:
         if self.truth:
             self.held_until(earliest)
-            self._take_back_if_unproved(earliest, time)
+            self._take_back_if_unproved(earliest, time, over=truth is False)
         elif self.truth is False or self.possible_from == NEVER:
             self.possible_from = earliest
         self.truth = truth
@@ -143,12 +143,14 @@ class State(Lasting):
         )
         return replace(check, verdict="violation")
 
-    def _take_back_if_unproved(self, earliest: int, time: int) -> None:
+    def _take_back_if_unproved(self, earliest: int, time: int, over: bool) -> None:
         """A change read far later than any before it may have come in time after all."""
         finding = self.finding
         fresh = finding and self.patience and finding.time == self.since + self.patience
         if finding and fresh and seconds(earliest - self.since) <= self.for_s:
             self.end(replace(self._doubt(earliest, time), id=finding.id), time)
+            if over:
+                self.first_seen = NEVER
 
     def _cease(self, earliest: int, time: int) -> None:
         if finding := self.finding:
