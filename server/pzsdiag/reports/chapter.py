@@ -77,7 +77,7 @@ class Draft:
             sites=list(judges.values()) or [self._site],
             results=self._results,
             observation=self._gaps.within(*self.period, observed_until) if is_crossing else None,
-            exhibits=exhibits,
+            exhibits=sorted(exhibits, key=lambda exhibit: not exhibit[0].findings),
             untold=self._untold,
         )
 

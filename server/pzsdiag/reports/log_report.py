@@ -48,7 +48,7 @@ def render_log_report(
 
 
 def _distribute(events: Iterable[Event], site: Site, drafts: dict[str, Draft]) -> set[str]:
-    """Gives the owners that have any event."""
+    """Gives the subjects that any event concerns."""
     interested: dict[str, list[Draft]] = {}
     for event in events:
         if event.point not in interested:
@@ -57,4 +57,4 @@ def _distribute(events: Iterable[Event], site: Site, drafts: dict[str, Draft]) -
             interested[event.point] = [drafts[subject] for subject in subjects if subject in drafts]
         for draft in interested[event.point]:
             draft.add((event,))
-    return {split_point(point)[0] for point in interested}
+    return {draft.subject for found in interested.values() for draft in found}

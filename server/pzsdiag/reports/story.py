@@ -22,6 +22,8 @@ class ExplainedFinding:
     title: Text
     advice: Text | None
     """What to look at."""
+    is_cause: bool = False
+    """It is the likely cause of the passage's other violations."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,14 +59,16 @@ def story_of_passage(passage: Passage, findings: Sequence[Finding]) -> Story:
     whole = [passage.start, passage.end or max(essential) + MINUTE, *essential, *measured]
     if passage.arrival and passage.required_s:
         whole.append(passage.arrival - round(passage.required_s * SECOND))
+    violations = [finding for finding in findings if finding.verdict == "violation"]
+    cause = violations[0] if len(violations) > 1 else None
     commands = [*passage.commands, *(command for finding in findings for command in finding.commands)]
     return Story(
         subject=passage.crossing,
         start=max(min(whole), min(essential) - _LONGEST_WAIT) - _PADDING,
         end=min(max(whole), max(essential) + _LONGEST_WAIT) + _PADDING,
         passage=passage,
-        findings=tuple(map(_explained, findings)),
-        checks=tuple(NamedCheck(measure_of(check), check) for check in passage.checks),
+        findings=tuple(_explained(finding, is_cause=finding is cause) for finding in findings),
+        checks=tuple(NamedCheck(measure_of(check), check) for check in sorted(passage.checks, key=_interest)),
         commands=_named(commands),
         site_version=passage.site_version,
     )
@@ -85,9 +89,14 @@ def story_of_finding(finding: Finding, crossing: str | None = None) -> Story:
     )
 
 
-def _explained(finding: Finding) -> ExplainedFinding:
+def _interest(check: Check) -> tuple[int, bool, int]:
+    """The worst first, and then in the order in which things happened."""
+    return ("violation", "undetermined", "ok").index(check.verdict), check.start is None, check.start or 0
+
+
+def _explained(finding: Finding, *, is_cause: bool = False) -> ExplainedFinding:
     rule = RULES.get(finding.rule)
-    return ExplainedFinding(finding, title_of(finding.rule), rule.advice if rule else None)
+    return ExplainedFinding(finding, title_of(finding.rule), rule.advice if rule else None, is_cause)
 
 
 def _named(commands: Sequence[str]) -> tuple[Text, ...]:

@@ -17,6 +17,8 @@ Point = tuple[int, float]
 # Short windows catch a quick drift early; long ones find a slow drift under more noise.
 WINDOWS = (10, 14, 21, 28, 42, 60)
 _RECENT = 3
+# Of the windows that agree on the date, the longest tells the most.
+_SAME_DATE_DAYS = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +70,8 @@ def find_drift(
     ]
     if not lines:
         return None
-    line = min(lines, key=lambda line: line.day_of(sign * limit))
+    soonest = min(line.day_of(sign * limit) for line in lines)
+    line = next(line for line in reversed(lines) if line.day_of(sign * limit) <= soonest + _SAME_DATE_DAYS)
     return Line(line.first_day, line.last_day, sign * line.level, sign * line.slope)
 
 

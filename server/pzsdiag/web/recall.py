@@ -21,7 +21,8 @@ from pzsdiag.web.services import Services
 T = TypeVar("T")
 
 _PAGE = 2000
-_MOST_IN_A_SCENE = 1000
+# More than fit among the events of one timeline.
+_MOST_IN_A_SCENE = 20_000
 # Every zoom needs the site again, and a large one takes seconds to read. A version is a hash of the content.
 _last_past_site: dict[str, Site] = {}
 

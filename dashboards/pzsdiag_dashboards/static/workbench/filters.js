@@ -30,7 +30,8 @@ export function timeIn(query, name) {
  */
 export function intervalIn(query, length = RECENT_MS) {
   const from = timeIn(query, "from");
-  const to = timeIn(query, "to") ?? Math.min(Math.floor(link.now() / 1000) * 1000, (from ?? Infinity) + length);
+  const to =
+    timeIn(query, "to") ?? Math.min(Math.floor(link.now() / 1000) * 1000, (from ?? Infinity) + length);
   return { from: from ?? to - length, to };
 }
 
@@ -90,7 +91,9 @@ export function periodFields(interval, required) {
  * @returns {Record<string, string> | null}
  */
 export function readForm(form) {
-  const values = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value).trim()]));
+  const values = Object.fromEntries(
+    [...new FormData(form)].map(([name, value]) => [name, String(value).trim()]),
+  );
   for (const name of ["from", "to"]) values[name] &&= toIso(fromLocalInput(values[name]));
   const end = form.elements.namedItem("to");
   if (end instanceof HTMLInputElement) {
@@ -110,7 +113,10 @@ export function filterForm(address, ...fields) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const values = readForm(form);
-    if (values) location.hash = address(values);
+    if (!values) return;
+    // The same address again asks for what is new.
+    if (location.hash === address(values)) dispatchEvent(new HashChangeEvent("hashchange"));
+    else location.hash = address(values);
   });
   return form;
 }
@@ -126,7 +132,11 @@ export function showButton() {
  */
 export function recordTabs(current, { crossing, from, to }) {
   const links = ["passages", "findings", "events", "diagram", "report"].map((name) =>
-    h("a", { href: href([name], { crossing, from, to }), "aria-current": name === current && "page" }, t(`nav.${name}`)),
+    h(
+      "a",
+      { href: href([name], { crossing, from, to }), "aria-current": name === current && "page" },
+      t(`nav.${name}`),
+    ),
   );
   return h("nav", { class: "tabs" }, links);
 }

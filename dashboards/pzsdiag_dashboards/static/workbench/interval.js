@@ -18,13 +18,21 @@ export async function render({ root, query, signal }) {
   /** @param {filters.Interval} interval */
   const frame = (interval) => {
     const span = { crossing, ...filters.asQuery(interval) };
-    const fields = [filters.crossingField(crossing), ...filters.periodFields(interval, true), filters.showButton()];
+    const fields = [
+      filters.crossingField(crossing),
+      ...filters.periodFields(interval, true),
+      filters.showButton(),
+    ];
     fill(
       top,
       heading(
         t("nav.diagram"),
         h("a", { class: "button", href: href(["replay"], span) }, t("nav.replay")),
-        h("a", { class: "button", href: apiUrl("report", { ...span, language }), target: "_blank" }, t("report.open")),
+        h(
+          "a",
+          { class: "button", href: apiUrl("report", { ...span, language }), target: "_blank" },
+          t("report.open"),
+        ),
       ),
       filters.recordTabs("diagram", span),
       filters.filterForm((values) => href(["diagram"], values), fields),

@@ -16,7 +16,10 @@ export function render({ root, query }) {
   const crossing = filters.crossingIn(query);
   const interval = filters.intervalIn(query, 7 * DAY_MS);
   /** @type {[string, string][]} */
-  const languages = [["cs", "čeština"], ["en", "English"]];
+  const languages = [
+    ["cs", "čeština"],
+    ["en", "English"],
+  ];
   const form = h(
     "form",
     { class: "toolbar filters", onsubmit: (/** @type {Event} */ event) => event.preventDefault() },
@@ -36,5 +39,11 @@ export function render({ root, query }) {
     if (values) window.open(apiUrl("report", values));
   }
   const tabs = filters.recordTabs("report", Object.fromEntries(query));
-  fill(root, heading(t("nav.report")), tabs, h("p", { class: "muted" }, t("report.about")), crossing ? form : t("noCrossing"));
+  fill(
+    root,
+    heading(t("nav.report")),
+    tabs,
+    h("p", { class: "muted" }, t("report.about")),
+    crossing ? form : t("noCrossing"),
+  );
 }

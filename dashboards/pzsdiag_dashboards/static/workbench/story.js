@@ -17,7 +17,8 @@ import { t } from "./texts/story.js";
  * @typedef {import("../lib/i18n.js").Text} Text
  * @typedef {import("./results.js").Passage} Passage
  * @typedef {import("./results.js").Check} Check
- * @typedef {{finding: import("./results.js").Finding, title: Text, advice: Text | null}} Explained
+ * @typedef {{finding: import("./results.js").Finding, title: Text, advice: Text | null,
+ *   is_cause: boolean}} Explained
  * @typedef {{subject: string, start: string, end: string, passage: Passage | null, findings: Explained[],
  *   checks: {name: Text, check: Check}[], commands: Text[], site_version: string}} Story
  */
@@ -28,13 +29,15 @@ const SETTLED_MS = 12_000;
 
 /** @param {import("../routes.js").View} view */
 export async function render({ root, params, query, signal }) {
-  const path = params.passage ? `passages/${encodeURIComponent(params.passage)}` : `findings/${encodeURIComponent(params.finding)}`;
+  const path = params.passage
+    ? `passages/${encodeURIComponent(params.passage)}`
+    : `findings/${encodeURIComponent(params.finding)}`;
   /** @type {Story} */
   let story = await get(`${path}/story`, {}, signal);
   const viewer = new Viewer(params, query, signal);
   const [top, bottom] = [h("div", { class: "story" }), h("div")];
   const tell = () => {
-    fill(top, title(story, params), summary(story));
+    fill(top, headline(story, params), summary(story));
     fill(bottom, story.checks.length > 0 && card(t("checks"), checkTable(story.checks)));
   };
   tell();
@@ -66,16 +69,21 @@ function gist({ passage, findings }) {
  * @param {Story} story
  * @param {Record<string, string>} subject
  */
-function title(story, subject) {
+function headline(story, subject) {
   const time = story.passage?.time ?? story.findings[0].finding.time;
   const crossing = crossings.has(story.subject) ? story.subject : null;
   const span = { crossing, ...asQuery({ from: story.start, to: story.end }) };
-  const go = (/** @type {string} */ key, /** @type {string} */ address) => h("a", { class: "button", href: address }, t(key));
+  const go = (/** @type {string} */ key, /** @type {string} */ address) =>
+    h("a", { class: "button", href: address }, t(key));
   return heading(
     `${t(story.passage ? "passage" : "finding")} · ${crossingTitle(story.subject)} · ${formatDateTime(time)}`,
     crossing && go("nav.replay", href(["replay"], span)),
     go("nav.events", href(["events"], span)),
-    h("a", { class: "button", href: apiUrl("report", { ...subject, language }), target: "_blank" }, t("nav.report")),
+    h(
+      "a",
+      { class: "button", href: apiUrl("report", { ...subject, language }), target: "_blank" },
+      t("nav.report"),
+    ),
     crossing && [go("nav.trends", href(["trends", crossing])), go("crossing", href(["crossing", crossing]))],
   );
 }
@@ -85,17 +93,14 @@ function summary({ passage, findings, commands, site_version: version }) {
   return [
     version && version !== site.version && h("p", { class: "notice" }, t("earlierSite", { version })),
     findings.length > 0 && h("ol", { class: "findings" }, findings.map(explain)),
-    commands.length > 0 && h("p", { class: "notice" }, t("commands", { commands: commands.map(say).join(", ") })),
+    commands.length > 0 &&
+      h("p", { class: "notice" }, t("commands", { commands: commands.map(say).join(", ") })),
     passage && facts(passage),
   ].filter(Boolean);
 }
 
-/**
- * @param {Explained} explained
- * @param {number} index
- * @param {Explained[]} all
- */
-function explain({ finding, title, advice }, index, all) {
+/** @param {Explained} explained */
+function explain({ finding, title, advice, is_cause: isCause }) {
   const end = finding.ended ? t("ended", { time: formatDateTime(finding.ended) }) : t("lasts");
   const head = h(
     "div",
@@ -103,7 +108,7 @@ function explain({ finding, title, advice }, index, all) {
     priorityBadge(finding.priority),
     h("h2", {}, say(title)),
     finding.verdict === "undetermined" && verdictBadge(finding.verdict),
-    index === 0 && all.length > 1 && h("span", { class: "badge cause" }, t("cause")),
+    isCause && h("span", { class: "badge cause" }, t("cause")),
     h("span", { class: "muted" }, formatTime(finding.time, 1), finding.lasting && `, ${end}`),
   );
   const hint = advice && h("p", { class: "muted" }, h("strong", {}, t("advice")), " ", say(advice));
@@ -126,7 +131,11 @@ function facts(passage) {
     closure: passage.closure_s && formatQuantity(passage.closure_s, "s", 1),
   };
   const known = Object.entries(all).filter(([, value]) => value);
-  return h("dl", { class: "figures" }, known.map(([key, value]) => h("div", {}, h("dt", {}, t(key)), h("dd", {}, value))));
+  return h(
+    "dl",
+    { class: "figures" },
+    known.map(([key, value]) => h("div", {}, h("dt", {}, t(key)), h("dd", {}, value))),
+  );
 }
 
 /** @param {Story["checks"]} checks */
@@ -137,7 +146,11 @@ function checkTable(checks) {
     { title: t("measured"), class: "number", cell: ({ check }) => measuredOf(check) },
     { title: t("range"), class: "number muted", cell: ({ check }) => rangeOf(check) },
     { title: t("limit"), class: "number", cell: ({ check }) => limitOf(check) },
-    { title: t("margin"), class: "number", cell: ({ check }) => check.margin !== null && marginOf(check.margin, check.unit, 2) },
+    {
+      title: t("margin"),
+      class: "number",
+      cell: ({ check }) => check.margin !== null && marginOf(check.margin, check.unit, 2),
+    },
     { title: t("verdict"), cell: ({ check }) => verdictBadge(check.verdict) },
   ];
   return table(columns, checks);

@@ -47,7 +47,8 @@ def _points_of(check: Check, passage: Passage) -> Iterator[str]:
     which = check.detail.partition(" ")[0]
     if check.rule == "long-annulment":
         yield f"{passage.crossing}.annulment"
-    yield from (f"{passage.crossing}.barrier.{which}.{end}" for end in ("down", "up"))
+    ends = ("up", "down") if check.rule == "short-prering" else ("down", "up")
+    yield from (f"{passage.crossing}.barrier.{which}.{end}" for end in ends)
     yield from (f"{which}.{aspect}" for aspect in ("proceed", "shunt"))
     yield f"{passage.crossing}.warning"
 
@@ -55,17 +56,22 @@ def _points_of(check: Check, passage: Passage) -> Iterator[str]:
 def _measure(check: Check, language: Language) -> Measure | None:
     if check.start is None or check.unit != "s":
         return None
-    is_distant = check.bound == "max" and (check.margin or 0) > _DISTANT_LIMIT_S
-    if check.verdict == "ok" and (is_distant or not check.limit):
+    if check.verdict == "ok" and _says_nothing(check):
         return None
     start, end = check.start, check.end or check.start + to_ns(check.low or 0)
     name, limit = measure_of(check)[language], None
-    text = f"{name} {measured_text(check, language, '.1f')}"
+    text = name if check.measured is None else f"{name} {measured_text(check, language, '.1f')}"
     if check.limit:
         length = to_ns(check.limit)
         limit = (end - length, end) if check.rule in _BACK_FROM_THE_END else (start, start + length)
         text += f" ({limit_text(check, language)})"
     return Measure(text, check.verdict, start, end, limit, _LIMIT.format(measure=name)[language])
+
+
+def _says_nothing(check: Check) -> bool:
+    """Of a check that passed. The warning that did not end early has no length to draw."""
+    is_distant = check.bound == "max" and (check.margin or 0) > _DISTANT_LIMIT_S
+    return is_distant or not check.limit or check.rule == "early-end"
 
 
 def _flag(finding: Finding, scene: Scene, language: Language) -> Flag:

@@ -35,10 +35,11 @@ _KEY: dict[Text, pen.Look] = {
 @dataclass(frozen=True, slots=True)
 class Snap:
     time: Instant
-    uncertainty_s: float
-    """It happened at most this long before `time`."""
     label: str
-    y: float
+    y: float | None = None
+    """None for a moment that runs through every lane."""
+    uncertainty_s: float | None = None
+    """A recorded change came at most this long before `time`. None for a moment that was worked out."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,12 +138,12 @@ class _Sheet:
         for stretch in lane.stretches:
             if stretch.uncertainty is not None:
                 label = f"{lane.label} → {value_text(lane.point, stretch.value, self._language)}"
-                self._snap(stretch.start, label, top + TRACE_HEIGHT / 2, stretch.uncertainty)
+                self._snap(Snap(stretch.start, label, top + TRACE_HEIGHT / 2, stretch.uncertainty / SECOND))
         self._y = top + TRACE_HEIGHT + 4
         for measure, row_top in traces.draw_measures(lane, self._y):
             self._y = max(self._y, row_top + MEASURE_HEIGHT)
             for time in set(measure.limit or ()) - {measure.start, measure.end}:
-                self._snap(time, measure.limit_text, row_top + 6)
+                self._snap(Snap(time, measure.limit_text, row_top + 6))
 
     def _draw_trains(self, top: float, foot: float) -> None:
         trains = sorted(self._diagram.trains, key=lambda train: train.arrival)
@@ -151,9 +152,9 @@ class _Sheet:
         ]
         boxes(self._behind, spans, top, foot - top, class_="train", **pen.TRAIN_LOOK)
         for train in trains:
-            self._snap(train.arrival, _ARRIVAL[self._language], top)
+            self._snap(Snap(train.arrival, _ARRIVAL[self._language]))
             if train.cleared:
-                self._snap(train.cleared, _CLEARED[self._language], top)
+                self._snap(Snap(train.cleared, _CLEARED[self._language]))
 
     def _draw_flag_names(self) -> list[float | None]:
         """Gives the top of each name; None for one that found no room."""
@@ -169,7 +170,16 @@ class _Sheet:
             if top is not None:
                 place = {"x": x - 4, "text_anchor": "end"} if is_before else {"x": f"{left + 4:g}"}
                 colour = pen.VERDICT_COLOURS[flag.verdict]
-                add(self._plot, "text", text, y=top + 12, fill=colour, font_weight="bold", **place)
+                add(
+                    self._plot,
+                    "text",
+                    text,
+                    y=top + 12,
+                    fill=colour,
+                    font_weight="bold",
+                    class_=flag.verdict,
+                    **place,
+                )
         self._y += len(shelves) * _LINE
         return tops
 
@@ -197,9 +207,9 @@ class _Sheet:
                 x, self._y = self._left + 1, self._y + _LINE
             boxes(self._root, [(x, x + 20)], self._y, 11, **look)
             add(self._root, "text", text, x=f"{x + 25:g}", y=self._y + 10, opacity=0.7)
-            x += width + 10
+            x += width + 16
         self._y += _LINE
 
-    def _snap(self, time: int, label: str, y: float, uncertainty: int = 0) -> None:
-        if self._diagram.start <= time <= self._diagram.end:
-            self._snaps.append(Snap(time, uncertainty / SECOND, label, y))
+    def _snap(self, snap: Snap) -> None:
+        if self._diagram.start <= snap.time <= self._diagram.end:
+            self._snaps.append(snap)

@@ -83,5 +83,11 @@ def _place(point: str, scene: Scene) -> tuple[int, float, str, int, str, bool]:
 
 
 def _group(owner: str, site: Site) -> int:
-    groups = (site.sections, site.crossings, site.signals, site.routes, site.switches)
+    groups: tuple[Collection[str], ...] = (
+        site.sections,
+        site.crossings,
+        site.signals,
+        site.routes,
+        site.switches,
+    )
     return next((index for index, group in enumerate(groups) if owner in group), len(groups))

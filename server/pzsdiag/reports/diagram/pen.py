@@ -44,7 +44,7 @@ def boxes(parent: Element, spans: Iterable[Span], top: float, height: float, **a
 
 def text_width(text: str) -> float:
     """A generous guess, as the reader's font is not known here."""
-    return len(text) * FONT_SIZE * 0.56
+    return len(text) * FONT_SIZE * 0.58
 
 
 def shortened(text: str, width: float) -> str:

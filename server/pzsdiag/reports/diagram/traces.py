@@ -10,13 +10,15 @@ from pzsdiag.reports.diagram import pen
 from pzsdiag.reports.diagram.axis import Axis
 from pzsdiag.reports.diagram.model import Lane, Measure, Stretch
 from pzsdiag.reports.diagram.pen import Shelves, Span, add, boxes, text_width
-from pzsdiag.reports.vocabulary import NO_DATA, value_text
+from pzsdiag.reports.vocabulary import NO_DATA, role_of, value_text
 
 TRACE_HEIGHT = 14
 MEASURE_HEIGHT = 30
 _MOST_MEASURE_ROWS = 4
 _COLOUR_OF_ROLE = {"warning": "#ee8a2f", "occupied": "#4a90d9"}
-_OTHER_COLOUR = "#5fa8a0"
+_OTHER_COLOUR = "#4fb0a5"
+# A contact that is on at rest should not draw the eye.
+_RESTING_COLOUR = "#6d7885"
 # In a view of hours, the text of every good measurement would bury the lanes.
 _LEAST_PIXELS_A_SECOND = 1.0
 
@@ -30,7 +32,8 @@ class Traces:
     def draw_trace(self, lane: Lane, top: float) -> None:
         group = add(self.plot, "g", class_="lane", data_point=lane.point)
         known = [stretch for stretch in lane.stretches if stretch.value is not None]
-        colour = _COLOUR_OF_ROLE.get(split_point(lane.point)[1], _OTHER_COLOUR)
+        plain = _RESTING_COLOUR if role_of(lane.point).normal == 1 else _OTHER_COLOUR
+        colour = _COLOUR_OF_ROLE.get(split_point(lane.point)[1], plain)
         boxes(group, map(self._span, known), top + TRACE_HEIGHT - 1, 1, fill=colour)
         if lane.unit is None:
             on = [self._span(stretch) for stretch in known if stretch.value]
@@ -64,7 +67,11 @@ class Traces:
         if measure.limit:
             span = (self.axis.x(measure.limit[0]), self.axis.x(measure.limit[1]))
             boxes(group, [span], top + 0.5, 11, class_="limit", **pen.LIMIT_LOOK)
-        look = {"fill": colour, "font_weight": "bold"} if measure.verdict != "ok" else {}
+        look = (
+            {"fill": colour, "font_weight": "bold", "class_": measure.verdict}
+            if measure.verdict != "ok"
+            else {}
+        )
         add(group, "text", text, x=f"{text_left:g}", y=top + 24, **look)
 
     def _draw_values(self, group: Element, lane: Lane, known: list[Stretch], top: float, colour: str) -> None:

@@ -1,11 +1,12 @@
 """The printable report of an incident or a period."""
 
 import asyncio
+from urllib.parse import quote
 
 from aiohttp import web
 
 from pzsdiag.core.text import Language, Text
-from pzsdiag.core.times import DAY
+from pzsdiag.core.times import DAY, to_datetime
 from pzsdiag.reports.chapter import Draft, draft_incident, draft_period
 from pzsdiag.reports.printable import Report, render_report
 from pzsdiag.reports.rendering import content_security_policy
@@ -41,7 +42,13 @@ async def report(call: Call, query: Subject) -> web.Response:
             simulated=services.simulated,
         )
         page = await asyncio.to_thread(render_report, content, query.language)
-    headers = {"Content-Security-Policy": content_security_policy(page)}
+    name = (
+        f"report-{quote(story.subject, safe='')}-{to_datetime(content.start, content.zone):%Y%m%d-%H%M}.html"
+    )
+    headers = {
+        "Content-Security-Policy": content_security_policy(page),
+        "Content-Disposition": f'inline; filename="{name}"',
+    }
     return web.Response(text=page, content_type="text/html", headers=headers)
 
 

@@ -11,6 +11,7 @@ from pzsdiag.analysis.catalogue import RULES
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import DAY, MILLISECOND, format_time
+from pzsdiag.recorder.history import TIMELINE_LIMIT
 from pzsdiag.reports.diagram.build import build_diagram
 from pzsdiag.reports.diagram.drawing import Drawing, draw
 from pzsdiag.reports.diagram.model import Scene
@@ -25,6 +26,10 @@ routes = Routes()
 SHORTEST_DIAGRAM = 100 * MILLISECOND
 LONGEST_DIAGRAM = 31 * DAY
 _EVENTS_A_TIMELINE = 5000
+_CROWDED = Text(
+    "This interval has more than {most} events; choose a shorter one.",
+    "V tomto období je více než {most} událostí; zvolte kratší.",
+)
 
 
 class Subject(Parameters):
@@ -120,7 +125,11 @@ async def diagram(call: Call, query: DiagramQuery) -> Drawing:
     start, end = query.start or story.start, query.end or story.end
     if not SHORTEST_DIAGRAM <= end - start <= LONGEST_DIAGRAM:
         raise InputError(f"a diagram spans from 0.1 s to {LONGEST_DIAGRAM // DAY} days")
-    return await asyncio.to_thread(_drawing, await recall.scene_of(call.services, story, start, end), query)
+    scene = await recall.scene_of(call.services, story, start, end)
+    # Drawn, the events that were left out would pass for a gap in the data.
+    if scene.timeline.truncated:
+        raise ApiError(413, _CROWDED.format(most=TIMELINE_LIMIT)[query.language])
+    return await asyncio.to_thread(_drawing, scene, query)
 
 
 def _drawing(scene: Scene, query: DiagramQuery) -> Drawing:

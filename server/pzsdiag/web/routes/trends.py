@@ -32,7 +32,7 @@ class CrossingTrends:
 
 
 @dataclass(frozen=True)
-class Health:
+class VisitList:
     visits: list[Visit]
     """The most urgent first."""
     total: int
@@ -50,9 +50,9 @@ async def crossing_trends(call: Call, crossing: str, query: TrendQuery) -> Cross
 
 
 @routes.add("GET", "/api/v1/health", role="viewer")
-async def health(call: Call, query: HealthQuery) -> Health:
+async def health(call: Call, query: HealthQuery) -> VisitList:
     """The crossings that need a visit, with the reasons."""
     trends, site = call.services.trends, call.site
     tested_until = trends.tested_until
     visits = [each for each in await trends.visits(site) if query.line in (None, site.line_of[each.crossing])]
-    return Health(visits[: query.limit], len(visits), tested_until)
+    return VisitList(visits[: query.limit], len(visits), tested_until)

@@ -7,8 +7,8 @@ import { timeIn } from "../filters.js";
 import { t } from "../texts/story.js";
 
 /**
- * @typedef {{time: string, uncertainty_s: number, label: string, y: number}} SnapJson
- * @typedef {{time: number, uncertainty_s?: number, label?: string, y?: number}} Spot Only a snap has the rest.
+ * @typedef {{time: string, uncertainty_s: number | null, label: string, y: number | null}} SnapJson
+ * @typedef {{time: number, uncertainty_s?: number | null, label?: string, y?: number | null}} Spot
  * @typedef {{spot: Spot | null, line: HTMLElement, text: HTMLElement}} Cursor
  */
 
@@ -25,7 +25,11 @@ export class Cursors {
   /** @type {Record<string, Cursor>} */
   #cursors;
   #difference = h("output", { class: "difference" });
-  #clear = button("✕", () => this.#removeBoth(), { class: "sign", title: t("cursor.clear"), "aria-label": t("cursor.clear") });
+  #clear = button("✕", () => this.#removeBoth(), {
+    class: "sign",
+    title: t("cursor.clear"),
+    "aria-label": t("cursor.clear"),
+  });
   #viewer;
 
   /**
@@ -54,7 +58,9 @@ export class Cursors {
   }
 
   query() {
-    return Object.fromEntries(Object.entries(this.#cursors).map(([name, { spot }]) => [name, spot && toIso(spot.time)]));
+    return Object.fromEntries(
+      Object.entries(this.#cursors).map(([name, { spot }]) => [name, spot && toIso(spot.time)]),
+    );
   }
 
   /** @param {EventTarget | null} target */
@@ -67,7 +73,9 @@ export class Cursors {
    * @param {import("../filters.js").Interval} interval
    */
   middleIn({ from, to }) {
-    const times = Object.values(this.#cursors).flatMap(({ spot }) => (spot && spot.time >= from && spot.time <= to ? spot.time : []));
+    const times = Object.values(this.#cursors).flatMap(({ spot }) =>
+      spot && spot.time >= from && spot.time <= to ? spot.time : [],
+    );
     return times.length ? (Math.min(...times) + Math.max(...times)) / 2 : (from + to) / 2;
   }
 
@@ -79,7 +87,8 @@ export class Cursors {
     const { interval, msPerPixel } = this.#viewer;
     const inside = Math.round(Math.min(Math.max(time, interval.from), interval.to));
     const pixels = (/** @type {Spot} */ snap) => Math.abs(snap.time - inside) / msPerPixel;
-    const cost = (/** @type {Required<Spot>} */ snap) => pixels(snap) + Math.abs(snap.y - y) * WEIGHT_OF_HEIGHT;
+    const cost = (/** @type {Required<Spot>} */ snap) =>
+      pixels(snap) + Math.abs((snap.y ?? y) - y) * WEIGHT_OF_HEIGHT;
     const near = this.#snaps.filter((snap) => pixels(snap) <= SNAP_PIXELS).sort((a, b) => cost(a) - cost(b));
     this.#cursors[name].spot = near[0] ?? { time: inside };
     this.show();
@@ -92,8 +101,10 @@ export class Cursors {
     const snaps = direction > 0 ? this.#snaps : this.#snaps.toReversed();
     // Changes of one read share a time, so a cursor that stands on one goes by their order.
     const index = snaps.findIndex(({ time, label }) => time === spot?.time && label === spot.label);
-    const next = index >= 0 ? snaps[index + 1] : snaps.find(({ time }) => !spot || (time - spot.time) * direction > 0);
-    if (next || !this.#cursors[name].spot) this.#moveTo(name, next ?? { time: Math.round((interval.from + interval.to) / 2) });
+    const next =
+      index >= 0 ? snaps[index + 1] : snaps.find(({ time }) => !spot || (time - spot.time) * direction > 0);
+    if (next || !this.#cursors[name].spot)
+      this.#moveTo(name, next ?? { time: Math.round((interval.from + interval.to) / 2) });
     else this.#viewer.page(direction);
   }
 
@@ -118,7 +129,12 @@ export class Cursors {
       setText(text, said);
       set(text, { class: !spot && "muted" });
       line.hidden = !spot || spot.time < from || spot.time > to;
-      set(line, { "aria-valuemin": from, "aria-valuemax": to, "aria-valuenow": spot?.time, "aria-valuetext": said });
+      set(line, {
+        "aria-valuemin": from,
+        "aria-valuemax": to,
+        "aria-valuenow": spot?.time,
+        "aria-valuetext": said,
+      });
       if (spot) line.style.left = `${this.#viewer.xOf(spot.time)}px`;
     }
     const { a, b } = this.#cursors;
@@ -150,12 +166,26 @@ export class Cursors {
 
   /** @param {string} name */
   #row(name) {
-    const stepper = (/** @type {string} */ sign, /** @type {string} */ key, /** @type {1 | -1} */ direction) => {
+    const stepper = (
+      /** @type {string} */ sign,
+      /** @type {string} */ key,
+      /** @type {1 | -1} */ direction,
+    ) => {
       const label = t(key, { name: name.toUpperCase() });
-      return button(sign, () => this.step(name, direction), { class: "sign", title: label, "aria-label": label });
+      return button(sign, () => this.step(name, direction), {
+        class: "sign",
+        title: label,
+        "aria-label": label,
+      });
     };
     const steppers = [stepper("‹", "cursor.previous", -1), stepper("›", "cursor.next", 1)];
-    return h("div", {}, h("b", { class: `tag ${name}` }, name.toUpperCase()), steppers, this.#cursors[name].text);
+    return h(
+      "div",
+      {},
+      h("b", { class: `tag ${name}` }, name.toUpperCase()),
+      steppers,
+      this.#cursors[name].text,
+    );
   }
 }
 
@@ -172,14 +202,25 @@ function makeCursor(name, time) {
 }
 
 /**
- * Each change may have come earlier than it was seen, so the true difference is a range.
  * @param {Spot} a
  * @param {Spot} b
  */
 function difference(a, b) {
   const seconds = (b.time - a.time) / 1000;
-  const [low, high] = [seconds - (b.uncertainty_s ?? 0), seconds + (a.uncertainty_s ?? 0)];
-  const range = `${formatNumber(low, 3)} … ${formatNumber(high, 3)}`;
-  const remark = Math.abs(seconds) >= LONG_S ? formatDuration(Math.abs(seconds)) : high - low >= 0.001 && range;
-  return [h("b", {}, `B − A = ${formatQuantity(seconds, "s", 3)}`), remark && h("span", { class: "muted" }, ` (${remark})`)];
+  const remark = Math.abs(seconds) >= LONG_S ? formatDuration(Math.abs(seconds)) : trueRange(seconds, a, b);
+  return [
+    h("b", {}, `B − A = ${formatQuantity(seconds, "s", 3)}`),
+    remark && h("span", { class: "muted" }, ` (${remark})`),
+  ];
+}
+
+/**
+ * Each of two recorded changes may have come earlier than it was seen.
+ * @param {number} seconds
+ * @param {Spot} a
+ * @param {Spot} b
+ */
+function trueRange(seconds, { uncertainty_s: first = null }, { uncertainty_s: second = null }) {
+  if (first === null || second === null || first + second === 0) return null;
+  return `${formatNumber(seconds - second, 3)} … ${formatNumber(seconds + first, 3)}`;
 }

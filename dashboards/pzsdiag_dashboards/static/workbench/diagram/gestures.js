@@ -77,7 +77,8 @@ function pinch(viewer, other, before, after) {
  */
 function onWheel(event, viewer) {
   const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
-  if (event.ctrlKey || event.metaKey) viewer.zoom(2 ** (-event.deltaY / WHEEL_PIXELS_TO_DOUBLE), viewer.locate(event).time);
+  if (event.ctrlKey || event.metaKey)
+    viewer.zoom(2 ** (-event.deltaY / WHEEL_PIXELS_TO_DOUBLE), viewer.locate(event).time);
   else if (isSideways) viewer.pan((event.deltaX || event.deltaY) * viewer.msPerPixel);
   else return;
   event.preventDefault();

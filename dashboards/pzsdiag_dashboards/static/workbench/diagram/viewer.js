@@ -53,7 +53,9 @@ export class Viewer {
    * @param {(interval: Interval) => void} [onMove]
    */
   constructor(subject, query, signal, onMove) {
-    [this.#subject, this.#signal, this.#onMove] = [subject, signal, onMove];
+    this.#subject = subject;
+    this.#signal = signal;
+    this.#onMove = onMove;
     const [from, to] = [timeIn(query, "from"), timeIn(query, "to")];
     if (from !== null && to !== null && to - from >= SHORTEST_MS) this.#chosen = { from, to };
     this.#everyPoint.checked = query.has("all");
@@ -61,7 +63,13 @@ export class Viewer {
     const attributes = { class: "stage", tabindex: 0, role: "group", "aria-label": t("nav.diagram") };
     this.#stage = h("div", attributes, this.#picture, this.#cursors.lines);
     const help = h("p", { class: "muted help" }, t("help"));
-    this.element = h("div", { class: "viewer" }, h("div", { class: "controls" }, this.#tools(), this.#cursors.readout), this.#stage, help);
+    this.element = h(
+      "div",
+      { class: "viewer" },
+      h("div", { class: "controls" }, this.#tools(), this.#cursors.readout),
+      this.#stage,
+      help,
+    );
     followGestures(this.#stage, this, this.#cursors);
     this.#redrawOnResize();
   }
@@ -89,7 +97,12 @@ export class Viewer {
 
   async load() {
     const request = ++this.#requests;
-    const look = { language, width: this.#width(), every_point: this.#everyPoint.checked, keep: this.#kept.join() };
+    const look = {
+      language,
+      width: this.#width(),
+      every_point: this.#everyPoint.checked,
+      keep: this.#kept.join(),
+    };
     /** @type {Drawing} */
     const drawing = await get("diagram", { ...this.#subject, ...this.#chosenQuery(), ...look }, this.#signal);
     if (request !== this.#requests) return;
@@ -132,11 +145,20 @@ export class Viewer {
   remember() {
     if (this.#signal.aborted) return;
     const { crossing, from, to } = this.#subject;
-    replaceQuery({ crossing, from, to, ...this.#chosenQuery(), ...this.#cursors.query(), all: this.#everyPoint.checked ? 1 : null });
+    replaceQuery({
+      crossing,
+      from,
+      to,
+      ...this.#chosenQuery(),
+      ...this.#cursors.query(),
+      all: this.#everyPoint.checked ? 1 : null,
+    });
   }
 
   #chosenQuery() {
-    return this.#chosen ? asQuery({ from: Math.round(this.#chosen.from), to: Math.round(this.#chosen.to) }) : {};
+    return this.#chosen
+      ? asQuery({ from: Math.round(this.#chosen.from), to: Math.round(this.#chosen.to) })
+      : {};
   }
 
   /** @param {Interval | null} interval */

@@ -18,7 +18,9 @@ export async function render(view) {
   const when = ({ time, point }) => {
     const crossing = query.get("crossing") || splitPoint(point).owner;
     const address = href(["diagram"], { crossing, ...around(time), a: toIso(time) });
-    return crossings.has(crossing) ? h("a", { href: address }, formatDateTime(time, 3)) : formatDateTime(time, 3);
+    return crossings.has(crossing)
+      ? h("a", { href: address }, formatDateTime(time, 3))
+      : formatDateTime(time, 3);
   };
   /** @param {RecordedEvent} event */
   const only = ({ point }) => href(["events"], { ...Object.fromEntries(query), cursor: null, point });
@@ -28,7 +30,11 @@ export async function render(view) {
     { title: t("point"), cell: (event) => h("a", { href: only(event) }, event.point) },
     { title: t("meaning"), cell: meaningOf },
     { title: t("value"), class: "number", cell: valueOf },
-    { title: t("uncertainty"), class: "number", cell: (event) => formatQuantity(event.uncertainty_s, "s", 3) },
+    {
+      title: t("uncertainty"),
+      class: "number",
+      cell: (event) => formatQuantity(event.uncertainty_s, "s", 3),
+    },
     { title: t("note"), class: "muted", cell: (event) => event.baseline && t("baseline") },
   ];
   const point = h("input", { name: "point", value: query.get("point"), placeholder: "P3376.warning" });

@@ -13,7 +13,11 @@ export async function render(view) {
   const { fields, titleOf } = await ruleFilters(view, ["violation", "undetermined"]);
   /** @type {import("../../lib/widgets.js").Column<import("../results.js").Finding>[]} */
   const columns = [
-    { title: t("time"), class: "nowrap", cell: (f) => h("a", { href: href(["finding", f.id]) }, formatDateTime(f.time)) },
+    {
+      title: t("time"),
+      class: "nowrap",
+      cell: (f) => h("a", { href: href(["finding", f.id]) }, formatDateTime(f.time)),
+    },
     { title: t("priority"), cell: (f) => priorityBadge(f.priority) },
     { title: t("subject"), class: "nowrap", cell: (f) => subjectLink(f.subject) },
     { title: t("rule"), cell: (f) => titleOf(f.rule) },

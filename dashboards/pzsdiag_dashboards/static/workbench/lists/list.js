@@ -30,13 +30,18 @@ const cursorBefore = new Map();
 export async function renderList({ root, query, signal }, kind, fields, columns) {
   const period = { from: filters.timeIn(query, "from"), to: filters.timeIn(query, "to") };
   const names = ["crossing", ...(kind === "events" ? ["point"] : ["rule", "verdict"])];
-  const chosen = { ...Object.fromEntries(names.map((name) => [name, query.get(name)])), ...filters.asQuery(period) };
+  const chosen = {
+    ...Object.fromEntries(names.map((name) => [name, query.get(name)])),
+    ...filters.asQuery(period),
+  };
   const cursor = query.get("cursor");
   const page = await get(kind, { ...chosen, cursor, order: "desc", limit: PAGE_ROWS }, signal);
   const isFiltered = Object.values(chosen).some(Boolean);
   const exports = ["csv", "xlsx"].map((format) => {
     const label = t("export", { format: format.toUpperCase() });
-    return downloadButton(label, `export/${kind}`, () => ({ ...chosen, format, language }), { title: t("exportHint") });
+    return downloadButton(label, `export/${kind}`, () => ({ ...chosen, format, language }), {
+      title: t("exportHint"),
+    });
   });
   const form = filters.filterForm(
     (values) => href([kind], values),

@@ -15,12 +15,18 @@ export async function render(view) {
   const { fields, titleOf } = await ruleFilters(view, ["violation", "undetermined", "ok"]);
   /** @param {Passage} passage */
   const remark = ({ checks, end }) => {
-    const broken = new Set(checks.filter(({ verdict }) => verdict === "violation").map(({ rule }) => titleOf(rule)));
+    const broken = new Set(
+      checks.filter(({ verdict }) => verdict === "violation").map(({ rule }) => titleOf(rule)),
+    );
     return h("span", { class: "muted" }, " ", [...broken, ...(end ? [] : [t("underWay")])].join(", "));
   };
   /** @type {import("../../lib/widgets.js").Column<Passage>[]} */
   const columns = [
-    { title: t("time"), class: "nowrap", cell: (p) => h("a", { href: href(["passage", p.id]) }, formatDateTime(p.time)) },
+    {
+      title: t("time"),
+      class: "nowrap",
+      cell: (p) => h("a", { href: href(["passage", p.id]) }, formatDateTime(p.time)),
+    },
     { title: t("crossing"), class: "nowrap", cell: (p) => subjectLink(p.crossing) },
     { title: t("approach"), cell: (p) => p.approach ?? t("shunting") },
     { title: t("speed"), class: "number", cell: (p) => formatQuantity(p.speed_kmh, "km/h", 0) },

@@ -13,12 +13,11 @@ import * as filters from "../filters.js";
 import { meaningOf, splitPoint, valueOf } from "../results.js";
 import { t } from "../texts/replay.js";
 import { Player } from "./player.js";
-import { loadTape } from "./tape.js";
+import { loadRecording, Tape } from "./tape.js";
 
 /**
  * @typedef {import("../../lib/site.js").Scope} Scope
  * @typedef {import("../results.js").Finding} Finding
- * @typedef {import("./tape.js").Tape} Tape
  */
 
 const RECENT_EVENTS = 8;
@@ -28,7 +27,8 @@ const LISTED_FINDINGS = 20;
 export async function render({ root, query, signal }) {
   const line = query.get("line");
   const crossing = line ? undefined : filters.crossingIn(query);
-  if (crossing === "") return fill(root, heading(t("nav.replay")), h("p", { class: "empty" }, t("noCrossing")));
+  if (crossing === "")
+    return fill(root, heading(t("nav.replay")), h("p", { class: "empty" }, t("noCrossing")));
   const place = crossing ? { crossing } : { line: String(line) };
   const interval = filters.intervalIn(query);
   const span = { ...place, ...filters.asQuery(interval) };
@@ -36,11 +36,16 @@ export async function render({ root, query, signal }) {
   fill(root, heading(t("nav.replay"), diagram), chooser(place, interval));
 
   const scope = crossing ? surroundingsOf(crossing) : place;
-  const panel = drawPanel(await loadPlan(scope, signal), { focus: crossing, linked: false });
-  const tape = await loadTape(scope, interval, panel, signal);
+  const [plan, recording, { findings }] = await Promise.all([
+    loadPlan(scope, signal),
+    loadRecording(scope, interval, signal),
+    crossing
+      ? get("findings", { ...span, verdict: "violation", limit: LISTED_FINDINGS }, signal)
+      : { findings: [] },
+  ]);
+  const panel = drawPanel(plan, { focus: crossing, linked: false });
+  const tape = new Tape(recording, panel);
   if (tape.isEmpty) return root.append(h("p", { class: "notice" }, t("unrecorded")));
-  /** @type {Finding[]} */
-  const findings = crossing ? (await get("findings", { ...span, limit: LISTED_FINDINGS }, signal)).findings : [];
 
   const frame = h("section", { class: "replay", "aria-label": t("banner") });
   const recent = recentEvents(tape);
@@ -53,10 +58,14 @@ export async function render({ root, query, signal }) {
   /** @type {Player} */
   const player = new Player(tape, Number(query.get("speed")), show, remember);
   signal.addEventListener("abort", () => player.stop());
-  const live = h("a", { href: crossing ? href(["crossing", crossing]) : href(["line"], { name: line }) }, t("live"));
+  const live = h(
+    "a",
+    { href: crossing ? href(["crossing", crossing]) : href(["line"], { name: line }) },
+    t("live"),
+  );
   fill(
     frame,
-    h("div", { class: "flag" }, h("strong", {}, t("banner")), player.clock, live),
+    h("div", { class: "masthead" }, h("strong", {}, t("banner")), player.clock, live),
     h("div", { class: "screen", "data-watermark": t("watermark") }, panel.element),
     player.controls,
   );
@@ -74,7 +83,9 @@ function chooser(place, interval) {
   /** @type {[string, string][]} */
   const options = [
     ...filters.crossingOptions().map(([id, title]) => choice({ crossing: id }, title)),
-    ...site.lines.filter(({ name }) => name).map(({ name }) => choice({ line: name }, t("wholeLine", { name }))),
+    ...site.lines
+      .filter(({ name }) => name)
+      .map(({ name }) => choice({ line: name }, t("wholeLine", { name }))),
   ];
   return filters.filterForm(
     ({ place: chosen, ...period }) => href(["replay"], { ...JSON.parse(chosen), ...period }),
@@ -96,7 +107,12 @@ function recentEvents(tape) {
     shown = tape.played;
     const items = tape.events.slice(Math.max(0, shown - RECENT_EVENTS), shown).map((event) => {
       const what = `${splitPoint(event.point).owner} ${meaningOf(event)} → `;
-      return h("li", {}, h("span", { class: "muted" }, formatTime(event.at, 3)), h("span", {}, what, valueOf(event)));
+      return h(
+        "li",
+        {},
+        h("span", { class: "muted" }, formatTime(event.at, 3)),
+        h("span", {}, what, valueOf(event)),
+      );
     });
     fill(element, items.length ? items.reverse() : h("li", { class: "muted" }, t("noEvents")));
   }
@@ -113,7 +129,12 @@ function findingList(findings, player) {
       player.seek(toMs(time));
       player.pause();
     });
-    return h("li", {}, jump, h("span", {}, priorityBadge(priority), " ", h("a", { href: href(["finding", id]) }, say(message))));
+    return h(
+      "li",
+      {},
+      jump,
+      h("span", {}, priorityBadge(priority), " ", h("a", { href: href(["finding", id]) }, say(message))),
+    );
   });
   return card(t("nav.findings"), h("ol", { class: "recent" }, items));
 }

@@ -16,8 +16,10 @@ export class Player {
   #onRest;
   #speed;
   #scrubber;
-  #toggle = button(t("play"), () => (this.isPlaying ? this.pause() : this.play()), { class: "primary toggle" });
-  clock = h("time", { class: "clock" });
+  #toggle = button(t("play"), () => (this.isPlaying ? this.pause() : this.play()), {
+    class: "primary toggle",
+  });
+  clock = h("time", { class: "moment" });
 
   /**
    * @param {import("./tape.js").Tape} tape
@@ -26,7 +28,9 @@ export class Player {
    * @param {() => void} onRest When the user has settled on a moment or a speed.
    */
   constructor(tape, speed, onShow, onRest) {
-    [this.#tape, this.#onShow, this.#onRest] = [tape, onShow, onRest];
+    this.#tape = tape;
+    this.#onShow = onShow;
+    this.#onRest = onRest;
     const speeds = SPEEDS.map((each) => /** @type {[number, string]} */ ([each, `${each}×`]));
     this.#speed = select({ "aria-label": t("pace"), title: t("pace"), onchange: onRest }, speeds, speed);
     this.#scrubber = this.#makeScrubber();

@@ -4,7 +4,10 @@ import { get } from "../../lib/api.js";
 import { toIso, toMs } from "../../lib/format.js";
 import { splitPoint } from "../results.js";
 
-/** @typedef {import("../results.js").RecordedEvent & {at: number}} TimedEvent `at` is its time in milliseconds. */
+/**
+ * @typedef {import("../results.js").RecordedEvent} RecordedEvent
+ * @typedef {{initial: RecordedEvent[], events: RecordedEvent[], start: number, end: number, isCut: boolean}} Recording
+ */
 
 /** Past this many the tape ends early, and says so. */
 const MOST_EVENTS = 50_000;
@@ -12,11 +15,12 @@ const MOST_EVENTS = 50_000;
 /**
  * @param {import("../../lib/site.js").Scope} scope
  * @param {import("../filters.js").Interval} interval
- * @param {{owners: Set<string>, roles: Set<string>}} drawn Events that change nothing in the drawing are left out.
  * @param {AbortSignal} signal
+ * @returns {Promise<Recording>}
  */
-export async function loadTape(scope, { from, to }, drawn, signal) {
-  const load = (/** @type {string} */ start) => get("timeline", { ...scope, from: start, to: toIso(to) }, signal);
+export async function loadRecording(scope, { from, to }, signal) {
+  const load = (/** @type {string} */ start) =>
+    get("timeline", { ...scope, from: start, to: toIso(to) }, signal);
   let part = await load(toIso(from));
   const initial = part.initial;
   // A part begins at the time where the one before it stopped, so a few events come twice.
@@ -27,12 +31,13 @@ export async function loadTape(scope, { from, to }, drawn, signal) {
     if (!part.truncated || events.size >= MOST_EVENTS || events.size === before) break;
     part = await load(part.observed_until);
   }
-  /** @param {import("../results.js").RecordedEvent[]} list */
-  const shown = (list) =>
-    list
-      .filter(({ point }) => drawn.owners.has(splitPoint(point).owner) && drawn.roles.has(splitPoint(point).role))
-      .map((event) => ({ ...event, at: toMs(event.time) }));
-  return new Tape(shown(initial), shown([...events.values()]), from, toMs(part.observed_until), part.truncated);
+  return {
+    initial,
+    events: [...events.values()],
+    start: from,
+    end: toMs(part.observed_until),
+    isCut: part.truncated,
+  };
 }
 
 export class Tape {
@@ -42,15 +47,19 @@ export class Tape {
   #initial;
 
   /**
-   * @param {TimedEvent[]} initial
-   * @param {TimedEvent[]} events In time order.
-   * @param {number} start
-   * @param {number} end
-   * @param {boolean} isCut
+   * @param {Recording} recording
+   * @param {{owners: Set<string>, roles: Set<string>}} drawn Events that change nothing in it are left out.
    */
-  constructor(initial, events, start, end, isCut) {
-    this.#initial = initial;
-    this.events = events;
+  constructor({ initial, events, start, end, isCut }, drawn) {
+    /** @param {RecordedEvent[]} list */
+    const shown = (list) =>
+      list
+        .filter(
+          ({ point }) => drawn.owners.has(splitPoint(point).owner) && drawn.roles.has(splitPoint(point).role),
+        )
+        .map((event) => ({ ...event, at: toMs(event.time) }));
+    this.#initial = shown(initial);
+    this.events = shown(events);
     this.start = start;
     this.end = end;
     this.isCut = isCut;

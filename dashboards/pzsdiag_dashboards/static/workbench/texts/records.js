@@ -20,7 +20,10 @@ export const texts = {
   older: { en: "Older ›", cs: "Starší ›" },
   pages: { en: "Pages", cs: "Stránky" },
   export: { en: "Export {format}", cs: "Export {format}" },
-  exportHint: { en: "The whole filtered list, up to 100,000 rows", cs: "Celý filtrovaný seznam, nejvýše 100 000 řádků" },
+  exportHint: {
+    en: "The whole filtered list, up to 100,000 rows",
+    cs: "Celý filtrovaný seznam, nejvýše 100 000 řádků",
+  },
   rule: { en: "Rule", cs: "Pravidlo" },
   point: { en: "Point", cs: "Bod" },
   meaning: { en: "Meaning", cs: "Význam" },

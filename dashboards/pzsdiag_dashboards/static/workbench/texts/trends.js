@@ -7,11 +7,14 @@ import { texts as records } from "./records.js";
 export const texts = {
   period: { en: "Period", cs: "Období" },
   days: { en: "{count} days", cs: "{count} dní" },
-  noFigures: { en: "There are no figures for this period yet.", cs: "Za toto období zatím nejsou žádné hodnoty." },
+  noFigures: {
+    en: "There are no figures for this period yet.",
+    cs: "Za toto období zatím nejsou žádné hodnoty.",
+  },
   searching: { en: "The search for drifts is still running.", cs: "Vyhledávání trendů ještě probíhá." },
   drifting: { en: "drifting", cs: "zhoršuje se" },
   limit: { en: "limit {value}", cs: "mez {value}" },
-  offScale: { en: "limit {value}, off the scale", cs: "mez {value}, mimo stupnici" },
+  offScale: { en: "↑ limit {value}, off the scale", cs: "↑ mez {value}, mimo stupnici" },
   "key.low": {
     en: "Dots: the lowest of each day. Bars: its whole range.",
     cs: "Body: nejnižší hodnota dne. Úsečky: celé denní rozpětí.",

@@ -110,14 +110,18 @@ function drawLimit({ limit, unit, bound }, y, high) {
   return svg(
     "g",
     { class: "limit" },
-    svg("path", { d: `M${LEFT} ${y(limit)}H${WIDTH - RIGHT}` }),
+    limit <= high && svg("path", { d: `M${LEFT} ${y(limit)}H${WIDTH - RIGHT}` }),
     svg("text", { x: LEFT + 4, y: y(limit) + (bound === "max" ? -5 : 13) }, label),
   );
 }
 
 /** @param {Drift} drift @param {number} limit @param {number} first @param {Scale} x @param {Scale} y */
 function drawDrift(drift, limit, first, x, y) {
-  const [from, to, meets] = [Math.max(first, dayOf(drift.first_day)), dayOf(drift.last_day), dayOf(drift.expected)];
+  const [from, to, meets] = [
+    Math.max(first, dayOf(drift.first_day)),
+    dayOf(drift.last_day),
+    dayOf(drift.expected),
+  ];
   const point = (/** @type {number} */ day) => `${x(day)} ${y(drift.level + drift.per_day * (day - to))}`;
   return svg(
     "g",
@@ -126,7 +130,11 @@ function drawDrift(drift, limit, first, x, y) {
     meets > to && [
       svg("path", { class: "ahead", d: `M${point(to)}L${x(meets)} ${y(limit)}` }),
       svg("circle", { cx: x(meets), cy: y(limit), r: 3.5 }),
-      svg("text", { class: "end", x: x(meets) + 6, y: y(limit) + (drift.per_day > 0 ? -7 : 16) }, formatDay(drift.expected)),
+      svg(
+        "text",
+        { class: "end", x: x(meets) + 6, y: y(limit) + (drift.per_day > 0 ? -7 : 16) },
+        formatDay(drift.expected),
+      ),
     ],
   );
 }

@@ -25,7 +25,9 @@ const ALL_ROWS = 10_000;
 /** @param {import("../../routes.js").View} view */
 export async function render({ root, query, signal }) {
   const line = query.get("line");
-  const lines = site.lines.flatMap(({ name }) => (name ? [/** @type {[string, string]} */ ([name, name])] : []));
+  const lines = site.lines.flatMap(({ name }) =>
+    name ? [/** @type {[string, string]} */ ([name, name])] : [],
+  );
   const form = filters.filterForm(
     (values) => href(["health"], values),
     filters.optionalChoice(t("line"), "line", lines, line),
@@ -37,7 +39,14 @@ export async function render({ root, query, signal }) {
   /** @param {{visits: Visit[], total: number, tested_until: string | null}} health */
   const draw = ({ visits, total, tested_until: searched }) => [
     table(columns(), visits, t(searched ? "health.none" : "loading")),
-    total > visits.length && h("p", {}, t("health.count", { shown: visits.length, total }), " ", h("a", { href: href(["health"], { line, all: 1 }) }, t("more"))),
+    total > visits.length &&
+      h(
+        "p",
+        {},
+        t("health.count", { shown: visits.length, total }),
+        " ",
+        h("a", { href: href(["health"], { line, all: 1 }) }, t("more")),
+      ),
   ];
   const limit = query.has("all") ? ALL_ROWS : FIRST_ROWS;
   await showOnceSearched(body, () => get("health", { line, limit }, signal), draw, signal);
@@ -51,10 +60,22 @@ function columns() {
     return known && `${known.line} km\u00a0${formatKm(known.km)}`;
   };
   return [
-    { title: t("urgency"), cell: ({ urgency }) => h("span", { class: `badge ${BADGES[urgency]}` }, t(`urgency.${urgency}`)) },
+    {
+      title: t("urgency"),
+      cell: ({ urgency }) => h("span", { class: `badge ${BADGES[urgency]}` }, t(`urgency.${urgency}`)),
+    },
     { title: t("crossing"), class: "nowrap", cell: ({ crossing }) => subjectLink(crossing) },
     { title: t("line"), class: "muted", cell: where },
-    { title: t("reasons"), class: "wide", cell: (visit) => h("ul", { class: "reasons" }, visit.reasons.map((each) => reason(each, visit.crossing))) },
+    {
+      title: t("reasons"),
+      class: "wide",
+      cell: (visit) =>
+        h(
+          "ul",
+          { class: "reasons" },
+          visit.reasons.map((each) => reason(each, visit.crossing)),
+        ),
+    },
     { title: "", cell: ({ crossing }) => h("a", { href: href(["trends", crossing]) }, t("nav.trends")) },
   ];
 }

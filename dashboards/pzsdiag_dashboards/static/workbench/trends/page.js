@@ -48,8 +48,14 @@ function charts(all, crossing) {
   const drifts = all.flatMap(({ drift }) => drift ?? []);
   const driftingFirst = all.toSorted((a, b) => Number(!a.drift) - Number(!b.drift));
   return [
-    ...drifts.map(({ message, advice }) => h("p", { class: "notice" }, h("strong", {}, say(message)), " ", say(advice))),
-    h("div", { class: "charts" }, driftingFirst.map((series) => chartCard(series, crossing))),
+    ...drifts.map(({ message, advice }) =>
+      h("p", { class: "notice" }, h("strong", {}, say(message)), " ", say(advice)),
+    ),
+    h(
+      "div",
+      { class: "charts" },
+      driftingFirst.map((series) => chartCard(series, crossing)),
+    ),
   ];
 }
 
@@ -60,7 +66,12 @@ function charts(all, crossing) {
 function chartCard(series, crossing) {
   const details = h("details", {}, h("summary", {}, t("figures")));
   details.addEventListener("toggle", () => details.append(figureTable(series, crossing)), { once: true });
-  const element = card(`${say(series.title)} [${series.unit}]`, drawChart(series), h("p", { class: "muted help" }, t(`key.${series.tested}`)), details);
+  const element = card(
+    `${say(series.title)} [${series.unit}]`,
+    drawChart(series),
+    h("p", { class: "muted help" }, t(`key.${series.tested}`)),
+    details,
+  );
   if (series.drift) element.firstElementChild?.append(" ", h("span", { class: "badge p2" }, t("drifting")));
   return element;
 }
@@ -72,12 +83,21 @@ function chartCard(series, crossing) {
 function figureTable({ days, metric }, crossing) {
   /** @param {string} date */
   const recordsOf = (date) => {
-    const period = filters.asQuery({ from: fromLocalInput(`${date}T00:00`), to: fromLocalInput(`${date}T24:00`) });
-    return metric === "battery" ? href(["events"], { point: `${crossing}.battery_v`, ...period }) : href(["passages"], { crossing, ...period });
+    const period = filters.asQuery({
+      from: fromLocalInput(`${date}T00:00`),
+      to: fromLocalInput(`${date}T24:00`),
+    });
+    return metric === "battery"
+      ? href(["events"], { point: `${crossing}.battery_v`, ...period })
+      : href(["passages"], { crossing, ...period });
   };
   /** @type {import("../../lib/widgets.js").Column<import("./chart.js").Day>[]} */
   const columns = [
-    { title: t("day"), class: "nowrap", cell: ({ date }) => h("a", { href: recordsOf(date) }, formatDay(date)) },
+    {
+      title: t("day"),
+      class: "nowrap",
+      cell: ({ date }) => h("a", { href: recordsOf(date) }, formatDay(date)),
+    },
     { title: t("samples"), class: "number", cell: (day) => day.samples },
     { title: t("low"), class: "number", cell: (day) => formatNumber(day.low, 2) },
     { title: t("typical"), class: "number", cell: (day) => formatNumber(day.typical, 2) },

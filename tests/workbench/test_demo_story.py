@@ -1,0 +1,41 @@
+"""The demo as a maintainer meets it: from each of its alarms to the cause."""
+
+import re
+
+from tests.support.browser import DESK, expect, open_browser
+from tests.support.process import ServerProcess
+from tests.support.server import api_at
+
+# The planted train runs in real time.
+_TRAIN_MS = 150_000
+
+
+async def test_the_demos_alarms_lead_to_their_causes():
+    async with ServerProcess("demo") as demo, api_at(demo.url) as api, open_browser() as browser:
+        await api.alarm("drift")
+        page = await browser.open(f"{demo.url}/#/health", size=DESK)
+        await page.get_by_role(
+            "link", name=re.compile("barrier B .* reaches the limit of 10 s")
+        ).first.click()
+        await expect(page.locator(".chart .drift")).to_have_count(1)
+        assert [(each["subject"], each["detail"]) for each in await api.all("alarms", rule="drift")] == [
+            ("P7152", "B lowering")
+        ]
+
+        alarm = page.locator("#alarm-line a.text")
+        await expect(alarm).to_contain_text("Short warning", timeout=_TRAIN_MS)
+        await alarm.click()
+        await expect(page.locator(".findings li").first).to_contain_text(
+            re.compile("Late warning.*likely cause")
+        )
+        await expect(page.locator(".timing .measure.violation")).to_have_count(2)
+
+        await page.locator("#page").get_by_role("link", name="Replay").click()
+        await expect(page.locator(".replay .masthead")).to_contain_text("not the live picture")
+        await page.locator(".replay-lists li", has_text="33.912").get_by_role("button").click()
+        await expect(page.locator(".replay .crossing[data-id=P3376]")).to_have_attribute(
+            "data-aspect", "warning"
+        )
+        await expect(page.locator(".replay .section[data-id=BC5-J1]")).to_have_attribute(
+            "data-aspect", "occupied"
+        )

@@ -1,0 +1,131 @@
+import html
+import re
+from dataclasses import replace
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pzsdiag.analysis.analyzer import analyze
+from pzsdiag.analysis.results import Results
+from pzsdiag.core.events import Event
+from pzsdiag.core.times import HOUR, MINUTE
+from pzsdiag.reports.chapter import MOST_STORIES
+from pzsdiag.reports.gathering import Excerpts, Gaps
+from pzsdiag.reports.log_report import render_log_report
+from pzsdiag.simulator.observe import Observer, observe
+from pzsdiag.simulator.timetable import Timetable
+from pzsdiag.simulator.virtual import plantable, simulate
+from tests.support import morning
+from tests.support.simulated import shipped_site
+
+
+def words_of(page):
+    body = re.sub(r"<style>.*</style>|<[^>]+>", " ", page, flags=re.DOTALL)
+    return " ".join(html.unescape(body).split())
+
+
+def log_report(site, results, events, language="en", name="log.csv"):
+    return render_log_report(
+        site, results, events, start=events[0].time, end=events[-1].time, name=name, language=language
+    )
+
+
+def test_analyze_writes_the_report_with_its_diagrams_as_one_file(cli, tmp_path):
+    cli("analyze", morning.SITE_FILE, morning.LOG_FILE, "--html", tmp_path / "report.html")
+
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    words = words_of(page)
+    assert page.count('class="timing"') == 4
+    assert "tL = 34.912 s" in words
+    assert "99.3 % of the time" in words
+    assert "2026-03-02 07:09:50 2026-03-02 07:10:20 30 s" in words
+    assert re.search(r"Late warning .{,60} likely cause", words)
+    assert "06:50:06.500 P3376.warning warning 1" in words
+    assert "Simulated" not in words
+    assert 'http-equiv="Content-Security-Policy"' in page
+    assert not re.search(r"<script|\ssrc=|href=\"(?!data:)", page)
+
+
+def test_the_czech_report_is_czech_throughout():
+    words = words_of(log_report(morning.site(), morning.results(), morning.events(), "cs"))
+
+    assert "tL = 34,912 s" in words
+    assert "2. 3. 2026 06:50:00" in words
+    assert not re.search(r"\b(the|of|violation|Passage)\b", words)
+
+
+def test_the_logs_name_stays_text():
+    assert "<script>" not in log_report(morning.site(), Results(), morning.events(), name="<script>.csv")
+
+
+def test_a_crossing_whose_warning_was_not_recorded_is_not_called_sound():
+    events = [event for event in morning.events() if event.point != "P3376.warning"]
+
+    words = words_of(log_report(morning.site(), Results(), events))
+
+    assert "0 % of the time" in words
+    assert "No violation" not in words
+
+
+def test_the_gravest_troubles_get_the_diagrams_and_the_rest_are_counted():
+    grave = next(finding for finding in morning.results().findings if finding.priority == 1)
+    minor = [
+        replace(grave, id=str(n), rule="door-open", priority=3, time=grave.time - HOUR + n * MINUTE)
+        for n in range(30)
+    ]
+
+    page = log_report(morning.site(), Results([], [*minor, grave]), morning.events())
+
+    assert page.count('class="timing"') == MOST_STORIES
+    assert "✕ Short warning" in page
+    assert "Troubles without one: 11." in words_of(page)
+
+
+def test_every_fault_at_every_shipped_crossing_can_be_reported():
+    site = shipped_site()
+    record = simulate(site, 0.15, Timetable(pause_s=(20, 40), faults=plantable(site), lawful_between=0))
+    events = observe(record, Observer(polling=True, outages_per_day=20, seed=1)).events
+    results = analyze(site, events)
+
+    page = log_report(site, results, events, "cs")
+
+    assert len({finding.rule for finding in results.findings}) > 20
+    assert all(crossing in page for crossing in site.crossings)
+    assert "None" not in words_of(page)
+
+
+_MOMENTS = st.integers(0, 30)
+_CHANGES = st.dictionaries(st.tuples(_MOMENTS, st.sampled_from("abc")), st.sampled_from([0, 1, None]))
+
+
+def _point_by_point(changes):
+    """Not in time order, as events from several sources are not."""
+    return sorted(
+        (Event(0, point, value, time) for (time, point), value in changes.items()),
+        key=lambda e: (e.point, e.time),
+    )
+
+
+@given(_CHANGES, st.lists(st.tuples(_MOMENTS, _MOMENTS).map(sorted), max_size=5).map(sorted))
+def test_excerpts_hold_what_filtering_the_whole_log_would_give(changes, intervals):
+    events, excerpts = _point_by_point(changes), Excerpts(intervals)
+    for event in events:
+        excerpts.add(event)
+
+    for (start, end), timeline in zip(intervals, excerpts.timelines(30), strict=True):
+        assert timeline.initial == {event.point: event for event in events if event.time < start}
+        assert set(timeline.events) == {event for event in events if start <= event.time < end}
+
+
+@given(_CHANGES, _MOMENTS, _MOMENTS)
+def test_the_missed_time_is_that_of_checking_every_moment(changes, start, observed_until):
+    events, gaps = _point_by_point(changes), Gaps("a", ["b"])
+    for event in events:
+        gaps.add(event)
+    needed = {"a"} | {event.point for event in events if event.point == "b"}
+
+    def is_missed(time):
+        state = {event.point: event.value for event in events if event.time <= time}
+        return time >= observed_until or any(state.get(point) is None for point in needed)
+
+    assert gaps.within(start, 31, observed_until).missed == sum(map(is_missed, range(start, 31)))

@@ -1,0 +1,226 @@
+"""From the journal to daily figures, alarms and the health list."""
+
+import sqlite3
+from contextlib import asynccontextmanager, closing
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from pzsdiag.alarms.book import AlarmBook
+from pzsdiag.analysis.results import Check
+from pzsdiag.core.times import parse_time
+from pzsdiag.recorder.journal import Journal
+from pzsdiag.recorder.pruning import prune_slice
+from pzsdiag.recorder.schema import HORIZON
+from pzsdiag.runtime.seed import seed_history
+from pzsdiag.simulator import demo
+from pzsdiag.trends.service import Trends
+from pzsdiag.trends.store import TrendStore
+from tests.support.records import at, event, finding, passage
+from tests.support.simulated import shipped_site
+from tests.support.waiting import ManualClock
+
+DAY_S, HOUR_S = 86_400, 3600
+SITE = shipped_site()
+
+
+class Watch:
+    """Day 0 is 2 March, and a day's records begin at 06:00."""
+
+    def __init__(self, journal, book, trends, clock):
+        self.journal, self.book, self.trends, self.clock = journal, book, trends, clock
+
+    async def record(self, until_day, results=(), events=()):
+        self.clock.time = at(until_day * DAY_S)
+        self.journal.append(events, results, {HORIZON: self.clock.time})
+        await self.trends.update(SITE)
+
+    async def series(self, metric):
+        found = await self.trends.series(SITE, SITE.crossings["P7152"], 400)
+        return next(series for series in found if series.metric == metric)
+
+    def drifts(self):
+        return [(alarm.subject, alarm.detail) for alarm in self.book.reported() if alarm.rule == "drift"]
+
+
+@asynccontextmanager
+async def watching(folder):
+    clock = ManualClock()
+    with closing(Journal(folder)) as journal:
+        book = await AlarmBook.open(folder, SITE, clock)
+        with closing(Trends(folder, book, clock)) as trends:
+            yield Watch(journal, book, trends, clock)
+        await book.close()
+
+
+@pytest.fixture
+async def watch(tmp_path):
+    async with watching(tmp_path) as watch:
+        yield watch
+
+
+def train(day, lowering=7.0, number=0, **more):
+    seconds = day * DAY_S + number * 60
+    check = Check(rule="slow-barrier", verdict="ok", detail="B lowering", measured=lowering, high=lowering)
+    made = passage(f"{day}/{number}", seconds, "P7152", **{"end": at(seconds + 50), **more})
+    return replace(made, checks=(check,))
+
+
+def slowing(days):
+    return [train(day, 7 + 0.1 * day) for day in range(days)]
+
+
+async def test_a_slowing_barrier_is_a_priority_3_alarm_with_the_expected_date(watch):
+    await watch.record(14, slowing(14))
+
+    (alarm,) = watch.book.reported()
+    assert (alarm.rule, alarm.subject, alarm.detail, alarm.priority) == ("drift", "P7152", "B lowering", 3)
+    assert "from 7.0 to 8.3 s in 13 days" in alarm.message.en
+    assert (await watch.series("lowering")).drift.expected in (date(2026, 4, 1), date(2026, 4, 2))
+
+
+async def test_the_alarm_stays_one_alarm_and_clears_after_the_repair(watch):
+    await watch.record(14, slowing(14))
+    (first,) = watch.book.reported()
+
+    await watch.record(16, slowing(16)[14:])
+    assert [alarm.id for alarm in watch.book.reported()] == [first.id]
+
+    await watch.record(18, [train(16), train(17)])
+    assert watch.drifts() == []
+
+
+async def test_a_drift_past_its_limit_says_so(watch):
+    await watch.record(35, slowing(35))
+
+    assert "is past the limit of 10 s" in watch.book.reported()[0].message.en
+
+
+async def test_figures_that_have_stopped_coming_predict_nothing(watch):
+    await watch.record(30, slowing(14))
+
+    assert watch.drifts() == []
+
+
+async def test_a_passage_counts_once_in_its_last_version(watch):
+    await watch.record(0.1, [train(0, 1, end=None), train(0, 2), train(0, 5, number=1)])
+    await watch.record(0.2, [train(0, 7)])
+
+    (today,) = (await watch.series("lowering")).days
+    assert (today.samples, today.low, today.high) == (2, 5, 7)
+
+
+async def test_a_manual_closure_is_not_the_equipments_closure_time(watch):
+    await watch.record(
+        1, [train(0, closure_s=60), train(0, number=1, closure_s=900, commands=("manual_close",))]
+    )
+
+    assert (await watch.series("closure")).days[0].high == 60
+
+
+async def test_days_are_the_sites_own(watch):
+    after_midnight = train(0, end=parse_time("2026-03-02T23:30:00Z"))
+    await watch.record(2, [after_midnight])
+
+    assert [day.date for day in (await watch.series("lowering")).days] == [date(2026, 3, 3)]
+
+
+async def test_figures_and_the_alarm_survive_pruning_and_a_restart(tmp_path):
+    async with watching(tmp_path) as watch:
+        await watch.record(14, slowing(14))
+        (before,) = watch.book.reported()
+        assert prune_slice(watch.journal, at(14 * DAY_S), None) == 14
+
+    async with watching(tmp_path) as watch:
+        await watch.record(15, slowing(15)[14:])
+
+        assert [day.samples for day in (await watch.series("lowering")).days] == [1] * 15
+        assert [alarm.id for alarm in watch.book.reported()] == [before.id]
+
+
+async def test_nothing_is_lost_when_the_store_could_not_be_written(watch, monkeypatch):
+    def full(*_):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    with monkeypatch.context() as patch, pytest.raises(sqlite3.OperationalError):
+        patch.setattr(TrendStore, "add", full)
+        await watch.record(14, slowing(14))
+    await watch.record(14)
+
+    assert watch.drifts() == [("P7152", "B lowering")]
+
+
+async def test_a_long_journal_is_read_in_stretches_without_losing_a_train(watch):
+    volts = [event(minute * 60, "P7152.battery_v", 27 + minute % 2) for minute in range(0, 4000, 3)]
+    await watch.record(3, [train(day, number=n) for day in range(3) for n in range(150)], volts)
+
+    assert [day.samples for day in (await watch.series("lowering")).days] == [150] * 3
+    assert [day.samples for day in (await watch.series("battery")).days][1:3] == [24, 24]
+
+
+async def test_a_voltage_that_never_changes_has_a_figure_every_day_until_it_is_unknown(watch):
+    await watch.record(2, events=[event(0, "P7152.battery_v", 27.2)])
+    await watch.record(9, events=[event(3 * DAY_S, "P7152.battery_v", None)])
+
+    assert [day.typical for day in (await watch.series("battery")).days] == [27.2] * 4
+
+
+def discharge(mains):
+    """Twelve days of falling voltage."""
+    falling = [event(day * DAY_S + 2, "P7152.battery_v", 27 - 0.3 * day) for day in range(1, 13)]
+    start = [event(0, "P7152.mains", 1), event(0, "P7152.battery_v", 27), event(DAY_S, "P7152.mains", mains)]
+    return start + falling
+
+
+@pytest.mark.parametrize(("mains", "expected"), [(1, [("P7152", "battery")]), (0, [])])
+async def test_a_falling_voltage_is_a_drift_only_with_the_mains_on(watch, mains, expected):
+    await watch.record(13, events=discharge(mains))
+
+    assert watch.drifts() == expected
+
+
+async def test_the_recharging_after_an_outage_is_left_out(watch):
+    story = [
+        (0, "battery_v", 27.2),
+        (1, "mains", 0),
+        (2, "battery_v", 23),
+        (8, "mains", 1),
+        (18, "battery_v", 27.2),
+    ]
+    await watch.record(
+        3, events=[event(hour * HOUR_S, f"P7152.{role}", value) for hour, role, value in story]
+    )
+
+    assert {day.low for day in (await watch.series("battery")).days} == {27.2}
+
+
+async def test_the_health_list_ranks_faults_violations_and_drifts(watch):
+    lately = 13 * DAY_S
+    mains = replace(finding("mains", lately, "P9243", rule="mains-lost", lasting=True), priority=2)
+    doubted = finding("doubted", lately, "P9245")
+    await watch.book.observe([mains])
+    await watch.record(13.5, [*slowing(14), finding("old", 0, "P9244"), doubted, mains])
+    recent = [finding("first", lately, "P3376"), finding("second", lately + 5, "P3376")]
+    await watch.record(14, [*recent, replace(doubted, verdict="undetermined")])
+
+    visits = await watch.trends.visits(SITE)
+
+    assert [(visit.crossing, visit.urgency, [each.kind for each in visit.reasons]) for visit in visits] == [
+        ("P9243", "now", ["fault"]),
+        ("P3376", "now", ["violations"]),
+        ("P7152", "soon", ["drift"]),
+    ]
+    assert (visits[1].reasons[0].count, visits[1].reasons[0].finding) == (2, "second")
+
+
+async def test_the_demos_slowing_barrier_is_flagged_before_tu_and_no_healthy_one(tmp_path):
+    end = at(0)
+    seed_history(tmp_path, SITE, demo.history(SITE, end))
+    async with watching(tmp_path) as watch:
+        watch.clock.time = end
+        await watch.trends.update(SITE)
+
+        assert watch.drifts() == [("P7152", "B lowering")]
+        for series in await watch.trends.series(SITE, SITE.crossings["P7152"], 30):
+            assert series.metric != "lowering" or max(day.high for day in series.days) < series.limit
