@@ -24,6 +24,7 @@ LIFETIME_MS = 30_000
 
 # Key exchange takes a small PLC much longer than a read.
 _SETUP_S = 3.0
+_HELLO_S = 2.0
 _CHANNEL_LIFETIME_MS = 3_600_000
 # asyncua's own timeouts must never fire: they would count a stall of our event loop against the server.
 _LIBRARY_TIMEOUT_S = 600
@@ -58,7 +59,7 @@ class Session:
     async def connect(self) -> None:
         """A new connection and secure channel, for `open` or `resume` to use."""
         self._disconnect()
-        async with self._exchange():
+        async with self._exchange(max(self.timeout, _HELLO_S)):
             _, host, port = self._settings.endpoint
             await self._client.uaclient.connect_socket(host, port)
             self._client.uaclient.protocol.timeout = _LIBRARY_TIMEOUT_S
