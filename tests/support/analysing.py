@@ -22,7 +22,7 @@ class Store:
 
 def resumed(site, analyzer, store, events, until):
     """A new analyzer, given what the journal would hold of `events` after a restart at `until`."""
-    start = min(until - HOUR, analyzer.busy_since() or until)
+    start = min(until, analyzer.busy_since() or until) - HOUR
     before = {event.point: event for event in events if event.time < start}
     since = [event for event in events if event.time >= start]
     return Analyzer.resume(site, [*before.values(), *since], until, store.standing)

@@ -12,7 +12,7 @@ from pzsdiag.analysis.moments import NEVER, is_open
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.analysis.rule import RULES
 from pzsdiag.analysis.traces import TIME
-from pzsdiag.analysis.watches.base import TICK, Watcher
+from pzsdiag.analysis.watches.base import TICK, Watcher, next_tick
 from pzsdiag.analysis.watches.crossing import CrossingWatcher
 from pzsdiag.analysis.watches.lasting import Lasting
 from pzsdiag.analysis.wiring import Wiring
@@ -20,13 +20,11 @@ from pzsdiag.core.events import Event
 from pzsdiag.site.model import Site
 
 _SLICE = 4096
+_STEPPED = 90 * TICK
 
 
 class Analyzer:
-    """The final version of every result depends only on the events, not on how they were fed.
-
-    Versions in between do: one that a single `advance` would at once replace is left out.
-    """
+    """What it reports depends only on the events, not on how they are fed or how often time is advanced."""
 
     def __init__(self, site: Site) -> None:
         self._desk = Desk(site)
@@ -35,6 +33,7 @@ class Analyzer:
         self._unsorted = False
         self._alarms: list[tuple[int, int, Watcher]] = []
         self._order = count()
+        self._busy: dict[CrossingWatcher, int] = {}
 
     def feed(self, events: Iterable[Event]) -> None:
         """In any order, but all later than the last `advance`."""
@@ -44,12 +43,21 @@ class Analyzer:
 
     def advance(self, time: int) -> Results:
         """No event up to this time is still to come. Returns what is new or has changed."""
-        tick = time - time % TICK
-        # Stopping at the tick makes what is reported by a given time the same however it was reached.
-        if self._desk.before < tick < time:
+        while (tick := self._next_busy_tick()) < time:
             self._work(tick, last=False)
         self._work(time, last=False)
         return self._collect()
+
+    def leap(self, time: int) -> Results:
+        """Like `advance` and far quicker, but versions that would be replaced on the way are left out."""
+        self._work(time - time % TICK, last=False)
+        return self._collect()
+
+    def _next_busy_tick(self) -> int:
+        self._sort()
+        event = self._waiting[0].time if self._waiting else NEVER
+        alarm = self._alarms[0][0] if self._alarms else NEVER
+        return next_tick(max(self._desk.before, min(event, alarm) - 1))
 
     def finish(self) -> Results:
         """Observation ends at the last event, or at the last `advance` if that is later."""
@@ -62,14 +70,15 @@ class Analyzer:
 
     def busy_since(self) -> int | None:
         """The start of the oldest passage that is still open."""
-        watchers = {watcher for _, _, watcher in self._alarms if isinstance(watcher, CrossingWatcher)}
-        return min(filter(None, (watcher.busy_since() for watcher in watchers)), default=None)
+        return min(self._busy.values(), default=None)
 
     def _work(self, now: int, last: bool) -> None:
         desk = self._desk
         now = max(now, desk.before)
         woken: dict[Watcher, None] = {}
         self._wiring.deliver(self._take(now), woken)
+        if last:
+            woken |= dict.fromkeys(self._busy)
         while self._alarms and (last or self._alarms[0][0] <= now):
             due, _, watcher = heappop(self._alarms)
             if due == watcher.alarm:
@@ -81,13 +90,21 @@ class Analyzer:
         self._review([watcher for watcher in woken if not isinstance(watcher, CrossingWatcher)], now, last)
         crossings |= {self._wiring.crossings[name]: None for name in desk.amended}
         self._review(crossings, now, last)
+        for crossing in crossings:
+            if (since := crossing.busy_since()) is None:
+                self._busy.pop(crossing, None)
+            else:
+                self._busy[crossing] = since
         desk.amended.clear()
         desk.before = now
 
-    def _take(self, now: int) -> list[Event]:
+    def _sort(self) -> None:
         if self._unsorted:
             self._waiting.sort(key=TIME)
             self._unsorted = False
+
+    def _take(self, now: int) -> list[Event]:
+        self._sort()
         due = bisect_right(self._waiting, now, key=TIME)
         events = self._waiting[:due]
         del self._waiting[:due]
@@ -110,6 +127,8 @@ class Analyzer:
         """
         analyzer = cls(site)
         analyzer.feed(events)
+        # The last stretch is taken a tick at a time, so that exactly what was reported by then is discarded.
+        analyzer.leap(until - _STEPPED)
         analyzer.advance(until)
         analyzer._adopt(standing, until)
         return analyzer
@@ -148,8 +167,7 @@ def analyze(site: Site, events: Iterable[Event]) -> Results:
 
     while batch := list(islice(stream, _SLICE)):
         analyzer.feed(batch)
-        if len(batch) == _SLICE:
-            keep(analyzer.advance(batch[-1].time - 1))
+        keep(analyzer.leap(batch[-1].time - 1))
     keep(analyzer.finish())
     return Results(
         sorted(passages.values(), key=lambda passage: (passage.time, passage.crossing, passage.id)),

@@ -25,6 +25,8 @@ class Desk:
         self.logbooks: dict[str, Logbook] = {}
         self.demands: dict[str, Trace] = {}
         """By crossing: whether anything calls for its warning."""
+        self.commanded: set[str] = set()
+        """Crossings that record any command."""
         self.before = -NEVER
         """Where the slice of time that is being worked through begins."""
         self.amended: dict[str, None] = {}
@@ -51,12 +53,12 @@ class Desk:
     def commands(self, crossings: Iterable[str], start: int, end: int) -> tuple[str, ...]:
         """The operator's commands that were in force at any time between the two."""
         found: dict[str, None] = {}
-        for crossing in crossings:
+        for crossing in self.commanded.intersection(crossings):
             for role in COMMANDS:
                 trace = self.traces.get(f"{crossing}.{role}")
                 if trace and trace.events and True in trace.values(start, end, Sight(end, end)):
                     found[role] = None
-        return tuple(found)
+        return tuple(role for role in COMMANDS if role in found) if found else ()
 
     def finding(
         self,
@@ -108,7 +110,7 @@ class Desk:
         untold = self.logbook(crossing).untold
         if run not in untold:
             untold.append(run)
-        self.amended[crossing] = None
+        self.amended[crossing], run.amended = None, True
 
     def logbook(self, crossing: str) -> Logbook:
         if crossing not in self.logbooks:

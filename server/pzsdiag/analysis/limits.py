@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from pzsdiag.design.limits import limits_of
-from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.crossing import Approach, Crossing
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,6 +43,12 @@ class Limits:
     chatter_changes: float = 10
     chatter_window_s: float = 10
     no_traffic_h: float = 72
+
+    def delay_s(self, approach: Approach | None) -> float:
+        """How long after a train is announced its warning must be on."""
+        if self.warning_delay_s is not None:
+            return self.warning_delay_s
+        return round(self.reaction_s + approach.tzvs, 3) if approach and approach.tzvs else self.reaction_s
 
 
 KEYS = tuple(field.name for field in fields(Limits))

@@ -7,7 +7,7 @@ from pzsdiag.core.times import MILLISECOND, SECOND
 
 NEVER = 1 << 80
 """An open end. It stays open when real times are added to it or taken from it."""
-_OPEN = NEVER >> 1
+OPEN = NEVER >> 1
 
 SETTLE = 2 * SECOND
 """Events come in the order in which their intervals end. So a judgement waits this long, plus the
@@ -53,7 +53,7 @@ def settling(blur: int) -> int:
 
 
 def is_open(time: int) -> bool:
-    return not -_OPEN < time < _OPEN
+    return not -OPEN < time < OPEN
 
 
 def seconds(duration: int) -> float:

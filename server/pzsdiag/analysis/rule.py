@@ -5,7 +5,7 @@ from enum import IntEnum
 from hashlib import blake2b
 from typing import Literal, NamedTuple
 
-from pzsdiag.analysis.moments import Moment, is_open, seconds
+from pzsdiag.analysis.moments import OPEN, Moment, seconds
 from pzsdiag.analysis.results import Check, Verdict
 from pzsdiag.core.text import Text
 
@@ -71,6 +71,11 @@ def verdict_of(low: float | None, high: float | None, limit: float, bound: Bound
     return "violation" if high is not None and high < limit else "undetermined"
 
 
+def _thousandths(value: float) -> float:
+    """Several times quicker than round(value, 3)."""
+    return round(value * 1000) / 1000
+
+
 def measure(
     rule: Rule,
     low: float | None,
@@ -86,8 +91,8 @@ def measure(
     verdict = verdict_of(low, high, limit, bound)
     measured = margin = None
     if low is not None and high is not None:
-        measured = low if low == high else round((low + high) / 2, 3)
-        margin = round(measured - limit if bound == "min" else limit - measured, 3)
+        measured = low if low == high else _thousandths((low + high) / 2)
+        margin = _thousandths(measured - limit if bound == "min" else limit - measured)
     elif verdict == "violation":
         # How far past the limit it has got depends on when one looks, so only the limit is stated.
         measured = limit
@@ -108,20 +113,20 @@ def measure(
     )
 
 
-def duration(
-    rule: Rule, start: Moment, end: Moment, bound: Bound, limit: float, detail: str = "", least: float = 0
-) -> Check:
-    """Judge the time from one uncertain moment to another. Anything under `least` counts as that."""
+def duration(rule: Rule, start: Moment, end: Moment, bound: Bound, limit: float, detail: str = "") -> Check:
+    """Judge the time from one uncertain moment to another. Less than nothing counts as nothing."""
     shortest, longest = end.earliest - start.latest, end.latest - start.earliest
+    low = seconds(shortest) if shortest > 0 else 0
+    high = low if longest == shortest else None if longest > OPEN else seconds(longest) if longest > 0 else 0
     return measure(
         rule,
-        least if is_open(shortest) else max(least, seconds(shortest)),
-        None if is_open(longest) else max(least, seconds(longest)),
+        low,
+        high,
         bound,
         limit,
         detail=detail,
         start=start.latest,
-        end=None if is_open(end.latest) else max(start.latest, end.latest),
+        end=None if end.latest > OPEN else max(start.latest, end.latest),
     )
 
 

@@ -1,5 +1,6 @@
 """Arrivals that no open run had announced, and those that cannot at once be told from a following train."""
 
+from pzsdiag.analysis.limits import Limits
 from pzsdiag.analysis.moments import NEVER, Moment
 from pzsdiag.analysis.passages.occupancy import Basis, Change
 from pzsdiag.analysis.passages.openings import Openings
@@ -13,10 +14,10 @@ _EMPTY, _GOING_AWAY, _UNKNOWN, _JUST_LEFT, _OCCUPIED = range(5)
 
 
 class Arrivals:
-    __slots__ = ("_openings", "_reaction_s", "rivals")
+    __slots__ = ("_limits", "_openings", "rivals")
 
-    def __init__(self, openings: Openings, reaction_s: float) -> None:
-        self._openings, self._reaction_s = openings, reaction_s
+    def __init__(self, openings: Openings, limits: Limits) -> None:
+        self._openings, self._limits = openings, limits
         self.rivals: list[Rivals] = []
 
     def in_doubt(self, run: Run, section: str, moment: Moment) -> bool:
@@ -102,7 +103,6 @@ class Arrivals:
         )
         if just_started or (others and sections.passed(near)):
             return False
-        deferral_s = starting.approach.tzvs if starting.approach else 0
         rivals = Rivals(
             arrival=arrival,
             follower=self._openings.approaching(starting, 0, moment),
@@ -110,7 +110,7 @@ class Arrivals:
             near_passed=sections.passed(near),
             moment=moment,
             warned=progress.warning,
-            follower_due=moment.latest + to_ns(self._reaction_s + deferral_s),
+            follower_due=moment.latest + to_ns(self._limits.delay_s(starting.approach)),
             tolerance=progress.slack,
             deadline=moment.latest + OLDEST,
             unclear=None in (progress.warning, sections.state[near]) or bool(others and progress.warning),

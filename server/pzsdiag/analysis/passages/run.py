@@ -74,7 +74,10 @@ class Run:
     closure_s: float | None = None
     axles: int | None = None
     commands: tuple[str, ...] = ()
+    judged_until: int = -NEVER
     judged: bool = False
+    """For the last time."""
+    amended: bool = False
     told: object = None
     """What made the last report of it worth storing."""
 

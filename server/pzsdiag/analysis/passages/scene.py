@@ -32,6 +32,8 @@ class Scene:
     warnings: list[Stretch]
     """The times that the warning was on, from just before the train was first seen."""
     demand: Trace
+    delay_s: float
+    """How long after the train is announced its warning must be on."""
 
     def trace(self, owner: str, role: str) -> Trace:
         return self.desk.traces.of(f"{owner}.{role}")

@@ -79,6 +79,8 @@ class Logbook:
 
     def forget(self, now: int) -> None:
         old = now - _REMEMBERED
+        if not self._causes and (not self._recent or self._recent[0].opened > old):
+            return
         self._recent = [
             run for run in self._recent if run.ended is None or run.ended > old or run in self.untold
         ]

@@ -39,7 +39,7 @@ class Tracker:
     def __init__(self, desk: Desk, crossing: Crossing) -> None:
         openings = self._openings = Openings(desk, crossing)
         self._sections, self._claims, self.progress = openings.sections, openings.claims, openings.progress
-        self.arrivals = Arrivals(openings, desk.limits(crossing.id).reaction_s)
+        self.arrivals = Arrivals(openings, desk.limits(crossing.id))
         self.demand = Trace()
         self._demanded: int | None = -1
         self._warning_blur = 0

@@ -163,17 +163,22 @@ def warning_without_train(scope: Scope) -> Iterator[Edge]:
         points=(scope.point, *sorted(needed)),
         optional=tuple(sorted(others - needed)),
         judge=partial(_without_train, scope, causes),
+        unless=partial(_train_is_coming, scope),
         before_s=window,
         after_s=window,
     )
 
 
+def _train_is_coming(scope: Scope, time: int) -> bool:
+    """Also where no section shows it, between two that are not neighbours."""
+    run = scope.desk.logbook(scope.owner).run_at(time)
+    return run is not None and (not run.cleared or run.cleared.latest > time)
+
+
 def _without_train(scope: Scope, causes: tuple[str, ...], start: Moment, sight: Sight) -> Outcome | None:
     limit = scope.limits.call_window_s
-    window, run = to_ns(limit), scope.desk.run_at(scope.owner, start.latest)
-    if sight.known < start.latest + window or (
-        run and (not run.cleared or run.cleared.latest > start.latest)
-    ):
+    window = to_ns(limit)
+    if sight.known < start.latest + window:
         return None
     shown: set[bool | None] = set()
     for trace in map(scope.desk.traces.of, causes):

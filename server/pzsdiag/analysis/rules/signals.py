@@ -72,5 +72,5 @@ def _waiting_from(scene: Scene) -> int:
     run, approach = scene.run, scene.run.path.approach
     start = run.opened - to_ns(scene.limits.release_order_s)
     if (entered := run.entered.get(run.path.sections[0])) and approach and not is_open(entered.earliest):
-        start = max(start, entered.latest + to_ns(approach.tzvs + scene.limits.reaction_s))
+        start = max(start, entered.latest + to_ns(scene.limits.delay_s(approach)))
     return start

@@ -44,7 +44,9 @@ def overspeed(scene: Scene) -> Iterator[Outcome]:
         return
 
     def speed(elapsed: int) -> float | None:
-        return None if elapsed <= 0 or is_open(elapsed) else round(3.6 * timed.metres * SECOND / elapsed, 2)
+        return (
+            None if elapsed <= 0 or is_open(elapsed) else round(360 * timed.metres * SECOND / elapsed) / 100
+        )
 
     permitted = 3.6 * timed.metres / timed.permitted_s
     check = measure(
@@ -52,7 +54,7 @@ def overspeed(scene: Scene) -> Iterator[Outcome]:
         speed(run.arrived.latest - entered.earliest),
         speed(run.arrived.earliest - entered.latest),
         "max",
-        round(permitted * (1 + scene.limits.overspeed_percent / 100), 2),
+        round(permitted * (100 + scene.limits.overspeed_percent)) / 100,
         unit="km/h",
         start=entered.latest,
         end=run.arrived.latest,
@@ -84,6 +86,8 @@ LOST_TRAIN = Rule(
 
 @passage_rule(LOST_TRAIN, on_warning=False)
 def lost_train(scene: Scene) -> Iterator[Outcome]:
+    if not scene.run.gaps:
+        return
     slack, outcomes = to_ns(scene.limits.release_order_s), []
     for gap in scene.run.gaps:
         if (scene.last or not gap.dark) and gap.lost.latest + slack <= scene.sight.known:

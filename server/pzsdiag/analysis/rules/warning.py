@@ -65,7 +65,7 @@ def _unwarned_shunting(scene: Scene) -> Iterator[Outcome]:
     run, limit = scene.run, scene.limits.warning_s
     if scene.last and run.arrived and run.cleared and run.blind == NEVER:
         shown = scene.warning.values(run.arrived.earliest, run.cleared.latest, scene.sight)
-        if shown == {False} and seconds(run.cleared.earliest - run.arrived.latest) > _delay_s(scene):
+        if shown == {False} and seconds(run.cleared.earliest - run.arrived.latest) > scene.delay_s:
             yield Outcome(measure(NO_WARNING, 0, 0, "min", limit), run.arrived.latest)
 
 
@@ -96,7 +96,7 @@ def late_warning(scene: Scene) -> Iterator[Outcome]:
     run, sight, called = scene.run, scene.sight, _called(scene)
     if called is None:
         return
-    limit = _delay_s(scene)
+    limit = scene.delay_s
     over = (run.gone if run.path.shunting or not run.arrived else run.at_road) or Moment(sight.known, NEVER)
     # It is surely missing only while both the warning and the train are in sight.
     in_sight = min(first_gap(scene.warning, called.latest, sight), run.blind, over.earliest, sight.known)
@@ -110,13 +110,6 @@ def late_warning(scene: Scene) -> Iterator[Outcome]:
         yield Outcome(check, min(called.latest + to_ns(limit), over.latest), running=not started)
 
 
-def _delay_s(scene: Scene) -> float:
-    limits, approach = scene.limits, scene.run.terms.approach
-    if limits.warning_delay_s is not None:
-        return limits.warning_delay_s
-    return round(limits.reaction_s + (approach.tzvs if approach else 0), 3)
-
-
 def _called(scene: Scene) -> Moment | None:
     """With no route to tell, a train before a signal calls for the warning only once the signal clears."""
     run, called = scene.run, scene.run.announced
@@ -128,7 +121,7 @@ def _called(scene: Scene) -> Moment | None:
 
 def _own_warnings(scene: Scene, called: Moment) -> Iterator[Stretch]:
     """Leaves out a warning for something else that ended before this train was owed one."""
-    owed = called.latest + to_ns(_delay_s(scene))
+    owed = called.latest + to_ns(scene.delay_s)
     if scene.run.arrived:
         owed = min(owed, scene.run.arrived.latest)
     for each in scene.warnings:
@@ -189,7 +182,7 @@ def early_end(scene: Scene) -> Iterator[Outcome]:
         if worst is None or worst[0].verdict == "ok":
             worst = check, each.end.earliest if is_open(time) else time
     if scene.last:
-        gap = first_gap(scene.warning, min(called.latest + to_ns(_delay_s(scene)), gone.latest), scene.sight)
+        gap = first_gap(scene.warning, min(called.latest + to_ns(scene.delay_s), gone.latest), scene.sight)
         if gap < gone.latest - to_ns(limit):
             yield Outcome(plain(EARLY_END, "undetermined", limit), max(gap, run.opened))
         elif worst:

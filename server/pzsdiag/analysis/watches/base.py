@@ -1,7 +1,8 @@
 """What every watcher has, and how a rule says where it is to be set up."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 from pzsdiag.analysis.desk import Desk
@@ -34,17 +35,13 @@ class Watcher:
         """
         raise NotImplementedError
 
-    def instants(self) -> Iterator[tuple[int, list[Event]]]:
-        """Empty the inbox, a time at a time."""
-        events, self.inbox = sorted(self.inbox, key=TIME), []
-        same: list[Event] = []
-        for event in events:
-            if same and event.time != same[0].time:
-                yield same[0].time, same
-                same = []
-            same.append(event)
-        if same:
-            yield same[0].time, same
+    def instants(self) -> list[tuple[int, list[Event]]]:
+        """Empty the inbox, grouped by time."""
+        events, self.inbox = self.inbox, []
+        if len(events) == 1:
+            return [(events[0].time, events)]
+        events.sort(key=TIME)
+        return [(time, list(same)) for time, same in groupby(events, TIME)]
 
 
 class Scope(NamedTuple):

@@ -9,10 +9,12 @@ from pzsdiag.analysis.passages.scene import LOOK_BACK, PASSAGE_RULES, Scene
 from pzsdiag.analysis.passages.tracker import Tracker, inputs_of
 from pzsdiag.analysis.rule import Outcome, doubted, stable_id
 from pzsdiag.analysis.watches.base import TICK, Watcher, next_tick
-from pzsdiag.core.times import SECOND
+from pzsdiag.core.times import SECOND, to_ns
 from pzsdiag.site.crossing import Crossing
 
 _GRACE = SECOND
+_LEAP = 20 * SECOND
+"""A passage this old that a replay has just leapt into is judged at once, to learn what was said of it."""
 _ARRIVAL_RULES = ("short-warning", "no-warning")
 
 
@@ -25,6 +27,7 @@ class CrossingWatcher(Watcher):
     def __init__(self, desk: Desk, crossing: Crossing) -> None:
         super().__init__()
         self._desk, self._crossing = desk, crossing
+        self._limits = desk.limits(crossing.id)
         self._logbook = desk.logbook(crossing.id)
         self._tracker = Tracker(desk, crossing)
         self.heard = inputs_of(crossing, desk.survey.sections_of(crossing))
@@ -33,49 +36,75 @@ class CrossingWatcher(Watcher):
         desk.demands[crossing.id] = self._tracker.demand
 
     def busy_since(self) -> int | None:
-        starts = [run.opened for run in self._logbook.untold]
-        return min(starts + [rivals.moment.latest for rivals in self._tracker.arrivals.rivals], default=None)
+        since = NEVER
+        for run in self._logbook.untold:
+            since = min(since, run.opened)
+        for rivals in self._tracker.arrivals.rivals:
+            since = min(since, rivals.moment.latest)
+        return None if since == NEVER else since
 
     def reads_from(self) -> int:
         return (self.busy_since() or self._desk.before) - LOOK_BACK - self._tracker.progress.blur
 
     def track(self, now: int) -> None:
-        self._tracker.demand.forget()
-        self._logbook.forget(self._desk.before)
-        for time, events in self.instants():
-            self._tracker.step(time, events)
+        if self.inbox:
+            self._tracker.demand.forget()
+            self._logbook.forget(self._desk.before)
+            for time, events in self.instants():
+                self._tracker.step(time, events)
         self._tracker.pass_time(now)
 
     def review(self, now: int, last: bool) -> int:
         logbook = self._logbook
-        if last or not now % TICK:
+        if logbook.untold and (last or not now % TICK):
             logbook.untold = [run for run in logbook.untold if not self._told(run, now, last)]
         if last:
             self._list_rivals()
-        return next_tick(now) if logbook.untold or self._tracker.arrivals.rivals else NEVER
+        due = self._tracker.progress.due
+        for run in logbook.untold:
+            due = min(due, now if run.judged or run.amended else self._next_look(run) + self._settle(run))
+        return next_tick(max(now, due - 1))
 
     def _told(self, run: Run, now: int, last: bool) -> bool:
-        """Judge it as far as the time allows, and report what is new. True once it is closed."""
+        """Judge it if it is time to, and report what is new. True once it is closed."""
         if not run.judged:
-            settle = settling(self._tracker.progress.blur if run.ended is None else run.blur)
-            known = NEVER if run.ended is None else run.ended + self._grace
-            if known + settle <= now or (last and run.ended is not None):
+            settle, known = self._settle(run), self._next_look(run)
+            if run.ended is not None and (last or known + settle <= now):
                 self._judge(run, Sight(min(known, now), min(known + settle, now)), last=True)
                 run.judged = True
-            else:
+            elif last or known + settle <= now or self._desk.before < run.opened < now - _LEAP:
                 self._judge(run, Sight(now if last else now - settle, now), last=False, ending=last)
-        closed = run.judged and (last or not run.awaited)
+            elif not run.amended:
+                return False
+        closed, run.amended = run.judged and (last or not run.awaited), False
         self._report(run, closed, last)
         return closed
 
-    @property
-    def _grace(self) -> int:
-        return self._tracker.progress.tolerance + _GRACE
+    def _settle(self, run: Run) -> int:
+        return settling(self._tracker.progress.blur if run.ended is None else run.blur)
+
+    def _next_look(self, run: Run) -> int:
+        """From when on a judgement may have something new to say. A lawful train is judged only twice."""
+        progress, limits = self._tracker.progress, self._limits
+        if run.ended is not None:
+            return run.ended + progress.tolerance + _GRACE
+        at_road = run.arrived.latest + run.terms.lead if run.arrived else NEVER
+        arrival = at_road if run.judged_until < at_road else NEVER
+        if run.cleared:
+            return min(arrival, run.cleared.latest + to_ns(limits.late_end_s))
+        if run.gaps or (run.arrived and self._crossing.barriers):
+            return run.opened
+        if run.terms.signal and run.judged_until < (run.passed_signal.latest if run.passed_signal else NEVER):
+            return run.opened
+        owed, changed = run.opened + to_ns(limits.delay_s(run.terms.approach)), progress.warning_since.latest
+        if not progress.warning:
+            return min(arrival, changed if changed > run.opened else owed)
+        return min(arrival, changed if owed < changed > run.judged_until else NEVER)
 
     def _judge(self, run: Run, sight: Sight, last: bool, ending: bool = False) -> None:
         crossing, warning = self._crossing, self._warning
         warnings = warning.stretches(True, run.opened - LOOK_BACK, sight)
-        limits = self._desk.limits(crossing.id)
+        limits = self._limits
         scene = Scene(
             self._desk,
             crossing,
@@ -87,9 +116,10 @@ class CrossingWatcher(Watcher):
             warning,
             warnings,
             self._tracker.demand,
+            limits.delay_s(run.terms.approach),
         )
         warned = warning.exists(sight)
-        earlier, run.outcomes = run.outcomes, []
+        earlier, run.outcomes, run.judged_until = run.outcomes, [], sight.known
         for rule in PASSAGE_RULES:
             if warned or not rule.on_warning:
                 run.outcomes += rule.judge(scene)

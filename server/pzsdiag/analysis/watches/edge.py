@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pzsdiag.analysis.moments import NEVER, Moment, Sight, moment_of, settling
+from pzsdiag.analysis.moments import NEVER, SETTLE, Moment, Sight, moment_of, settling
 from pzsdiag.analysis.passages.run import Run
 from pzsdiag.analysis.results import Finding
 from pzsdiag.analysis.rule import Outcome, Stage, stable_id
@@ -29,10 +29,13 @@ class Edge(RuleWatcher):
     before_s: float = 0
     after_s: float = 0
     """How far it looks."""
+    unless: Callable[[int], object] | None = None
+    """A quick way to see that the change at a time needs no judging."""
     part_of_passage: bool = False
     """Its checks, also those that are ok, count for the passage under way."""
 
     cases: list[_Case] = field(init=False, default_factory=list)
+    complete: bool = field(init=False, default=False)
     previous: Event | None = field(init=False, default=None)
 
     @property
@@ -56,10 +59,15 @@ class Edge(RuleWatcher):
             self.previous = event
         if last or not now % TICK:
             self.cases = [case for case in self.cases if not self._decided(case, now, last)]
-        return next_tick(now) if self.cases else NEVER
+        return next_tick(max(now, self.cases[0].moment.latest + SETTLE - 1)) if self.cases else NEVER
 
     def _open(self, event: Event) -> None:
-        if all(self.desk.traces[point].first <= event.time for point in self.points):
+        if self.unless and self.unless(event.time):
+            return
+        self.complete = self.complete or all(
+            self.desk.traces[each].first <= event.time for each in self.points
+        )
+        if self.complete:
             tied = self.rule.stage is not Stage.UNRELATED
             run = self.desk.run_at(self.subject, event.time) if tied else None
             self.cases.append(_Case(moment_of(event), run))

@@ -61,12 +61,12 @@ class State(Lasting):
 
     def review(self, now: int, last: bool) -> int:
         for time, events in self.instants():
-            if len(events) > 1 and len({event.point for event in events}) < len(events):
+            if len(events) == 1 or len({event.point for event in events}) == len(events):
+                self._step(time, events)
+            else:
                 # One point that changes twice at one time has an order of its own.
                 for event in sorted(events, key=lambda event: event.point):
                     self._step(time, [event])
-            else:
-                self._step(time, events)
         if not self.truth:
             return NEVER
         settle = 0 if last else settling(self.blur)
@@ -84,7 +84,7 @@ class State(Lasting):
         if self.unseen:
             return
         truth = self.evaluate(time, events)
-        if truth is not None:
+        if truth is not None and blur != self.blur:
             self.blur = max(blur, self.blur // 2)
         if truth is not self.truth or self.possible_from == NEVER:
             self._change(truth, time - blur, time)
