@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import polling, records
+from bench import polling, records, trends
 
 BENCHMARKS = {
     "network": polling.network,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "throughput": records.throughput,
     "analyze": records.analyze,
     "query": records.query,
+    "trends": trends.trends,
 }
 
 if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():

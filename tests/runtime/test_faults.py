@@ -6,6 +6,7 @@ import socket
 
 import pytest
 
+from pzsdiag.analysis.wiring import Wiring
 from pzsdiag.core.errors import InputError
 from pzsdiag.recorder.influx.uploader import Uploader
 from pzsdiag.recorder.reader import JournalReader
@@ -134,6 +135,27 @@ async def test_a_crashed_vital_task_ends_the_server_with_the_stop_recorded(tmp_p
             )
     with JournalReader(tmp_path) as reader:
         assert [e.value for e in reader.scan() if e.point == "pzsdiag.running"] == [1, 0]
+
+
+async def test_events_that_crash_the_analysis_do_not_crash_the_next_start(tmp_path, monkeypatch):
+    deliver = Wiring.deliver
+
+    def choke_on_poison(wiring, events, woken):
+        assert all(event.value != 13 for event in events)
+        deliver(wiring, events, woken)
+
+    monkeypatch.setattr(Wiring, "deliver", choke_on_poison)
+    site = load_site(write_site(tmp_path))
+    with pytest.raises(tasks.TaskCrashedError, match="pipeline"):
+        async with running_server(site, tmp_path) as server:
+            await server.api.alarm("link-lost")
+            set_points(server, {"P3376.battery_v": 13})
+            await server.api.shows("P3376.battery_v", 13)
+    async with running_server(site, tmp_path) as server:
+        await server.api.alarm("task-crashed", detail="pipeline")
+        set_points(server, {"P3376.mains": 0})
+        await server.api.alarm("mains-lost")
+        assert 13 in [e["value"] for e in await server.api.all("events")]
 
 
 async def test_a_stalled_recorder_is_not_served_as_current(tmp_path):

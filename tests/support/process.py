@@ -25,9 +25,11 @@ class ServerProcess:
         await self.__aexit__()
         raise RuntimeError(f"the server ended with {self._process.returncode}: {self.log}")
 
-    async def __aexit__(self, *_):
+    async def __aexit__(self, kind=None, failure=None, trace=None):
         await self.end()
         self.log = (await self._errors).decode()
+        if failure:
+            failure.add_note(f"the server's log ends:\n{self.log[-3000:]}")
 
     def send(self, number):
         self._process.send_signal(number)

@@ -2,7 +2,7 @@
 
 import json
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -34,6 +34,7 @@ _POINTS_OF_OWNERS = (
     "SELECT o.id FROM json_each(:owners) j CROSS JOIN point o"
     " ON o.name > j.value || '.' AND o.name < j.value || '/'"
 )
+_HAS_ROLE = "substr(p.name, instr(p.name, '.') + 1) IN (SELECT value FROM json_each(:roles))"
 
 
 class JournalReader:
@@ -84,11 +85,20 @@ class JournalReader:
     def state_before(self, time: int, owners: Sequence[str] | None = None) -> dict[str, Event]:
         """The last event before `time` of each point."""
         chosen = "1" if owners is None else f"p.id IN ({_POINTS_OF_OWNERS})"
-        parameters = {
-            "time": time,
-            "end": self.first_received(time + MOST_BEFORE_RECEIPT),
-            "owners": json.dumps(owners),
-        }
+        return self._state_before(time, chosen, {"owners": json.dumps(owners)})
+
+    def replay(self, start: int, roles: Collection[str]) -> list[Event]:
+        """Of the points with these roles, the last event before `start` and all since."""
+        parameters = {"roles": json.dumps(list(roles))}
+        since = self.connection.execute(
+            f"SELECT {EVENT_COLUMNS} FROM point p CROSS JOIN event e INDEXED BY event_by_point"
+            f" ON e.point = p.id WHERE {_HAS_ROLE} AND e.seq >= :first AND e.time >= :start",
+            {**parameters, "first": self.first_received(start - MOST_AFTER_RECEIPT), "start": start},
+        )
+        return [*map(event_of, since), *self._state_before(start, _HAS_ROLE, parameters).values()]
+
+    def _state_before(self, time: int, chosen: str, parameters: dict[str, Any]) -> dict[str, Event]:
+        parameters = {**parameters, "time": time, "end": self.first_received(time + MOST_BEFORE_RECEIPT)}
         state = {}
         for source in (
             "carried e ON e.point = p.id AND e.time < :time",

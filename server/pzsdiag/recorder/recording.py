@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from pzsdiag.core.clock import Clock
@@ -63,6 +64,11 @@ class Recording:
         overflowed = self._unrecorded is not None
         self._events, self._results, self._unrecorded, self.failure = [], [], None, None
         return written[len(written) - len(resumed if overflowed else events) :]
+
+    async def note(self, meta: Mapping[str, Any]) -> None:
+        """For what a restart can do without, should the disk be full."""
+        with suppress(sqlite3.Error):
+            await self.run(self.journal.append, [], [], meta)
 
     def retry_now(self) -> None:
         self._retry_at = 0

@@ -58,6 +58,7 @@ Result = Passage | Finding
 # Keys of `meta`.
 HORIZON = "horizon"  # up to here every event is recorded and analysed
 RESUME_FROM = "resume_from"  # where a restarted analysis begins to read
+CRASHED_AT = "crashed_at"  # the pipeline last crashed here; what came before is never replayed
 ALARMED = "alarmed"  # the last result that the alarms have seen
 SIMULATED = "simulated"  # the journal holds simulated data
 ARCHIVED_BEFORE = "archived_before"  # earlier times have been pruned, and are asked of the archive

@@ -8,10 +8,10 @@ from pzsdiag.analysis.analyzer import Analyzer
 from pzsdiag.analysis.results import Results
 from pzsdiag.core.clock import Clock
 from pzsdiag.core.events import RECORDING_POINT, Event
-from pzsdiag.core.times import DAY, HOUR, MILLISECOND, SECOND
+from pzsdiag.core.times import DAY, HOUR, MILLISECOND, MINUTE, SECOND
 from pzsdiag.recorder.intake import Intake
 from pzsdiag.recorder.recording import Recording
-from pzsdiag.recorder.schema import ALARMED, HORIZON, RESUME_FROM, records_of
+from pzsdiag.recorder.schema import ALARMED, CRASHED_AT, HORIZON, RESUME_FROM, records_of
 from pzsdiag.web.live import Live
 
 # One commit serves all that arrived meanwhile; this is the most that it adds to a change's way to the panel.
@@ -21,6 +21,8 @@ _EVENTS_A_TURN = 2000
 _ADVANCE_EVERY = 200 * MILLISECOND
 # With nothing to record, this often the journal learns how far observation reaches.
 _HORIZON_EVERY = SECOND
+# Finding the oldest open passage costs a pass over all crossings; an old answer only lengthens a replay.
+_SURVEY_EVERY = MINUTE
 _REPLAY_AT_LEAST = HOUR
 _REPLAY_AT_MOST = DAY
 
@@ -42,7 +44,7 @@ class Pipeline:
         self._live = live
         self._alarms = alarms
         self._analysed_until = intake.horizon
-        self._written_at = 0
+        self._written_at = self._surveyed_at = 0
         self._stopping = False
         self.analyzer = analyzer
         self.between_turns = asyncio.Lock()
@@ -50,11 +52,15 @@ class Pipeline:
 
     async def run(self) -> None:
         """Returns after `stop`, with everything queued recorded. Never cancelled: that could lose a batch."""
-        while not self._stopping:
-            async with self.between_turns:
-                await self.turn()
-            await asyncio.sleep(0 if len(self._intake) >= _EVENTS_A_TURN else _TURN_S)
-        await self._drain()
+        try:
+            while not self._stopping:
+                async with self.between_turns:
+                    await self.turn()
+                await asyncio.sleep(0 if len(self._intake) >= _EVENTS_A_TURN else _TURN_S)
+            await self._drain()
+        except Exception:
+            await self._recording.note({CRASHED_AT: self._clock.now()})
+            raise
 
     def stop(self) -> None:
         self._stopping = True
@@ -97,7 +103,10 @@ class Pipeline:
 
     def _checkpoint(self) -> dict[str, int]:
         horizon = self._analysed_until
-        busy_since = min(horizon, self.analyzer.busy_since() or horizon)
-        resume_from = max(busy_since - _REPLAY_AT_LEAST, horizon - _REPLAY_AT_MOST)
         # The alarms have been offered every result of the turns before this one.
-        return {HORIZON: horizon, RESUME_FROM: resume_from, ALARMED: self._recording.journal.last_result}
+        checkpoint = {HORIZON: horizon, ALARMED: self._recording.journal.last_result}
+        if horizon - self._surveyed_at >= _SURVEY_EVERY:
+            self._surveyed_at = horizon
+            busy_since = min(horizon, self.analyzer.busy_since() or horizon)
+            checkpoint[RESUME_FROM] = max(busy_since - _REPLAY_AT_LEAST, horizon - _REPLAY_AT_MOST)
+        return checkpoint

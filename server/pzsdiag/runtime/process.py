@@ -1,13 +1,13 @@
 """The server as a process: its event loop, its signals, its log and its limits."""
 
 import asyncio
-import gc
 import logging
 import signal
 import sys
 from collections.abc import Callable, Coroutine
 from typing import Any
 
+from pzsdiag.runtime.collector import Collector, postpone_full_collections
 from pzsdiag.runtime.server import Server
 from pzsdiag.runtime.systemd import notify_systemd
 from pzsdiag.runtime.tasks import TaskCrashedError, cancel_all, keep_running
@@ -37,6 +37,8 @@ def run_process(main: Callable[[Signals], Coroutine[Any, Any, None]]) -> None:
     for library in ("asyncua", "pymodbus"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
 
+    postpone_full_collections()
+
     async def start() -> None:
         await main(Signals())
 
@@ -55,18 +57,21 @@ async def run_server(server: Server, signals: Signals, load: Callable[[], Site] 
         while True:
             await signals.reload.wait()
             signals.reload.clear()
-            if load:
-                await server.reload(load)
+            if load and await server.reload(load):
+                collector.site_changed.set()
 
-    # A large site is millions of objects that live for ever; scanning them would make polls late.
-    gc.freeze()
-    reloader = asyncio.create_task(keep_running("reload", reload_on_signal, server.clock, server.crashes))
+    collector = Collector()
+    chores = {"reload": reload_on_signal, "collector": collector.run}
+    tasks = [
+        asyncio.create_task(keep_running(name, run, server.clock, server.crashes))
+        for name, run in chores.items()
+    ]
     notify_systemd("READY=1")
     try:
         await server.run(signals.stop)
     finally:
         notify_systemd("STOPPING=1")
-        await cancel_all([reloader])
+        await cancel_all(tasks)
 
 
 def _prepare_platform() -> Callable[[], asyncio.AbstractEventLoop] | None:

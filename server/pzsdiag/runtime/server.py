@@ -17,7 +17,7 @@ from pzsdiag.recorder.intake import Intake
 from pzsdiag.runtime import selfcheck
 from pzsdiag.runtime.listener import FieldListener
 from pzsdiag.runtime.pipeline import Pipeline
-from pzsdiag.runtime.recovery import Recovered, recover
+from pzsdiag.runtime.recovery import Recovered, resume_analysis
 from pzsdiag.runtime.stores import Stores
 from pzsdiag.runtime.systemd import notify_systemd
 from pzsdiag.runtime.tasks import cancel_all, keep_running, raise_crash
@@ -53,7 +53,7 @@ class Server:
             live=self.live,
             alarms=stores.alarms,
         )
-        self.crashes: Counter[str] = Counter()
+        self.crashes: Counter[str] = Counter(["pipeline"] if recovered.crashed else [])
         self._reload_failure: str | None = None
         stores.alarms.base_url = url
         stores.alarms.listen(self._announce)
@@ -122,7 +122,7 @@ class Server:
             if (site.version, site.sources_of_owner) != (old.version, old.sources_of_owner):
                 await self.remember_site()
                 await self.pipeline.catch_up()
-                self.pipeline.analyzer = (await stores.history.read(recover, site)).analyzer
+                self.pipeline.analyzer = await stores.history.read(resume_analysis, site)
 
     async def connect(self, site: Site) -> None:
         try:

@@ -1,9 +1,10 @@
 """Follows the journal and copies it to InfluxDB. An outage only delays it; nothing waits for it."""
 
+import asyncio
 import sqlite3
-from contextlib import suppress
 
 from pzsdiag.core.clock import Clock
+from pzsdiag.core.times import SECOND
 from pzsdiag.recorder.history import History
 from pzsdiag.recorder.influx.archive import Archive
 from pzsdiag.recorder.influx.client import ArchiveError, RefusedLinesError
@@ -53,6 +54,9 @@ class Uploader:
             began = self._clock.now()
             more = any([await self._upload(table) for table in TABLES])
             self.failure = None
+            if more:
+                # A backlog gets half of the time: InfluxDB may share the machine with the polling.
+                await asyncio.sleep(min(_IDLE_S, (self._clock.now() - began) / SECOND))
         self.caught_up_at = began
 
     async def _load(self) -> None:
@@ -75,9 +79,8 @@ class Uploader:
             await self._set_aside(refused, [])
             self.refused += len(refused)
         self.confirmed[table] = last
-        # With the disk full the cursor stays behind, and a restart merely sends some lines again.
-        with suppress(sqlite3.Error):
-            await self._recording.run(self._recording.journal.append, [], [], {self._cursor_key(table): last})
+        # If the cursor stays behind, a restart merely sends some lines again.
+        await self._recording.note({self._cursor_key(table): last})
         return len(lines) == _BATCH[table]
 
     def _next_lines(self, reader: JournalReader, table: Table) -> tuple[int, list[str]]:
