@@ -5,7 +5,8 @@ import pytest
 from tests.support.timetable import at, overlapping, play
 
 SITE = overlapping(
-    more='[[source]]\nid = "relays"\nurl = "modbus+tcp://127.0.0.1:5020"\npoints = { "X.mains" = { coil = 0 } }'
+    more='[[source]]\nid = "relays"\nurl = "modbus+tcp://127.0.0.1:5020"\n'
+    'points = { "X.mains" = { coil = 0 } }'
 )
 REPORTED = [
     ("equipment-failure", "failure", 1, "X", 1),

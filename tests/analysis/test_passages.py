@@ -107,7 +107,8 @@ def test_a_train_reverses_on_the_road(site, timetable):
 def test_a_second_train_on_the_other_track_holds_the_warning():
     sections = {"J1": (0.19, 1.014), "J2": (0.99, 1.814), "K1": (0.19, 1.014), "K2": (0.99, 1.814)}
     site = site_of(sections, {"one": (0.19, "J1", "J2"), "two": (1.814, "K2", "K1")})
-    trains = "0 J1=1 \n 0.5 warning=1 \n 30 K2=1 \n 40 J2=1 \n 45 J1=0 \n 70 K1=1 \n 75 K2=0 \n 85 J2=0 \n 115 K1=0 \n"
+    trains = "0 J1=1 \n 0.5 warning=1 \n 30 K2=1 \n 40 J2=1 \n 45 J1=0 \n"
+    trains += "70 K1=1 \n 75 K2=0 \n 85 J2=0 \n 115 K1=0 \n"
     assert summary(play(site, trains + "75.5 warning=0")) == [("one", 40, "ok"), ("two", 70, "ok")]
     too_soon = play(site, trains + "45.5 warning=0")
     assert [too_soon.story(passage) for passage in too_soon.passages] == [[], ["early-end", "no-warning"]]
@@ -118,7 +119,8 @@ def test_sections_between_trigger_and_arrival_need_not_be_named_or_recorded(reco
     sections = {"A": (0.19, 0.5), "M": (0.5, 0.99), "R": (0.99, 1.014), "B": (1.014, 1.814)}
     site = site_of(sections, {"odd": (0.19, "A", "R"), "even": (1.814, "B", "R")})
     there = "0 A=1 \n 0.5 warning=1 \n 20 A=0 \n 40 R=1 \n 41 B=1 \n 46 R=0 \n 46.5 warning=0 \n 85 B=0 \n"
-    back = "200 B=1 \n 200.5 warning=1 \n 240 R=1 \n 245 B=0 \n 246 R=0 \n 246.5 warning=0 \n 266 A=1 \n 286 A=0 \n"
+    back = "200 B=1 \n 200.5 warning=1 \n 240 R=1 \n 245 B=0 \n 246 R=0 \n"
+    back += "246.5 warning=0 \n 266 A=1 \n 286 A=0 \n"
     middle = "15 M=1 \n 45 M=0 \n 241 M=1 \n 271 M=0" if recorded else ""
     played = play(site, there + back + middle)
     assert (summary(played), played.findings) == ([("odd", 40, "ok"), ("even", 40, "ok")], [])

@@ -82,7 +82,8 @@ def test_no_traffic(then, verdict):
 
 
 def counted(start, inward, outward):
-    return f"-500 J2.axles_in=? J2.axles_out=? \n -400 J2.axles_in={start} J2.axles_out={start} \n {inward} \n {outward}"
+    baselines = f"-500 J2.axles_in=? J2.axles_out=? \n -400 J2.axles_in={start} J2.axles_out={start}"
+    return f"{baselines} \n {inward} \n {outward}"
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ async def test_an_acknowledgement_and_its_note_show_in_another_browser_as_text(b
     for tab, shown in (("Historie", ".alarm .note"), ("Protokol obsluhy", "td.wide")):
         await there.get_by_role("link", name=tab).click()
         await expect(there.locator(shown)).to_have_text(NOTE)
-    await expect(there.locator("tbody")).to_contain_text("P3376: mains-lost")
+    await expect(there.locator("tbody")).to_contain_text("P3376: Výpadek sítě")
     assert await there.evaluate("[window.ran, document.querySelector('main img, main script')]") == [
         None,
         None,

@@ -3,6 +3,8 @@
 import itertools
 import re
 
+import pytest
+
 from pzsdiag.core.codec import to_data
 from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.site.loader import load_site
@@ -143,12 +145,13 @@ async def test_an_overview_of_4000_puts_trouble_first_and_searches_without_diacr
         await shows(page, {"P3999": "warning", "P3999-A": "unwatched"})
 
 
-async def test_a_line_of_many_separate_crossings_is_paged(browser, tmp_path):
-    site = Site.model_validate(plain_crossings(45, lambda n: "", spacing_km=3))
+@pytest.mark.parametrize("spacing_km", [2, 3], ids=["one stretch", "many stretches"])
+async def test_a_line_of_many_crossings_is_paged(browser, tmp_path, spacing_km):
+    site = Site.model_validate(plain_crossings(45, lambda n: "", spacing_km))
     async with running_server(site, tmp_path) as server:
         page = await browser.open(server.url)
         await page.get_by_role("link", name="No line given").first.click()
-        await expect(page.locator(".stretch")).to_have_count(40)
+        await expect(page.locator(".stretch .crossing")).to_have_count(40)
         await page.get_by_role("link", name="Higher km").click()
-        await expect(page.locator(".stretch")).to_have_count(5)
+        await expect(page.locator(".stretch .crossing")).to_have_count(5)
         await expect(drawn(page, "P44")).to_contain_text("not monitored")

@@ -24,12 +24,12 @@ def at(clock):
     return parse_time(text_at(clock))
 
 
-def described(*replacements):
+def described(*replacements, **tables):
     """With no sources, and a journal that keeps this morning whatever the date is."""
     text = SITE_FILE.read_text(encoding="utf-8").split("[[source]]")[0]
     for old, new in replacements:
         text = text.replace(old, new)
-    return Site.model_validate(tomllib.loads(text) | {"server": {"retention_days": 36_500}})
+    return Site.model_validate(tomllib.loads(text) | {"server": {"retention_days": 36_500}} | tables)
 
 
 site = cache(described)

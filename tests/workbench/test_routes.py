@@ -8,9 +8,13 @@ from openpyxl import load_workbook
 
 from pzsdiag.core.events import Event
 from pzsdiag.recorder.history import History
+from pzsdiag.recorder.reader import JournalReader
+from pzsdiag.runtime.seed import seed_history
 from pzsdiag.web.routes import exports
 from tests.support import morning
 from tests.support.morning import at, text_at
+from tests.support.server import running_server
+from tests.support.waiting import eventually
 
 MORNING = {"crossing": "P3376", "from": text_at("06:00:00"), "to": text_at("07:11:30")}
 
@@ -146,3 +150,43 @@ async def test_bad_requests_are_told_why(api):
     ]:
         answered, answer = await api.call("GET", f"/api/v1/{path}", params=query)
         assert (answered, cause in answer["error"]) == (status, True), (path, answer)
+
+
+async def test_a_fault_from_before_a_period_is_in_its_report_and_its_diagram(tmp_path):
+    changes = [("07:20:00", 1), ("07:30:00", 0), ("12:00:00", 1)]
+    mains = [Event(0, "P3376.mains", value, at(clock)) for clock, value in changes]
+    later = {**MORNING, "from": text_at("10:00:00"), "to": text_at("11:00:00")}
+    async with morning.serving(tmp_path, more_events=mains) as server:
+        page, _ = await fetch(server.api, "report", **later)
+        drawing = await server.api.get("diagram", **later)
+
+    assert "No violation" not in page.decode()
+    assert "flag violation" in drawing["svg"]
+
+
+async def test_a_violation_on_an_unsafe_approach_names_the_design(tmp_path):
+    deferred = morning.described(('id = "even"', 'id = "even"\ntzvs = 6'))
+    seed_history(tmp_path, deferred, morning.events())
+    async with running_server(deferred, tmp_path) as server:
+        (short,) = await server.api.all("passages", verdict="violation")
+        story = await server.api.get(f"passages/{short['id']}/story")
+        page, _ = await fetch(server.api, "report", passage=short["id"])
+
+    assert [fault["en"] for fault in story["design_faults"] if "even" in fault["en"]]
+    assert "Unsafe design" in page.decode()
+
+
+async def test_a_pruned_passage_has_the_same_diagram_and_a_report_from_influxdb(tmp_path, influx, database):
+    archived = morning.described(influxdb={"url": influx.url, "database": database})
+    passage = morning.short_passage().id
+    async with morning.serving(tmp_path, now_described_as=archived) as server:
+        before = await server.api.get("diagram", passage=passage)
+
+        async def is_pruned():
+            await server.stores.prune(server.clock.now(), 1)
+            return await server.stores.history.read(JournalReader.result, "passage", passage) is None
+
+        await eventually(is_pruned)
+
+        assert await server.api.get("diagram", passage=passage) == before
+        assert b"06:50:06.500" in (await fetch(server.api, "report", passage=passage))[0]

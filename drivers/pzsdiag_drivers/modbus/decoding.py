@@ -3,12 +3,12 @@
 import struct
 from collections.abc import Sequence
 
-from pymodbus.pdu.bit_message import ReadCoilsResponse
-from pymodbus.pdu.register_message import ReadHoldingRegistersResponse
+from pymodbus.pdu import DecodePDU
 
 from pzsdiag_drivers.modbus.plan import Block, Slot
 from pzsdiag_drivers.values import from_float32
 
+DECODER = DecodePDU(is_server=False)
 EXCEPTION_FLAG = 0x80
 ILLEGAL_FUNCTION = 1
 REFUSALS = (ILLEGAL_FUNCTION, 2, 3)
@@ -34,8 +34,7 @@ def explain_exception(code: int) -> str:
 
 def cells_of(block: Block, pdu: bytes) -> Sequence[int]:
     """The bits or the registers of a good reply."""
-    response = ReadCoilsResponse() if block.of_bits else ReadHoldingRegistersResponse()
-    response.decode(pdu[1:])
+    response = DECODER.decode(pdu)
     return response.bits if block.of_bits else response.registers
 
 

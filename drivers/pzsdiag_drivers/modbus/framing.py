@@ -7,11 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pymodbus.framer import FramerRTU, FramerSocket
-from pymodbus.pdu import DecodePDU
 from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
-from pzsdiag_drivers.modbus.decoding import EXCEPTION_FLAG
+from pzsdiag_drivers.modbus.decoding import DECODER, EXCEPTION_FLAG
 from pzsdiag_drivers.modbus.plan import Block
 
 _READS = (ReadCoilsRequest, ReadDiscreteInputsRequest, ReadHoldingRegistersRequest, ReadInputRegistersRequest)
@@ -33,8 +32,7 @@ class Request(NamedTuple):
 @lru_cache(maxsize=4096)
 def build_request(block: Block, unit: int, rtu: bool) -> Request:
     read = _REQUESTS[block.function](address=block.start, count=block.count, dev_id=unit)
-    decoder = DecodePDU(is_server=False)
-    frame = FramerRTU(decoder).buildFrame(read) if rtu else FramerSocket(decoder).buildFrame(read)[2:]
+    frame = FramerRTU(DECODER).buildFrame(read) if rtu else FramerSocket(DECODER).buildFrame(read)[2:]
     return Request(frame, bytes((unit, block.function, block.size)))
 
 

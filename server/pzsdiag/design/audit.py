@@ -16,9 +16,12 @@ def audit_site(site: Site) -> list[AuditRow]:
     return [row for crossing in site.crossing for row in audit_crossing(site, calculate(crossing))]
 
 
-def unsafe_rows(site: Site) -> list[AuditRow]:
+def unsafe_rows(site: Site, crossing_id: str | None = None) -> list[AuditRow]:
     """For a banner. An approach's unsafe setting stands for the printed slips that led to it."""
-    rows = [row for row in audit_site(site) if row.verdict == "unsafe"]
+    audited = (
+        audit_crossing(site, calculate(site.crossings[crossing_id])) if crossing_id else audit_site(site)
+    )
+    rows = [row for row in audited if row.verdict == "unsafe"]
     badly_set = {(row.crossing, row.approach) for row in rows if row.approach and row.kind == "set"}
     return [row for row in rows if row.kind == "set" or (row.crossing, row.approach) not in badly_set]
 

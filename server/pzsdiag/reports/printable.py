@@ -8,7 +8,7 @@ from typing import Literal
 from markupsafe import Markup, escape
 
 from pzsdiag.alarms.titles import title_of
-from pzsdiag.core.text import Language
+from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.reports import summary, vocabulary
 from pzsdiag.reports.chapter import Chapter
@@ -32,6 +32,7 @@ class Report:
     made: int | None = None
     source: str = ""
     """The name of the log."""
+    drifts: tuple[Text, ...] = ()
     simulated: bool = False
 
 

@@ -45,6 +45,8 @@ class Story:
     checks: tuple[NamedCheck, ...] = ()
     commands: tuple[Text, ...] = ()
     """The operator's commands that were in force."""
+    design_faults: tuple[Text, ...] = ()
+    """Unsafe values in the design, which may be the cause of a violation."""
     site_version: str = ""
 
 

@@ -1,15 +1,18 @@
 """The figures that a report's chapter works out: totals, and the design values in force."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import median
 
-from pzsdiag.analysis.results import Results
+from pzsdiag.analysis.results import Passage, Results
 from pzsdiag.core.text import Text
+from pzsdiag.design.audit import unsafe_rows
 from pzsdiag.design.calculate import calculate
 from pzsdiag.design.limits import limits_of
 from pzsdiag.design.symbols import SYMBOLS
 from pzsdiag.site.crossing import Approach, Crossing
+from pzsdiag.site.model import Site
 
 _NAMES = {
     "tr": Text("reaction time", "doba reakce zařízení"),
@@ -55,3 +58,9 @@ def used_approaches(crossing: Crossing, results: Results) -> list[tuple[Approach
     """Those that trains took, each with its computed values."""
     used, design = {passage.approach for passage in results.passages}, calculate(crossing)
     return [(each, design.approaches[each.id].values) for each in crossing.approach if each.id in used]
+
+
+def design_faults(site: Site, crossing_id: str, passages: Iterable[Passage]) -> tuple[Text, ...]:
+    """What is unsafe in the design of the crossing as a whole, or of an approach that these trains took."""
+    concerned = {None, *(passage.approach for passage in passages)}
+    return tuple(row.message for row in unsafe_rows(site, crossing_id) if row.approach in concerned)

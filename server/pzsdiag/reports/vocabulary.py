@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import tzinfo
 
+from pzsdiag.alarms.titles import title_of
 from pzsdiag.analysis.results import Check
 from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.text import Language, Text, date_text, format_number
@@ -72,7 +73,9 @@ ROLES = {
 _MEASURES = {
     "no-warning": Text("warning at the arrival", "výstraha při příjezdu"),
     "short-warning": Text("warning before the arrival", "výstraha před příjezdem"),
-    "early-end": Text("warning until the road is clear", "výstraha do uvolnění přejezdu"),
+    "early-end": Text(
+        "end of the warning before the road is clear", "konec výstrahy před uvolněním přejezdu"
+    ),
     "late-warning": Text("delay of the warning", "zpoždění výstrahy"),
     "overspeed": Text("mean speed", "průměrná rychlost"),
     "long-warning": Text("length of the warning", "délka výstrahy"),
@@ -119,7 +122,7 @@ def measure_of(check: Check) -> Text:
     if movement in _MOVEMENTS:
         name, which = _MOVEMENTS[movement], barrier
     else:
-        name, which = _MEASURES.get(check.rule, Text(check.rule, check.rule)), check.detail
+        name, which = _MEASURES.get(check.rule) or title_of(check.rule), check.detail
     return Text(f"{name.en} {which}".strip(), f"{name.cs} {which}".strip())
 
 

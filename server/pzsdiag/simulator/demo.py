@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pzsdiag.core.events import Event
+from pzsdiag.core.events import RUNNING_POINT, Event
 from pzsdiag.core.times import DAY, SECOND
 from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.crossing import Barrier
@@ -36,7 +36,10 @@ def history(site: Site, end: int) -> list[Event]:
     _age_barriers(world, 0).wear_s_per_day = _WEAR_S_PER_DAY
     _HISTORY.start(world, first_s=600, last_s=HISTORY_DAYS * DAY / SECOND - _LAST_TRAIN_S)
     world.run_until(end - SECOND)
-    return observe(Record.of(world), Observer(polling=True)).events
+    events = observe(Record.of(world), Observer(polling=True)).events
+    # Observation ends at the last event, and the quiet time after the last train was observed too.
+    until = max(end - SECOND, events[-1].time)
+    return [*events, Event(len(events) + 1, RUNNING_POINT, 1, until, baseline=True, received=until)]
 
 
 def axle_counts(events: Iterable[Event]) -> dict[str, float]:

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 from typing import NamedTuple
 
 from pzsdiag.core.errors import InputError
@@ -57,9 +58,8 @@ def _cross_checks(draft: Draft, site: Site, checks: Iterable[Check]) -> Iterator
         if all(problem.warning for problem in found):
             sound.append(crossing)
     if len(sound) < len(site.crossing):
-        site = Site.model_construct(
-            **{name: getattr(site, name) for name in Site.model_fields} | {"crossing": tuple(sound)}
-        )
+        tables: dict[str, Any] = {name: getattr(site, name) for name in Site.model_fields}
+        site = Site.model_construct(**tables | {"crossing": tuple(sound)})
     for check in checks:
         yield from check(site)
 

@@ -51,6 +51,9 @@ class Trends:
         """The last day that the search for drifts has seen; None until the first search is done."""
         return date.fromordinal(self._reviewed[0] - 1) if self._reviewed else None
 
+    def drifts_of(self, crossing_id: str) -> Mapping[SeriesKey, Drift]:
+        return self._drifts.get(crossing_id, {})
+
     async def run(self, site: Callable[[], Site]) -> None:
         while True:
             # A full disk has an alarm of its own, and the journal keeps what could not be stored here.
@@ -133,7 +136,7 @@ class Trends:
             days = figures.setdefault(key, [])
             if not days or days[-1].day < figure.day:
                 days.append(figure)
-        return series_of(crossing, figures, self._drifts.get(crossing.id, {}))
+        return series_of(crossing, figures, self.drifts_of(crossing.id))
 
 
 def _take_turn(steps: Iterator[None]) -> float | None:

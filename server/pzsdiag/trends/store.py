@@ -15,7 +15,7 @@ from pzsdiag.trends.figures import Figure, Sample, SeriesKey, Violation, figure_
 from pzsdiag.trends.supply import Supplies
 
 TRENDS_FILE = "trends.sqlite"
-KEPT_DAYS = 800
+KEPT_DAYS = 730
 
 MIGRATIONS = (
     """

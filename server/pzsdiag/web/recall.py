@@ -2,34 +2,36 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from pzsdiag.analysis.results import Results
+from pzsdiag.analysis.results import Finding, Results
 from pzsdiag.core.events import SERVER_OWNER
 from pzsdiag.core.refusals import NotFoundError
-from pzsdiag.core.times import HOUR, SECOND
+from pzsdiag.core.times import DAY, HOUR, SECOND
+from pzsdiag.recorder.influx.client import ArchiveError
 from pzsdiag.recorder.query import Page, Query
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.schema import HORIZON
 from pzsdiag.reports.chapter import Chapter, Draft
 from pzsdiag.reports.diagram.model import Scene
 from pzsdiag.reports.story import Story, story_of_finding, story_of_passage
+from pzsdiag.reports.summary import design_faults
 from pzsdiag.site.model import Site
 from pzsdiag.web.services import Services
 
 T = TypeVar("T")
+Fetch = Callable[[Query, str | None], Awaitable[Page[T]]]
 
 _PAGE = 2000
-# More than fit among the events of one timeline.
-_MOST_IN_A_SCENE = 20_000
+# How far back to look for what began before an interval and reaches into it.
+_LONGEST_PASSAGE, _LONGEST_FAULT = HOUR, 31 * DAY
 # Every zoom needs the site again, and a large one takes seconds to read. A version is a hash of the content.
 _last_past_site: dict[str, Site] = {}
 
 
-async def pages(
-    fetch: Callable[[Query, str | None], Awaitable[Page[T]]], query: Query
-) -> AsyncIterator[list[T]]:
+async def pages(fetch: Fetch[T], query: Query) -> AsyncIterator[list[T]]:
     page = await fetch(query, None)
     yield page.items
     while page.next is not None:
@@ -56,7 +58,11 @@ async def passage_story(services: Services, passage_id: str) -> Story:
     if passage is None:
         raise NotFoundError(f"there is no passage {passage_id!r}")
     findings = [await services.history.finding(finding) for finding in passage.findings]
-    return await _so_far(services, story_of_passage(passage, [finding for finding in findings if finding]))
+    story = story_of_passage(passage, [finding for finding in findings if finding])
+    site = await site_that_judged(services, passage.site_version)
+    if passage.verdict == "violation" and passage.crossing in site.crossings:
+        story = replace(story, design_faults=design_faults(site, passage.crossing, [passage]))
+    return await _so_far(services, story)
 
 
 async def finding_story(services: Services, finding_id: str) -> Story:
@@ -80,24 +86,34 @@ async def scene_of(services: Services, story: Story, start: int, end: int) -> Sc
     history, subject = services.history, story.subject
     site = await site_that_judged(services, story.site_version)
     timeline = await history.timeline(_owners(services, site, subject), start, end)
-    nearby = Query(crossing=subject, start=start - HOUR, end=end + HOUR, limit=_MOST_IN_A_SCENE)
     passages = {story.passage.id: story.passage} if story.passage else {}
-    for passage in (await history.passages(nearby)).items:
-        if passage.start < end and (passage.end or end) > start:
+    for passage in await _all(history.passages, subject, start - _LONGEST_PASSAGE, end):
+        if (passage.end or end) > start:
             passages.setdefault(passage.id, passage)
     findings = {each.finding.id: each.finding for each in story.findings}
-    for finding in (await history.findings(nearby)).items:
-        if finding.time < end and ((finding.ended or end) if finding.lasting else finding.time) >= start:
-            findings.setdefault(finding.id, finding)
+    for finding in await _findings_during(services, subject, start, end):
+        findings.setdefault(finding.id, finding)
     return Scene(site, subject, timeline, list(passages.values()), list(findings.values()))
 
 
 async def results_of(services: Services, crossing: str, start: int, end: int) -> Results:
-    history, query = services.history, Query(crossing=crossing, start=start, end=end, limit=_PAGE)
-    return Results(
-        [passage async for page in pages(history.passages, query) for passage in page],
-        [finding async for page in pages(history.findings, query) for finding in page],
-    )
+    passages = await _all(services.history.passages, crossing, start, end)
+    return Results(passages, await _findings_during(services, crossing, start, end))
+
+
+async def _findings_during(services: Services, crossing: str, start: int, end: int) -> list[Finding]:
+    """With the faults that began earlier and still held at `start`."""
+    earlier: list[Finding] = []
+    # An archive that is down must not hide what the journal has.
+    with suppress(ArchiveError):
+        earlier = await _all(services.history.findings, crossing, max(0, start - _LONGEST_FAULT), start)
+    standing = [finding for finding in earlier if finding.lasting and (finding.ended or end) > start]
+    return standing + await _all(services.history.findings, crossing, start, end)
+
+
+async def _all(fetch: Fetch[T], crossing: str, start: int, end: int) -> list[T]:
+    query = Query(crossing=crossing, start=start, end=end, limit=_PAGE)
+    return [item async for page in pages(fetch, query) for item in page]
 
 
 async def complete(services: Services, draft: Draft) -> Chapter:

@@ -57,12 +57,12 @@ def event_json(event: Event, zone: tzinfo) -> EventJson:
 
 async def dump_in_slices(items: Sequence[T], shape: Callable[[Sequence[T]], object]) -> str:
     """The JSON of `shape(items)`, a list or a dict, written a little at a time so that polling goes on."""
-    opening, closing = json.dumps(shape([]))
+    brackets = json.dumps(shape([]))
     slices = []
     for first in range(0, len(items), _ITEMS_A_SLICE):
         slices.append(json.dumps(shape(items[first : first + _ITEMS_A_SLICE]))[1:-1])
         await asyncio.sleep(0)
-    return f"{opening}{', '.join(filter(None, slices))}{closing}"
+    return f"{brackets[0]}{', '.join(filter(None, slices))}{brackets[1]}"
 
 
 def join_json(members: dict[str, object], dumped: dict[str, str]) -> str:

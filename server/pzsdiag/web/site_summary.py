@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from dataclasses import dataclass
 
+from pzsdiag.alarms.titles import TITLES
 from pzsdiag.analysis.limits import Limits, limits_for
 from pzsdiag.core.events import split_point
 from pzsdiag.core.text import Text
@@ -27,6 +28,7 @@ class CrossingSummary:
     line: str
     km: float
     type: str
+    barriers: tuple[str, ...]
     unsafe: int
     """How many rows of its design's audit are unsafe."""
 
@@ -42,6 +44,8 @@ class SiteSummary:
     crossings: list[CrossingSummary]
     roles: dict[str, Text]
     """What each role of a point is called; `{id}` stands for the barrier or the light head."""
+    rules: dict[str, Text]
+    """The title of each rule that can raise an alarm."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,13 +70,17 @@ class CrossingDetail:
 def summarise(site: Site, simulated: bool) -> SiteSummary:
     """Audits every design, which takes seconds on a large site."""
     crossings = [
-        CrossingSummary(each.id, each.name, each.line, each.km, each.type, len(_unsafe(site, each)))
+        CrossingSummary(
+            each.id, each.name, each.line, each.km, each.type, each.barrier_ids, len(_unsafe(site, each))
+        )
         for each in site.crossing
     ]
     counts = Counter(crossing.line for crossing in site.crossing)
     lines = [LineSummary(name, counts[name]) for name in site.lines if name or counts[name]]
     roles = {role: meaning.name for role, meaning in ROLES.items()}
-    return SiteSummary(site.version, _revision(site), site.timezone, simulated, lines, crossings, roles)
+    return SiteSummary(
+        site.version, _revision(site), site.timezone, simulated, lines, crossings, roles, TITLES
+    )
 
 
 def describe_crossing(site: Site, crossing: Crossing) -> CrossingDetail:

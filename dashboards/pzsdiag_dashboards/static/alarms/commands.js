@@ -9,6 +9,7 @@ import { crossingTitle, site } from "../lib/site.js";
 import { toastError } from "../lib/toast.js";
 import { field, priorityBadge, select } from "../lib/widgets.js";
 import { t } from "../texts/alarms.js";
+import { withoutRepeats } from "./folding.js";
 
 /** @typedef {import("./folding.js").Alarm} Alarm */
 
@@ -34,7 +35,7 @@ export function acknowledge(alarms) {
 
 /** @param {Alarm[]} alarms */
 export function shelve(alarms) {
-  const oneOfEach = [...new Map(alarms.map((alarm) => [alarm.group, alarm])).values()];
+  const oneOfEach = withoutRepeats(alarms);
   openCommand({
     title: t("shelve"),
     fields: [
@@ -50,9 +51,9 @@ export function shelve(alarms) {
   });
 }
 
-/** @param {string} id Of an alarm. */
-export function unshelve(id) {
-  return send("POST", `alarms/${id}/unshelve`).catch(toastError);
+/** @param {string[]} ids Of alarms. */
+export function unshelve(ids) {
+  return Promise.all(ids.map((id) => send("POST", `alarms/${id}/unshelve`))).catch(toastError);
 }
 
 /** @param {string} [crossing] Without it, the dialog asks which. */

@@ -11,7 +11,7 @@ import { link } from "../live/link.js";
  *   acknowledgement: {by: string, time: string, note: string} | null,
  *   suppressed: "shelved" | "maintenance" | null, suppressed_until: string | null, in_maintenance: boolean,
  *   group: string, count: number, recorded: boolean}} Alarm
- * @typedef {Alarm[]} Story The alarms of one train, or the repeats of one alarm; the most urgent first.
+ * @typedef {Alarm[]} Story The alarms of one train, or of one rule at one subject; the most urgent first.
  */
 
 /** Past this many rows, a rule that fills at least `FLOOD_OF_A_RULE` of them becomes one row. */
@@ -38,7 +38,7 @@ export function gravestPriority(crossing) {
  * @returns {Story[][]} Most rows hold one story.
  */
 export function foldFlood(stories) {
-  const byRule = groupBy(stories, ([first]) => [`${first.rule} ${first.priority} ${first.acknowledged}`]);
+  const byRule = groupBy(stories, (story) => [floodKey(story)]);
   const floods = [...byRule.values()].filter(
     (same) => stories.length > FLOOD && same.length >= FLOOD_OF_A_RULE,
   );
@@ -47,9 +47,19 @@ export function foldFlood(stories) {
   return rows.sort((a, b) => byUrgency(a[0][0], b[0][0]));
 }
 
+/** @param {Story} story */
+export function floodKey([{ rule, priority, acknowledged }]) {
+  return `${rule} ${priority} ${acknowledged}`;
+}
+
 /** @param {Alarm[]} alarms In order of urgency. */
 export function storiesOf(alarms) {
-  return [...groupBy(alarms, (alarm) => [alarm.passage ?? alarm.group]).values()];
+  return [...groupBy(alarms, (alarm) => [alarm.passage ?? `${alarm.rule}/${alarm.subject}`]).values()];
+}
+
+/** @param {Alarm[]} alarms The first of each alarm's repeats. */
+export function withoutRepeats(alarms) {
+  return [...groupBy(alarms, ({ group }) => [group]).values()].map(([first]) => first);
 }
 
 /** @param {Alarm} alarm The page that shows why it was raised. */

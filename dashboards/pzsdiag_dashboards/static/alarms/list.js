@@ -8,12 +8,13 @@ import { button, priorityBadge, subjectLink } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/alarms.js";
 import { acknowledge, shelve, unshelve } from "./commands.js";
-import { causeOf, foldFlood } from "./folding.js";
+import { causeOf, floodKey, foldFlood, withoutRepeats } from "./folding.js";
 
 /** @typedef {import("./folding.js").Alarm} Alarm */
 /** @typedef {import("./folding.js").Story} Story */
 
 const UNFOLDED_AT_MOST = 100;
+const DESCRIBED_AT_MOST = 8;
 
 /**
  * @param {Story[]} stories
@@ -33,9 +34,12 @@ export function alarmList(stories, unfolded) {
  */
 export function storyRow(story, withCommands = true) {
   const [first] = story;
-  const oneOfEach = story.filter((alarm) => alarm === story.find(({ group }) => group === alarm.group));
+  const distinct = withoutRepeats(story);
+  const texts = distinct.slice(0, DESCRIBED_AT_MOST).map(describe);
+  const others = distinct.length - texts.length;
+  if (others) texts.push(h("div", { class: "muted" }, t("others", { count: others })));
   const about = [h("span", {}, recent(first.time)), h("b", {}, subjectLink(first.subject))];
-  return row(first.id, first, about, oneOfEach.map(describe), withCommands ? commands(story) : []);
+  return row(first.id, first, about, texts, withCommands ? commands(story) : []);
 }
 
 /**
@@ -44,7 +48,7 @@ export function storyRow(story, withCommands = true) {
  */
 function floodRows(stories, unfolded) {
   const [[first]] = stories;
-  const key = `${first.rule} ${first.priority} ${first.acknowledged}`;
+  const key = floodKey(stories[0]);
   const isOpen = unfolded.has(key);
   const subjects = [...new Set(stories.map(([{ subject }]) => subject))];
   const text = [
@@ -104,11 +108,13 @@ function describe(alarm) {
 
 /** @param {Story} story */
 function commands(story) {
-  const [{ id, suppressed }] = story;
+  const [{ suppressed }] = story;
   const mayShelve = may("dispatcher") && !suppressed && story.every(({ priority }) => priority > 1);
   return [
     mayShelve && button(t("shelve"), () => shelve(story)),
-    may("dispatcher") && suppressed === "shelved" && button(t("unshelve"), () => unshelve(id)),
+    may("dispatcher") &&
+      suppressed === "shelved" &&
+      button(t("unshelve"), () => unshelve(withoutRepeats(story).map(({ id }) => id))),
     acknowledgeButton(story),
   ];
 }

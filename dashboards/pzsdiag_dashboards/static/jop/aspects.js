@@ -80,9 +80,9 @@ export function barrierAspect(picture, crossing, barrier) {
 /**
  * JOP tells two things of a crossing at once: the shape says how far it has closed, the colour why.
  * @param {Picture} picture
- * @param {{id: string, barriers?: string[]}} crossing
+ * @param {{id: string, barriers: string[]}} crossing
  */
-export function crossingAspect(picture, { id, barriers = [] }) {
+export function crossingAspect(picture, { id, barriers }) {
   const warning = contact(picture, `${id}.warning`);
   const down = barriers.length && barriers.every((barrier) => barrierAspect(picture, id, barrier) === "down");
   const shape = { on: down ? "closed" : "warning", off: "open", "no-data": warning, unwatched: warning }[

@@ -67,7 +67,7 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
       setText(priority, alarm ? `P${alarm}` : "");
       const words = crossingWords(picture, crossing);
       // A long pair of states is squeezed, never cut.
-      set(state, { textLength: words.length * 6.8 > width && width - 8, lengthAdjust: "spacingAndGlyphs" });
+      set(state, { textLength: words.length * 8 > width && width - 8, lengthAdjust: "spacingAndGlyphs" });
       setText(state, words);
     },
   };
@@ -88,7 +88,7 @@ export function showLights(lights, picture, id) {
 /**
  * "warning", "failure state, open", "no data 12 s".
  * @param {Picture} picture
- * @param {{id: string, barriers?: string[]}} crossing
+ * @param {{id: string, barriers: string[]}} crossing
  */
 export function crossingWords(picture, crossing) {
   const { shape, cause } = crossingAspect(picture, crossing);

@@ -5,7 +5,7 @@ import { formatKm } from "../lib/format.js";
 
 /** @typedef {import("./layout.js").Layout} Layout */
 
-const LABEL_WIDTH = 50;
+const DIGIT = 8.2;
 
 /** @param {Layout} layout A tick at each end of a section, with its kilometre where there is room. */
 export function drawRuler({ spans, x, width, height }) {
@@ -15,7 +15,8 @@ export function drawRuler({ spans, x, width, height }) {
   /** @type {number[]} */
   const labelled = [];
   for (const km of kms) {
-    if (!labelled.length || x(km) - x(labelled[labelled.length - 1]) >= LABEL_WIDTH) labelled.push(km);
+    if (!labelled.length || x(km) - x(labelled[labelled.length - 1]) >= formatKm(km).length * DIGIT)
+      labelled.push(km);
   }
   const ticks = kms.map((km) => `M${x(km)} ${y - 4}v${labelled.includes(km) ? 9 : 4}`);
   return svg(

@@ -22,7 +22,7 @@ export const SLANT = 46;
 export const POST = 22;
 const ROAD_ROOM = 40;
 /** The height needed above and below a row: by its names, and by a road with its plate and its kilometre. */
-const HEAD = { names: 34, road: 96, station: 26 };
+const HEAD = { names: 34, road: 102, station: 26 };
 const FOOT = { names: 34, road: 66, ruler: 28 };
 const LETTER = 8.4;
 

@@ -2,14 +2,17 @@
 
 import { get } from "./api.js";
 import { useZone } from "./format.js";
+import { say } from "./i18n.js";
 
 /**
  * @typedef {import("./i18n.js").Text} Text
  * @typedef {"rising" | "falling"} Direction
- * @typedef {{id: string, name: string, line: string, km: number, type: string, unsafe: number}} CrossingSummary
+ * @typedef {{id: string, name: string, line: string, km: number, type: string, barriers: string[],
+ *   unsafe: number}} CrossingSummary
  * @typedef {{name: string, crossings: number}} LineSummary
  * @typedef {{version: string, revision: string, timezone: string, simulated: boolean,
- *   lines: LineSummary[], crossings: CrossingSummary[], roles: Record<string, Text>}} Site
+ *   lines: LineSummary[], crossings: CrossingSummary[], roles: Record<string, Text>,
+ *   rules: Record<string, Text>}} Site
  * @typedef {{id: string, barriers: string[], white_light: boolean, unsafe: Text[],
  *   limits: {warning_s: number, battery_h: number},
  *   points: {point: string, source: string, label: string | null}[]}} Detail
@@ -40,6 +43,7 @@ export let site = {
   lines: [],
   crossings: [],
   roles: {},
+  rules: {},
 };
 
 /** @type {Map<string, CrossingSummary>} */
@@ -86,4 +90,9 @@ export function surroundingsOf(id) {
  */
 export function crossingTitle(id) {
   return `${id} ${crossings.get(id)?.name ?? ""}`.trim();
+}
+
+/** @param {string} rule */
+export function ruleTitle(rule) {
+  return Object.hasOwn(site.rules, rule) ? say(site.rules[rule]) : rule;
 }

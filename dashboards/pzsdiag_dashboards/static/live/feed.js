@@ -2,7 +2,7 @@
 
 import { gravestPriority } from "../alarms/folding.js";
 import { link } from "./link.js";
-import { Stream } from "./stream.js";
+import { STALE_MS, Stream } from "./stream.js";
 
 /** @typedef {import("../jop/aspects.js").Reading} Reading */
 
@@ -36,9 +36,11 @@ export class Feed {
   /** @returns {import("../jop/aspects.js").Picture} */
   picture() {
     const now = link.now();
-    if (link.live && this.#stream.current)
+    const { heardAt, current } = this.#stream;
+    // A large snapshot may be old by the time it is here; the link's clock tells.
+    if (link.live && current && now - heardAt < STALE_MS)
       return { now, point: (id) => this.#points.get(id), alarm: gravestPriority };
-    const { heardAt } = this.#stream;
+
     const lost = { value: null, time: heardAt || now };
     /** @param {string} id */
     const point = (id) => {

@@ -12,6 +12,7 @@ import { Stream } from "./stream.js";
 
 const WHO_TIMEOUT_MS = 3000;
 const SITE_TIMEOUT_MS = 60_000;
+const LOGGED_OUT_MS = 10_000;
 
 class Link {
   /** @type {Map<string, Alarm>} */
@@ -24,6 +25,10 @@ class Link {
   needsLogin = false;
   /** The server's time when the link was last live; 0 if it has not been since the login. */
   lastLive = 0;
+
+  #askedAt = 0;
+  /** Runs after each message. */
+  onmessage = () => {};
 
   // It asks for no points but the server's own: each page follows the ones that it shows.
   #stream = new Stream(
@@ -44,10 +49,13 @@ class Link {
   restart() {
     this.needsLogin = false;
     this.lastLive = 0;
-    this.#stream.drop(true);
+    this.#stream.drop();
   }
 
   async #prepare() {
+    // Another tab may log in meanwhile, so the question is put again, but seldom.
+    if (this.needsLogin && performance.now() - this.#askedAt < LOGGED_OUT_MS) return false;
+    this.#askedAt = performance.now();
     try {
       await refreshWho(AbortSignal.timeout(WHO_TIMEOUT_MS));
       this.needsLogin = who === null;
@@ -72,6 +80,7 @@ class Link {
     this.maintenance = message.maintenance ?? this.maintenance;
     if (message.alarms || message.maintenance) this.#setAlarms(message.alarms ?? [], fresh);
     if (this.live) this.lastLive = this.#stream.heardAt;
+    this.onmessage();
   }
 
   /**

@@ -9,10 +9,10 @@ import { apiUrl } from "../lib/api.js";
  */
 
 /** The server speaks twice a second. With the pages' own drawing interval, this keeps within 3 s. */
-const STALE_MS = 2300;
+export const STALE_MS = 2300;
 /** The snapshot of a large site takes a while to write. */
 const SNAPSHOT_MS = 15_000;
-const RETRY_MS = 700;
+const RETRY_MS = 500;
 const WATCH_MS = 250;
 /** The fraction by which two honest clocks may run apart. */
 const DRIFT = 0.001;
@@ -25,9 +25,8 @@ export class Stream {
 
   /** @type {WebSocket | null} */
   #socket = null;
-  #connecting = false;
-  /** When the last message came, or the last attempt began or ended, by each of the browser's clocks. */
-  #mark = { steady: -Infinity, wall: 0 };
+  /** When the last message came, or the socket was opened, by each of the browser's clocks. */
+  #mark = { steady: 0, wall: 0 };
   /** The server's time less the steady clock's, from the message that was quickest to arrive. */
   #offset = 0;
   #query;
@@ -62,29 +61,27 @@ export class Stream {
     return this.messages > 0 && this.now() - this.heardAt < STALE_MS && this.#silence() < STALE_MS;
   }
 
-  /** Gives up this connection; the next one follows, after a pause unless `atOnce`. */
-  drop(atOnce = false) {
-    if (this.#socket) Object.assign(this.#socket, { onmessage: null, onclose: null }).close();
+  /** Gives up this connection; the next one follows shortly. */
+  drop() {
+    if (!this.#socket) return;
+    Object.assign(this.#socket, { onmessage: null, onclose: null }).close();
     this.#socket = null;
     this.messages = 0;
-    this.#setMark();
-    if (atOnce) this.#mark.steady = -Infinity;
+    setTimeout(() => this.#connect(), RETRY_MS);
   }
 
   #watch() {
-    if (!this.#socket) {
-      if (!this.#connecting && this.#silence() >= RETRY_MS) this.#connect();
-    } else if (this.messages ? !this.current : this.#silence() > SNAPSHOT_MS) {
-      this.drop();
-    }
+    if (this.messages ? !this.current : this.#silence() > SNAPSHOT_MS) this.drop();
   }
 
   async #connect() {
-    this.#connecting = true;
     const ready = (await this.#reader.prepare?.()) ?? true;
-    this.#connecting = false;
+    if (this.#signal?.aborted) return;
+    if (!ready) {
+      setTimeout(() => this.#connect(), RETRY_MS);
+      return;
+    }
     this.#setMark();
-    if (!ready || this.#signal?.aborted) return;
     const url = new URL(apiUrl("stream", this.#query), location.href);
     this.#socket = new WebSocket(url.href.replace(/^http/, "ws"));
     this.#socket.onmessage = ({ data }) => this.#receive(JSON.parse(data));

@@ -2,6 +2,7 @@
 
 import { crossingTable, rank } from "../crossing/list.js";
 import { legend } from "../jop/legend.js";
+import { pagesOf } from "../jop/paging.js";
 import { drawStretches } from "../jop/panel.js";
 import { stretchesOf } from "../jop/stretches.js";
 import { href } from "../lib/address.js";
@@ -12,15 +13,13 @@ import { heading } from "../lib/widgets.js";
 import { Feed } from "../live/feed.js";
 import { t } from "../texts/crossings.js";
 
-const STRETCHES_A_PAGE = 40;
-
 /** @param {import("../routes.js").View} view */
 export async function render({ root, query, signal }) {
   const line = query.get("name") ?? "";
-  const all = stretchesOf(await loadPlan({ line }, signal));
-  const pages = Math.max(1, Math.ceil(all.length / STRETCHES_A_PAGE));
+  const all = pagesOf(stretchesOf(await loadPlan({ line }, signal)));
+  const pages = all.length;
   const page = Math.min(pages, Math.max(1, Math.trunc(Number(query.get("page"))) || 1));
-  const stretches = all.slice((page - 1) * STRETCHES_A_PAGE, page * STRETCHES_A_PAGE);
+  const stretches = all[page - 1];
   const panel = drawStretches(stretches);
   const feed = new Feed({ line, roles: [...panel.roles].join(",") }, signal);
   await feed.ready;

@@ -33,7 +33,10 @@ export function clearPage() {
   current = new AbortController();
   failure = null;
   const root = h("div", { class: "page" });
-  fill(part("page"), root).scrollTo(0, 0);
+  const main = fill(part("page"), root);
+  main.scrollTo(0, 0);
+  // The link that led here may be gone; the keys should still scroll the page and tab into it.
+  if (document.activeElement === document.body) main.focus();
   return root;
 }
 

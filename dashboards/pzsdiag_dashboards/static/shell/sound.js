@@ -7,6 +7,7 @@ const NOTES_HZ = [988, 740, 988, 740];
 const NOTE_S = 0.18;
 
 const audio = new AudioContext();
+let dueAt = 0;
 
 /** A browser plays nothing on a page that nobody has yet clicked on or typed in. */
 export function isSoundBlocked() {
@@ -16,16 +17,21 @@ export function isSoundBlocked() {
 export function startSound() {
   // Not at the press: the banner would vanish, and the page move, under a click half made.
   for (const type of ["click", "keyup"]) addEventListener(type, () => audio.resume(), { capture: true });
-  setInterval(() => {
-    const urgent = [...link.alarms.values()].some(
-      ({ priority, acknowledged }) => priority === 1 && !acknowledged,
-    );
-    if (urgent && !isSoundBlocked()) play();
-  }, REPEAT_MS);
+  // The timers of a tab in the background may run only once a minute; its messages are not held back.
+  link.onmessage = soundIfDue;
+  setInterval(soundIfDue, REPEAT_MS / 4);
 }
 
 export function testSound() {
   audio.resume().then(play);
+}
+
+function soundIfDue() {
+  if (isSoundBlocked() || performance.now() < dueAt) return;
+  if (![...link.alarms.values()].some(({ priority, acknowledged }) => priority === 1 && !acknowledged))
+    return;
+  dueAt = performance.now() + REPEAT_MS;
+  play();
 }
 
 function play() {

@@ -10,7 +10,7 @@ export const texts = {
   "legend.overlap": { en: "overlapping sections", cs: "překlenuté úseky" },
   "legend.red": { en: "red lights", cs: "červená světla" },
   "legend.white": { en: "positive signal", cs: "pozitivní signál" },
-  "caption.lost": { en: "No data for {age}: {names}", cs: "Bez dat {age}: {names}" },
+  "caption.lost": { en: "No data (longest {age}): {names}", cs: "Bez dat (nejdéle {age}): {names}" },
   "caption.routes": { en: "Locked routes: {names}", cs: "Závěr cesty: {names}" },
 
   "kind.section": { en: "Section", cs: "Úsek" },

@@ -20,7 +20,7 @@ import { t } from "./texts/story.js";
  * @typedef {{finding: import("./results.js").Finding, title: Text, advice: Text | null,
  *   is_cause: boolean}} Explained
  * @typedef {{subject: string, start: string, end: string, passage: Passage | null, findings: Explained[],
- *   checks: {name: Text, check: Check}[], commands: Text[], site_version: string}} Story
+ *   checks: {name: Text, check: Check}[], commands: Text[], design_faults: Text[], site_version: string}} Story
  */
 
 const REFRESH_MS = 2000;
@@ -89,12 +89,13 @@ function headline(story, subject) {
 }
 
 /** @param {Story} story */
-function summary({ passage, findings, commands, site_version: version }) {
+function summary({ passage, findings, commands, design_faults: faults, site_version: version }) {
   return [
     version && version !== site.version && h("p", { class: "notice" }, t("earlierSite", { version })),
     findings.length > 0 && h("ol", { class: "findings" }, findings.map(explain)),
     commands.length > 0 &&
       h("p", { class: "notice" }, t("commands", { commands: commands.map(say).join(", ") })),
+    ...faults.map((fault) => h("p", { class: "notice bad" }, h("strong", {}, t("unsafe")), " ", say(fault))),
     passage && facts(passage),
   ].filter(Boolean);
 }

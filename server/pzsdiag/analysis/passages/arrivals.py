@@ -21,9 +21,12 @@ class Arrivals:
         self.rivals: list[Rivals] = []
 
     def in_doubt(self, run: Run, section: str, moment: Moment) -> bool:
-        """The run has been out of sight, and its arrival section is also the opposite trigger."""
-        if run.arrived or section != run.path.sections[-1] or section not in self._openings.paths.approaching:
+        """The run has been out of sight, and another train could explain the occupation as well."""
+        if run.arrived or section != run.path.sections[-1] or (run.blind == NEVER and not run.gaps):
             return False
+        if section not in self._openings.paths.approaching:
+            feeder = self._feeder(section, moment)
+            return run.blind != NEVER and feeder is not None and feeder.sign != run.path.sign
         if gap := run.gap:
             return not gap.dark and moment.earliest > gap.lost.latest + self._openings.progress.tolerance
         return run.blind != NEVER and run.path.sections[-2] in run.held
@@ -48,7 +51,7 @@ class Arrivals:
         return True
 
     def _feeder(self, section: str, moment: Moment) -> Path | None:
-        """The path along which the train has most likely come; one with no direction if either side will do."""
+        """The path along which the train has most likely come; with no direction if either side will do."""
         paths, claims = self._openings.paths, self._openings.claims
         ranked = {
             path: (claims.applies(path), claims.may_apply(path), standing)

@@ -72,10 +72,12 @@ class Progress:
         path = run.path
         if section not in path.sections or run.cleared:
             return False
-        place = path.sections.index(section)
+        gap, place = run.gap, path.sections.index(section)
+        if gap and run.blind < gap.lost.latest < moment.latest - self.slack:
+            return False  # It went during an outage.
         if place <= run.head:
             reported_late = section not in run.entered and moment.earliest <= run.moved + self.tolerance
-            back_again = place == run.head and (run.gap or run.backed_off)
+            back_again = place == run.head and (gap or run.backed_off)
             return bool(back_again or reported_late or section in run.held or (run.route and not run.arrived))
         state = self._sections.state
         skipped = path.sections[run.head + 1 : place]
@@ -100,9 +102,16 @@ class Progress:
         if section == path.sections[-1] and not run.arrived:
             self._arrive(run, moment, seen)
         elif section == path.sections[-1]:
-            self._sections.leaving[section] = Leaving(
-                path.sign, Basis.BASELINE if run.blind != NEVER else Basis.PASSED
-            )
+            self._mark_leaving(run)
+
+    def _mark_leaving(self, run: Run) -> None:
+        path, arrival = run.path, run.path.sections[-1]
+        if run.blind == NEVER and (path.sign or path.shunting):
+            label = Leaving(path.sign, Basis.PASSED)
+        else:
+            # After an outage, what stands on the road may be another train, going the other way.
+            label = Leaving(0 if path.clearing == arrival else path.sign, Basis.BASELINE)
+        self._sections.leaving[arrival] = label
 
     def _found(self, run: Run, gap: Gap, moment: Moment, place: int) -> None:
         gap.found, gap.dark = moment, gap.dark and place > gap.place
@@ -121,8 +130,7 @@ class Progress:
         run.arrived, run.arrival_seen = moment, run.arrival_seen and seen and ordered
         if not run.arrival_seen:
             run.blind = min(run.blind, moment.earliest)
-        basis = Basis.PASSED if run.arrival_seen and (path.sign or path.shunting) else Basis.BASELINE
-        self._sections.leaving[path.sections[-1]] = Leaving(path.sign, basis)
+        self._mark_leaving(run)
         if path.clearing not in run.held and self._sections.state[path.clearing] is False:
             self._clear(run, later(moment, self._sections.since[path.clearing]))
         elif path.clearing not in run.held:

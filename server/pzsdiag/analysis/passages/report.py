@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from pzsdiag.analysis.desk import Desk
-from pzsdiag.analysis.moments import Moment, Sight, is_open, seconds
+from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open, seconds
 from pzsdiag.analysis.passages.run import Run
 from pzsdiag.analysis.passages.scene import LOOK_BACK, Scene
 from pzsdiag.analysis.results import Check, Finding, Passage, Verdict
@@ -49,11 +49,7 @@ def _closure_s(scene: Scene) -> float | None:
 
 def _axles(desk: Desk, run: Run, sight: Sight) -> int | None:
     """Counted into the arrival section, or else out of the one that clears the road."""
-    if (
-        not (run.arrived and run.cleared and run.arrival_seen)
-        or is_open(run.cleared.latest)
-        or run.backed_off
-    ):
+    if not (run.arrived and run.cleared and run.arrival_seen) or run.blind != NEVER or run.backed_off:
         return None
     end = min(run.cleared.latest + SECOND + run.blur, sight.until)
     for section, role in ((run.path.sections[-1], "axles_in"), (run.path.clearing, "axles_out")):

@@ -44,7 +44,7 @@ class Logbook:
         return count
 
     def run_at(self, time: int) -> Run | None:
-        """The first train that had not cleared the road then, or else the one that the warning was still for."""
+        """The first train that had not cleared the road then, or else the one that the warning was for."""
         last = bisect_right(self._recent, time, key=_CERTAIN)
         found = None
         for run in self._recent[max(0, last - _MOST_AT_ONCE) : last]:

@@ -30,8 +30,10 @@ SHORT_PRERING = Rule(
         "the design requires {limit} s for the road to clear", "projekt požaduje předzváněcí dobu {limit} s"
     ),
     advice=Text(
-        "A vehicle may be hit or shut in. Check the pre-ringing timer, and the barrier's hold in its top position.",
-        "Hrozí zasažení nebo uzavření vozidla. Zkontrolujte časový obvod předzvánění a přídrž břevna v horní poloze.",
+        "A vehicle may be hit or shut in. Check the pre-ringing timer, and the barrier's hold in its top "
+        "position.",
+        "Hrozí zasažení nebo uzavření vozidla. Zkontrolujte časový obvod předzvánění a přídrž břevna v "
+        "horní poloze.",
     ),
 )
 
@@ -79,8 +81,10 @@ SLOW_BARRIER = Rule(
     ),
     requirement=Text("the limit is {limit} s", "mez je {limit} s"),
     advice=Text(
-        "Check the drive, the boom's balance, ice or an obstacle, the end contacts, and the battery under load.",
-        "Zkontrolujte pohon, vyvážení břevna, námrazu nebo překážku, koncové kontakty a baterii při zatížení.",
+        "Check the drive, the boom's balance, ice or an obstacle, the end contacts, and the battery under "
+        "load.",
+        "Zkontrolujte pohon, vyvážení břevna, námrazu nebo překážku, koncové kontakty a baterii při "
+        "zatížení.",
     ),
 )
 _MOVEMENTS = {"lowering": Text("Lowering", "Sklápění"), "raising": Text("Raising", "Zvedání")}
@@ -111,7 +115,7 @@ class _Movement:
             turned = not done and back is not None and back.earliest <= deadline
             excused = turned or self._reversed(left, deadline, sight, by_demand=not done)
             check = None if excused else self._weighed(check, left, done, sight)
-        return check and Outcome(check, min(deadline, end.latest), not done, values=self.words)
+        return Outcome(check, min(deadline, end.latest), not done, values=self.words) if check else None
 
     def _weighed(self, check: Check, left: Moment, done: bool, sight: Sight) -> Check | None:
         """A movement that is overdue, unless the warning reversed it unseen; or one that is still awaited."""
@@ -137,7 +141,7 @@ class _Movement:
         return {"movement": _MOVEMENTS[self.name], "barrier": self.scope.part}
 
     def _reversed(self, left: Moment, deadline: int, sight: Sight, by_demand: bool) -> bool:
-        """Where the lights stay on until the barriers are up, only the demand for a warning shows a reversal."""
+        """Where the lights stay on until the barriers are up, only the demand for them shows a reversal."""
         desk, closing = self.scope.desk, self.name == "raising"
         changes = desk.traces.of(self.scope.sibling("warning")).stretches(closing, left.latest, sight)
         if any(left.earliest < each.start.latest and each.start.earliest <= deadline for each in changes):

@@ -25,7 +25,8 @@ LONG_WARNING = Rule(
     overdue=Text("The warning has been on for over {limit} s", "Výstraha trvá déle než {limit} s"),
     requirement=Text("the critical time is {limit} s", "kritická doba je {limit} s"),
     advice=Text(
-        "Find out whether a train is standing in the approach. If not, look for a section that shows occupied.",
+        "Find out whether a train is standing in the approach. If not, look for a section that shows "
+        "occupied.",
         "Zjistěte, zda v přibližovacím úseku nestojí vlak. Pokud ne, hledejte úsek, který zůstal obsazený.",
     ),
 )
@@ -53,7 +54,8 @@ LONG_ANNULMENT = Rule(
     overdue=Text("The annulment has lasted over {limit} s", "Anulace trvá déle než {limit} s"),
     requirement=Text("the design limits it to {limit} s", "mezní doba anulace je {limit} s"),
     advice=Text(
-        "The next train may get no warning. Check the annulment timer and the section that the train left through.",
+        "The next train may get no warning. Check the annulment timer and the section that the train left "
+        "through.",
         "Další vlak nemusí spustit výstrahu. Zkontrolujte časový obvod anulace a vzdalovací úsek.",
     ),
 )
@@ -138,7 +140,8 @@ WARNING_WITHOUT_TRAIN = Rule(
         "příčina má být patrná do {limit} s od jejího začátku",
     ),
     advice=Text(
-        "Look for a section that shows occupied too briefly to be recorded, a loose contact, or a dip in the supply.",
+        "Look for a section that shows occupied too briefly to be recorded, a loose contact, or a dip in "
+        "the supply.",
         "Hledejte úsek obsazený tak krátce, že se nezaznamená, uvolněný kontakt nebo pokles napájení.",
     ),
 )

@@ -35,7 +35,7 @@ _RECOUNT = SECOND
 
 @dataclass(slots=True, eq=False, kw_only=True)
 class _Balance(State):
-    """The counters run on for ever, so what counts is their difference when the section was last known to be empty."""
+    """The counters run on for ever, so what counts is their difference when the section was last empty."""
 
     wrap: int
     counts: tuple[float, float] | None = field(init=False, default=None)

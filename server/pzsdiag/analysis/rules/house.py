@@ -26,7 +26,8 @@ MAINS_LOST = Rule(
     requirement=Text("the battery is designed for {hours} h", "baterie je navržena na {hours} h"),
     advice=Text(
         "Check the main breaker and ask the supplier. Bring a generator before the battery runs out.",
-        "Zkontrolujte hlavní jistič a obraťte se na distributora. Než se baterie vybije, přistavte elektrocentrálu.",
+        "Zkontrolujte hlavní jistič a obraťte se na distributora. Než se baterie vybije, přistavte "
+        "elektrocentrálu.",
     ),
 )
 
@@ -173,8 +174,10 @@ DOOR_OPEN = Rule(
         "karta má být přiložena nejvýše {limit} s předem",
     ),
     advice=Text(
-        "Ask whether staff are there. If not, have the house inspected; then check the reader and the door contact.",
-        "Ověřte, zda je na místě údržba. Pokud ne, nechte domek prohlédnout a zkontrolujte čtečku a dveřní kontakt.",
+        "Ask whether staff are there. If not, have the house inspected; then check the reader and the "
+        "door contact.",
+        "Ověřte, zda je na místě údržba. Pokud ne, nechte domek prohlédnout a zkontrolujte čtečku a "
+        "dveřní kontakt.",
     ),
 )
 

@@ -27,9 +27,10 @@ CHATTER = Rule(
         "a sound contact stays under {limit} changes", "kontakt bez závady tolika změn nedosáhne"
     ),
     advice=Text(
-        "Check the contact, its terminals and the recorder's input. A flashing circuit must be mapped to its steady "
-        "control relay.",
-        "Zkontrolujte kontakt, svorky a vstup záznamového zařízení. U kmitavého obvodu snímejte jeho řídicí relé.",
+        "Check the contact, its terminals and the recorder's input. A flashing circuit must be mapped to "
+        "its steady control relay.",
+        "Zkontrolujte kontakt, svorky a vstup záznamového zařízení. U kmitavého obvodu snímejte jeho "
+        "řídicí relé.",
     ),
 )
 

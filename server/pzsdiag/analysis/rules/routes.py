@@ -80,7 +80,8 @@ ROUTE_SWITCH = Rule(
     title=Text("Switch out of position", "Výhybka v nesprávné poloze"),
     fact=Text(
         "The signal of route {subject} was clear for {measured} s with switch {detail} out of position",
-        "Návěstidlo cesty {subject} dovolovalo {measured} s jízdu, ačkoli výhybka {detail} nebyla ve správné poloze",
+        "Návěstidlo cesty {subject} dovolovalo {measured} s jízdu, ačkoli výhybka {detail} nebyla ve "
+        "správné poloze",
     ),
     overdue=Text(
         "The signal of route {subject} is clear with switch {detail} out of position",

@@ -28,7 +28,8 @@ OVERSPEED = Rule(
     ),
     advice=Text(
         "Tell the operator of the train. If every train is fast, check the site's kilometres and speeds.",
-        "Uvědomte dopravce. Jsou-li rychlé všechny vlaky, zkontrolujte kilometry a rychlosti v popisu přejezdu.",
+        "Uvědomte dopravce. Jsou-li rychlé všechny vlaky, zkontrolujte kilometry a rychlosti v popisu "
+        "přejezdu.",
     ),
 )
 
@@ -76,10 +77,10 @@ LOST_TRAIN = Rule(
         "vlak musí být od vjezdu do přibližovacího úseku zjišťován, dokud jej neopustí",
     ),
     advice=Text(
-        "Ask whether a train reversed or a vehicle was taken off the track. If not, check the section's detection: "
-        "rusty rail, a wheel sensor, a reset.",
-        "Ověřte, zda se vlak nevrátil nebo zda nebylo vozidlo sneseno z koleje. Pokud ne, zkontrolujte detekci "
-        "v úseku: ztrátu šuntu, kolové čidlo, reset.",
+        "Ask whether a train reversed or a vehicle was taken off the track. If not, check the section's "
+        "detection: rusty rail, a wheel sensor, a reset.",
+        "Ověřte, zda se vlak nevrátil nebo zda nebylo vozidlo sneseno z koleje. Pokud ne, zkontrolujte "
+        "detekci v úseku: ztrátu šuntu, kolové čidlo, reset.",
     ),
 )
 
@@ -145,9 +146,10 @@ NO_TRAFFIC = Rule(
         "v této době se vlak očekává a bez něj se činnost zařízení neověří",
     ),
     advice=Text(
-        "If trains have run, the recorded sections are stuck. If not, test the crossing, and mind rusty rails.",
-        "Pokud vlaky jezdily, zaznamenávané úseky nereagují. Pokud ne, přejezd přezkoušejte a počítejte s korozí "
-        "kolejnic.",
+        "If trains have run, the recorded sections are stuck. If not, test the crossing, and mind rusty "
+        "rails.",
+        "Pokud vlaky jezdily, zaznamenávané úseky nereagují. Pokud ne, přejezd přezkoušejte a počítejte s "
+        "korozí kolejnic.",
     ),
 )
 

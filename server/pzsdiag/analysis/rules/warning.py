@@ -22,8 +22,8 @@ NO_WARNING = Rule(
         "projekt požaduje výstrahu dlouhou nejméně {limit} s",
     ),
     advice=Text(
-        "Have trains run with caution. Check the supply, the trigger section, the annulment, and any emergency "
-        "opening or traffic pause.",
+        "Have trains run with caution. Check the supply, the trigger section, the annulment, and any "
+        "emergency opening or traffic pause.",
         "Zaveďte jízdu se zvýšenou opatrností. Zkontrolujte napájení, přibližovací úsek, anulaci a případné "
         "nouzové otevření nebo dopravní klid.",
     ),
@@ -85,8 +85,8 @@ LATE_WARNING = Rule(
     requirement=Text("the design allows {limit} s", "projekt připouští nejvýše {limit} s"),
     advice=Text(
         "Check the deferral timer against tzvs, and the relays between the trigger section and the warning.",
-        "Porovnejte časový obvod odložení výstrahy s hodnotou tzvs a zkontrolujte relé mezi přibližovacím úsekem "
-        "a výstrahou.",
+        "Porovnejte časový obvod odložení výstrahy s hodnotou tzvs a zkontrolujte relé mezi přibližovacím "
+        "úsekem a výstrahou.",
     ),
 )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from pzsdiag.analysis.moments import NEVER, seconds, settling
 from pzsdiag.analysis.results import Check, Finding
-from pzsdiag.analysis.rule import Outcome, Values, measure, plain, sentence
+from pzsdiag.analysis.rule import Bound, Outcome, Values, measure, plain, sentence
 from pzsdiag.analysis.watches.lasting import Lasting
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import to_ns
@@ -208,7 +208,7 @@ class Threshold(State):
         self.reading = self.readings[self.points[0]]
 
     def check(self, lasted_s: float | None) -> Check:
-        bound = "min" if self.below else "max"
+        bound: Bound = "min" if self.below else "max"
         reading = round(self.reading or 0, 6)
         return measure(self.rule, reading, reading, bound, self.limit, detail=self.detail, unit=self.unit)
 

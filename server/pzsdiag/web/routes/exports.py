@@ -2,7 +2,6 @@
 
 import asyncio
 import io
-from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import Literal, TypeVar
 
@@ -10,11 +9,11 @@ from aiohttp import web
 
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import to_datetime
-from pzsdiag.recorder.query import Page, Query
+from pzsdiag.recorder.query import Query
 from pzsdiag.reports import sheets
 from pzsdiag.tables.writing import CSV_TYPE, XLSX_TYPE, Row, csv_chunks, write_xlsx
 from pzsdiag.web.queries import Parameters
-from pzsdiag.web.recall import pages
+from pzsdiag.web.recall import Fetch, pages
 from pzsdiag.web.routes.history import EventListing, ResultListing
 from pzsdiag.web.routing import ApiError, Call, Routes
 
@@ -65,7 +64,7 @@ async def _export(
     call: Call,
     form: Form,
     sheet: sheets.Sheet[T],
-    fetch: Callable[[Query, str | None], Awaitable[Page[T]]],
+    fetch: Fetch[T],
     query: Query,
 ) -> web.Response:
     zone, rows = call.site.zone, list[Row]()

@@ -39,6 +39,7 @@ async def report(call: Call, query: Subject) -> web.Response:
             zone=call.site.zone,
             chapters=[await recall.complete(services, draft)],
             made=now,
+            drifts=tuple(drift.message for drift in services.trends.drifts_of(story.subject).values()),
             simulated=services.simulated,
         )
         page = await asyncio.to_thread(render_report, content, query.language)

@@ -8,6 +8,7 @@ import { fill, h } from "../../lib/dom.js";
 import { formatRecent } from "../../lib/format.js";
 import { keepDrawing, patch } from "../../lib/patch.js";
 import { may } from "../../lib/session.js";
+import { ruleTitle } from "../../lib/site.js";
 import { button, card, subjectLink, table } from "../../lib/widgets.js";
 import { link } from "../../live/link.js";
 import { t } from "../../texts/alarms.js";
@@ -48,12 +49,12 @@ function shelfTable(shelves) {
   return table(
     [
       { title: t("subject"), cell: ({ subject }) => subjectLink(subject) },
-      { title: t("rule"), cell: ({ rule }) => rule },
+      { title: t("rule"), cell: ({ rule }) => ruleTitle(rule) },
       ...terms(),
       {
         title: "",
         class: "number",
-        cell: ({ alarm }) => may("dispatcher") && button(t("unshelve"), () => unshelve(alarm)),
+        cell: ({ alarm }) => may("dispatcher") && button(t("unshelve"), () => unshelve([alarm])),
       },
     ],
     shelves,

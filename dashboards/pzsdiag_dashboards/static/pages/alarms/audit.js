@@ -2,6 +2,7 @@
 
 import { fill } from "../../lib/dom.js";
 import { formatDateTime } from "../../lib/format.js";
+import { ruleTitle } from "../../lib/site.js";
 import { table } from "../../lib/widgets.js";
 import { t } from "../../texts/alarms.js";
 import { frame, pagedList } from "./frame.js";
@@ -14,8 +15,8 @@ export async function render({ root, signal }) {
   const columns = [
     { title: t("time"), class: "nowrap", cell: ({ time }) => formatDateTime(time) },
     { title: t("user"), cell: ({ by }) => by },
-    { title: t("action"), cell: ({ action }) => t(`action.${action}`) },
-    { title: t("subject"), cell: subjectOf },
+    { title: t("action"), class: "nowrap", cell: ({ action }) => t(`action.${action}`) },
+    { title: t("subject"), class: "wide", cell: subjectOf },
     { title: t("note"), class: "wide", cell: ({ note }) => note },
   ];
   fill(root, frame("audit"), await pagedList("audit", {}, signal, (entries) => table(columns, entries)));
@@ -26,5 +27,8 @@ function subjectOf({ action, target, detail }) {
   const text = /^(acknowledge|shelve|unshelve|shelf-expired)$/.test(action) ? detail : `${target} ${detail}`;
   return text
     .replace(/ ?until (\S+)$/, (_, time) => `, ${t("until").toLowerCase()} ${formatDateTime(time)}`)
-    .replace(/^([\w-]+)\/(.*?)\/?(?=,|$)/, "$2: $1");
+    .replace(
+      /^([\w-]+)\/(.*?)\/?(?=,|$)/,
+      (_, rule, subject) => `${subject.replace("/", " ")}: ${ruleTitle(rule)}`,
+    );
 }

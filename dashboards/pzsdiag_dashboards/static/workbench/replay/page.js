@@ -21,6 +21,7 @@ import { loadRecording, Tape } from "./tape.js";
  */
 
 const RECENT_EVENTS = 8;
+const LEAD_MS = 2000;
 const LISTED_FINDINGS = 20;
 
 /** @param {import("../../routes.js").View} view */
@@ -30,7 +31,7 @@ export async function render({ root, query, signal }) {
   if (crossing === "")
     return fill(root, heading(t("nav.replay")), h("p", { class: "empty" }, t("noCrossing")));
   const place = crossing ? { crossing } : { line: String(line) };
-  const interval = filters.intervalIn(query);
+  const interval = filters.intervalIn(crossing ? await fromLastTrain(crossing, query, signal) : query);
   const span = { ...place, ...filters.asQuery(interval) };
   const diagram = crossing && h("a", { class: "button", href: href(["diagram"], span) }, t("nav.diagram"));
   fill(root, heading(t("nav.replay"), diagram), chooser(place, interval));
@@ -73,6 +74,18 @@ export async function render({ root, query, signal }) {
   if (tape.isCut) root.append(cutNotice(tape, span));
   root.append(frame, h("div", { class: "replay-lists" }, lists), legend());
   player.seek(filters.timeIn(query, "at") ?? tape.start);
+}
+
+/**
+ * An address with no period starts just before the last train, and not on an empty line.
+ * @param {string} crossing
+ * @param {URLSearchParams} query
+ * @param {AbortSignal} signal
+ */
+async function fromLastTrain(crossing, query, signal) {
+  if (query.has("from") || query.has("to")) return query;
+  const { passages } = await get("passages", { crossing, order: "desc", limit: 1 }, signal);
+  return passages.length ? new URLSearchParams({ from: toIso(toMs(passages[0].start) - LEAD_MS) }) : query;
 }
 
 /**

@@ -8,6 +8,7 @@ export const texts = {
   cause: { en: "likely cause", cs: "pravděpodobná příčina" },
   advice: { en: "What to look at:", cs: "Co prověřit:" },
   commands: { en: "Operator's commands in force: {commands}.", cs: "Platné povely obsluhy: {commands}." },
+  unsafe: { en: "The design is unsafe here.", cs: "Projekt zde nevyhovuje." },
   ended: { en: "ended {time}", cs: "skončilo {time}" },
   lasts: { en: "still holds", cs: "stále trvá" },
   earlierSite: {
