@@ -56,6 +56,11 @@ def is_open(time: int) -> bool:
     return not -OPEN < time < OPEN
 
 
+def unless_open(time: int | None) -> int | None:
+    """A time as results carry it: an open end is None."""
+    return None if time is None or is_open(time) else time
+
+
 def seconds(duration: int) -> float:
     """To the millisecond, which is as fine as designs and logs are written."""
     return (duration + MILLISECOND // 2) // MILLISECOND / 1000

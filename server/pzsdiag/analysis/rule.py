@@ -5,7 +5,7 @@ from enum import IntEnum
 from hashlib import blake2b
 from typing import Literal, NamedTuple
 
-from pzsdiag.analysis.moments import OPEN, Moment, seconds
+from pzsdiag.analysis.moments import OPEN, Moment, seconds, unless_open
 from pzsdiag.analysis.results import Check, Verdict
 from pzsdiag.core.text import Text
 
@@ -108,8 +108,8 @@ def measure(
         bound=bound,
         margin=margin,
         unit=unit,
-        start=start,
-        end=end,
+        start=unless_open(start),
+        end=unless_open(end),
     )
 
 
@@ -126,7 +126,7 @@ def duration(rule: Rule, start: Moment, end: Moment, bound: Bound, limit: float,
         limit,
         detail=detail,
         start=start.latest,
-        end=None if end.latest > OPEN else max(start.latest, end.latest),
+        end=max(start.latest, end.latest),
     )
 
 

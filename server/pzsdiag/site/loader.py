@@ -4,8 +4,7 @@ import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.site.building import build_site
@@ -59,7 +58,8 @@ def _cross_checks(draft: Draft, site: Site, checks: Iterable[Check]) -> Iterator
             sound.append(crossing)
     if len(sound) < len(site.crossing):
         tables: dict[str, Any] = {name: getattr(site, name) for name in Site.model_fields}
-        site = Site.model_construct(**tables | {"crossing": tuple(sound)})
+        tables["crossing"] = tuple(sound)
+        site = Site.model_construct(**tables)
     for check in checks:
         yield from check(site)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from pzsdiag.analysis.desk import Desk
-from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open, seconds
+from pzsdiag.analysis.moments import NEVER, Sight, is_open, seconds, unless_open
 from pzsdiag.analysis.passages.run import Run
 from pzsdiag.analysis.passages.scene import LOOK_BACK, Scene
 from pzsdiag.analysis.results import Check, Finding, Passage, Verdict
@@ -82,7 +82,7 @@ def passage_of(desk: Desk, crossing: str, run: Run, closed: bool) -> Passage:
         end=run.ended if closed else None,
         direction=run.path.direction,
         arrival=at_road.latest if at_road else None,
-        cleared=_seen(run.cleared),
+        cleared=unless_open(run.cleared.latest) if run.cleared else None,
         warning_s=warning.measured if warning else None,
         required_s=None if run.path.shunting else desk.limits(crossing).warning_s,
         margin_s=warning.margin if warning else None,
@@ -94,10 +94,6 @@ def passage_of(desk: Desk, crossing: str, run: Run, closed: bool) -> Passage:
         commands=run.commands,
         site_version=desk.site.version,
     )
-
-
-def _seen(moment: Moment | None) -> int | None:
-    return None if moment is None or is_open(moment.latest) else moment.latest
 
 
 def _first(checks: Iterable[Check], *rules: str) -> Check | None:
