@@ -33,7 +33,7 @@ async def test_an_acknowledgement_and_its_note_show_in_another_browser_as_text(b
     await expect(there.locator(".alarm .facts")).to_have_text(re.compile(r"trvá · potvrzen .* \(local\)"))
     await expect(there.locator("#alarm-line")).to_have_attribute("data-state", "acknowledged")
     await expect(there.locator(".alarm .note")).to_have_text(NOTE)
-    for tab, shown in (("Historie", ".alarm .note"), ("Protokol obsluhy", "td.wide")):
+    for tab, shown in (("Historie", ".alarm .note"), ("Protokol obsluhy", "td[data-title=Poznámka]")):
         await there.get_by_role("link", name=tab).click()
         await expect(there.locator(shown)).to_have_text(NOTE)
     await expect(there.locator("tbody")).to_contain_text("P3376: Výpadek sítě")

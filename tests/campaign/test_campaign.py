@@ -36,3 +36,12 @@ def test_the_oracle_notices_a_false_alarm_and_a_missed_fault():
 
     assert tally.counts["false alarms"] == 1
     assert tally.counts["faults missed"] > 5
+
+
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [("p7152", 7), ("neighbours", 3), ("neighbours", 6)],
+    ids=["a route released unseen", "an early end or a follower", "a train that stood since a baseline"],
+)
+def test_rare_outages_prove_nothing_false(name, seed):
+    assert trial(traffic(name, seed, days=0.75), "outages", name, seed).errors == []

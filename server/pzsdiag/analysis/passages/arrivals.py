@@ -179,8 +179,9 @@ class Arrivals:
         if rivals.continues:
             openings.progress.close(rivals.arrival, time)
         openings.adopt(follower, time)
-        if by_sections and (rivals.unclear or (rivals.warned and not rivals.near_passed)):
-            # The sections would show the same for an arrival with another train behind it.
+        may_have_arrived = rivals.warned and not rivals.near_passed
+        if (by_sections and rivals.unclear) or (may_have_arrived and (by_sections or rivals.cut_short)):
+            # An arrival would look the same, with another train behind it or a warning that ends early.
             follower.arrival_seen, follower.blind = False, rivals.moment.earliest
         if openings.sections.state[rivals.near] and rivals.near not in openings.sections.leaving:
             openings.mark_unknown_heading(rivals.near, Basis.BASELINE)

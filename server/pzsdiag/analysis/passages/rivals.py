@@ -52,8 +52,13 @@ class Rivals:
         return self.path.sections[-1]
 
     @property
+    def cut_short(self) -> bool:
+        """The warning has ended with both sections occupied."""
+        return self.warning_ended != NEVER
+
+    @property
     def likelier(self) -> Reading:
-        returned = self.warned and self.warning_ended == NEVER
+        returned = self.warned and not self.cut_short
         return Reading.ARRIVAL if returned or self.continues else Reading.FOLLOWER
 
     def on_warning(self, warning: bool | None, seen: bool, time: int) -> Reading | None:
@@ -78,7 +83,7 @@ class Rivals:
         if change.occupied:
             return Reading.FOLLOWER if change.seen else None
         self.near_freed = change
-        return Reading.ARRIVAL if self.warning_ended != NEVER else None
+        return Reading.ARRIVAL if self.cut_short else None
 
     def on_deadline(self) -> Reading:
-        return Reading.FOLLOWER if self.warning_ended != NEVER else self.likelier
+        return Reading.FOLLOWER if self.cut_short else self.likelier

@@ -101,7 +101,7 @@ class Tracker:
             elif role == "call_on" and value:
                 run.terms = self._claims.terms(run.path)
             elif role == "locked" and not value:
-                run.withdrawn = moment_of(event)
+                run.withdrawn = Moment(run.blind, event.time) if event.baseline else moment_of(event)
                 self.progress.set_timer(run, Timer.WITHDRAWN, event.time + self.progress.slack)
 
     def _after_contacts(self, events: list[Event], time: int) -> None:

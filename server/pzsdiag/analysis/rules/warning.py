@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, later, seconds
-from pzsdiag.analysis.passages.scene import Scene, passage_rule
+from pzsdiag.analysis.passages.scene import LOOK_BACK, Scene, passage_rule
 from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, duration, measure, plain
 from pzsdiag.analysis.rules.common import aspects, clearings, first_gap, reached_road, warning_before
@@ -96,7 +96,8 @@ def late_warning(scene: Scene) -> Iterator[Outcome]:
     run, sight, called = scene.run, scene.sight, _called(scene)
     if called is None:
         return
-    limit = scene.delay_s
+    # What the warning did long before the train was known to be coming is not in the scene.
+    called, limit = Moment(called.earliest, max(called.latest, run.opened - LOOK_BACK)), scene.delay_s
     over = (run.gone if run.path.shunting or not run.arrived else run.at_road) or Moment(sight.known, NEVER)
     # It is surely missing only while both the warning and the train are in sight.
     in_sight = min(first_gap(scene.warning, called.latest, sight), run.blind, over.earliest, sight.known)
