@@ -28,3 +28,16 @@ def test_the_architecture_page_lists_the_layers_of_the_import_contract():
     table = (ROOT / "docs" / "architecture.md").read_text().split("| Layer |")[1].split("\n\n")[0]
     rows = [re.findall(r"`(\w+)`", row.split("|")[1]) for row in table.splitlines()[2:]]
     assert [" | ".join(row) for row in rows] == contract["layers"]
+
+
+def test_the_commissioning_example_is_safe_and_its_simulated_trains_are_judged(tmp_path, cli):
+    site, log = tmp_path / "site", tmp_path / "day.csv"
+    site.mkdir()
+    page = (ROOT / "docs" / "commissioning.md").read_text()
+    for name, text in re.findall(r"`site/(\w+\.toml)`.*?```toml\n(.*?)```", page, re.DOTALL):
+        (site / name).write_text(text)
+
+    assert cli("design", site).status == 0
+    assert cli("simulate", site, "--days", 1, "--log", log, "--fault", "short-warning").status == 0
+    verdicts = {passage["verdict"] for passage in cli("analyze", site, log, "--json").json()["passages"]}
+    assert {"ok", "violation"} <= verdicts
