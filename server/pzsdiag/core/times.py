@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
 from typing import Annotated
 
 from pydantic import BeforeValidator, PlainSerializer, SerializationInfo, WithJsonSchema
@@ -30,12 +31,20 @@ def to_datetime(time: int, zone: tzinfo = UTC) -> datetime:
     return (_EPOCH + timedelta(microseconds=time // 1000)).astimezone(zone)
 
 
+# A passage names a few times again and again, and they lie in a minute or two.
+@lru_cache(maxsize=64)
 def format_time(time: int, zone: tzinfo = UTC) -> str:
     """RFC 3339 with 3, 6 or 9 decimals: as few as lose nothing."""
-    seconds, fraction = divmod(time, SECOND)
-    whole = datetime.fromtimestamp(seconds, zone).isoformat()
-    digits = f"{fraction:09d}".removesuffix("000").removesuffix("000")
-    return f"{whole[:19]}.{digits}{whole[19:]}"
+    minutes, rest = divmod(time, MINUTE)
+    minute, offset = _minute_text(minutes, zone)
+    digits = f"{rest:011d}".removesuffix("000").removesuffix("000")
+    return f"{minute}{digits[:2]}.{digits[2:]}{offset}"
+
+
+@lru_cache(maxsize=64)
+def _minute_text(minutes: int, zone: tzinfo) -> tuple[str, str]:
+    whole = datetime.fromtimestamp(60 * minutes, zone).isoformat()
+    return whole[:17], whole[19:]
 
 
 def parse_time(text: str) -> int:

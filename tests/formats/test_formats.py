@@ -1,0 +1,55 @@
+"""What an earlier release stored opens whole. Add samples; never change one."""
+
+import json
+
+import pytest
+
+from pzsdiag.recorder.pruning import prune_slice
+from tests.formats.samples import LISTS, RECORDS, described, opened, restore
+from tests.support import morning
+from tests.support.commands import DATA
+
+pytestmark = pytest.mark.parametrize(
+    "sample", sorted((DATA / "formats").iterdir()), ids=lambda folder: folder.name
+)
+
+
+def as_far_as(new, old):
+    """The new answer without the keys, and the later items, that the old one lacks."""
+    if isinstance(old, dict):
+        return {key: as_far_as(new[key], value) for key, value in old.items()}
+    if isinstance(old, list):
+        return [as_far_as(*pair) for pair in zip(new, old, strict=False)]
+    return new
+
+
+async def assert_answers(api, sample, lists):
+    answers = json.loads((sample / "answers.json").read_text(encoding="utf-8"))
+    for name, query in lists.items():
+        answer = await api.get(name, **query)
+        # The archive has an order of its own for findings of one instant.
+        answer.get("findings", []).sort(key=lambda finding: (finding["time"], finding["id"]))
+        assert as_far_as(answer, answers[name]) == answers[name]
+
+
+async def test_a_data_folder_gives_the_answers_that_it_gave(sample, tmp_path):
+    restore(sample, tmp_path)
+    async with opened(described(), tmp_path, "08:05:00") as (server, api):
+        await server.stores.trends.update(described())
+        await assert_answers(api, sample, LISTS)
+
+
+def test_its_journal_verifies(sample, tmp_path, cli):
+    restore(sample, tmp_path)
+    assert cli("verify", "--data", tmp_path).status == 0
+
+
+async def test_its_archive_stands_in_for_the_pruned_journal(sample, tmp_path, influx, database):
+    restore(sample, tmp_path)
+    influx.query("", f"CREATE DATABASE {database}")
+    influx.post(f"/write?db={database}", (sample / "influxdb.txt").read_bytes())
+    site = described(influxdb={"url": influx.url, "database": database})
+    async with opened(site, tmp_path, "08:05:00") as (server, api):
+        recording = server.stores.recording
+        assert await recording.run(prune_slice, recording.journal, morning.at("07:59:00"), None)
+        await assert_answers(api, sample, RECORDS)
