@@ -79,3 +79,7 @@ def test_a_folder_that_is_missing_or_damaged_is_named(run, data):
     data.mkdir()
     (data / "accounts.sqlite").write_text("not a database, but long enough to be read as one")
     assert "accounts.sqlite: cannot be opened" in run("user", "list").err
+
+
+def test_a_mistyped_data_folder_is_pointed_out(cli, tmp_path):
+    assert "no server has used" in cli("token", "add", "metrics", "--data", tmp_path / "dta").err

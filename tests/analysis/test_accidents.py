@@ -78,3 +78,10 @@ def test_2_s_of_warning():
     )
     assert story(played) == ["late-warning", "short-warning"]
     assert played.passage.warning_s == 2
+
+
+def test_a_signal_at_proceed_with_the_lights_on_and_the_barriers_up_does_not_wait_for_the_train():
+    timetable = "-300 CE-1K=1 \n 0 CE-S1-TK=1 \n 0.5 warning=1 \n 40 CE-S1.proceed=1 \n {}"
+    also = f"CE-T2 CE-V5 CE-V1 CE-P CE-5.plus {BARRIERS}"
+    assert play(P7152, timetable.format(47), also=also).violations == []
+    assert play(P7152, timetable.format(48), also=also).violations == ["barrier-not-down"] * 4

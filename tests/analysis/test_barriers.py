@@ -124,3 +124,34 @@ def test_a_late_end_is_counted_from_when_the_barriers_are_up(end, verdict):
 def test_contradiction(end, verdict):
     played = play(GATED, f"0 barrier.A.down=1 \n {end} \n 90", also="barrier.A.up")
     assert played.verdicts == ({} if verdict == "ok" else {"contradiction": verdict})
+
+
+@pytest.mark.parametrize(
+    ("changed", "doubts"),
+    [
+        (
+            {"a_leaves": "2 barrier.A.up=? \n 10 barrier.A.up=0"},
+            {"short-prering": "A", "slow-barrier": "A lowering"},
+        ),
+        ({"a_rises": "66.2 barrier.A.down=? \n 72 barrier.A.down=0"}, {"slow-barrier": "A raising"}),
+        ({"gap": "2 barrier.A.up=? \n 10 barrier.A.up=1"}, {}),
+        ({"gap": "40 barrier.A.up=? \n 50 barrier.A.up=0"}, {}),
+    ],
+)
+def test_a_movement_that_began_out_of_sight_does_not_pass(changed, doubts):
+    played = passage(**changed)
+    assert {finding.rule: finding.detail for finding in played.findings} == doubts
+    assert played.passage.verdict == ("undetermined" if doubts else "ok")
+
+
+@pytest.mark.parametrize(
+    ("end", "violations"), [("83.9 warning=0 barrier.A.down=0", []), ("", ["slow-barrier"])]
+)
+def test_a_barrier_that_stays_down_under_lights_that_wait_for_it(end, violations):
+    played = passage(a_rises="", a_up="90 barrier.A.up=1" if end else "", end=end)
+    assert played.violations == violations
+
+
+def test_a_log_may_end_with_the_barrier_leaving_the_top():
+    played = play(GATED, "0 A=1 \n 0.5 warning=1 \n 5 barrier.A.up=0", also="R B")
+    assert played.violations == ["short-prering"]

@@ -163,3 +163,12 @@ def test_early_release(then, verdict):
 @pytest.mark.parametrize(("end", "verdict"), [(1, "ok"), (1.1, "violation")])
 def test_a_switch_in_both_positions(end, verdict):
     assert play(SITE, f"0 V1.minus=1 \n {end} V1.plus=0 \n 9").verdict("contradiction") == verdict
+
+
+def test_a_signal_that_stays_clear_keeps_its_released_route():
+    played = at_i1("0 L-1K=1 \n 1 L.proceed=1 \n 10 L-1K=0 \n 20 V1.plus=0 \n 60")
+    assert (played.violations, played.finding("route-switch").subject) == (["route-switch"], "L-1K")
+
+
+def test_a_conflict_in_the_last_row_is_in_doubt():
+    assert at_i1("0 L-1K=1 \n 10 L-2K=1").verdicts == {"route-conflict": "undetermined"}

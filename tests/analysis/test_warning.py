@@ -204,3 +204,17 @@ def test_an_operators_command_is_shown_beside_the_findings_that_it_explains(comm
     assert played.violations == ["early-end", "no-warning"]
     assert {finding.commands for finding in played.findings} == {(command,)}
     assert played.passage.commands == (command,)
+
+
+@pytest.mark.parametrize(
+    ("last_rows", "verdict", "findings"),
+    [
+        ("8.5 warning=0", "undetermined", {"early-end": "undetermined"}),
+        ("40 J2=1 \n 42", "undetermined", {}),
+        ("40 J2=1 \n 42 J1=? J2=? warning=?", "undetermined", {}),
+        ("40 J2=1 \n 45 J1=0", "ok", {}),
+    ],
+)
+def test_a_log_that_ends_before_the_road_is_clear_passes_no_train(last_rows, verdict, findings):
+    played = play(overlapping(), f"0 J1=1 \n 0.5 warning=1 \n {last_rows}", also="J2")
+    assert (played.passage.verdict, played.verdicts) == (verdict, findings)

@@ -1,4 +1,4 @@
-"""Samples of what a release stores. `python -m tests.formats.samples FOLDER` writes one of today's formats."""
+"""Samples of what a release stores. `python -m tests.formats.samples FOLDER` writes a new one."""
 
 import asyncio
 import json

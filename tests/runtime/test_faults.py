@@ -177,7 +177,7 @@ async def test_a_start_that_cannot_work_names_its_cause(tmp_path):
             await running_server(site, tmp_path / "other", listen=taken).__aenter__()
     with pytest.raises(InputError, match="holds real records"):
         await running_server(site, tmp_path / "real", simulated=True).__aenter__()
-    with pytest.raises(InputError, match="cannot be used as the data folder"):
+    with pytest.raises(InputError, match="is a file, and the data needs a folder"):
         await running_server(site, tmp_path / "site.toml").__aenter__()
     with pytest.raises(InputError, match="expected HOST:PORT"):
         Address.parse("8080")

@@ -196,6 +196,7 @@ async def test_a_backup_of_a_running_server_starts(tmp_path, cli):
             assert cli("backup", tmp_path / "copy", "--data", tmp_path / "data").status == 0
         assert cli("backup", tmp_path / "copy", "--data", tmp_path / "data").status == 2
         assert cli("verify", "--data", tmp_path / "copy").status == 0
+        assert (tmp_path / "copy" / "accounts.sqlite").stat().st_mode & 0o777 == 0o600
         async with running_server(field.site, tmp_path / "copy") as server:
             await server.api.shows(WARNING, 0)
             assert (await server.api.all("events"))[: len(events)] == events

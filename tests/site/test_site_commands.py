@@ -17,7 +17,7 @@ def test_check_lists_rules_and_addresses(cli):
     running, _, lacking = out.partition("Rules that do not run")
     assert "short-warning" in running
     assert re.search(r"charger-fault +P3376\.charger_ok", lacking)
-    assert "slow-barrier" not in out
+    assert out.index("Rules that do not apply") < out.index("slow-barrier")
     assert re.search(r"P3376\.warning +function 2 \(discrete input\), offset 0, inverted", out)
     assert re.search(r"P3376\.battery_v +function 4 \(input register\), offset 0, × 0.01", out)
     assert out.endswith("is valid: 1 crossing, 2 sections, 2 sources, 6 points.\n")
@@ -92,3 +92,22 @@ def test_init_never_overwrites(cli, tmp_path):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("p7152.toml", "mine")]
     assert "is a file, not a folder" in cli("init", tmp_path / "p7152.toml").err
     assert "choose p3376, p7152, trebivlice or all" in cli("init", tmp_path, "--example", "x").err
+
+
+@pytest.mark.parametrize(
+    ("slip", "meant"),
+    [("P3376.warnign", '"warning"'), ("P3376.Warning", '"warning"'), ("P3367.warning", '"P3376"')],
+)
+def test_a_label_does_not_hide_a_slip_that_turns_the_rules_off(cli, tmp_path, slip, meant):
+    site = edited(tmp_path, PLAIN, ('"P3376.warning" = {', f'"{slip}" = {{ label = "Výstražné relé",'))
+    status, _, err = cli("check", site)
+    assert status == 0
+    assert f"did you mean {meant}?" in err
+    assert "no source maps P3376.warning" in err
+
+
+def test_check_names_every_secret_that_is_not_set(cli, tmp_path):
+    more = '[[notify]]\nid = "hook"\nurl_env = "NO_HOOK"\n'
+    more += '[influxdb]\nurl = "http://127.0.0.1:8086"\nbucket = "pzs"\ntoken_env = "NO_TOKEN"\n'
+    status, _, err = cli("check", edited(tmp_path, PLAIN, append=more))
+    assert (status, "NO_HOOK is not set" in err, "NO_TOKEN is not set" in err) == (0, True, True)

@@ -36,6 +36,11 @@ class Sight(NamedTuple):
     until: int
     """Later events are ignored, so that the result does not depend on when it was worked out."""
 
+    @property
+    def final(self) -> bool:
+        """Observation ends here, so there is nothing to wait for."""
+        return self.known == self.until
+
 
 def moment_of(event: Event) -> Moment:
     return Moment(-NEVER if event.baseline else event.time - event.uncertainty, event.time)

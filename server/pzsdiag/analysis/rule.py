@@ -58,6 +58,7 @@ class Outcome(NamedTuple):
     fact: Text | None = None
     values: Values | None = None
     priority: int | None = None
+    requirement: Text | None = None
 
 
 def verdict_of(low: float | None, high: float | None, limit: float, bound: Bound) -> Verdict:
@@ -161,7 +162,8 @@ def sentence(outcome: Outcome, subject: str) -> Text:
     figures = {"measured": check.measured, "limit": check.limit, "low": check.low, "high": check.high}
     values: Values = {"subject": subject, "detail": check.detail, "unit": check.unit, "title": rule.title}
     values |= {name: figure for name, figure in figures.items() if figure is not None}
-    whole = Text(f"{fact.en}; {rule.requirement.en}.", f"{fact.cs}; {rule.requirement.cs}.")
+    requirement = outcome.requirement or rule.requirement
+    whole = Text(f"{fact.en}; {requirement.en}.", f"{fact.cs}; {requirement.cs}.")
     return whole.format(**values | (outcome.values or {}))
 
 

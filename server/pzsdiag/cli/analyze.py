@@ -1,5 +1,4 @@
 import gc
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +8,7 @@ import typer
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
-from pzsdiag.cli.sites import open_site
+from pzsdiag.cli.sites import open_site, print_warnings
 from pzsdiag.cli.terminal import progress_line, set_up_output
 from pzsdiag.cli.zones import parse_zone
 from pzsdiag.core.codec import to_json
@@ -70,8 +69,7 @@ def command(
         print(to_json(_Answer(results.passages, results.findings, log.warnings), site.zone))
     else:
         print("\n".join(LogSummary(site, log, results, language).lines(every_passage=every_passage)))
-    for warning in log.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings(log.warnings)
     if any(finding.verdict == "violation" for finding in results.findings):
         raise typer.Exit(FOUND_FAULT)
 

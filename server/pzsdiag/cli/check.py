@@ -1,14 +1,17 @@
 """`pzsdiag check`: validates a site, and says what would be watched and how it would be read."""
 
 import shutil
-import sys
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
 from pzsdiag.cli.options import SiteArgument
-from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_with_warnings
+from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_with_warnings, print_warnings
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.secrets import read_secret
 from pzsdiag.reports.commissioning import SiteSurvey
+from pzsdiag.site.model import Site
 
 MOST_IN_FULL = 20
 
@@ -30,8 +33,25 @@ def command(
         lines = survey.in_full() if everything or len(chosen) <= MOST_IN_FULL else survey.in_brief()
     for line in lines:
         print(line)
-    sys.stdout.flush()
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings([*warnings, *_missing_secrets(loaded)])
     for line in survey.conclusion(str(site)):
         print(line)
+
+
+def _missing_secrets(site: Site) -> Iterator[str]:
+    """No error: the service may have an environment that this shell lacks."""
+    places = [(each.password_env, each.password_file, f"source {each.id}") for each in site.source]
+    places += [(each.url_env, each.url_file, f"notify {each.id}") for each in site.notify]
+    if archive := site.influxdb:
+        places.append(
+            (
+                archive.password_env or archive.token_env,
+                archive.password_file or archive.token_file,
+                "influxdb",
+            )
+        )
+    for place in places:
+        try:
+            read_secret(*place)
+        except InputError as error:
+            yield f"{error}; `serve` will need it"

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
-from pzsdiag.cli.sites import open_site
+from pzsdiag.cli.sites import open_for_the_field
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import Event
@@ -36,7 +36,7 @@ def command(
     ] = None,
 ) -> None:
     """Read every point once, with its raw value. Exits with 1 if a point or a source fails."""
-    loaded = open_site(site)
+    loaded = open_for_the_field(site)
     probe = Probe(_chosen_sources(loaded, str(site), source), SteadyClock().now, read_secret)
     zone = loaded.zone
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pzsdiag.cli.options import DataOption, ListenOption, SiteArgument
-from pzsdiag.cli.sites import open_site
+from pzsdiag.cli.sites import open_for_the_field
 from pzsdiag.design.audit import unsafe_rows
 from pzsdiag.runtime.listening import Address, load_tls
 from pzsdiag.runtime.process import Signals, run_process, run_server
@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Watch the site's crossings, and serve the panel and the API. SIGHUP reloads the site."""
     options = Options(data, Address.parse(listen), load_tls(tls_cert, tls_key), simulated)
-    load = partial(open_site, site)
+    load = partial(open_for_the_field, site)
 
     async def serve(signals: Signals) -> None:
         async with open_server(load(), options) as server:

@@ -1,7 +1,8 @@
 """Opens the site for a command, with the checks that only the layers above the site model can make."""
 
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,19 @@ CrossingsOption = Annotated[
 def open_site(path: Path) -> Site:
     """Raises InputError with every problem."""
     return open_with_warnings(path).site
+
+
+def open_for_the_field(path: Path) -> Site:
+    """Also prints the warnings, which are about the wiring."""
+    site, warnings = open_with_warnings(path)
+    print_warnings(warnings)
+    return site
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def open_with_warnings(path: Path) -> LoadedSite:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from pzsdiag.accounts.offline import open_directory, record
+from pzsdiag.cli.folders import directory_to_add_to
 from pzsdiag.cli.options import DataOption
 from pzsdiag.core.times import to_datetime
 
@@ -18,7 +19,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="The program that uses
 @command.command()
 def add(name: Name, data: DataOption) -> None:
     """Make a token and print it. It cannot be shown again."""
-    with open_directory(data, create=True) as directory:
+    with directory_to_add_to(data) as directory:
         print(directory.add_token(name, time.time_ns()))
         record(data, "token-add", name)
     print("Send it in the header 'Authorization: Bearer <token>'. It is not shown again.", file=sys.stderr)

@@ -9,6 +9,7 @@ import typer
 from pzsdiag.accounts.credentials import hash_password
 from pzsdiag.accounts.offline import open_directory, record
 from pzsdiag.accounts.roles import Role
+from pzsdiag.cli.folders import directory_to_add_to
 from pzsdiag.cli.options import DataOption
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import to_datetime
@@ -25,7 +26,7 @@ StdinOption = Annotated[
 @command.command()
 def add(name: Name, role: RoleOption, data: DataOption, password_stdin: StdinOption = False) -> None:
     """Add an account. The first one makes the server ask everybody to log in."""
-    with open_directory(data, create=True) as directory:
+    with directory_to_add_to(data) as directory:
         directory.check_new_name("user", name)
         directory.add_user(name, role, hash_password(_read_password(password_stdin)), time.time_ns())
         record(data, "user-add", name, role)

@@ -24,6 +24,8 @@ def claim(data_dir: Path) -> Iterator[None]:
         lock.acquire(timeout=0.5)
     except Timeout:
         raise InputError(f"{data_dir}: another pzsdiag server is using this data folder") from None
+    except FileExistsError:
+        raise InputError(f"{data_dir}: is a file, and the data needs a folder") from None
     except OSError as error:
         raise InputError(f"{data_dir}: cannot be used as the data folder: {error.strerror}") from None
     try:
@@ -69,3 +71,4 @@ def back_up(data_dir: Path, target: Path) -> list[Path]:
 def _copy_database(source: Path, target: Path) -> None:
     with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as copy:
         original.backup(copy)
+    shutil.copymode(source, target)

@@ -89,6 +89,9 @@ class SiteSurvey:
             yield "  Rules that do not run, and the points that they lack:"
         for rule, points in sorted(covered.lacking.items()):
             yield f"    {rule:{_RULE_WIDTH}}  {', '.join(points)}"
+        if idle := sorted(RULES.keys() - {*covered.running, *covered.lacking}):
+            reason = "the site describes no approach to watch, equipment or limit for them"
+            yield from self._wrap(f"  Rules that do not apply, as {reason}: {', '.join(idle)}")
         yield ""
 
     def _wrap(self, text: str) -> list[str]:

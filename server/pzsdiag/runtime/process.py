@@ -31,7 +31,7 @@ class Signals:
 
 
 def run_process(main: Callable[[Signals], Coroutine[Any, Any, None]]) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S%z")
     logging.getLogger("pzsdiag").setLevel(logging.INFO)
     # The drivers report each trouble once, in plain words; these libraries would repeat it on every retry.
     for library in ("asyncua", "pymodbus"):

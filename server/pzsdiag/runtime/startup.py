@@ -1,5 +1,6 @@
 """Starts a server: claims its folder and its address, and resumes from the journal."""
 
+import logging
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -22,6 +23,8 @@ from pzsdiag.runtime.stores import Stores, open_stores
 from pzsdiag.site.model import Site
 from pzsdiag.web.app import build_app
 from pzsdiag.web.services import Services
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +61,10 @@ async def open_server(site: Site, options: Options) -> AsyncIterator[Server]:
 async def _mark_simulated(stores: Stores, options: Options) -> bool:
     """A journal is evidence, so real and simulated data never share one unmarked."""
     if await stores.history.read(JournalReader.meta, SIMULATED):
+        if not options.simulated:
+            _log.warning(
+                "%s holds simulated data, and stays so marked; real data needs its own", options.data_dir
+            )
         return True
     if options.simulated:
         if await stores.history.read(JournalReader.head, "event"):

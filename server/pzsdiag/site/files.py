@@ -15,7 +15,7 @@ MAX_MEBIBYTES = 64
 """Of all files together. 4,000 crossings with 64 labelled points each take 17."""
 
 _SYNTAX_HINTS = (
-    (r"=\s*-?\d+,\d", 'write a figure with a decimal comma in quotes, "74,557", or with a point'),
+    (r"=\s*(?:\[\s*)?-?\d+,\d", 'write a figure with a decimal comma in quotes, "74,557", or with a point'),
     (r"[\xa0\u2000-\u200b\u202f\ufeff]", "the line holds a non-breaking or invisible space; type it again"),
     (r"^\s*```", "remove the ``` lines that came with the copied text"),
     (r"[„“”]", 'use straight quotes: "text"'),

@@ -1,6 +1,8 @@
 """The points that the rules know: `<owner id>.<role>`."""
 
 import re
+from difflib import get_close_matches
+from functools import lru_cache
 
 from pzsdiag.core.events import split_point
 from pzsdiag.site.crossing import Crossing
@@ -29,6 +31,7 @@ ROLES: dict[str, tuple[str, ...]] = {
 }
 """By the kind of owner. A crossing also has `lamp.<id>.ok`, `barrier.<id>.up` and `barrier.<id>.down`."""
 
+_DIGITS = re.compile(r"\d+")
 LAMP_ROLE = re.compile(r"lamp\.([^.]+)\.ok")
 MEASUREMENTS = frozenset({"battery_v", "temperature_c", "axles_in", "axles_out"})
 
@@ -36,6 +39,13 @@ MEASUREMENTS = frozenset({"battery_v", "temperature_c", "axles_in", "axles_out"}
 def is_contact(role: str) -> bool:
     """Whether a role that the rules know is true or false, as opposed to a measurement or a count."""
     return role not in MEASUREMENTS
+
+
+@lru_cache(maxsize=4096)
+def slip_for(role: str, known: tuple[str, ...]) -> str | None:
+    """The known role that differs by a letter or two. `door2` is another door, not a slip for `door`."""
+    close = get_close_matches(role[:200].lower(), known, cutoff=0.8)
+    return next((each for each in close if _DIGITS.findall(each) == _DIGITS.findall(role)), None)
 
 
 def barrier_roles(crossing: Crossing) -> list[str]:

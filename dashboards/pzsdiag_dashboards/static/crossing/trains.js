@@ -52,7 +52,7 @@ export function followTrains(crossing, signal) {
 /** @returns {import("../lib/widgets.js").Column<Passage>[]} */
 function columns() {
   return [
-    { title: t("time"), class: "nowrap", cell: linkTo },
+    { title: t("atTheRoad"), class: "nowrap", cell: linkTo },
     { title: t("approach"), class: "extra", cell: way },
     { title: t("measured"), class: "number", cell: (train) => h("b", {}, seconds(train.warning_s, train)) },
     { title: t("required"), class: "number", cell: (train) => seconds(train.required_s, train) },

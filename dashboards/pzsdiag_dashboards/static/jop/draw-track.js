@@ -92,7 +92,7 @@ export function drawSwitch(turnout, layout) {
 }
 
 /**
- * The main track where no section covers it.
+ * The main track where no section covers it, and the way on of other tracks that reach an end.
  * @param {Layout} layout
  */
 export function drawBareTrack({ spans, x, y, width }) {
@@ -101,6 +101,14 @@ export function drawBareTrack({ spans, x, y, width }) {
   for (const [from, to] of [...covered.map(({ low, high }) => [x(low), x(high)]), [width, width]]) {
     if (from > reached) d += `M${reached} ${y(0)}H${from}`;
     reached = Math.max(reached, to);
+  }
+  const [first, last] = [
+    Math.min(...spans.map(({ low }) => low)),
+    Math.max(...spans.map(({ high }) => high)),
+  ];
+  for (const { row, low, high } of spans.filter((span) => span.row !== 0)) {
+    if (low === first) d += `M0 ${y(row)}H${x(low)}`;
+    if (high === last) d += `M${x(high)} ${y(row)}H${width}`;
   }
   return set(trackSymbol(d), { "data-aspect": "unwatched" });
 }

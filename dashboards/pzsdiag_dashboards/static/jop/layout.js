@@ -198,7 +198,7 @@ function roadClaims({ crossing, km, first, last }) {
 
 /** @param {{id: string, name: string}} crossing Wide enough for its name, and for the longest state. */
 export function plateWidth(crossing) {
-  return Math.max(160, widthOf(plateTitle(crossing)) + 24);
+  return Math.max(160, widthOf(plateTitle(crossing)) + 56);
 }
 
 /** @param {{id: string, name: string}} crossing */

@@ -37,6 +37,7 @@ export const texts = {
   no: { en: "no", cs: "ne" },
 
   lastTrains: { en: "Last trains", cs: "Poslední vlaky" },
+  atTheRoad: { en: "Arrival", cs: "Příjezd" },
   noTrains: { en: "No train has been recorded yet.", cs: "Zatím nebyl zaznamenán žádný vlak." },
   approach: { en: "Approach", cs: "Jízda" },
   shunting: { en: "shunting", cs: "posun" },

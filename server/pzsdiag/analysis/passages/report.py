@@ -7,7 +7,7 @@ from pzsdiag.analysis.moments import NEVER, Sight, is_open, seconds, unless_open
 from pzsdiag.analysis.passages.run import Run
 from pzsdiag.analysis.passages.scene import LOOK_BACK, Scene
 from pzsdiag.analysis.results import Check, Finding, Passage, Verdict
-from pzsdiag.analysis.rule import RULES
+from pzsdiag.analysis.rule import RULES, Stage
 from pzsdiag.analysis.traces import Trace
 from pzsdiag.core.times import SECOND
 
@@ -60,7 +60,8 @@ def _axles(desk: Desk, run: Run, sight: Sight) -> int | None:
     return None
 
 
-def passage_of(desk: Desk, crossing: str, run: Run, closed: bool) -> Passage:
+def passage_of(desk: Desk, crossing: str, run: Run, closed: bool, unobserved: bool) -> Passage:
+    """`unobserved`: nothing more will be seen of it."""
     checks = [outcome.check for outcome in run.outcomes]
     if run.borrowed:
         checks += [
@@ -76,7 +77,7 @@ def passage_of(desk: Desk, crossing: str, run: Run, closed: bool) -> Passage:
         id=run.id,
         crossing=crossing,
         approach=approach.id if approach else None,
-        verdict=_verdict(run, checks, closed),
+        verdict=_verdict(run, checks, closed, unobserved),
         time=run.opened,
         start=run.opened,
         end=run.ended if closed else None,
@@ -103,10 +104,12 @@ def _first(checks: Iterable[Check], *rules: str) -> Check | None:
     return None
 
 
-def _verdict(run: Run, checks: list[Check], closed: bool) -> Verdict:
+def _verdict(run: Run, checks: list[Check], closed: bool, unobserved: bool) -> Verdict:
     verdicts = {check.verdict for check in checks}
-    if "violation" in verdicts:
+    if "violation" in verdicts or any(map(_condemns, run.findings.values())):
         return "violation"
+    if unobserved and not (closed or run.cleared):
+        return "undetermined"
     # A train that arrived is lawful only once its warning has been measured.
     warned = run.path.shunting or _first(checks, "short-warning") is not None
     complete = (
@@ -115,6 +118,11 @@ def _verdict(run: Run, checks: list[Check], closed: bool) -> Verdict:
         else (closed and run.gone and run.blind > run.gone.latest)
     )
     return "ok" if complete and "undetermined" not in verdicts else "undetermined"
+
+
+def _condemns(finding: Finding) -> bool:
+    """A fault of the equipment may explain a bad passage, but does not make a good one bad."""
+    return finding.verdict == "violation" and RULES[finding.rule].stage in (Stage.CONTROL, Stage.EFFECT)
 
 
 def _story(desk: Desk, crossing: str, run: Run) -> tuple[str, ...]:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pzsdiag.analysis.moments import Moment, Sight, later, sooner
+from pzsdiag.analysis.moments import Moment, Sight, later
 from pzsdiag.analysis.passages.scene import Scene, passage_rule, sections_only
 from pzsdiag.analysis.passages.survey import Chain
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, plain
-from pzsdiag.analysis.rules.common import first_gap
+from pzsdiag.analysis.rules.common import uncalled_warning
 from pzsdiag.analysis.watches.base import Scope, watching
 from pzsdiag.analysis.watches.edge import Edge
 from pzsdiag.analysis.watches.state import State, every, no
@@ -98,20 +98,9 @@ def _with_barriers_up(crossing: Crossing, approach: Approach, chain: Chain) -> l
 @passage_rule(LATE_END, needs=_with_barriers_up)
 def late_end(scene: Scene) -> Iterator[Outcome]:
     run, sight, limit = scene.run, scene.sight, scene.limits.late_end_s
-    cleared = run.cleared
-    if not cleared or cleared.latest > sight.known:
+    if not (uncalled := uncalled_warning(scene)):
         return
-    warning = next((each for each in scene.warnings if each.end.latest > cleared.latest), None)
-    quiet = next(iter(scene.demand.stretches(False, cleared.latest, sight)), None)
-    if (
-        not warning
-        or not quiet
-        or warning.start.earliest > cleared.latest
-        or quiet.start.latest >= run.relieved
-    ):
-        return
-    start, end = later(cleared, quiet.start), sooner(warning.end, quiet.end)
-    start = Moment(min(start.earliest, first_gap(scene.demand, cleared.latest, sight)), start.latest)
+    start, end = uncalled
     for barrier in scene.crossing.barrier_ids:
         tops = scene.trace(scene.crossing.id, f"barrier.{barrier}.up").stretches(True, start.latest, sight)
         if not tops or tops[0].start.earliest > end.latest:

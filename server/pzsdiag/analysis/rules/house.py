@@ -199,7 +199,8 @@ def _without_card(scope: Scope, opened: Moment, sight: Sight) -> Outcome | None:
     card, limit = scope.desk.traces[scope.sibling("card")], scope.limits.card_window_s
     end = opened.latest + to_ns(scope.limits.relay_follow_s)
     shown = card.values(max(opened.earliest - to_ns(limit), card.first), end, sight)
-    if sight.known < end or True in shown:
+    too_soon = sight.known < end
+    if True in shown or (too_soon and not sight.final):
         return None
     check = plain(DOOR_OPEN, "violation", limit)
-    return Outcome(doubted(check) if None in shown else check, opened.latest)
+    return Outcome(doubted(check) if too_soon or None in shown else check, opened.latest)

@@ -1,6 +1,7 @@
 """The station's routes: what the interlocking table excludes, their switches, and the time to stop."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import partial
 
 from pzsdiag.analysis.moments import Moment, Sight, is_open
@@ -8,7 +9,8 @@ from pzsdiag.analysis.passages.paths import SWITCH_ROLES
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, plain
 from pzsdiag.analysis.watches.base import Scope, watching
 from pzsdiag.analysis.watches.edge import Edge
-from pzsdiag.analysis.watches.state import State, every, no
+from pzsdiag.analysis.watches.state import State, Truth, every, no
+from pzsdiag.core.events import Event
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import to_ns
 from pzsdiag.site.model import Site
@@ -97,19 +99,30 @@ ROUTE_SWITCH = Rule(
 )
 
 
+@dataclass(slots=True, eq=False, kw_only=True)
+class _ClearOverSwitch(State):
+    """A route stays its signal's for as long as the signal is clear, even if it has been released."""
+
+    cleared_for_it: bool = field(init=False, default=False)
+
+    def evaluate(self, time: int, events: list[Event]) -> Truth:
+        locked, clear, in_position = self.readings.values()
+        self.cleared_for_it = bool(clear and (locked or self.cleared_for_it))
+        return every(self.cleared_for_it or locked, clear, no(in_position))
+
+
 @watching("route", "locked")
 def route_switch(scope: Scope) -> Iterator[State]:
     """A call-on is left out: it is what a dispatcher gives when a route cannot be proved."""
     route = scope.desk.site.routes[scope.owner]
     aspect = f"{route.signal}.{'shunt' if route.kind == 'shunt' else 'proceed'}"
     for switch, position in route.switches.items():
-        yield State(
+        yield _ClearOverSwitch(
             rule=ROUTE_SWITCH,
             desk=scope.desk,
             subject=route.id,
             detail=switch,
             points=(scope.point, aspect, f"{switch}.{SWITCH_ROLES[position]}"),
-            holds=lambda locked, clear, in_position: every(locked, clear, no(in_position)),
             for_s=scope.limits.relay_follow_s,
         )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, later, seconds
 from pzsdiag.analysis.passages.scene import LOOK_BACK, Scene, passage_rule
 from pzsdiag.analysis.results import Check
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, duration, measure, plain
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, duration, measure, plain
 from pzsdiag.analysis.rules.common import aspects, clearings, first_gap, reached_road, warning_before
 from pzsdiag.analysis.traces import Stretch
 from pzsdiag.core.text import Text
@@ -47,6 +47,11 @@ SHORT_WARNING = Rule(
 )
 
 
+_OWED_TO_SHUNTING = Text(
+    "shunting must start it within {delay} s", "při posunu musí výstraha začít do {delay} s"
+)
+
+
 @passage_rule(NO_WARNING, SHORT_WARNING)
 def warning_time(scene: Scene) -> Iterator[Outcome]:
     run, limit, at_road = scene.run, scene.limits.warning_s, reached_road(scene)
@@ -62,11 +67,13 @@ def warning_time(scene: Scene) -> Iterator[Outcome]:
 
 def _unwarned_shunting(scene: Scene) -> Iterator[Outcome]:
     """It is owed no warning in advance, but it must get one."""
-    run, limit = scene.run, scene.limits.warning_s
+    run = scene.run
     if scene.last and run.arrived and run.cleared and run.blind == NEVER:
         shown = scene.warning.values(run.arrived.earliest, run.cleared.latest, scene.sight)
         if shown == {False} and seconds(run.cleared.earliest - run.arrived.latest) > scene.delay_s:
-            yield Outcome(measure(NO_WARNING, 0, 0, "min", limit), run.arrived.latest)
+            check = Check(rule=NO_WARNING.id, verdict="violation", measured=0, low=0, high=0)
+            values: Values = {"delay": scene.delay_s}
+            yield Outcome(check, run.arrived.latest, requirement=_OWED_TO_SHUNTING, values=values)
 
 
 LATE_WARNING = Rule(
@@ -79,8 +86,8 @@ LATE_WARNING = Rule(
         "Výstraha začala {measured} s po ohlášení vlaku",
     ),
     overdue=Text(
-        "The warning had not started {measured} s after the train was announced",
-        "Výstraha nezačala ani {measured} s po ohlášení vlaku",
+        "The warning failed to start within {measured} s of the train's announcement",
+        "Výstraha nezačala do {measured} s od ohlášení vlaku",
     ),
     requirement=Text("the design allows {limit} s", "projekt připouští nejvýše {limit} s"),
     advice=Text(
@@ -188,6 +195,8 @@ def early_end(scene: Scene) -> Iterator[Outcome]:
             yield Outcome(plain(EARLY_END, "undetermined", limit), max(gap, run.opened))
         elif worst:
             yield Outcome(*worst)
+    elif scene.ending and worst and scene.warning.value_at(scene.sight.until) == 0:
+        yield Outcome(*worst)
 
 
 def _nothing_owed(scene: Scene, end: Moment) -> bool:

@@ -148,13 +148,15 @@ class CrossingWatcher(Watcher):
         news = (closed, verdicts, len(run.borrowed)) if closed else (measured, verdicts)
         if (closed or last or measured or verdicts) and (news != run.told or (last and not closed)):
             run.told = news
-            self._desk.results.passages.append(passage_of(self._desk, self._crossing.id, run, closed))
+            self._desk.results.passages.append(passage_of(self._desk, self._crossing.id, run, closed, last))
 
     def _list_rivals(self) -> None:
         for rivals in self._tracker.arrivals.rivals:
             if not rivals.continues:
                 run = rivals.arrival if rivals.likelier is Reading.ARRIVAL else rivals.follower
-                self._desk.results.passages.append(passage_of(self._desk, self._crossing.id, run, False))
+                self._desk.results.passages.append(
+                    passage_of(self._desk, self._crossing.id, run, False, True)
+                )
 
 
 def _no_longer_proved(earlier: list[Outcome], outcomes: list[Outcome]) -> list[Outcome]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from pzsdiag.analysis.moments import NEVER, seconds, settling
 from pzsdiag.analysis.results import Check, Finding
-from pzsdiag.analysis.rule import Bound, Outcome, Values, measure, plain, sentence
+from pzsdiag.analysis.rule import Bound, Outcome, Values, doubted, measure, plain, sentence
 from pzsdiag.analysis.watches.lasting import Lasting
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import to_ns
@@ -13,6 +13,9 @@ from pzsdiag.core.times import to_ns
 Value = float | None
 Truth = bool | None
 """None is unknown."""
+
+_MOMENTARY_S = 5
+"""A state that is allowed only this briefly is in doubt if observation ends while it holds."""
 
 
 def every(*values: Value) -> Truth:
@@ -71,6 +74,8 @@ class State(Lasting):
             return NEVER
         settle = 0 if last else settling(self.blur)
         self.held_until(now - settle)
+        if last and self.doubts and not self.finding and self.for_s <= _MOMENTARY_S:
+            self.end(self._doubt(now, now, cut_off=True), now)
         return self.next_deadline() + settle + 1
 
     def _step(self, time: int, events: list[Event]) -> None:
@@ -167,10 +172,11 @@ class State(Lasting):
     def concluded(self, lasted_s: float) -> Outcome:
         return Outcome(self.check(lasted_s), self.since, values=self.values)
 
-    def _doubt(self, earliest: int, time: int) -> Finding:
-        outcome = Outcome(
-            self.unproved(earliest, time), min(self.first_seen + self.patience, time), values=self.values
-        )
+    def _doubt(self, earliest: int, time: int, cut_off: bool = False) -> Finding:
+        check = self.unproved(earliest, time)
+        if cut_off and check.unit == "s":
+            check = doubted(check)
+        outcome = Outcome(check, min(self.first_seen + self.patience, time), values=self.values)
         return self.begin(self.first_seen, outcome)
 
     def unproved(self, earliest: int, time: int) -> Check:

@@ -2,12 +2,15 @@
 
 import base64
 import json
+import logging
 from typing import Any
 
 import aiohttp
 
 from pzsdiag.core.secrets import read_secret
 from pzsdiag.site.services import InfluxSettings
+
+_log = logging.getLogger(__name__)
 
 _TIMEOUT_MS = 20_000
 # A 400 that says none of these is not about the lines: a proxy, say, or a wrong route.
@@ -52,6 +55,7 @@ class InfluxClient:
             if not (self._settings.database and "database not found" in str(error)):
                 raise
             await self.query(f'CREATE DATABASE "{self._database}"')
+            _log.info("created the InfluxDB database %s", self._database)
             await self._write(lines)
 
     async def query(self, statement: str) -> list[Row]:

@@ -1,6 +1,7 @@
 """Follows the journal and copies it to InfluxDB. An outage only delays it; nothing waits for it."""
 
 import asyncio
+import logging
 import sqlite3
 
 from pzsdiag.core.clock import Clock
@@ -12,6 +13,8 @@ from pzsdiag.recorder.influx.lines import event_line, result_line
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.recording import Recording
 from pzsdiag.recorder.schema import TABLES, Table
+
+_log = logging.getLogger(__name__)
 
 _BATCH: dict[Table, int] = {"event": 2000, "result": 200}
 _IDLE_S = 0.5
@@ -39,6 +42,8 @@ class Uploader:
             try:
                 await self.catch_up()
             except ArchiveError as error:
+                if not self.failure:
+                    _log.warning("%s; the journal keeps the data", error)
                 self.failure = str(error)
                 backoff = min(2 * backoff, _LONGEST_BACKOFF_S)
                 await self._clock.sleep(max(backoff, min(error.retry_after, _LONGEST_RETRY_AFTER_S)))
@@ -53,6 +58,8 @@ class Uploader:
         while more:
             began = self._clock.now()
             more = any([await self._upload(table) for table in TABLES])
+            if self.failure:
+                _log.info("InfluxDB takes the data again")
             self.failure = None
             if more:
                 # A backlog gets half of the time: InfluxDB may share the machine with the polling.

@@ -9,12 +9,11 @@ from typing import NamedTuple
 from pzsdiag.core.events import SERVER_OWNER, is_status_point, split_point
 from pzsdiag.recorder.logs.values import Coding, Memo
 from pzsdiag.site.model import Site
-from pzsdiag.site.points import ROLES, is_contact, points_of
+from pzsdiag.site.points import ROLES, is_contact, points_of, slip_for
 from pzsdiag.tables.cells import fold, shown
 from pzsdiag.tables.remarks import Remarks
 
 _MOST_NAMED = 30
-_DIGITS = re.compile(r"\d+")
 _PART_OF_CROSSING = re.compile(r"lamp\.[^.]+\.ok|barrier\.[^.]+\.(up|down)", re.IGNORECASE)
 
 
@@ -121,11 +120,8 @@ class Names:
         if meant := self._by_letters.get(fold(name)):
             return meant
         written_owner, role = split_point(name)
-        if owner := self._owners.find(written_owner):
-            for close in get_close_matches(role.lower(), self._roles[owner], cutoff=0.8):
-                # `door2` is another door, not a slip for `door`.
-                if _DIGITS.findall(close) == _DIGITS.findall(role):
-                    return f"{owner}.{close}"
+        if (owner := self._owners.find(written_owner)) and (close := slip_for(role, self._roles[owner])):
+            return f"{owner}.{close}"
         return ""
 
     def _nearest(self, name: str) -> str:

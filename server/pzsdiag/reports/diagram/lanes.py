@@ -70,16 +70,18 @@ def telling_lanes(lanes: Iterable[Lane], scene: Scene, wanted: Collection[str]) 
     return list(filter(tells, lanes))
 
 
-def _place(point: str, scene: Scene) -> tuple[int, float, str, int, str, bool]:
+def _place(point: str, scene: Scene) -> tuple[int, int, float, str, int, str, bool]:
     """Sections come in the order in which the train meets them; a barrier's up comes before its down."""
     owner, role = split_point(point)
     kind, *which = role.split(".")
     name = f"{kind}.{'ok' if kind == 'lamp' else 'up'}" if which else role
     sign = -1 if scene.passages and scene.passages[0].direction == "falling" else 1
     section = scene.site.sections.get(owner)
+    # Only parallel lines are kept apart; a station's tracks stay between its switches.
+    track = section.track if section and not scene.site.station else 0
     km = sign * sum(section.km) if section else 0
     order = _ROLE_ORDER.get(name, len(ROLES))
-    return _group(owner, scene.site), km, owner, order, "".join(which[:1]), role.endswith(".down")
+    return _group(owner, scene.site), track, km, owner, order, "".join(which[:1]), role.endswith(".down")
 
 
 def _group(owner: str, site: Site) -> int:

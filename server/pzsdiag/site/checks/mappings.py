@@ -1,16 +1,18 @@
 """Each mapped point, and each recorder name, stands for a point that can exist, and is mapped once."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, SERVER_OWNER, split_point
 from pzsdiag.site.base import check_id, check_label
 from pzsdiag.site.draft import Draft
 from pzsdiag.site.model import Site
-from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, is_contact
+from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, is_contact, slip_for
 from pzsdiag.site.problems import Key, Problem, quoted
 from pzsdiag_drivers.settings import PointSettings, bus_conflicts
 
 _LABEL_HINT = "a point that no rule reads needs a label"
+_RULE_ROLES = ("warning", "occupied", "locked", "proceed")
 
 
 class _Roles:
@@ -26,6 +28,13 @@ class _Roles:
             crossing = self._crossings.get(owner)
             return not crossing or bool(LAMP_ROLE.fullmatch(role)) or role in barrier_roles(crossing)
         return kind is not None and role in ROLES[kind]
+
+    def is_slip(self, owner: str, role: str) -> bool:
+        """A label makes any name valid, and an I/O list has one on every row."""
+        if kind := self._kinds.get(owner):
+            barriers = self._crossings.get(owner) if "." in role else None
+            return slip_for(role, tuple(barrier_roles(barriers)) if barriers else ROLES[kind]) is not None
+        return role in _RULE_ROLES
 
     def unknown(self, key: Key, point: str, hint: str) -> Problem:
         owner, role = split_point(point)
@@ -51,8 +60,19 @@ def mapping_problems(draft: Draft, site: Site) -> Iterator[Problem]:
             elif problem := _point_problem(roles, key, point, settings):
                 yield problem
             mapped_by[point] = source.get("id")
+    if mapped_by:
+        yield from _unwatched(site, mapped_by)
     yield from _recorder_names(site, roles, mapped_by)
     yield from (Problem(("source", source), cause) for source, cause in bus_conflicts(site.source))
+
+
+def _unwatched(site: Site, mapped: Collection[str]) -> Iterator[Problem]:
+    for crossing in site.crossing:
+        sections = [name for each in crossing.approach for name in (each.trigger, each.arrival) if name]
+        needed = dict.fromkeys([f"{crossing.id}.warning", *(f"{name}.occupied" for name in sections)])
+        if sections and (absent := [point for point in needed if point not in mapped]):
+            cause = f"no source maps {', '.join(absent)}, so the warning of its trains is not checked in full"
+            yield Problem(("crossing", crossing.id), cause, warning=True)
 
 
 def _point_problem(roles: _Roles, source: Key, point: str, settings: PointSettings) -> Problem | None:
@@ -65,6 +85,9 @@ def _point_problem(roles: _Roles, source: Key, point: str, settings: PointSettin
         cause = _kind_fault(role, settings) or (_name_fault(owner, role) if "." in role else None)
     elif settings.label:
         cause = _name_fault(owner, role)
+        if not cause and roles.is_slip(owner, role):
+            slip = roles.unknown((*source, "points", point), point, "so no rule reads this point")
+            return replace(slip, warning=True)
     else:
         return roles.unknown((*source, "points", point), point, _LABEL_HINT)
     return Problem((*source, "points", point), cause) if cause else None
