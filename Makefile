@@ -8,9 +8,10 @@ demo: .venv/.runtime
 	$(BIN)/pzsdiag demo $(ARGS)
 
 test: lint
-	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)
 
-lint: .venv/.dev system-packages node_modules/.installed
+lint:
+	@$(MAKE) --no-print-directory --jobs 2 .venv/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -13,6 +13,7 @@ BENCHMARKS = {
     "network": polling.network,
     "capacity": polling.capacity,
     "latency": polling.latency,
+    "flood": polling.flood,
     "throughput": records.throughput,
     "analyze": records.analyze,
     "query": records.query,

@@ -1,8 +1,9 @@
 /* Thousands of Modbus TCP devices on loopback, cheap enough not to be the limit of a benchmark.
  *
- * Usage: devices FIRST_PORT COUNT TRAIN_EVERY_MS TICKING SECONDS
+ * Usage: devices FIRST_PORT COUNT TRAIN_EVERY_MS TICKING NOISY SECONDS
  * Each has 64 discrete inputs that follow from the clock alone; fleet.py maps them. On the first
- * TICKING devices, input 63 toggles at instants that the benchmark can compute for itself.
+ * TICKING devices, input 63 toggles at instants that the benchmark can compute for itself. On the first
+ * NOISY devices, inputs 6 to 61 toggle at every poll.
  */
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
@@ -52,12 +53,13 @@ static void listen_on(int poller, int port, int device) {
     watch(poller, listener, LISTENER | (uint64_t)device << 32);
 }
 
-static void answer(int connection, uint64_t bits) {
+static void answer(int connection, uint64_t bits, int noisy) {
     unsigned char frame[260];
     if (read(connection, frame, sizeof frame) < 12) {
         close(connection);
         return;
     }
+    if (noisy && frame[1] & 1) bits |= ((1ull << 56) - 1) << 6; /* by the transaction id */
     memcpy(frame + 4, "\0\x0b", 2);
     frame[8] = 8;
     for (int byte = 0; byte < 8; byte++) frame[9 + byte] = bits >> 8 * byte;
@@ -65,10 +67,11 @@ static void answer(int connection, uint64_t bits) {
 }
 
 int main(int count, char **arguments) {
-    if (count != 6) return 2;
+    if (count != 7) return 2;
     int first_port = atoi(arguments[1]), devices = atoi(arguments[2]);
-    int period = atoi(arguments[3]), ticking = atoi(arguments[4]), poller = epoll_create1(0);
-    int64_t end = now_ms() + 1000ll * atoi(arguments[5]);
+    int period = atoi(arguments[3]), ticking = atoi(arguments[4]), noisy = atoi(arguments[5]);
+    int poller = epoll_create1(0);
+    int64_t end = now_ms() + 1000ll * atoi(arguments[6]);
     struct rlimit files;
     getrlimit(RLIMIT_NOFILE, &files);
     files.rlim_cur = files.rlim_max;
@@ -84,7 +87,7 @@ int main(int count, char **arguments) {
         for (int index = 0; index < waiting; index++) {
             uint64_t tag = ready[index].data.u64, device = (tag & ~LISTENER) >> 32;
             if (tag & LISTENER) watch(poller, accept((int)tag, NULL, NULL), device << 32);
-            else answer((int)tag, inputs(device, now, period, ticking));
+            else answer((int)tag, inputs(device, now, period, ticking), device < noisy);
         }
     }
 }

@@ -80,10 +80,10 @@ def write_site(folder: Path, crossings: int, poll_ms: int, influxdb: str | None 
 
 
 @contextmanager
-def devices(folder: Path, count: int, ticking: int = 0) -> Iterator[psutil.Process]:
+def devices(folder: Path, count: int, ticking: int = 0, noisy: int = 0) -> Iterator[psutil.Process]:
     program = folder / "devices"
     subprocess.run(["cc", "-O2", "-o", program, Path(__file__).with_name("devices.c")], check=True)
-    arguments = [FIRST_PORT, count, TRAIN_EVERY_S * 1000, ticking, 3600]
+    arguments = [FIRST_PORT, count, TRAIN_EVERY_S * 1000, ticking, noisy, 3600]
     with subprocess.Popen([program, *map(str, arguments)], stdout=subprocess.PIPE) as process:
         try:
             if not (process.stdout and process.stdout.readline()):
@@ -140,12 +140,17 @@ async def watching(site: Path, data_dir: Path, crossings: int) -> AsyncIterator[
     started = time.monotonic()
     async with ServerProcess("serve", site, "--data", data_dir) as server, api_at(server.url) as api:
         async with asyncio.timeout(300):
-            while not _is_ready(await api.metrics(), crossings):
-                await asyncio.sleep(0.5)
+            # The metrics of thousands of sources are too dear to ask for all the time.
+            while not (await _last_is_read(api, crossings) and _is_ready(await api.metrics(), crossings)):
+                await asyncio.sleep(0.2)
         yield Watched(api, psutil.Process(server.pid), time.monotonic() - started)
+
+
+async def _last_is_read(api: Api, crossings: int) -> bool:
+    state = await api.get("state", crossing=f"P{crossings - 1}")
+    return all(point["quality"] == "good" for point in state["points"].values())
 
 
 def _is_ready(metrics: dict[str, float], crossings: int) -> bool:
     up = sum(value for name, value in metrics.items() if name.startswith("pzsdiag_source_up"))
-    waiting = metrics['pzsdiag_queue_depth{queue="intake"}']
-    return up == crossings and metrics["pzsdiag_events_total"] >= crossings * INPUTS and waiting < 500
+    return up == crossings and metrics["pzsdiag_events_total"] >= crossings * INPUTS

@@ -31,12 +31,14 @@ NETWORK = 4000
 ON_TIME = 0.999
 _HERE = Path(__file__).parent
 _SETTLE_S = 5
+# As in deploy/pzsdiag.service, polling comes before an InfluxDB on the same cores.
+_INFLUXDB_NICENESS = 10
 _STEP, _MOST = 250, 8000
 
 
 async def network(folder: Path, minutes: int = 10) -> None:
     """4,000 crossings at 250 ms with trains and InfluxDB; then the bare loop on the same devices."""
-    with Influx(folder / "influxdb") as influx, devices(folder, NETWORK):
+    with Influx(folder / "influxdb", _INFLUXDB_NICENESS) as influx, devices(folder, NETWORK):
         site = write_site(folder, NETWORK, 250, influx.url)
         async with watching(site, folder / "data", NETWORK) as server:
             print(f"ready in {server.ready_s:.1f} s")
@@ -54,6 +56,20 @@ async def network(folder: Path, minutes: int = 10) -> None:
         bare = await _bare_pymodbus(NETWORK, 250, 60)
     print(f"bare pymodbus: {bare}")
     print(f"CPU a poll against the bare loop: {(whole.cpu_s / whole.polls) / (bare.cpu_s / bare.polls):.2f}×")
+
+
+async def flood(folder: Path) -> None:
+    """The whole server for a minute, with 400 crossings, of which some change 56 inputs at every poll."""
+    for noisy in (100, 200):
+        with devices(folder, 400, noisy=noisy):
+            async with watching(write_site(folder, 400, 250), folder / f"data{noisy}", 400) as server:
+                before, load = await server.api.metrics(), await server.load_over(60)
+                after = await server.api.metrics()
+        taken = after["pzsdiag_events_total"] - before["pzsdiag_events_total"]
+        print(
+            f"{taken / load.seconds:,.0f} events/s of {noisy * 56 * 4:,} offered,"
+            f" analysis {after['pzsdiag_analysis_lag_seconds']:.1f} s behind; {load}"
+        )
 
 
 async def _report_work(server: Watched, influx: Influx) -> None:

@@ -13,26 +13,26 @@ from pathlib import Path
 from bench.fleet import write_site
 from pzsdiag.analysis.analyzer import Analyzer
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import DAY, SECOND, format_time
+from pzsdiag.core.times import DAY, SECOND, format_time, to_ns
 from pzsdiag.recorder.intake import Intake
 from pzsdiag.recorder.journal import Journal
 from pzsdiag.recorder.schema import HORIZON, JOURNAL_FILE, RESUME_FROM
+from pzsdiag.runtime.collector import postpone_full_collections
 from pzsdiag.runtime.pipeline import Pipeline
 from pzsdiag.runtime.stores import open_stores
-from pzsdiag.simulator.observe import Observer, observe
-from pzsdiag.simulator.virtual import simulate
 from pzsdiag.site.examples import EXAMPLES_FOLDER
 from pzsdiag.site.loader import load_site
 from pzsdiag.web.live import Live
-from tests.support.commands import PZSDIAG
+from tests.support.commands import DATA, PZSDIAG
 from tests.support.server import running_server
 from tests.support.waiting import ManualClock
 
 
 async def throughput(folder: Path) -> None:
-    """The five crossings' traffic through intake, analysis, journal and alarms, as fast as it goes."""
-    site = load_site(EXAMPLES_FOLDER)
-    events = observe(simulate(site, 200), Observer(polling=True)).events
+    """Nothing but trains at 4,000 crossings, through intake, analysis and journal, as fast as it goes."""
+    site = load_site(write_site(folder, 4000, 250))
+    events = _trains(4000, 20)
+    postpone_full_collections()
     clock = ManualClock()
     clock.time = events[0].time
     async with AsyncExitStack() as stack:
@@ -61,21 +61,40 @@ async def throughput(folder: Path) -> None:
     print(f"the journal takes {(folder / JOURNAL_FILE).stat().st_size / taken:.0f} bytes an event with them")
 
 
+def _trains(crossings: int, each: int) -> list[Event]:
+    """The lawful train of devices.c, every two minutes at every crossing."""
+    start, events = time.time_ns(), []
+    for n in range(crossings):
+        first, second = f"J{n}a.occupied", f"J{n}b.occupied"
+        warning, white = f"P{n}.warning", f"P{n}.positive"
+        events += [Event(0, point, int(point == white), start) for point in (first, second, warning, white)]
+        changes = [(0, first, 1), (0.4, warning, 1), (0.4, white, 0), (57.3, second, 1)]
+        changes += [(63, first, 0), (63.5, warning, 0), (63.5, white, 1), (101, second, 0)]
+        events += [
+            Event(0, point, value, start + to_ns(1 + n * 7.919 % 120 + 120 * train + at), SECOND // 4)
+            for train in range(each)
+            for at, point, value in changes
+        ]
+    return sorted(events, key=lambda event: event.time)
+
+
 async def analyze(folder: Path) -> None:
     """All of `analyze --json`, against csv.DictReader and datetime.fromisoformat. Best of three."""
-    for days in (60, 600):
-        log = folder / f"{days}.csv"
-        subprocess.run(
-            [*PZSDIAG, "simulate", EXAMPLES_FOLDER, "--days", str(days), "--log", log],
-            capture_output=True,
-            check=True,
-        )
-        reading, rows = min(_time_plain_reading(log) for _ in range(3))
-        command = min(_time_command(log) for _ in range(3))
-        print(
-            f"{rows:,} rows: plain reading {reading:.2f} s, analyze {command:.2f} s,"
-            f" {command / reading:.1f}×, {1e6 * command / rows:.1f} µs a row"
-        )
+    for name, site, sizes in (
+        ("five crossings", EXAMPLES_FOLDER, (30, 300)),
+        ("P3376, six points", DATA / "p3376.toml", (400,)),
+    ):
+        for days in sizes:
+            log = folder / "log.csv"
+            log.unlink(missing_ok=True)
+            simulation = [*PZSDIAG, "simulate", site, "--days", str(days), "--log", log]
+            subprocess.run(simulation, capture_output=True, check=True)
+            reading, rows = min(_time_plain_reading(log) for _ in range(3))
+            command = min(_time_command(site, log) for _ in range(3))
+            print(
+                f"{name}, {rows:,} rows: plain reading {reading:.2f} s, analyze {command:.2f} s,"
+                f" {command / reading:.1f}×, {1e6 * command / rows:.1f} µs a row"
+            )
 
 
 def _time_plain_reading(log: Path) -> tuple[float, int]:
@@ -85,11 +104,9 @@ def _time_plain_reading(log: Path) -> tuple[float, int]:
     return time.perf_counter() - started, rows
 
 
-def _time_command(log: Path) -> float:
+def _time_command(site: Path, log: Path) -> float:
     started = time.perf_counter()
-    subprocess.run(
-        [*PZSDIAG, "analyze", EXAMPLES_FOLDER, log, "--json"], stdout=subprocess.DEVNULL, check=True
-    )
+    subprocess.run([*PZSDIAG, "analyze", site, log, "--json"], stdout=subprocess.DEVNULL, check=True)
     return time.perf_counter() - started
 
 

@@ -84,8 +84,8 @@ class PointSettings(_Settings):
                 return f"{offset} is sent as it stands; a manual's {first} is offset 0"
         return None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def model_post_init(self, context: object) -> None:
+        """Not a validator, which would run again for each of the thousands of sources that share a point."""
         offsets = (self.coil, self.discrete_input, self.input_register, self.holding_register)
         if (*offsets, self.node).count(None) != len(offsets):
             raise ValueError(f"give exactly one of {', '.join(FUNCTIONS)} and node")
@@ -100,7 +100,6 @@ class PointSettings(_Settings):
             self._refuse(("scale", "deadband"), "not for a contact, which bit or invert makes of this point")
         if self.scale == 0:
             raise ValueError("scale: 0 would make every value 0")
-        return self
 
     def _check_register(self) -> None:
         if self.location[1] + self.width > 2**16:

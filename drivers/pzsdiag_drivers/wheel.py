@@ -19,9 +19,11 @@ NEVER = math.inf
 _PHASE_MS = 5
 _SWEEP_S = 0.025
 _LONGEST_STEP_S = 0.05
-# Quick enough for a start, and gentle on whatever accepts the connections.
-_STARTS_A_SECOND = 2000
-_MOST_STARTS_AT_ONCE = 500
+# A scan of thousands of deadlines is not free, so each one puts the next off by this much.
+_REST_FOR_DEADLINE_S = 25e-6
+# About as fast as first reads can be recorded. Any faster, and polling only slows that down.
+_STARTS_A_SECOND = 550
+_MOST_STARTS_AT_ONCE = 100
 
 
 class Polled(Protocol):
@@ -62,6 +64,7 @@ class Wheel:
         self._phases: dict[tuple[int, int], _Phase] = {}
         self._phase_of: dict[Polled, _Phase] = {}
         self._joined = 0
+        self._next_scan = 0.0
         self._starts: deque[Callable[[], None]] = deque()
 
     def add(self, polled: Polled, period_ms: int) -> None:
@@ -123,9 +126,14 @@ class Wheel:
         # by then the event loop has read whatever was waiting in the sockets.
         overdue = self.awake - _SWEEP_S
         self.awake += min(elapsed, _LONGEST_STEP_S)
+        if self.awake >= self._next_scan:
+            self._next_scan = self.awake + _REST_FOR_DEADLINE_S * len(self.watched)
+            self._expire(overdue)
+        for _ in range(min(len(self._starts), round(elapsed * _STARTS_A_SECOND), _MOST_STARTS_AT_ONCE)):
+            self._starts.popleft()()
+
+    def _expire(self, overdue: float) -> None:
         for watched in [watched for watched in self.watched if watched.deadline < overdue]:
             # An earlier one may have withdrawn it.
             if watched in self.watched:
                 watched.expire()
-        for _ in range(min(len(self._starts), int(elapsed * _STARTS_A_SECOND), _MOST_STARTS_AT_ONCE)):
-            self._starts.popleft()()

@@ -67,7 +67,8 @@ async def test_export_gives_the_live_results_over_a_kill_a_stop_and_a_lost_link(
 
             async def all_closed():
                 passages = await server.api.all("passages")
-                return len(passages) == 3 and all(p["end"] for p in passages) and passages
+                alarmed = len(await server.api.all("alarms", rule="overspeed")) == len(passages) == 3
+                return alarmed and all(p["end"] for p in passages) and passages
 
             passages = await eventually(all_closed)
             findings, alarms = await server.api.all("findings"), await server.api.all("alarms")

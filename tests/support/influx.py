@@ -32,12 +32,13 @@ log-enabled = false
 
 
 class Influx:
-    def __init__(self, folder):
+    def __init__(self, folder, niceness=0):
         folder.mkdir(parents=True, exist_ok=True)
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.folder = folder
         self.process = None
+        self._nice = ["nice", "-n", str(niceness)]
         (folder / "influxdb.conf").write_text(CONFIG.format(folder=folder, http=port, rpc=free_port()))
 
     def __enter__(self):
@@ -49,7 +50,7 @@ class Influx:
 
     def start(self):
         with (self.folder / "log").open("a") as log:
-            command = ["influxd", "run", "-config", self.folder / "influxdb.conf"]
+            command = [*self._nice, "influxd", "run", "-config", self.folder / "influxdb.conf"]
             self.process = subprocess.Popen(command, stdout=log, stderr=log)
         while self.process.poll() is None:
             try:

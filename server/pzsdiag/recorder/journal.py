@@ -24,7 +24,7 @@ from pzsdiag.site.model import Site
 
 # Python gives up the interpreter lock for each statement, and winning it back from a busy event loop
 # costs more than the insert. So one statement carries many rows.
-_ROWS_A_STATEMENT = 100
+_ROWS_A_STATEMENT = 1000
 
 
 class Journal:

@@ -17,7 +17,7 @@ from pzsdiag.web.live import Live
 # One commit serves all that arrived meanwhile; this is the most that it adds to a change's way to the panel.
 _TURN_S = 0.025
 # Small enough that polling is never held up for long.
-_EVENTS_A_TURN = 2000
+_EVENTS_A_TURN = 6000
 _ADVANCE_EVERY = 200 * MILLISECOND
 # With nothing to record, this often the journal learns how far observation reaches.
 _HORIZON_EVERY = SECOND

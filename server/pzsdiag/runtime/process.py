@@ -16,6 +16,8 @@ from pzsdiag.site.model import Site
 _log = logging.getLogger(__name__)
 
 CRASHED = 3
+# The journal's thread waits this long for a busy event loop after every call of SQLite; by default 5 ms.
+_THREAD_TURN_S = 0.001
 
 
 class Signals:
@@ -38,6 +40,7 @@ def run_process(main: Callable[[Signals], Coroutine[Any, Any, None]]) -> None:
         logging.getLogger(library).setLevel(logging.CRITICAL)
 
     postpone_full_collections()
+    sys.setswitchinterval(_THREAD_TURN_S)
 
     async def start() -> None:
         await main(Signals())
