@@ -36,6 +36,8 @@ COLUMNS = (
     "faults found",
     "faults in an outage",
     "outages found",
+    "short warnings that no section shows",
+    "lost trains counted twice",
     "false alarms",
     "faults missed",
     "needless doubts",

@@ -157,7 +157,11 @@ class Oracle:
             if near:
                 passage = min(
                     near,
-                    key=lambda each: (each.direction != true.direction, abs(each.arrival - true.at_road)),
+                    key=lambda each: (
+                        each.direction != true.direction,
+                        each.approach not in true.approaches,
+                        abs(each.arrival - true.at_road),
+                    ),
                 )
                 own.remove(passage)
                 self._passage(passage, true)
@@ -166,7 +170,11 @@ class Oracle:
             else:
                 self._error("wrong passages", true.crossing, true.arrival, "not reported")
         for passage in (passage for rest in reported.values() for passage in rest):
-            self._error("wrong passages", passage.crossing, passage.arrival, "no such train")
+            fault = self._planted(passage.crossing, passage.arrival)
+            if fault and fault.rule == "lost-train" and passage.approach is None:
+                self.tally.counts["lost trains counted twice"] += 1
+            else:
+                self._error("wrong passages", passage.crossing, passage.arrival, "no such train")
 
     def _passage(self, passage, true):
         obscured, fault = (
@@ -174,8 +182,11 @@ class Oracle:
             self._planted(true.crossing, true.arrival),
         )
         self.tally.counts[f"passages {passage.verdict}"] += 1
+        # A train that is too fast only after the arrival section begins leaves no trace of it.
+        hidden = true.short and true.provable_s >= true.owed_s
+        self.tally.counts["short warnings that no section shows"] += hidden and passage.verdict == "ok"
         problems = {
-            "passed with a short warning": passage.verdict == "ok" and true.short,
+            "passed with a short warning": passage.verdict == "ok" and true.short and not hidden,
             f"is {passage.verdict}": passage.verdict != "ok"
             and not (fault or obscured or passage.id in self._close_calls),
             f"direction {passage.direction}": passage.direction not in (None, true.direction),

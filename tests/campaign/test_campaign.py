@@ -40,8 +40,14 @@ def test_the_oracle_notices_a_false_alarm_and_a_missed_fault():
 
 @pytest.mark.parametrize(
     ("name", "seed"),
-    [("p7152", 7), ("neighbours", 3), ("neighbours", 6)],
-    ids=["a route released unseen", "an early end or a follower", "a train that stood since a baseline"],
+    [("p7152", 7), ("neighbours", 3), ("neighbours", 6), ("p7152", 10), ("neighbours", 23)],
+    ids=[
+        "a route released unseen",
+        "an early end or a follower",
+        "a train that stood since a baseline",
+        "an unseen train before a call-on",
+        "another train found after it",
+    ],
 )
 def test_rare_outages_prove_nothing_false(name, seed):
     assert trial(traffic(name, seed, days=0.75), "outages", name, seed).errors == []

@@ -46,7 +46,11 @@ def early_signal(scene: Scene) -> Iterator[Outcome]:
         round(approach.tns - limits.reaction_s, 3) if limits.signal_delay_s is None else limits.signal_delay_s
     )
     left = run.passed_signal or run.gone
-    start, end = _waiting_from(scene), left.earliest if left else NEVER
+    # A train that is out of sight may be waiting still.
+    start, end = (
+        _waiting_from(scene),
+        (left.earliest if run.blind == NEVER else left.latest) if left else NEVER,
+    )
     for each in clearings(scene, start):
         if start < each.start.latest < end and not is_open(each.start.earliest):
             # A delay shorter than the reaction time lets the signal clear just before the warning is on.

@@ -195,7 +195,7 @@ def early_end(scene: Scene) -> Iterator[Outcome]:
             yield Outcome(plain(EARLY_END, "undetermined", limit), max(gap, run.opened))
         elif worst:
             yield Outcome(*worst)
-    elif scene.ending and worst and scene.warning.value_at(scene.sight.until) == 0:
+    elif scene.ending and worst and not run.gone and scene.warning.value_at(scene.sight.until) == 0:
         yield Outcome(*worst)
 
 
