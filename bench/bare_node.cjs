@@ -1,4 +1,4 @@
-// The other yardstick: modbus-serial clients that only poll. Prints seconds, polls, late polls and CPU.
+// The other yardstick: modbus-serial clients that only poll. Prints the fields of a `Load`.
 const ModbusClient = require("modbus-serial");
 const { setTimeout: sleep } = require("node:timers/promises");
 
@@ -6,6 +6,7 @@ const [firstPort, count, period, seconds] = process.argv.slice(2).map(Number);
 const WARM_UP_MS = 3000;
 let polls = 0;
 let late = 0;
+let skipped = 0;
 
 async function poll(client, due) {
   for (;;) {
@@ -13,6 +14,7 @@ async function poll(client, due) {
     const behind = Math.max(0, performance.now() - due);
     const missed = Math.floor(behind / period);
     polls += 1;
+    skipped += missed;
     late += missed + Number(behind % period > period / 2);
     await client.readDiscreteInputs(0, 64);
     due += (missed + 1) * period;
@@ -21,7 +23,7 @@ async function poll(client, due) {
 
 function counters() {
   const { user, system } = process.cpuUsage();
-  return [performance.now() / 1000, polls, late, (user + system) / 1e6];
+  return [performance.now() / 1000, polls, late, (user + system) / 1e6, skipped];
 }
 
 async function main() {

@@ -1,4 +1,4 @@
-"""The yardstick: pymodbus clients on uvloop that only poll. Prints seconds, polls, late polls and CPU."""
+"""The yardstick: pymodbus clients on uvloop that only poll. Prints the fields of a `Load`."""
 
 import asyncio
 import json
@@ -18,8 +18,14 @@ async def poll(client: AsyncModbusTcpClient, due: float, period: float, counts: 
         missed, delay = divmod(max(0, time.monotonic() - due), period)
         counts[0] += 1
         counts[1] += int(missed) + (delay > period / 2)
+        counts[2] += int(missed)
         await client.read_discrete_inputs(0, count=64, device_id=1)
         due += (missed + 1) * period
+
+
+def counters(counts: list[int]) -> tuple[float, ...]:
+    polls, late, skipped = counts
+    return time.monotonic(), polls, late, time.process_time(), skipped
 
 
 async def main(first_port: int, count: int, poll_ms: int, seconds: int) -> None:
@@ -28,15 +34,15 @@ async def main(first_port: int, count: int, poll_ms: int, seconds: int) -> None:
     ]
     for client in clients:
         await client.connect()
-    period, start, counts = poll_ms / 1000, time.monotonic(), [0, 0]
+    period, start, counts = poll_ms / 1000, time.monotonic(), [0, 0, 0]
     tasks = [
         asyncio.create_task(poll(client, start + n * period / count, period, counts))
         for n, client in enumerate(clients)
     ]
     await asyncio.sleep(WARM_UP_S)
-    before = time.monotonic(), *counts, time.process_time()
+    before = counters(counts)
     await asyncio.sleep(seconds)
-    after = time.monotonic(), *counts, time.process_time()
+    after = counters(counts)
     if not any(task.done() for task in tasks):
         print(json.dumps([later - earlier for earlier, later in zip(before, after, strict=True)]), flush=True)
     # The benchmark ends this process once it has read the line.

@@ -101,10 +101,12 @@ class Load:
     polls: float
     late: float
     cpu_s: float
+    skipped: float = 0
+    """Polls that were due and never made, where `polls` leaves them out."""
 
     @property
     def on_time(self) -> float:
-        return 1 - self.late / max(self.polls, 1)
+        return 1 - self.late / max(self.polls + self.skipped, 1)
 
     def __str__(self) -> str:
         return (

@@ -78,7 +78,7 @@ async def _report_work(server: Watched, influx: Influx) -> None:
     print(
         f"{metrics['pzsdiag_events_total']:,.0f} events, {passages:,} passages in InfluxDB,"
         f" which is {metrics['pzsdiag_influxdb_lag_seconds']:.1f} s behind;"
-        f" {len(await server.api.all('alarms'))} alarms"
+        f" alarms: {[alarm['rule'] for alarm in await server.api.all('alarms')]}"
     )
 
 

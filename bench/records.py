@@ -10,6 +10,8 @@ from contextlib import AsyncExitStack, closing
 from datetime import datetime
 from pathlib import Path
 
+import psutil
+
 from bench.fleet import write_site
 from pzsdiag.analysis.analyzer import Analyzer
 from pzsdiag.core.events import Event
@@ -47,7 +49,7 @@ async def throughput(folder: Path) -> None:
             live=live,
             alarms=stores.alarms,
         )
-        started = time.perf_counter()
+        started, megabytes = time.perf_counter(), []
         for number, event in enumerate(events, start=1):
             clock.time = event.time
             intake.add([(event.point, event.value, event.time, event.uncertainty)])
@@ -55,9 +57,12 @@ async def throughput(folder: Path) -> None:
             if number % 500 == 0:
                 intake.promise(None)
                 await pipeline.turn()
+            if number % (len(events) // 5) == 0:
+                megabytes.append(round(psutil.Process().memory_info().rss / 1e6))
         seconds = time.perf_counter() - started
         taken, results = pipeline.events_taken, stores.recording.journal.last_result
     print(f"{taken:,} events and {results:,} passage records: {taken / seconds:,.0f} events/s")
+    print(f"memory after each fifth of them: {megabytes} MB")
     print(f"the journal takes {(folder / JOURNAL_FILE).stat().st_size / taken:.0f} bytes an event with them")
 
 

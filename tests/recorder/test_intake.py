@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pzsdiag.core.times import SECOND
-from pzsdiag.recorder.intake import Intake
+from pzsdiag.recorder.intake import LEAST_HOLD, Intake
 from pzsdiag.recorder.schema import MOST_AFTER_RECEIPT, MOST_BEFORE_RECEIPT
 from tests.support.records import at, event
 from tests.support.waiting import ManualClock
@@ -106,3 +106,15 @@ def test_a_late_reading_keeps_its_true_time_within_its_uncertainty(intake, clock
     intake.add([("J1.occupied", 1, at(10), SECOND)])
     (late,) = intake.take(9)
     assert (late.time - late.uncertainty, late.time > intake.horizon) == (at(9), True)
+
+
+def test_turns_slower_than_the_promises_do_not_leave_the_horizon_behind():
+    clock = ManualClock()
+    intake = Intake(clock.now, {}, clock.now())
+    for number in range(300):
+        clock.advance(0.1)
+        intake.add([("X.warning", number % 2, clock.now(), 0)])
+        intake.promise(None)
+        if number % 3 == 2:
+            intake.take(100)
+    assert intake.horizon == clock.now() - LEAST_HOLD

@@ -18,6 +18,7 @@ QUEUE_LIMIT = 600_000
 LEAST_HOLD = 1200 * MILLISECOND
 MOST_HOLD = 10 * SECOND
 
+_SLICE = SECOND // 2
 _LARGEST_EXACT = 2**53
 
 Reading = tuple[str, float | None, int, int]
@@ -105,10 +106,11 @@ class Intake:
     def take(self, most: int) -> list[Event]:
         events = [self._queue.popleft() for _ in range(min(most, len(self._queue)))]
         self._taken += len(events)
-        # One promise at a time, so that a backlog reaches the analysis in slices.
+        # A backlog reaches the analysis in slices, which must be longer than a turn or it never catches up.
+        enough = self.horizon + _SLICE
         while self._promised and self._promised[0][0] <= self._taken:
             due, self.horizon = self._promised.popleft()
-            if not self._promised or self._promised[0][0] != due:
+            if self.horizon >= enough and self._promised and self._promised[0][0] != due:
                 break
         return events
 

@@ -108,6 +108,13 @@ class Live:
     def is_current(self, now: int) -> bool:
         return now - self.time < _STALLED
 
+    def candidates(self, selection: Selection) -> list[Event]:
+        """At least the selected points, without a pass over all of a large site."""
+        if selection.owners is None:
+            return list(self.points.values())
+        sources = (source for source in self.site.source if source.id in selection.owners)
+        return [self.points[point] for source in sources for point in source.points]
+
     def header(self, kind: str) -> dict[str, Any]:
         return {"type": kind, "time": format_time(self.time, self.site.zone), "recording": self.recording}
 

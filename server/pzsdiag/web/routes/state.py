@@ -109,7 +109,7 @@ async def stream(call: Call, query: Scope) -> web.WebSocketResponse:
 
 async def _dump_points(live: Live, selection: Selection) -> dict[str, str]:
     """The points as they are when this begins, however long the writing takes."""
-    groups = {"points": list(live.points.values()), "status": list(live.status.values())}
+    groups = {"points": live.candidates(selection), "status": list(live.status.values())}
     zone = live.site.zone
 
     def shape(events: Sequence[Event]) -> object:
