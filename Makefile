@@ -8,7 +8,7 @@ demo: .venv/.runtime
 	$(BIN)/pzsdiag demo $(ARGS)
 
 test: lint
-	$(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint:
 	@$(MAKE) --no-print-directory --jobs 2 .venv/.dev node_modules/.installed

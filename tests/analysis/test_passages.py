@@ -175,3 +175,9 @@ def test_a_train_that_was_leaving_when_the_data_began_is_not_taken_for_an_arriva
 def test_a_passage_that_is_open_at_the_end_of_a_log_is_listed_with_what_is_known():
     passage = play(PLAIN, "0 J1=1 \n 0.5 warning=1 \n 40 J2=1").passage
     assert (passage.warning_s, passage.arrival, passage.cleared, passage.end) == (40, at(40.5), None, None)
+
+
+def test_an_arrival_is_still_judged_after_the_sections_were_out_of_sight():
+    timetable = "0 J1=1 \n 12 warning=1 \n 20 J1=? J2=? \n 25 J1=1 J2=0 \n"
+    timetable += "40 J2=1 \n 45 J1=0 \n 45.5 warning=0 \n 85"
+    assert play(overlapping(), timetable).passage.warning_s == 28.5

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from pzsdiag.simulator.live.simulator import run_simulator
 from pzsdiag.site.loader import load_site
 from tests.support.commands import DATA
-from tests.support.waiting import free_port
+from tests.support.waiting import eventually, free_port
 
 RAILWAY = (DATA / "p3376.toml").read_text().partition("[[source]]")[0]
 WIRING = """
@@ -41,11 +41,27 @@ async def crossing_in(folder, more=""):
         yield simulator
 
 
+async def _polled_again(api):
+    """On a busy machine a pause alone may hold no poll."""
+
+    async def polls_made():
+        metrics = await api.metrics()
+        return metrics["pzsdiag_polls_total"] - metrics["pzsdiag_late_polls_total"]
+
+    before = await polls_made()
+
+    async def has_risen():
+        return await polls_made() > before + 2
+
+    await eventually(has_risen)
+
+
 async def operate(simulator, api, *steps):
     """Each step is seen by the server before the next, and far enough from it to have an order."""
     for point, value in steps:
         await api.shows(point, simulator.world.board.shown[point])
         await asyncio.sleep(0.3)
+        await _polled_again(api)
         simulator.set(point, value)
         await api.shows(point, value)
 

@@ -55,7 +55,8 @@ class Openings:
                 label.followed = True
                 return Basis.LIKELY if dark and label.basis is Basis.PASSED else label.basis
         # After an outage, what stands there may be another train than the one that was seen, going away.
-        if any(run.blind != NEVER and inner in run.held for run in self.progress.moving):
+        ahead = (run for run in self.progress.moving if run.path.sign == path.sign and inner in run.held)
+        if any(run.blind != NEVER for run in ahead):
             return Basis.BASELINE
         # A short or unseen section may not have shown the train that is crossing it.
         if state is None or (not state and inner in path.short):
