@@ -77,10 +77,9 @@ async def test_export_gives_the_live_results_over_a_kill_a_stop_and_a_lost_link(
 
     short_warnings = [f["verdict"] for f in findings if f["rule"] == "short-warning"]
     assert short_warnings == ["violation", "undetermined", "undetermined"]
-    # These trains are absurdly fast; whether a gap hides that depends on where it falls.
-    fast = sum(f["rule"] == "overspeed" and f["verdict"] == "violation" for f in findings)
+    # These trains are absurdly fast, which holds whatever happened in the gaps.
     rules = Counter(a["rule"] for a in alarms)
-    assert rules == {"link-lost": 1, "mains-lost": 1, "overspeed": fast, "short-warning": 1}
+    assert rules == {"link-lost": 1, "mains-lost": 1, "overspeed": 3, "short-warning": 1}
     assert [a["rule"] for a in alarms if a["acknowledged"]] == ["short-warning"]
     assert by_id(offline["findings"]) == by_id(findings)
     assert by_id(offline["passages"]) == by_id(passages)

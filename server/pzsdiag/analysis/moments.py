@@ -8,7 +8,6 @@ from pzsdiag.core.times import MILLISECOND, SECOND
 NEVER = 1 << 80
 """An open end. It stays open when real times are added to it or taken from it."""
 OPEN = NEVER >> 1
-_OPEN_PAST = -OPEN
 
 SETTLE = 2 * SECOND
 """Events come in the order in which their intervals end. So a judgement waits this long, plus the
@@ -59,12 +58,12 @@ def settling(blur: int) -> int:
 
 
 def is_open(time: int) -> bool:
-    return not _OPEN_PAST < time < OPEN
+    return not -OPEN < time < OPEN
 
 
 def unless_open(time: int | None) -> int | None:
     """A time as results carry it: an open end is None."""
-    return time if time is not None and _OPEN_PAST < time < OPEN else None
+    return None if time is None or is_open(time) else time
 
 
 def seconds(duration: int) -> float:

@@ -140,6 +140,7 @@ def _both_contacts(crossing: Crossing, approach: Approach, chain: Chain) -> list
 def movement_not_begun(scene: Scene) -> Iterator[Outcome]:
     """A barrier that stays down under lights that wait for it, and movements that began out of sight."""
     run, limits = scene.run, scene.limits
+    uncalled = uncalled_warning(scene) if scene.crossing.barriers and run.arrival_seen else None
     for barrier in scene.crossing.barrier_ids:
         up, down = (scene.trace(scene.crossing.id, f"barrier.{barrier}.{end}") for end in ("up", "down"))
         if not (up.exists(scene.sight) and down.exists(scene.sight)):
@@ -147,7 +148,7 @@ def movement_not_begun(scene: Scene) -> Iterator[Outcome]:
         lowering, raising = f"{barrier} lowering", f"{barrier} raising"
         if limits.lowering_s and (lost := left_unseen(scene, up, run.opened)):
             yield Outcome(plain(SLOW_BARRIER, "undetermined", limits.lowering_s, detail=lowering), lost)
-        if deadline := _stayed_down(scene, down):
+        if uncalled and (deadline := _stayed_down(scene, down, *uncalled)):
             check = measure(SLOW_BARRIER, NEVER, None, "max", limits.raising_s, detail=raising)
             yield Outcome(
                 check, deadline, True, values={"movement": _MOVEMENTS["raising"], "barrier": barrier}
@@ -156,11 +157,8 @@ def movement_not_begun(scene: Scene) -> Iterator[Outcome]:
             yield Outcome(plain(SLOW_BARRIER, "undetermined", limits.raising_s, detail=raising), lost)
 
 
-def _stayed_down(scene: Scene, down: Trace) -> int | None:
+def _stayed_down(scene: Scene, down: Trace, start: Moment, end: Moment) -> int | None:
     """The time by which it should have been up, had it started as late as the warning may end."""
-    if not (scene.run.arrival_seen and (uncalled := uncalled_warning(scene))):
-        return None
-    start, end = uncalled
     deadline = start.latest + to_ns(scene.limits.late_end_s + scene.limits.raising_s)
     stayed = deadline < end.earliest and down.values(start.latest, deadline, scene.sight) == {True}
     return deadline if stayed else None
