@@ -142,6 +142,7 @@ class CrossingLogic:
         if self.warning_since is None:
             self.warning_since = self._board.now
         self._set("warning", 1)
+        self._set("lights", 1)
         self._set("bell", 1)
         if self._timeout_s:
             self._board.later(self._timer(self._timeout_s), partial(self._time_out_warning, self._cycle))
@@ -177,6 +178,7 @@ class CrossingLogic:
         if cycle == self._cycle:
             self.warning_since = None
             self._set("warning", 0)
+            self._set("lights", 0)
             self._set("bell", 0)
             self._board.later(_RELAY_S, self._show_white)
 

@@ -37,7 +37,7 @@ _POLL_MS = 250
 _FIRST_PORT = 5100
 _UNMAPPED = {
     *("axles_in", "axles_out", "reset", "fault", "battery_v", "temperature_c"),
-    *("bell", "card", "emergency_open", "traffic_pause"),
+    *("bell", "card", "emergency_open", "traffic_pause", "lights", "switched_out"),
 }
 """Contacts alone are read in one request, and keep the history small."""
 

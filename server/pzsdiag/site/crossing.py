@@ -127,8 +127,9 @@ class Crossing(Frozen):
     approach: tuple[Approach, ...] = ()
     legacy: bool = False
     """An older approved table stands, even where today's formulas give more."""
-    released_by: Literal["clearing", "approach"] = "clearing"
-    """The warning may end when the train clears the road, or already when its approach frees."""
+    released_by: Literal["clearing", "approach", "detector"] = "clearing"
+    """What ends the warning: the train's clearing the road, its approach's becoming free, or a detector at
+    the road that is not recorded."""
     warning_timeout_s: Duration | None = None
     """A timer (mezní výstražná doba) may end a warning that has lasted so long."""
 

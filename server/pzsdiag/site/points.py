@@ -21,6 +21,8 @@ ROLES: dict[str, tuple[str, ...]] = {
 COMMON_BARRIER = "all"
 """`barrier.all.up` and `barrier.all.down` are one contact for all booms."""
 
+_ADDED_LATER = {"lights", "switched_out"}
+"""A site that is older than these roles may have a point of its own with a like name, such as `light`."""
 _DIGITS = re.compile(r"\d+")
 LAMP_ROLE = re.compile(r"lamp\.([^.]+)\.ok")
 MEASUREMENTS = frozenset(name for name, role in POINT_ROLES.items() if role.unit is not None)
@@ -40,7 +42,7 @@ def is_known_contact(point: str) -> bool:
 @lru_cache(maxsize=4096)
 def slip_for(role: str, known: tuple[str, ...]) -> str | None:
     """The known role that differs by a letter or two. `door2` is another door, not a slip for `door`."""
-    close = get_close_matches(role[:200].lower(), known, cutoff=0.8)
+    close = get_close_matches(role[:200].lower(), set(known) - _ADDED_LATER, cutoff=0.8)
     return next((each for each in close if _DIGITS.findall(each) == _DIGITS.findall(role)), None)
 
 

@@ -27,6 +27,11 @@ class PointRole:
 # In the order of display. A part is listed without its id: `barrier.up` stands for `barrier.A.up`.
 POINT_ROLES = {
     "warning": PointRole("crossing", Text("warning", "výstraha"), Text("warning off", "bez výstrahy")),
+    "lights": PointRole(
+        "crossing",
+        Text("red lights proved", "červená světla svítí"),
+        Text("red lights dark", "červená světla nesvítí"),
+    ),
     "positive": PointRole(
         "crossing",
         Text("white light", "pozitivní signál"),
@@ -63,6 +68,13 @@ POINT_ROLES = {
         "crossing",
         Text("traffic pause", "dopravní klid"),
         Text("no traffic pause", "bez dopravního klidu"),
+        group="command",
+    ),
+    "switched_out": PointRole(
+        "crossing",
+        Text("switched out", "vypnuto z činnosti"),
+        Text("in service", "v činnosti"),
+        alarming=1,
         group="command",
     ),
     "bell": PointRole("crossing", Text("bell", "zvuková výstraha"), Text("bell off", "bez zvukové výstrahy")),
