@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pzsdiag.core.events import Event
     from pzsdiag.design.audit import audit_crossing
     from pzsdiag.design.calculate import calculate
-    from pzsdiag.recorder.logs.reader import read_log
+    from pzsdiag.logs.reading.reader import read_log
     from pzsdiag.site.loader import load_site
     from pzsdiag.site.model import Site
 
@@ -31,7 +31,7 @@ _HOMES = {
     "core.events": ("Event",),
     "design.audit": ("audit_crossing",),
     "design.calculate": ("calculate",),
-    "recorder.logs.reader": ("read_log",),
+    "logs.reading.reader": ("read_log",),
     "site.loader": ("load_site",),
     "site.model": ("Site",),
 }

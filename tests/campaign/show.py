@@ -7,7 +7,7 @@ from datetime import UTC
 from pathlib import Path
 
 from pzsdiag.core.times import SECOND, parse_time
-from pzsdiag.recorder.logs.writer import write_log
+from pzsdiag.logs.writer import write_log
 from tests.campaign.campaign import CONDITIONS, DAYS, SITES, Run, live, prepared
 
 _MARGIN = 20 * SECOND

@@ -16,11 +16,11 @@ from pzsdiag.cli import terminal
 from pzsdiag.core.events import Event
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, HOUR, format_time, parse_time
+from pzsdiag.logs.reading.reader import open_log, read_log
+from pzsdiag.logs.summary import LogSummary
+from pzsdiag.logs.writer import write_log
 from pzsdiag.recorder.journal import Journal
-from pzsdiag.recorder.logs.reader import open_log, read_log
-from pzsdiag.recorder.logs.writer import write_log
 from pzsdiag.recorder.schema import HORIZON
-from pzsdiag.reports.log_summary import LogSummary
 from tests.support.commands import PZSDIAG
 from tests.support.logs import MORNING, SITE, SITE_FILE, morning_rows, save_csv, site_with
 

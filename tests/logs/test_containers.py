@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from pzsdiag.core.times import MILLISECOND
-from pzsdiag.recorder.logs.reader import LIMITS
+from pzsdiag.logs.reading.reader import LIMITS
 from tests.support.commands import DATA
 from tests.support.logs import MORNING, local, meaning, morning_rows, read, save_csv, save_xlsx
 

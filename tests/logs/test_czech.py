@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pzsdiag
 import pzsdiag_dashboards
-from pzsdiag.recorder.logs import remedies
+from pzsdiag.logs.reading import remedies
 from tests.support.logs import SITE_FILE, assert_czech
 
 PACKAGE = Path(pzsdiag.__file__).parent
@@ -16,7 +16,7 @@ NOT_FOR_PEOPLE = {"_WEEKDAYS", "_MONTHS", "_TRUE", "_FALSE"}
 NAMES = {"standard input"}
 READER = [
     path
-    for folder in ("tables", "recorder/logs")
+    for folder in ("tables", "logs/reading")
     for path in sorted((PACKAGE / folder).rglob("*.py"))
     if path.name not in NO_MESSAGES
 ]

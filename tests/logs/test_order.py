@@ -6,9 +6,9 @@ from datetime import UTC
 
 import pytest
 
-from pzsdiag.core.events import Event
+from pzsdiag.core.events import END_POINT, Event
 from pzsdiag.core.times import SECOND, format_time, parse_time
-from pzsdiag.recorder.logs.reader import END_POINT, open_log
+from pzsdiag.logs.reading.reader import open_log
 from tests.support.logs import SITE, read
 
 START = parse_time("2026-03-02T06:00:00Z")

@@ -2,8 +2,8 @@
 
 import pytest
 
+from pzsdiag.core.events import END_POINT
 from pzsdiag.core.times import MILLISECOND, parse_time
-from pzsdiag.recorder.logs.reader import END_POINT
 from tests.support.logs import described, read, site_with
 
 NAMES = {"J1": "BC5-J1.occupied", "VYS": "P3376.warning"}

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pzsdiag.core.errors import InputError
-from pzsdiag.recorder.logs.reader import LIMITS
+from pzsdiag.logs.reading.reader import LIMITS
 from tests.support.logs import MORNING, morning_rows, read, save_csv, save_xlsx, site_with
 
 NOW = "2.3.2026 6:00:00"

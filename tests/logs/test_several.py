@@ -5,7 +5,7 @@ import hashlib
 import pytest
 
 from pzsdiag.core.times import DAY, HOUR, MINUTE, SECOND, format_time, parse_offset, parse_time
-from pzsdiag.recorder.logs.reader import LogFile, LogRefused, open_logs
+from pzsdiag.logs.reading.reader import LogFile, LogRefused, open_logs
 from pzsdiag.site.loader import load_site
 from pzsdiag.site.recorder import RecorderName, names_as_toml
 from tests.support.logs import MORNING, SITE, SITE_FILE, meaning, morning_rows, read, save_csv

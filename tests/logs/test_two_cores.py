@@ -3,7 +3,7 @@
 import os
 
 from pzsdiag.cli import two_cores
-from pzsdiag.recorder.logs.reader import open_log
+from pzsdiag.logs.reading.reader import open_log
 from pzsdiag.site.examples import EXAMPLES_FOLDER
 from pzsdiag.site.loader import load_site
 from tests.support.logs import MORNING, SITE_FILE

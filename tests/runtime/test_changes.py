@@ -4,7 +4,7 @@ import pytest
 
 from pzsdiag.analysis.analyzer import Analyzer, analyze
 from pzsdiag.core.times import SECOND
-from pzsdiag.recorder.logs.reader import read_log
+from pzsdiag.logs.reading.reader import read_log
 from pzsdiag.recorder.query import Query
 from pzsdiag.recorder.schema import records_of
 from pzsdiag.runtime.groups import Groups, Stored

@@ -11,8 +11,8 @@ from pzsdiag.alarms.search import Search
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.times import HOUR, parse_time
+from pzsdiag.logs.reading.reader import read_log
 from pzsdiag.recorder.journal import Journal
-from pzsdiag.recorder.logs.reader import read_log
 from pzsdiag.recorder.query import Query
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.site.loader import load_site

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from openpyxl import Workbook
 
-from pzsdiag.recorder.logs.reader import LogFile, LogRefused, open_logs
+from pzsdiag.logs.reading.reader import LogFile, LogRefused, open_logs
 from pzsdiag.site.loader import load_site
 from pzsdiag.site.model import Site
 from tests.support.commands import DATA

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.core.times import MILLISECOND, parse_time
-from pzsdiag.recorder.logs.reader import read_log
+from pzsdiag.logs.reading.reader import read_log
 from pzsdiag.runtime.seed import seed_history
 from pzsdiag.site.model import Site
 from tests.support.server import running_server

@@ -13,10 +13,10 @@ from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.results import Results
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import HOUR, MINUTE
-from pzsdiag.recorder.logs.description import FileDescription
+from pzsdiag.logs.reading.description import FileDescription
+from pzsdiag.logs.report import render_log_report
 from pzsdiag.reports.printable.chapter import MOST_STORIES
 from pzsdiag.reports.printable.gathering import Excerpts, Gaps
-from pzsdiag.reports.printable.logs import render_log_report
 from pzsdiag.simulator.observe import Observer, observe
 from pzsdiag.simulator.timetable import Timetable
 from pzsdiag.simulator.virtual import plantable, simulate

@@ -17,7 +17,7 @@ import psutil
 import pytest
 
 from pzsdiag.core.refusals import NotFoundError, TryLaterError
-from pzsdiag.reports.uploads import service
+from pzsdiag.logs.uploads import service
 from pzsdiag.tables.writing import write_xlsx
 from tests.support import morning
 from tests.support.browser import DESK, assert_accessible, expect, open_browser
@@ -178,7 +178,7 @@ async def test_a_killed_servers_folder_goes_at_the_next_start_and_a_running_ones
     kept = list(scratch.iterdir())
     leave = (
         "import os, sys, tempfile; tempfile.tempdir = sys.argv[1]; "
-        "from pzsdiag.reports.uploads.folders import UploadFolder; "
+        "from pzsdiag.logs.uploads.folders import UploadFolder; "
         "folder = UploadFolder(); (folder.path / 'log').write_text('x'); os._exit(0)"
     )
     await asyncio.to_thread(subprocess.run, [sys.executable, "-c", leave, scratch], check=True)

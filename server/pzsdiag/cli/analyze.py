@@ -19,9 +19,9 @@ from pzsdiag.core.codec import to_json
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import parse_offset, parse_zone
-from pzsdiag.recorder.logs.description import FileDescription, OffsetSuggestion
-from pzsdiag.recorder.logs.reader import Log, LogFile, LogRefused, open_logs
-from pzsdiag.reports.log_summary import LogSummary, unchecked_rules
+from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
+from pzsdiag.logs.reading.reader import Log, LogFile, LogRefused, open_logs
+from pzsdiag.logs.summary import LogSummary, unchecked_rules
 from pzsdiag.site.model import Site
 from pzsdiag.site.recorder import DateOrder
 
@@ -158,7 +158,7 @@ def _is_named(path: Path, pattern: str) -> bool:
 
 
 def _write_report(path: Path, site: Site, log: Log, results: Results, language: Language) -> None:
-    from pzsdiag.reports.printable.logs import render_log_report  # the templates are slow to import
+    from pzsdiag.logs.report import render_log_report  # the templates are slow to import
 
     report = render_log_report(site, log, results, language)
     try:

@@ -7,8 +7,8 @@ from pzsdiag.cli.options import DataOption
 from pzsdiag.cli.terminal import set_up_output
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import END_OF_TIME, parse_time, parse_zone
+from pzsdiag.logs.writer import write_log
 from pzsdiag.recorder.export import export_events
-from pzsdiag.recorder.logs.writer import write_log
 from pzsdiag.recorder.reader import JournalReader
 
 

@@ -15,7 +15,7 @@ from pzsdiag.cli.options import SiteArgument
 from pzsdiag.cli.sites import open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import MILLISECOND, SECOND, format_time, parse_time
-from pzsdiag.recorder.logs.writer import write_log
+from pzsdiag.logs.writer import write_log
 from pzsdiag.simulator.faults.catalogue import Fault
 from pzsdiag.simulator.observe import Observer, observe
 from pzsdiag.simulator.timetable import Timetable

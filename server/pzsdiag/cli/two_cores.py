@@ -11,8 +11,8 @@ from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.catalogue import RULES
 from pzsdiag.analysis.results import Finding, Passage
 from pzsdiag.core.codec import to_json
-from pzsdiag.core.events import Event, split_point
-from pzsdiag.recorder.logs.reader import END_POINT, Log, Progress
+from pzsdiag.core.events import END_POINT, Event, split_point
+from pzsdiag.logs.reading.reader import Log, Progress
 from pzsdiag.runtime.parts import cut_site, entries_of, split_site, tables_of
 from pzsdiag.site.model import Site
 

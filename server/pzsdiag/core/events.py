@@ -13,6 +13,8 @@ SERVER_OWNER = "pzsdiag"
 RUNNING_POINT = "pzsdiag.running"
 RECORDING_POINT = "pzsdiag.recording"  # 0 while the journal could not be written
 CLOCK_STEP_POINT = "pzsdiag.clock_step_s"  # how far the host's clock stands from the recorder's
+# Marks how far a log's observation reaches where its last rows change nothing. No rule reads it.
+END_POINT = "pzsdiag.log_end"
 
 
 class Event(NamedTuple):

@@ -7,11 +7,11 @@ from pydantic import Field, model_validator
 
 from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.text import Language, Text
+from pzsdiag.logs.uploads.service import Uploads
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.schema import HORIZON
 from pzsdiag.reports.records import Records
 from pzsdiag.reports.story import Story
-from pzsdiag.reports.uploads.service import Uploads
 from pzsdiag.web.queries import Parameters, QueryTime, find_crossing
 from pzsdiag.web.routing import Call
 

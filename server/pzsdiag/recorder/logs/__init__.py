@@ -1,5 +1,1 @@
-"""Logs of events as files: those of stand-alone recorders in, our own out.
-
-`reader` is the way in. It has `scan` check each file, with `columns` and `times`, and keep its samples in a
-`spool`; `files` then turns the spools into events. The words of other products are in `vocabulary`.
-"""
+"""Only the released path of `read_log`. Logs are read in `pzsdiag.logs`."""

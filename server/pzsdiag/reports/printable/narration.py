@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from pzsdiag.core.events import Event, split_point
+from pzsdiag.core.events import END_POINT, Event, split_point
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import SECOND
-from pzsdiag.recorder.logs.reader import END_POINT
 from pzsdiag.reports.diagram.model import Scene
 from pzsdiag.reports.wording.passages import moments_of, signed
 from pzsdiag.reports.wording.points import kind_of_event, role_of, state_text

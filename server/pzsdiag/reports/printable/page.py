@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from functools import partial
 from pathlib import PurePath
-from typing import Literal
+from typing import Literal, Protocol
 
 from markupsafe import Markup, escape
 
 from pzsdiag.alarms.model import FaultEntry, FaultRecord
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.core.text import Language, Text
-from pzsdiag.recorder.logs.description import FileDescription
 from pzsdiag.reports.diagram.build import build_diagram
 from pzsdiag.reports.diagram.drawing import draw
 from pzsdiag.reports.diagram.model import Scene
@@ -28,6 +27,12 @@ _DIAGRAM_WIDTH = 1000
 _MOST_ROWS = 300
 
 
+class SourceFile(Protocol):
+    """A log's description of one of its files, which `report_sources.html` prints."""
+
+    def sentences(self) -> list[Text]: ...
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Report:
     kind: Literal["incident", "period", "log"]
@@ -36,7 +41,7 @@ class Report:
     zone: tzinfo
     chapters: list[Chapter]
     made: int | None = None
-    files: Sequence[FileDescription] = ()
+    files: Sequence[SourceFile] = ()
     """The logs that it was made from; none for the server's own journal."""
     remarks: Sequence[Text] = ()
     """What the reader left out of them."""

@@ -15,10 +15,10 @@ from pzsdiag.analysis.results import Verdict
 from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import parse_offset, parse_zone
+from pzsdiag.logs.uploads import service
+from pzsdiag.logs.uploads.job import ReadingChoices, UploadLimits, UploadOutcome
+from pzsdiag.logs.uploads.service import TooLargeError, Upload, Uploads
 from pzsdiag.recorder.query import Query
-from pzsdiag.reports.uploads import service
-from pzsdiag.reports.uploads.job import ReadingChoices, UploadLimits, UploadOutcome
-from pzsdiag.reports.uploads.service import TooLargeError, Upload, Uploads
 from pzsdiag.site.recorder import names_as_toml, words_as_toml
 from pzsdiag.web.queries import Parameters, find_crossing
 from pzsdiag.web.routes.history import FindingPage, PassagePage

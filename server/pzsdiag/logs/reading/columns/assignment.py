@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from pzsdiag.core.text import Text
-from pzsdiag.recorder.logs import vocabulary
-from pzsdiag.recorder.logs.columns.header import WHEN, Headers, holds_time
-from pzsdiag.recorder.logs.columns.layouts import Context, PointColumn
-from pzsdiag.recorder.logs.columns.unread import QUALITY, UnreadColumns
+from pzsdiag.logs.reading import vocabulary
+from pzsdiag.logs.reading.columns.header import WHEN, Headers, holds_time
+from pzsdiag.logs.reading.columns.layouts import Context, PointColumn
+from pzsdiag.logs.reading.columns.unread import QUALITY, UnreadColumns
 from pzsdiag.tables.cells import fold, shown
 from pzsdiag.tables.table import RowBatch, Table
 from pzsdiag.tables.titles import other_columns

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from itertools import islice
 
 from pzsdiag.core.times import MINUTE
-from pzsdiag.recorder.logs.files.opening import at_rest
-from pzsdiag.recorder.logs.spool import Sample
+from pzsdiag.logs.reading.files.opening import at_rest
+from pzsdiag.logs.reading.spool import Sample
 
 _SAMPLES = 20_000
 # A short record of one incident is mostly warning, and rightly so.

@@ -6,8 +6,8 @@ from itertools import islice
 
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import DAY, MINUTE
-from pzsdiag.recorder.logs.files.checked import CheckedFile
-from pzsdiag.recorder.logs.files.opening import LEAD
+from pzsdiag.logs.reading.files.checked import CheckedFile
+from pzsdiag.logs.reading.files.opening import LEAD
 
 # A device's first and last rows are changes, so it was watching for a while before and after them.
 _MARGIN = 2 * MINUTE

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import Instant
-from pzsdiag.recorder.logs.description import FileDescription, OffsetSuggestion
+from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.site.base import Frozen
 from pzsdiag.site.recorder import DateOrder, RecorderNames, RecorderSettings
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from pzsdiag.core.events import SERVER_OWNER, is_status_point, split_point
 from pzsdiag.core.text import Text
-from pzsdiag.recorder.logs.columns.values import Coding, Memo
-from pzsdiag.recorder.logs.description import MatchedName, UnknownName
-from pzsdiag.recorder.logs.remedies import SKIP_UNKNOWN
+from pzsdiag.logs.reading.columns.values import Coding, Memo
+from pzsdiag.logs.reading.description import MatchedName, UnknownName
+from pzsdiag.logs.reading.remedies import SKIP_UNKNOWN
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import ROLES, is_contact, points_of, slip_for
 from pzsdiag.site.recorder import Entries, RecorderName, entries_of

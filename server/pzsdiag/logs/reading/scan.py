@@ -10,21 +10,21 @@ from pzsdiag.core.causes import cause_of
 from pzsdiag.core.events import is_status_point
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND, to_ns
-from pzsdiag.recorder.logs.columns.assignment import ColumnGroup, Columns
-from pzsdiag.recorder.logs.columns.header import WHEN, Headers, holds_date, holds_time
-from pzsdiag.recorder.logs.columns.layouts import ColumnForEachPoint, Context, Layout, RowForEachChange
-from pzsdiag.recorder.logs.description import FileDescription, MatchedName, RowAsRead
-from pzsdiag.recorder.logs.files.checked import CheckedFile
-from pzsdiag.recorder.logs.files.holes import Holes, gap_samples
-from pzsdiag.recorder.logs.files.inversion import seeming_inverted
-from pzsdiag.recorder.logs.files.opening import FirstRow, judge_opening
-from pzsdiag.recorder.logs.remedies import GIVE_ZONE
-from pzsdiag.recorder.logs.spool import RowOrder, Samples, Spool, Stretch, joined
-from pzsdiag.recorder.logs.times.dating import Dating
-from pzsdiag.recorder.logs.times.repeated_hour import RepeatedHours
-from pzsdiag.recorder.logs.times.stamps import Calendar, Repeated
-from pzsdiag.recorder.logs.times.timing import Cadence, CoarseStretches, StepsBack, Timing
-from pzsdiag.recorder.logs.vocabulary import NOT_RECORDS
+from pzsdiag.logs.reading.columns.assignment import ColumnGroup, Columns
+from pzsdiag.logs.reading.columns.header import WHEN, Headers, holds_date, holds_time
+from pzsdiag.logs.reading.columns.layouts import ColumnForEachPoint, Context, Layout, RowForEachChange
+from pzsdiag.logs.reading.description import FileDescription, MatchedName, RowAsRead
+from pzsdiag.logs.reading.files.checked import CheckedFile
+from pzsdiag.logs.reading.files.holes import Holes, gap_samples
+from pzsdiag.logs.reading.files.inversion import seeming_inverted
+from pzsdiag.logs.reading.files.opening import FirstRow, judge_opening
+from pzsdiag.logs.reading.remedies import GIVE_ZONE
+from pzsdiag.logs.reading.spool import RowOrder, Samples, Spool, Stretch, joined
+from pzsdiag.logs.reading.times.dating import Dating
+from pzsdiag.logs.reading.times.repeated_hour import RepeatedHours
+from pzsdiag.logs.reading.times.stamps import Calendar, Repeated
+from pzsdiag.logs.reading.times.timing import Cadence, CoarseStretches, StepsBack, Timing
+from pzsdiag.logs.reading.vocabulary import NOT_RECORDS
 from pzsdiag.tables.cells import clean, fold
 from pzsdiag.tables.table import RowBatch, Table
 

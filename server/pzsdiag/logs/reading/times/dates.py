@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.text import Text, date_text
-from pzsdiag.recorder.logs.remedies import GIVE_DATE_ORDER
+from pzsdiag.logs.reading.remedies import GIVE_DATE_ORDER
 from pzsdiag.site.recorder import DateOrder
 from pzsdiag.tables.cells import CellError, fold, shown
 

@@ -11,8 +11,8 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, MILLISECOND
-from pzsdiag.recorder.logs import vocabulary
-from pzsdiag.recorder.logs.remedies import LIST_WORDS
+from pzsdiag.logs.reading import vocabulary
+from pzsdiag.logs.reading.remedies import LIST_WORDS
 from pzsdiag.site.recorder import RecorderSettings
 from pzsdiag.tables.cells import TRUTHS, CellError, clean, fold, parse_number, shown
 from pzsdiag.tables.remarks import placed

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from pzsdiag.core.text import Text
-from pzsdiag.recorder.logs import vocabulary
-from pzsdiag.recorder.logs.columns.layouts import Context
+from pzsdiag.logs.reading import vocabulary
+from pzsdiag.logs.reading.columns.layouts import Context
 from pzsdiag.site.recorder import toml_value
 from pzsdiag.tables.cells import clean, fold, shown
 from pzsdiag.tables.table import RowBatch, Table

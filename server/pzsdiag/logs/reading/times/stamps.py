@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, HOUR, MILLISECOND, SECOND, from_datetime, to_datetime
-from pzsdiag.recorder.logs.remedies import GIVE_ZONE
-from pzsdiag.recorder.logs.times.dates import NOT_A_TIME, NOT_IN_CALENDAR, YEARS, about, read_date
+from pzsdiag.logs.reading.remedies import GIVE_ZONE
+from pzsdiag.logs.reading.times.dates import NOT_A_TIME, NOT_IN_CALENDAR, YEARS, about, read_date
 from pzsdiag.site.recorder import DateOrder
 from pzsdiag.tables.cells import CellError, clean
 

@@ -12,11 +12,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
-from pzsdiag.recorder.logs.remedies import GIVE_ZONE
-from pzsdiag.recorder.logs.times import stamps
-from pzsdiag.recorder.logs.times.dates import about, date_order_shown, doubt_of_year, read_date
-from pzsdiag.recorder.logs.times.stamps import Calendar
-from pzsdiag.recorder.logs.vocabulary import DECIMALS_OF_FRACTION
+from pzsdiag.logs.reading.remedies import GIVE_ZONE
+from pzsdiag.logs.reading.times import stamps
+from pzsdiag.logs.reading.times.dates import about, date_order_shown, doubt_of_year, read_date
+from pzsdiag.logs.reading.times.stamps import Calendar
+from pzsdiag.logs.reading.vocabulary import DECIMALS_OF_FRACTION
 from pzsdiag.tables.cells import CellError, clean, fold, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import RowBatch, Table

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pzsdiag.analysis.results import Results
 from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.text import Language
-from pzsdiag.recorder.logs.reader import Log
+from pzsdiag.logs.reading.reader import Log
 from pzsdiag.reports.printable.chapter import Draft, draft_period
 from pzsdiag.reports.printable.page import Report, render_report
 from pzsdiag.site.model import Site

@@ -15,11 +15,11 @@ from pzsdiag.core.codec import from_json, to_json
 from pzsdiag.core.refusals import ConflictError, NotFoundError, RefusalError, TryLaterError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import HOUR, MINUTE
+from pzsdiag.logs.uploads import job as names
+from pzsdiag.logs.uploads.folders import UploadFolder, remove_abandoned
+from pzsdiag.logs.uploads.job import MEBIBYTE, Job, ReadingChoices, UploadLimits, UploadOutcome
+from pzsdiag.logs.uploads.store import UploadStore
 from pzsdiag.reports.records import Records
-from pzsdiag.reports.uploads import job as names
-from pzsdiag.reports.uploads.folders import UploadFolder, remove_abandoned
-from pzsdiag.reports.uploads.job import MEBIBYTE, Job, ReadingChoices, UploadLimits, UploadOutcome
-from pzsdiag.reports.uploads.store import UploadStore
 from pzsdiag.site.model import Site
 
 LIMITS = UploadLimits()
@@ -27,7 +27,7 @@ MOST_UPLOADS = 8
 # To make room, the upload that has lain longest is dropped, but never one that somebody is looking at.
 _IN_USE = 10 * MINUTE
 _SWEEP_S = 600
-_WORKER = (sys.executable, "-P", "-m", "pzsdiag.reports.uploads.worker")
+_WORKER = (sys.executable, "-P", "-m", "pzsdiag.logs.uploads.worker")
 _log = logging.getLogger(__name__)
 
 _GONE = Text(

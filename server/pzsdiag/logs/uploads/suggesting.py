@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pzsdiag.core.events import split_point
-from pzsdiag.recorder.logs.description import FileDescription
+from pzsdiag.logs.reading.description import FileDescription
 from pzsdiag.reports.wording.points import role_of
 from pzsdiag.tables.cells import fold
 

@@ -9,8 +9,8 @@ from textwrap import fill
 from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.text import Language, Text
-from pzsdiag.recorder.logs.description import FileDescription
-from pzsdiag.recorder.logs.reader import Log
+from pzsdiag.logs.reading.description import FileDescription
+from pzsdiag.logs.reading.reader import Log
 from pzsdiag.reports.wording.passages import (
     VERDICTS,
     approach_text,

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.text import Text
-from pzsdiag.recorder.logs import vocabulary
-from pzsdiag.recorder.logs.columns.names import Channel, Names, UnknownNames
-from pzsdiag.recorder.logs.columns.values import (
+from pzsdiag.logs.reading import vocabulary
+from pzsdiag.logs.reading.columns.names import Channel, Names, UnknownNames
+from pzsdiag.logs.reading.columns.values import (
     UNKNOWN,
     Memo,
     Values,
@@ -19,7 +19,7 @@ from pzsdiag.recorder.logs.columns.values import (
     read_plain_uncertainties,
     read_uncertainty,
 )
-from pzsdiag.recorder.logs.spool import EVERY_POINT, Samples, joined
+from pzsdiag.logs.reading.spool import EVERY_POINT, Samples, joined
 from pzsdiag.site.recorder import RecorderSettings
 from pzsdiag.tables.cells import TRUTHS, CellError, clean, fold, shown
 from pzsdiag.tables.remarks import Remarks, placed

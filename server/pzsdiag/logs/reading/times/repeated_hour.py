@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, SECOND
-from pzsdiag.recorder.logs.times.stamps import Repeated
+from pzsdiag.logs.reading.times.stamps import Repeated
 from pzsdiag.tables.remarks import Remarks
 
 # A step back this small may be two inputs logged out of order; only a larger one shows the clock's.

@@ -6,8 +6,8 @@ from itertools import islice
 
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import HOUR, MILLISECOND, SECOND
-from pzsdiag.recorder.logs.description import OffsetSuggestion
-from pzsdiag.recorder.logs.files.checked import CheckedFile
+from pzsdiag.logs.reading.description import OffsetSuggestion
+from pzsdiag.logs.reading.files.checked import CheckedFile
 
 # A wrong zone and a clock that has drifted, together.
 _LARGEST = 3 * HOUR

@@ -6,10 +6,10 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from pzsdiag.core.text import Text, joined_texts
-from pzsdiag.recorder.logs.columns.names import Names
-from pzsdiag.recorder.logs.description import FIELD_NAMES
-from pzsdiag.recorder.logs.times.dating import ZONE_WORD
-from pzsdiag.recorder.logs.vocabulary import TITLES
+from pzsdiag.logs.reading.columns.names import Names
+from pzsdiag.logs.reading.description import FIELD_NAMES
+from pzsdiag.logs.reading.times.dating import ZONE_WORD
+from pzsdiag.logs.reading.vocabulary import TITLES
 from pzsdiag.site.recorder import RecorderSettings, toml_value
 from pzsdiag.tables.cells import shown
 from pzsdiag.tables.table import HEADER_WITHIN_ROWS, Header, Rows, TableKind

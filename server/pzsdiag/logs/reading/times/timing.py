@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise, repeat
 from operator import gt, lt, mod, ne
 
 from pzsdiag.core.times import END_OF_TIME, MILLISECOND, SECOND
-from pzsdiag.recorder.logs.spool import Samples, Stretch
+from pzsdiag.logs.reading.spool import Samples, Stretch
 
 # Times that are all round show a coarse clock even where zeros pad them, once they are this many.
 _ROUND_TIMES_THAT_PROVE = {SECOND: 6, SECOND // 10: 40, SECOND // 100: 40}

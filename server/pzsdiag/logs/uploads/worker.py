@@ -1,4 +1,4 @@
-"""Analyses one upload and exits: `python -m pzsdiag.reports.uploads.worker FOLDER`."""
+"""Analyses one upload and exits: `python -m pzsdiag.logs.uploads.worker FOLDER`."""
 
 import json
 import os
@@ -17,15 +17,15 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER, split_point
 from pzsdiag.core.text import Language
 from pzsdiag.core.times import parse_offset, parse_zone
-from pzsdiag.recorder.logs.description import FileDescription
-from pzsdiag.recorder.logs.reader import Log, LogFile, LogRefused, SizeLimits, open_logs
-from pzsdiag.recorder.logs.remedies import for_the_page, grouped
-from pzsdiag.reports.printable.logs import log_report
+from pzsdiag.logs.reading.description import FileDescription
+from pzsdiag.logs.reading.reader import Log, LogFile, LogRefused, SizeLimits, open_logs
+from pzsdiag.logs.reading.remedies import for_the_page, grouped
+from pzsdiag.logs.report import log_report
+from pzsdiag.logs.uploads import job as names
+from pzsdiag.logs.uploads.job import MEBIBYTE, Job, UploadLimits, UploadOutcome
+from pzsdiag.logs.uploads.store import write_store
+from pzsdiag.logs.uploads.suggesting import with_suggestions
 from pzsdiag.reports.printable.page import render_report
-from pzsdiag.reports.uploads import job as names
-from pzsdiag.reports.uploads.job import MEBIBYTE, Job, UploadLimits, UploadOutcome
-from pzsdiag.reports.uploads.store import write_store
-from pzsdiag.reports.uploads.suggesting import with_suggestions
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import points_of
 from pzsdiag_drivers.settings import PointSettings, SourceSettings

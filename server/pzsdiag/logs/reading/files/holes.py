@@ -3,8 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 
-from pzsdiag.recorder.logs.files.opening import LEAD, FirstRow, Opening
-from pzsdiag.recorder.logs.spool import EVERY_POINT, RowOrder, Sample
+from pzsdiag.logs.reading.files.opening import LEAD, FirstRow, Opening
+from pzsdiag.logs.reading.spool import EVERY_POINT, RowOrder, Sample
 from pzsdiag.tables.table import Table
 
 _Record = tuple[int, int]

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from pzsdiag.core.events import Event
-from pzsdiag.recorder.logs.description import FileDescription
-from pzsdiag.recorder.logs.files.opening import FirstRow, Opening
-from pzsdiag.recorder.logs.spool import EVERY_POINT, Sample, Spool
+from pzsdiag.logs.reading.description import FileDescription
+from pzsdiag.logs.reading.files.opening import FirstRow, Opening
+from pzsdiag.logs.reading.spool import EVERY_POINT, Sample, Spool
 
 _UNSEEN = object()
 

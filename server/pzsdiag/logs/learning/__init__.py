@@ -1,0 +1,1 @@
+"""Finds a crossing's description in the behaviour of its recorded inputs."""

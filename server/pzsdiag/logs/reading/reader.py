@@ -1,0 +1,262 @@
+"""Reads logs, in any form that a recorder or a spreadsheet saves, as events in time order."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from itertools import chain
+from pathlib import Path
+from typing import IO, Literal, NamedTuple
+
+from pzsdiag.core.errors import InputError
+from pzsdiag.core.events import END_POINT, Event
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import SECOND
+from pzsdiag.logs.reading.columns.header import Headers
+from pzsdiag.logs.reading.columns.layouts import Context
+from pzsdiag.logs.reading.columns.names import Names, UnknownNames
+from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
+from pzsdiag.logs.reading.files import merging
+from pzsdiag.logs.reading.files.checked import CheckedFile
+from pzsdiag.logs.reading.files.offsets import suggest_offsets
+from pzsdiag.logs.reading.scan import FileScan
+from pzsdiag.logs.reading.spool import Spool
+from pzsdiag.logs.reading.times.stamps import Calendar
+from pzsdiag.site.model import Site
+from pzsdiag.site.recorder import DateOrder, Entries
+from pzsdiag.tables.packing import MEBIBYTE, Content, SizeLimits, open_file
+from pzsdiag.tables.reading import NoTableError, open_tables
+from pzsdiag.tables.remarks import Remarks
+
+__all__ = [
+    "LIMITS",
+    "Log",
+    "LogFile",
+    "LogRefused",
+    "Progress",
+    "SizeLimits",
+    "open_log",
+    "open_logs",
+    "read_log",
+]
+
+LIMITS = SizeLimits(most_bytes=4096 * MEBIBYTE, most_unpacked_bytes=1024 * MEBIBYTE)
+
+Stage = Literal["reading", "analysing"]
+Progress = Callable[[Stage, float], None]
+"""Told often what fraction of a stage is done."""
+
+_MOST_NAMED = 3
+
+
+def _no_progress(stage: Stage, fraction: float) -> None:
+    pass
+
+
+class LogFile(NamedTuple):
+    path: Path
+    offset: int = 0
+    """Nanoseconds that are added to its times, to correct its device's clock."""
+    name: str = ""
+    """Shown in place of the path."""
+
+
+class LogRefused(InputError):
+    """Also describes the files as far as they were read, so that their unknown names can be matched."""
+
+    def __init__(self, *problems: str | Text, files: Sequence[FileDescription] = ()) -> None:
+        super().__init__(*problems)
+        self.files = tuple(files)
+
+
+@dataclass(frozen=True, slots=True)
+class Log:
+    files: tuple[FileDescription, ...]
+    suggestions: tuple[OffsetSuggestion, ...]
+    remarks: list[Text]
+    """Every row or column that was left out, and why."""
+    _checked: Sequence[CheckedFile]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [remark.en for remark in self.remarks]
+
+    @property
+    def name(self) -> str:
+        return _listed([file.name for file in self.files]).en
+
+    @property
+    def rows(self) -> int:
+        return sum(file.rows for file in self.files)
+
+    @property
+    def start(self) -> int:
+        return min((checked.start for checked in self._checked), default=0)
+
+    @property
+    def end(self) -> int:
+        return max((checked.end for checked in self._checked), default=0)
+
+    @property
+    def points(self) -> frozenset[str]:
+        return frozenset(point for file in self.files for point in file.points)
+
+    def events(self, progress: Progress = _no_progress) -> Iterator[Event]:
+        """May be called again for another pass, while the log is open."""
+        return chain.from_iterable(self._batches(progress))
+
+    def _batches(self, progress: Progress) -> Iterator[list[Event]]:
+        done, total = 0, sum(checked.spool.count for checked in self._checked)
+
+        def count_samples(samples: int) -> None:
+            nonlocal done
+            done += samples
+            progress("analysing", min(1, done / total))
+
+        last = None
+        for events in merging.merged(self._checked, count_samples):
+            last = events[-1] if events else last
+            yield events
+        if last and last.time < self.end:
+            yield [Event(last.seq + 1, END_POINT, 1, self.end, baseline=True, received=self.end)]
+
+
+@contextmanager
+def open_logs(
+    files: Sequence[LogFile],
+    site: Site,
+    *,
+    zone: tzinfo | None = None,
+    date_order: DateOrder | None = None,
+    skip_unknown: bool = False,
+    matches: Mapping[str, Entries] | None = None,
+    limits: SizeLimits = LIMITS,
+    progress: Progress = _no_progress,
+) -> Iterator[Log]:
+    """Checks every file whole first, and raises LogRefused with all of their problems.
+
+    `zone` is that of times with no offset, if not the site's. `matches` add to its `[recorder_names]`.
+    """
+    calendar = Calendar(
+        zone or site.zone, date_order or site.recorder.date_order, zone_is_given=zone is not None
+    )
+    with tempfile.TemporaryFile() as scratch:
+        reading = _LogReading(site, Names(site, matches or {}), calendar, skip_unknown, scratch)
+        for index, file in enumerate(files):
+            for fraction in reading.read(file, limits):
+                progress("reading", (index + fraction) / len(files))
+        yield reading.finish()
+
+
+def open_log(path: Path, site: Site) -> AbstractContextManager[Log]:
+    return open_logs([LogFile(path)], site)
+
+
+def read_log(path: Path, site: Site) -> list[Event]:
+    with open_log(path, site) as log:
+        return list(log.events())
+
+
+class _LogReading:
+    def __init__(
+        self, site: Site, names: Names, calendar: Calendar, skip_unknown: bool, scratch: IO[bytes]
+    ) -> None:
+        self._settings, self._names, self._headers = site.recorder, names, Headers(names, site.recorder)
+        self._calendar, self._skip_unknown, self._scratch = calendar, skip_unknown, scratch
+        self._files: list[FileDescription] = []
+        self._checked: list[CheckedFile] = []
+        self._problems: list[Text] = []
+        self._warnings: list[Text] = []
+
+    def read(self, file: LogFile, limits: SizeLimits) -> Iterator[float]:
+        """Yields the fraction that is done."""
+        before = len(self._files)
+        try:
+            with open_file(file.path, limits, file.name) as given:
+                whole = FileDescription(
+                    name=given.name, sha256=given.sha256(), size=given.size, offset_s=file.offset / SECOND
+                )
+                passed_over: list[Text] = []
+                for content in given.contents():
+                    try:
+                        yield from self._read_content(content, replace(whole, name=content.name), file.offset)
+                    except NoTableError as error:
+                        passed_over += error.texts
+                        self._warnings.append(
+                            Text(
+                                f"{content.name}: this is no log, and is not read",
+                                f"{content.name}: toto není záznam a nečte se",
+                            )
+                        )
+                if len(self._files) == before:
+                    raise InputError(
+                        *passed_over
+                        or [Text(f"{given.name}: the ZIP is empty", f"{given.name}: ZIP je prázdný")]
+                    )
+        except InputError as error:
+            self._problems += error.texts
+
+    def finish(self) -> Log:
+        if (
+            not self._problems
+            and not self._checked
+            and any(file.rows or file.unknown_names for file in self._files)
+        ):
+            names = _listed([file.name for file in self._files])
+            self._problems += self._warnings
+            self._problems.append(
+                Text(
+                    f"{names.en}: no row is about a point of this site; "
+                    'say what its names stand for in [recorder_names], as in "DI 01" = "P3376.warning"',
+                    f"{names.cs}: žádný řádek se netýká bodu z konfigurace; význam názvů uveďte v "
+                    '[recorder_names], například "DI 01" = "P3376.warning"',
+                )
+            )
+        if self._problems:
+            raise LogRefused(*self._problems, files=self._files)
+        for checked, other, points in merging.overlaps(self._checked):
+            name, first, names = checked.description.name, other.description.name, _listed(sorted(points))
+            self._warnings.append(
+                Text(
+                    f"{name}: {first} holds {names.en} too, and counts for the time that both cover",
+                    f"{name}: {names.cs} obsahuje také {first}, který má ve společné době přednost",
+                )
+            )
+        for checked, lapsing in merging.lapses(self._checked):
+            name, names = checked.description.name, _listed(lapsing)
+            self._warnings.append(
+                Text(
+                    f"{name}: no file carries on from its end, so {names.en} count as unknown soon after it",
+                    f"{name}: na jeho konec nenavazuje žádný soubor, takže krátce po něm není znám stav "
+                    f"{names.cs}",
+                )
+            )
+        return Log(tuple(self._files), tuple(suggest_offsets(self._checked)), self._warnings, self._checked)
+
+    def _read_content(self, content: Content, file: FileDescription, offset: int) -> Iterator[float]:
+        remarks = Remarks()
+        unknown = UnknownNames(self._names, self._skip_unknown, remarks)
+        context = Context(self._names, unknown, self._settings, remarks)
+        scan = FileScan(self._headers, self._calendar, context, Spool(self._scratch, offset))
+        with open_tables(content, self._headers.kind, remarks) as tables:
+            try:
+                for first in tables:
+                    scan.check_title(first)
+                    for table in first.with_sequels():
+                        for _ in scan.read(table):
+                            yield content.file.tell() / content.size
+                remarks.raise_errors()
+            except InputError as error:
+                self._problems += error.texts
+                self._files.append(scan.describe(file))
+                return
+        checked = scan.finish(file)
+        self._files.append(checked.description)
+        self._checked += [checked] if checked.spool.points else []
+        self._warnings += remarks.warnings
+
+
+def _listed(names: list[str]) -> Text:
+    named, more = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
+    return Text(f"{named} and {more} more", f"{named} a další ({more})") if more > 0 else Text(named, named)
