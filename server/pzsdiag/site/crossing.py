@@ -120,6 +120,8 @@ class Crossing(Frozen):
     barriers: Barriers | None = None
     lamps: tuple[Id, ...] = ()
     """The light heads (výstražníky) that report whether their lamps burn."""
+    other_inputs: tuple[Label, ...] = ()
+    """Recorded contacts that no rule reads, such as internal relays. Each is the point `<id>.<name>`."""
     shunting_sections: tuple[Id, ...] = ()
     """Occupying one of these with no route locked must start the warning."""
     limits: dict[str, Number] = {}

@@ -33,10 +33,14 @@ def is_contact(role: str) -> bool:
     return role not in MEASUREMENTS
 
 
+def has_role(point: str) -> bool:
+    role = split_point(point)[1]
+    return role in POINT_ROLES or role.startswith(("barrier.", "lamp."))
+
+
 def is_known_contact(point: str) -> bool:
     """Whether the rules read this point as true or false. A point that only has a label may hold anything."""
-    role = split_point(point)[1]
-    return is_contact(role) and (role in POINT_ROLES or role.startswith(("barrier.", "lamp.")))
+    return has_role(point) and is_contact(split_point(point)[1])
 
 
 @lru_cache(maxsize=4096)

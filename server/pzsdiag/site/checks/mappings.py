@@ -9,7 +9,7 @@ from pzsdiag.site.base import check_id, check_label
 from pzsdiag.site.contacts import compile_pattern, named_owner
 from pzsdiag.site.loading.draft import SiteDraft
 from pzsdiag.site.model import Site
-from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, is_contact, slip_for
+from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, has_role, is_contact, slip_for
 from pzsdiag.site.problems import Key, Problem, quoted
 from pzsdiag.site.recorder import entries_of
 from pzsdiag_drivers.settings import PointSettings, bus_conflicts
@@ -27,8 +27,10 @@ class _Roles:
 
     def knows(self, owner: str, role: str) -> bool:
         kind = self.kinds.get(owner)
+        crossing = self._crossings.get(owner)
+        if crossing and role in crossing.other_inputs:
+            return True
         if kind == "crossing" and "." in role:
-            crossing = self._crossings.get(owner)
             return not crossing or bool(LAMP_ROLE.fullmatch(role)) or role in barrier_roles(crossing)
         return kind is not None and role in ROLES[kind]
 
@@ -41,6 +43,7 @@ class _Roles:
         roles = list(ROLES[self.kinds[owner]])
         if crossing := self._crossings.get(owner):
             roles += [*barrier_roles(crossing), *(f"lamp.{lamp}.ok" for lamp in crossing.lamps)]
+            roles += crossing.other_inputs
         return roles
 
     def is_slip(self, owner: str, role: str) -> bool:
@@ -75,11 +78,12 @@ def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
             elif (case := (kind, role, id(settings))) not in sound:
                 if problem := _point_problem(roles, key, point, settings):
                     yield problem
-                elif kind and "." not in role:
+                elif kind and role in ROLES[kind]:
                     sound.add(case)
             mapped_by[point] = source.get("id")
     if mapped_by:
         yield from _unwatched(site, mapped_by)
+    yield from _other_inputs(site)
     yield from _recorder_names(site, roles, mapped_by)
     yield from _contacts(site, roles, mapped_by)
     yield from (Problem(("source", source), cause) for source, cause in bus_conflicts(site.source))
@@ -92,6 +96,17 @@ def _unwatched(site: Site, mapped: Collection[str]) -> Iterator[Problem]:
         if sections and (absent := [point for point in needed if point not in mapped]):
             cause = f"no source maps {', '.join(absent)}, so the warning of its trains is not checked in full"
             yield Problem(("crossing", crossing.id), cause, warning=True)
+
+
+def _other_inputs(site: Site) -> Iterator[Problem]:
+    """Under the name of a role, an input would be read by the rules after all."""
+    for crossing in site.crossing:
+        for name in crossing.other_inputs:
+            if has_role(f"{crossing.id}.{name.lower()}"):
+                cause = (
+                    f"{quoted(name)} is the name of a role; leave it out here, or call the input otherwise"
+                )
+                yield Problem(("crossing", crossing.id, "other_inputs"), cause)
 
 
 def _point_problem(roles: _Roles, source: Key, point: str, settings: PointSettings) -> Problem | None:
