@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from pzsdiag.core.text import Text
+from pzsdiag.site.services import Role as Role
 
-Role = Literal["viewer", "dispatcher", "maintainer", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
 """Each may do all that the ones before it may."""
 ROLE_NAMES: dict[str, Text] = {

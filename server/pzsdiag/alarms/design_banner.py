@@ -39,6 +39,5 @@ class DesignBanner:
 
 def _fingerprint(crossing: Crossing) -> str:
     # Without the defaults, so that a key added by a later release does not bring every banner back.
-    return hashlib.blake2s(
-        crossing.model_dump_json(exclude_defaults=True).encode(), digest_size=8
-    ).hexdigest()
+    design = crossing.model_dump_json(exclude={"location"}, exclude_defaults=True)
+    return hashlib.blake2s(design.encode(), digest_size=8).hexdigest()

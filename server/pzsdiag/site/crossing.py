@@ -19,6 +19,7 @@ from pzsdiag.site.base import (
     Seconds,
     Span,
 )
+from pzsdiag.site.duty import Location
 from pzsdiag.site.inputs import DesignInputs
 from pzsdiag.site.profile import read_steps
 
@@ -113,6 +114,8 @@ class Crossing(Frozen):
     """The nominal kilometre, which may lie outside the edges."""
     edges: Span
     """The kilometres of the road's two edges."""
+    location: Location | None = None
+    """The latitude and the longitude in degrees, for the map and for the link to navigate by."""
     design: DesignInputs = DesignInputs(tr=1)
     """With none, trains are judged by `printed.tL` alone, with tr = 1."""
     printed: dict[str, Number] = {}

@@ -13,6 +13,7 @@ from pzsdiag.core.events import split_point
 from pzsdiag.site.base import Frozen
 from pzsdiag.site.contacts import Contact, ContactIndex, ContactSettings
 from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.duty import OnCall
 from pzsdiag.site.notify import Recipient
 from pzsdiag.site.recorder import RecorderNames, RecorderSettings
 from pzsdiag.site.services import InfluxSettings, ServerSettings
@@ -41,6 +42,7 @@ class Site(Frozen):
     route: tuple[Route, ...] = ()
     source: tuple[SourceSettings, ...] = ()
     notify: tuple[Recipient, ...] = ()
+    on_call: tuple[OnCall, ...] = ()
     server: ServerSettings = ServerSettings()
     influxdb: InfluxSettings | None = None
     recorder: RecorderSettings = RecorderSettings()
@@ -51,6 +53,14 @@ class Site(Frozen):
     def contact(self, point: str) -> Contact:
         """For each key, the most specific pattern that gives it decides."""
         return self._contact_index.find(point)
+
+    def navigation_link(self, crossing_id: str) -> str | None:
+        """None for a crossing that has no location, or that has left the site."""
+        crossing = self.crossings.get(crossing_id)
+        if crossing is None or crossing.location is None:
+            return None
+        latitude, longitude = (f"{degrees:.6f}".rstrip("0").rstrip(".") for degrees in crossing.location)
+        return self.server.navigation_url.replace("{latitude}", latitude).replace("{longitude}", longitude)
 
     @cached_property
     def _contact_index(self) -> ContactIndex:
@@ -63,7 +73,7 @@ class Site(Frozen):
     @cached_property
     def railway_json(self) -> str:
         """All that verdicts depend on: no wiring, recipients or secrets."""
-        not_railway = {"source", "notify", "server", "influxdb", "recorder", "recorder_names"}
+        not_railway = {"source", "notify", "on_call", "server", "influxdb", "recorder", "recorder_names"}
         return self.model_dump_json(exclude=not_railway, exclude_defaults=True)
 
     @cached_property

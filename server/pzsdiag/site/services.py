@@ -1,11 +1,13 @@
 """Settings of the server itself and of its archive."""
 
-from typing import Annotated, Self
+import re
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, IPvAnyNetwork, model_validator
 
 from pzsdiag.site.base import Frozen, Id
+from pzsdiag.site.duty import NavigationUrl, Shifts
 
 
 def _web_address(url: str) -> str:
@@ -21,7 +23,29 @@ def _web_address(url: str) -> str:
     return url
 
 
+def _header_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
+        raise ValueError(f'{name[:40]!r} is not the name of a header, such as "X-Forwarded-User"')
+    return name
+
+
 WebAddress = Annotated[str, AfterValidator(_web_address)]
+HeaderName = Annotated[str, AfterValidator(_header_name)]
+Role = Literal["viewer", "dispatcher", "maintainer", "admin"]
+
+
+class SignOnSettings(Frozen):
+    """A proxy logs people in, and names them in headers."""
+
+    user_header: HeaderName
+    groups_header: HeaderName
+    groups_separator: str = Field(",", min_length=1, max_length=1)
+    name_header: HeaderName | None = None
+    """The header with the person's full name, such as Jiří Novák."""
+    secret_env: str = Field(min_length=1)
+    """The environment variable with the secret that the proxy sends in X-Pzsdiag-Secret."""
+    roles: dict[str, Role] = Field(min_length=1)
+    """The role of each group. A member of several groups gets the highest."""
 
 
 class ServerSettings(Frozen):
@@ -34,7 +58,14 @@ class ServerSettings(Frozen):
     peer_url: WebAddress | None = None
     """The other server of an active pair, as this server and browsers reach it."""
     trusted_proxies: tuple[IPvAnyNetwork, ...] = ()
-    """Addresses or networks of proxies, beside loopback, whose X-Forwarded-For counts."""
+    """Addresses or networks of proxies, beside loopback, whose X-Forwarded-For and sign-on count."""
+    sign_on: SignOnSettings | None = None
+    shifts: Shifts = ("06:00", "18:00")
+    """The times of day at which a shift begins."""
+    navigation_url: NavigationUrl = (
+        "https://www.google.com/maps/dir/?api=1&destination={latitude},{longitude}"
+    )
+    """The link that leads to a crossing that has a `location`."""
 
 
 class InfluxSettings(Frozen):

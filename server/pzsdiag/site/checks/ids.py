@@ -43,6 +43,9 @@ def id_problems(draft: SiteDraft) -> Iterator[Problem]:
         yield from _duplicates(draft, approaches)
         for approach_key, approach in approaches:
             yield from _dangling(approach_key, approach, _REFERENCES["approach"], known)
+    lines = {str(crossing.get("line", "")) for _, crossing in draft.items("crossing")}
+    for key, contact in draft.items("on_call"):
+        yield from _dangling(key, contact, {"lines": "line"}, {"line": lines})
 
 
 def _duplicates(draft: SiteDraft, items: Iterable[tuple[Key, Table]]) -> Iterator[Problem]:
