@@ -41,6 +41,20 @@ def test_the_life_of_an_account(run, data):
     assert run("user", "list").out == ""
 
 
+@pytest.mark.parametrize("ending", ["", "\r\n", "\nthe second line\n"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250"]
+)
+def test_a_password_file_is_decoded_like_a_site_file(cli, data, tmp_path, monkeypatch, encoding, ending):
+    file = tmp_path / "password.txt"
+    file.write_bytes(f"přejezd Třebívlice{ending}".encode(encoding))
+    with file.open(errors="surrogateescape") as redirected:
+        monkeypatch.setattr("sys.stdin", redirected)
+        assert cli("user", "add", "eva", "--role", "admin", "--data", data, "--password-stdin").status == 0
+    with open_directory(data) as directory:
+        assert is_password("přejezd Třebívlice", directory.password_hash("eva"))
+
+
 def test_a_token_is_shown_once_and_stored_hashed(run, data):
     token = run("token", "add", "prometheus").out.strip()
     assert token.encode() not in stored_bytes(data)

@@ -1,5 +1,6 @@
 """`pzsdiag user`: the accounts of people."""
 
+import io
 import sys
 import time
 from typing import Annotated
@@ -13,6 +14,7 @@ from pzsdiag.cli.folders import directory_to_add_to
 from pzsdiag.cli.options import DataOption
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import to_datetime
+from pzsdiag.tables.decoding import decode_text
 
 command = typer.Typer(no_args_is_help=True, help="Manage accounts. A running server follows at once.")
 
@@ -71,10 +73,18 @@ def set_role(name: Name, role: RoleOption, data: DataOption) -> None:
 
 def _read_password(from_stdin: bool) -> str:
     if from_stdin:
-        try:
-            return sys.stdin.readline().rstrip("\r\n")
-        except UnicodeDecodeError:
-            raise InputError("standard input: the password is not UTF-8 text") from None
+        return _first_line_of_stdin()
     if not sys.stdin.isatty():
         raise InputError("there is no terminal to ask for the password; use --password-stdin")
     return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
+
+
+def _first_line_of_stdin() -> str:
+    """Decoded as a site file is, since Notepad and PowerShell write byte-order marks and UTF-16."""
+    if not isinstance(sys.stdin, io.TextIOWrapper):
+        return sys.stdin.readline().rstrip("\r\n")
+    data = sys.stdin.buffer.readline()
+    # In UTF-16 that line ended in the middle of a character.
+    if b"\0" in data or data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        data += sys.stdin.buffer.read()
+    return decode_text(data, "standard input").lstrip("\ufeff").partition("\n")[0]
