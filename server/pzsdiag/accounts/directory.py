@@ -7,7 +7,7 @@ from pathlib import Path
 from pzsdiag.accounts.credentials import hash_key, new_key
 from pzsdiag.accounts.roles import LOCAL, Identity, Role
 from pzsdiag.accounts.sessions import Sessions
-from pzsdiag.core.database import open_database, transaction
+from pzsdiag.core.database import COUNT_CHANGE, meta_table, open_database, transaction
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER
 from pzsdiag.core.refusals import ConflictError, NotFoundError, RefusalError
@@ -15,7 +15,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import Instant
 
 ACCOUNTS_FILE = "accounts.sqlite"
-_MIGRATIONS = (
+MIGRATIONS = (
     """
     CREATE TABLE user (
         number INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE COLLATE NOCASE,
@@ -23,6 +23,14 @@ _MIGRATIONS = (
     );
     CREATE TABLE token (name TEXT PRIMARY KEY COLLATE NOCASE, created INT NOT NULL, key_hash TEXT NOT NULL);
     CREATE TABLE session (key_hash TEXT PRIMARY KEY, password_hash TEXT NOT NULL, renewed INT NOT NULL)
+    """,
+    f"""
+    {meta_table("accounts")};
+    CREATE TRIGGER user_added AFTER INSERT ON user BEGIN {COUNT_CHANGE}; END;
+    CREATE TRIGGER user_changed AFTER UPDATE ON user BEGIN {COUNT_CHANGE}; END;
+    CREATE TRIGGER user_removed AFTER DELETE ON user BEGIN {COUNT_CHANGE}; END;
+    CREATE TRIGGER token_added AFTER INSERT ON token BEGIN {COUNT_CHANGE}; END;
+    CREATE TRIGGER token_removed AFTER DELETE ON token BEGIN {COUNT_CHANGE}; END
     """,
 )
 _NAME = re.compile(r"\w[\w.@-]{0,63}")
@@ -59,7 +67,7 @@ class Directory:
                 path.touch(mode=0o600)
         except OSError as error:
             raise InputError(f"{path}: cannot be created: {error.strerror}") from None
-        self._connection = open_database(path, _MIGRATIONS)
+        self._connection = open_database(path, MIGRATIONS)
         self.sessions = Sessions(self._connection)
 
     def close(self) -> None:
@@ -70,6 +78,11 @@ class Directory:
 
     def ever_had_users(self) -> bool:
         return self._row("SELECT 1 FROM sqlite_sequence") is not None
+
+    def note_lost_users(self) -> None:
+        """The loss of the accounts must open no more than the removal of the last one does."""
+        if not self.ever_had_users():
+            self._connection.execute("INSERT INTO sqlite_sequence VALUES ('user', 0)")
 
     def users(self) -> list[User]:
         return [

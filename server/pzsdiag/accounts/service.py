@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
 from pzsdiag.accounts.credentials import hash_password, is_password
-from pzsdiag.accounts.directory import Directory, User
+from pzsdiag.accounts.directory import ACCOUNTS_FILE, Directory, User
 from pzsdiag.accounts.roles import Identity, Role
 from pzsdiag.accounts.throttle import LoginThrottle
 from pzsdiag.core.clock import Clock
@@ -42,7 +42,7 @@ class Accounts:
 
     @classmethod
     async def open(cls, data_dir: Path, clock: Clock) -> Self:
-        worker = Worker("accounts")
+        worker = Worker("accounts", data_dir / ACCOUNTS_FILE)
         try:
             return cls(await worker.run(Directory, data_dir), worker, clock)
         except InputError:

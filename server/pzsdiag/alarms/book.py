@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable, Collection, Iterable, Sequence
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -110,6 +111,12 @@ class AlarmBook:
         if findings:
             async with self._state.change():
                 await self._observe(findings, recorded)
+
+    async def mark_recorded(self, findings: Iterable[Finding]) -> None:
+        """The journal, which could not be written when these were found, now holds them and their events."""
+        async with self._state.change():
+            for alarm in (await self._state.find(set(map(lifecycle.alarm_id, findings)))).values():
+                self._state.alarms.put(replace(alarm, recorded=True))
 
     async def reconcile(self, standing: Sequence[Finding]) -> None:
         """Leaves an active alarm for each of these lasting findings that is a violation, and for no other."""

@@ -4,10 +4,11 @@ import asyncio
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar
 
+from pzsdiag.core.damage import damage_in, is_damage, naming_damage, primary_code
 from pzsdiag.core.errors import InputError, UnavailableError
 
 T = TypeVar("T")
@@ -17,6 +18,17 @@ _OLDEST_SQLITE = (3, 35)
 # A write-ahead log that a long read has made grow is cut back to this.
 _LOG_BYTES = 16 * 2**20
 _PASSING_ERRORS = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY)
+
+
+def meta_table(store: str) -> str:
+    """The step of a format that lets a store answer the roll call. It is released, so it never changes."""
+    return f"""
+    CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
+    INSERT INTO meta VALUES ('{store}_id', lower(hex(randomblob(4)))), ('changes', 0)"""
+
+
+COUNT_CHANGE = "UPDATE meta SET value = value + 1 WHERE key = 'changes'"
+"""By this count an older copy of a store is told from the present one."""
 
 
 def open_database(path: Path, migrations: Sequence[str], *, read_only: bool = False) -> sqlite3.Connection:
@@ -36,7 +48,9 @@ def open_database(path: Path, migrations: Sequence[str], *, read_only: bool = Fa
     except (sqlite3.Error, InputError) as error:
         if connection:
             connection.close()
-        kind = UnavailableError if _primary_code(error) in _PASSING_ERRORS else InputError
+        if is_damage(error):
+            raise damage_in(path, f"cannot be opened: {error}") from None
+        kind = UnavailableError if is_passing(error) else InputError
         raise kind(f"{path}: cannot be opened: {error}") from None
     return connection
 
@@ -48,7 +62,7 @@ def connect_to_read(path: Path) -> sqlite3.Connection:
         format_of(connection)
     except sqlite3.Error as error:
         connection.close()
-        if _primary_code(error) not in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
+        if primary_code(error) not in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
             raise
         # No server is writing here, or the side files would exist. A crashed one may have left its log.
         has_log = path.with_name(f"{path.name}-wal").exists()
@@ -66,8 +80,9 @@ def _connect(path: Path, options: str = "") -> sqlite3.Connection:
     return sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False, timeout=10)
 
 
-def _primary_code(error: Exception) -> int:
-    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+def is_passing(error: Exception) -> bool:
+    """The disk is full, failing or busy, and the file may be used again later."""
+    return primary_code(error) in _PASSING_ERRORS
 
 
 def _prepare(connection: sqlite3.Connection, path: Path, migrations: Sequence[str], read_only: bool) -> None:
@@ -101,11 +116,14 @@ def transaction(connection: sqlite3.Connection, mode: str = "IMMEDIATE") -> Iter
 class Worker:
     """One thread that runs blocking calls in the order given."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, file: Path | None = None) -> None:
+        """`file` is the one that its calls use, and is named if they meet damage."""
         self._executor = ThreadPoolExecutor(1, thread_name_prefix=name)
+        self._file = file
 
     async def run(self, call: Callable[..., T], *arguments: object) -> T:
-        return await asyncio.get_running_loop().run_in_executor(self._executor, call, *arguments)
+        with naming_damage(self._file) if self._file else nullcontext():
+            return await asyncio.get_running_loop().run_in_executor(self._executor, call, *arguments)
 
     def close(self) -> None:
         self._executor.shutdown()

@@ -7,6 +7,7 @@ import msgspec
 
 from pzsdiag.analysis.results import Finding, Passage
 from pzsdiag.core.codec import from_json
+from pzsdiag.core.damage import UnreadableRecordError
 
 Kind = Literal["passage", "finding"]
 Result = Passage | Finding
@@ -58,6 +59,9 @@ def packed_body(result: Result) -> bytes:
 
 def result_of(kind: str, body: str | bytes) -> Result:
     """Text is plain JSON, as all bodies of format 1 are."""
-    if isinstance(body, bytes):
-        body = zlib.decompressobj(_WINDOW, _DICTIONARY).decompress(body)
-    return from_json(Passage, body) if kind == "passage" else from_json(Finding, body)
+    try:
+        if isinstance(body, bytes):
+            body = zlib.decompressobj(_WINDOW, _DICTIONARY).decompress(body)
+        return from_json(Passage, body) if kind == "passage" else from_json(Finding, body)
+    except (zlib.error, ValueError):
+        raise UnreadableRecordError("a passage or a finding cannot be read") from None

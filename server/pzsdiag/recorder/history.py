@@ -17,7 +17,7 @@ from pzsdiag.recorder.influx.archive import Archive
 from pzsdiag.recorder.influx.client import ArchiveError
 from pzsdiag.recorder.query import Query
 from pzsdiag.recorder.reader import JournalReader
-from pzsdiag.recorder.schema import HORIZON
+from pzsdiag.recorder.schema import HORIZON, JOURNAL_FILE
 from pzsdiag.site.model import Site
 
 T = TypeVar("T")
@@ -30,7 +30,9 @@ _READERS = 3
 class History:
     def __init__(self, data_dir: Path, archive: Archive | None = None) -> None:
         self._archive = archive
-        self._readers = [(Worker("history"), JournalReader(data_dir)) for _ in range(_READERS)]
+        self._readers = [
+            (Worker("history", data_dir / JOURNAL_FILE), JournalReader(data_dir)) for _ in range(_READERS)
+        ]
         self._idle: asyncio.LifoQueue[tuple[Worker, JournalReader]] = asyncio.LifoQueue()
         for pair in self._readers:
             self._idle.put_nowait(pair)

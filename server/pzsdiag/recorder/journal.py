@@ -34,7 +34,8 @@ _AMONG = "id IN (SELECT value FROM json_each(?))"
 
 class Journal:
     def __init__(self, data_dir: Path) -> None:
-        self.connection = open_database(data_dir / JOURNAL_FILE, MIGRATIONS)
+        self.file = data_dir / JOURNAL_FILE
+        self.connection = open_database(self.file, MIGRATIONS)
         self._point_ids: dict[str, int] = {}
         """Filled as points are met, so that it shares their names with the site and holds no copies."""
         self.last_event = read_link(self.connection, "event", "head").seq

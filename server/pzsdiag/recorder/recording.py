@@ -28,7 +28,7 @@ class Recording:
     def __init__(self, journal: Journal, clock: Clock, backlog_limit: int = BACKLOG_LIMIT) -> None:
         self.journal = journal
         self._clock = clock
-        self._worker = Worker("journal")
+        self._worker = Worker("journal", journal.file)
         self._backlog_limit = backlog_limit
         self._events: list[Event] = []
         self._results: list[Result] = []

@@ -7,14 +7,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
+from typing import TypeVar
 
 from pzsdiag.alarms.book import AlarmBook
 from pzsdiag.alarms.model import Trouble
 from pzsdiag.core.clock import Clock
+from pzsdiag.core.damage import damage_in, is_damage
 from pzsdiag.core.database import Worker
 from pzsdiag.core.times import DAY
 from pzsdiag.recorder.reader import JournalReader
-from pzsdiag.recorder.schema import HORIZON
+from pzsdiag.recorder.schema import HORIZON, JOURNAL_FILE
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
 from pzsdiag.trends.figures import SeriesKey, day_of, start_of_day
@@ -24,6 +26,8 @@ from pzsdiag.trends.month.summary import PeriodSums, Summary, period_before, sum
 from pzsdiag.trends.month.totals import period_totals
 from pzsdiag.trends.series import TESTED_DAYS, Drift, Series, find_drifts, series_of
 from pzsdiag.trends.store import TrendStore
+
+T = TypeVar("T")
 
 _ROUND_S = 20
 _SUMMARY_WAITS_S = 1
@@ -84,14 +88,14 @@ class Trends:
     async def series(self, site: Site, crossing: Crossing, days: int) -> list[Series]:
         """The last `days` days, the unfinished one included."""
         first_day = day_of(self._clock.now(), site.zone) - days
-        return await self._worker.run(self._read_series, crossing, first_day)
+        return await self._in_worker(self._read_series, crossing, first_day)
 
     async def visits(self, site: Site) -> list[Visit]:
         now = self._clock.now()
-        tallies = await self._worker.run(self._store.tallies, now - RECENT_DAYS * DAY)
+        tallies = await self._in_worker(self._store.tallies, now - RECENT_DAYS * DAY)
         today = date.fromordinal(day_of(now, site.zone))
         facts = (site.crossings, self._alarms.current(), self._drifts, tallies, today)
-        return await self._worker.run(rank_visits, *facts)
+        return await self._in_worker(rank_visits, *facts)
 
     async def summary(self, site: Site, crossings: Sequence[Crossing], start: int, end: int) -> Summary:
         """With what has been counted after a short wait: a long journal takes minutes to read."""
@@ -102,24 +106,50 @@ class Trends:
         until, names, sums = self._counted_until, {crossing.id for crossing in crossings}, []
         for period in ((start, end), period_before(start, end, site.zone)):
             totals, responses = await asyncio.gather(
-                self._worker.run(
+                self._in_worker(
                     period_totals, self._store.connection, self._journal, names, site.zone, period, until
                 ),
                 self._alarms.response_times(*period),
             )
-            sums.append(await self._worker.run(PeriodSums, crossings, period, until, totals, responses))
-        return await self._worker.run(summarise_period, crossings, *sums, until, site.zone)
+            sums.append(await self._in_worker(PeriodSums, crossings, period, until, totals, responses))
+        return await self._in_worker(summarise_period, crossings, *sums, until, site.zone)
 
     @property
     def counted_until(self) -> int:
         return self._counted_until
+
+    async def start_afresh(self, set_aside: Callable[[], object]) -> None:
+        """Closes the damaged file for `set_aside` to move, and reads the journal into a new one."""
+
+        def renew() -> None:
+            self._store.close()
+            try:
+                set_aside()
+            finally:
+                self._store.open()
+
+        async with self._following:
+            await self._worker.run(renew)
+            self._follower, self._reviewed = None, None
+            self._counted_until = self._open_day = 0
+
+    async def _in_worker(self, call: Callable[..., T], *arguments: object) -> T:
+        """The calls read two files, and SQLite does not say in which of them it has met damage."""
+        try:
+            return await self._worker.run(call, *arguments)
+        except sqlite3.Error as error:
+            if not is_damage(error):
+                raise
+            is_ours = await self._worker.run(self._store.is_damaged)
+            file = self._store.file if is_ours else self._journal.data_dir / JOURNAL_FILE
+            raise damage_in(file, error) from None
 
     async def _follow(self, site: Site) -> None:
         async with self._following:
             await self._in_turns(self._catch_up(site))
 
     async def _in_turns(self, steps: Iterator[None]) -> None:
-        while (worked := await self._worker.run(_take_turn, steps)) is not None:
+        while (worked := await self._in_worker(_take_turn, steps)) is not None:
             await asyncio.sleep(worked * _REST_FOR_WORK)
 
     async def _report(self, drifts: Mapping[str, Mapping[SeriesKey, Drift]]) -> None:

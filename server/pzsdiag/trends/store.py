@@ -5,12 +5,15 @@ row and has to win it back from a busy event loop.
 """
 
 import json
+import sqlite3
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 from pzsdiag.core.codec import from_json, to_json
+from pzsdiag.core.damage import UnreadableRecordError, check_pages, is_damage
 from pzsdiag.core.database import open_database, transaction
 from pzsdiag.trends.figures import DayFigure, Sample, SeriesKey, Violation, figure_of
 from pzsdiag.trends.month.counting import Lookout, SightChanges
@@ -100,16 +103,33 @@ class Tally:
 
 class TrendStore:
     def __init__(self, data_dir: Path) -> None:
-        self.connection = open_database(data_dir / TRENDS_FILE, MIGRATIONS)
+        self.file = data_dir / TRENDS_FILE
+        self.open()
+
+    def open(self) -> None:
+        self.connection = open_database(self.file, MIGRATIONS)
         # What a power cut loses here is read from the journal again.
         self.connection.execute("PRAGMA synchronous = NORMAL")
 
     def close(self) -> None:
         self.connection.close()
 
+    def is_damaged(self) -> bool:
+        """Reads the whole file."""
+        try:
+            check_pages(self.connection, with_indexes=True)
+            deque(self.connection.iterdump(), maxlen=0)
+            self.progress()
+        except sqlite3.Error as error:
+            return is_damage(error)
+        return False
+
     def progress(self) -> Bookmark:
         row = self.connection.execute("SELECT body FROM progress").fetchone()
-        return from_json(Bookmark, row[0]) if row else Bookmark()
+        try:
+            return from_json(Bookmark, row[0]) if row else Bookmark()
+        except ValueError:
+            raise UnreadableRecordError("its bookmark in the journal cannot be read") from None
 
     def add(self, harvest: Harvest, progress: Bookmark) -> None:
         with transaction(self.connection):

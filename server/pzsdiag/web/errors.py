@@ -2,12 +2,16 @@
 
 import logging
 import math
+import sqlite3
 from html import escape
 
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
+from pzsdiag.core.causes import cause_of
 from pzsdiag.core.codec import to_data
+from pzsdiag.core.damage import DamagedStoreError
+from pzsdiag.core.database import is_passing
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.refusals import ConflictError, NotFoundError, RefusalError, TryLaterError
 from pzsdiag.core.text import Text, joined_texts
@@ -20,6 +24,10 @@ _BAD_INPUT = Text("{cause}", "požadavek nelze splnit; {cause}")
 _ARCHIVED = Text(
     "the older records are in the archive, and {cause}",
     "starší záznamy jsou v archivu a ten je teď nemůže vydat",
+)
+_NO_DISK = Text(
+    "the server cannot use its disk ({cause}), so nothing was changed",
+    "server nemůže použít svůj disk ({cause}), takže se nic nezměnilo",
 )
 _CUT_OFF = Text("the connection was lost", "spojení se přerušilo")
 _FAILED = Text("the server failed; its log has the details", "chyba serveru; podrobnosti jsou v jeho logu")
@@ -54,6 +62,10 @@ def _as_refusal(request: web.Request, error: Exception) -> ApiError:
             return ApiError({NotFoundError: 404, ConflictError: 409}.get(type(error), 400), error.text)
         case TryLaterError():
             return ApiError(429, error.text, {hdrs.RETRY_AFTER: str(math.ceil(error.wait_s))})
+        case DamagedStoreError():
+            return ApiError(503, error.text)
+        case sqlite3.Error() if is_passing(error):
+            return ApiError(503, _NO_DISK.format(cause=cause_of(error)))
         case InputError():
             return ApiError(400, _BAD_INPUT.format(cause=joined_texts(error.texts, "; ")))
         case ArchiveError():

@@ -21,7 +21,8 @@ from pzsdiag.alarms.storage import audit_chain
 from pzsdiag.alarms.storage.changes import Changes
 from pzsdiag.alarms.storage.schema import ALARMS_FILE, MIGRATIONS
 from pzsdiag.core.codec import from_json, to_json
-from pzsdiag.core.database import open_database, transaction
+from pzsdiag.core.damage import UnreadableRecordError, naming_damage
+from pzsdiag.core.database import COUNT_CHANGE, open_database, transaction
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import DAY
 
@@ -67,7 +68,11 @@ class AlarmDatabase:
         self._connection = open_database(data_dir / ALARMS_FILE, MIGRATIONS, read_only=read_only)
         try:
             if not read_only:
-                audit_chain.start_chain(self._connection)
+                with naming_damage(data_dir / ALARMS_FILE):
+                    audit_chain.start_chain(self._connection)
+        except InputError:
+            self.close()
+            raise
         except sqlite3.Error as error:
             self.close()
             raise InputError(f"{data_dir / ALARMS_FILE}: the audit log cannot be chained: {error}") from None
@@ -159,6 +164,7 @@ class AlarmDatabase:
             for records in (alarms, audit, faults):
                 concerns = ((record.id, crossing) for record in records for crossing in record.crossings)
                 run("INSERT OR IGNORE INTO concern VALUES (?, ?)", concerns)
+            self._connection.execute(COUNT_CHANGE)
             self._write_by_key("shelf", changes.shelves)
             self._write_by_key("maintenance", changes.windows)
             self._write_by_key("notice", changes.notices)
@@ -194,4 +200,7 @@ class AlarmDatabase:
 
     def _select(self, kind: type[T], source: str, *values: object) -> list[T]:
         rows = self._connection.execute(f"SELECT body FROM {source}", values)
-        return [from_json(kind, body) for (body,) in rows]
+        try:
+            return [from_json(kind, body) for (body,) in rows]
+        except ValueError:
+            raise UnreadableRecordError(f"a record of the table {source.split()[0]} cannot be read") from None

@@ -1,5 +1,7 @@
 """The formats of `alarms.sqlite`."""
 
+from pzsdiag.core.database import meta_table
+
 ALARMS_FILE = "alarms.sqlite"
 MIGRATIONS = (
     """
@@ -33,5 +35,8 @@ MIGRATIONS = (
         day INTEGER PRIMARY KEY, time INT NOT NULL, before INT NOT NULL,
         alarms INT NOT NULL, entries INT NOT NULL
     )
+    """,
+    f"""
+    {meta_table("alarms")}
     """,
 )

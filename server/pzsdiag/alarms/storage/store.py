@@ -12,6 +12,7 @@ from pzsdiag.alarms.model import Alarm, FaultEntry, FaultRecord
 from pzsdiag.alarms.search import Record, Search
 from pzsdiag.alarms.storage.changes import Changes
 from pzsdiag.alarms.storage.database import AlarmDatabase, ResponseTimes, SavedState
+from pzsdiag.alarms.storage.schema import ALARMS_FILE
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.database import Worker
 from pzsdiag.core.errors import InputError
@@ -23,26 +24,28 @@ log = logging.getLogger(__name__)
 class AlarmStore:
     """Records are found among the held changes too; figures count only what is written."""
 
-    def __init__(self, writing: Worker, writer: AlarmDatabase, reader: AlarmDatabase, most_held: int) -> None:
+    def __init__(
+        self, file: Path, writing: Worker, writer: AlarmDatabase, reader: AlarmDatabase, most_held: int
+    ) -> None:
         self.held = Changes()
         self.failure: Text | None = None
         self.dropped = 0
         self._most_held = most_held
         self._writing, self._writer = writing, writer
         # A long search must not keep a new alarm waiting.
-        self._reading, self._reader = Worker("alarm-search"), reader
+        self._reading, self._reader = Worker("alarm-search", file), reader
 
     @classmethod
     async def open(cls, data_dir: Path, most_held: int) -> Self:
-        writing = Worker("alarm-store")
+        file = data_dir / ALARMS_FILE
+        writing = Worker("alarm-store", file)
         try:
             writer = await writing.run(AlarmDatabase, data_dir)
         except InputError:
             writing.close()
             raise
-        return cls(
-            writing, writer, await writing.run(lambda: AlarmDatabase(data_dir, read_only=True)), most_held
-        )
+        reader = await writing.run(lambda: AlarmDatabase(data_dir, read_only=True))
+        return cls(file, writing, writer, reader, most_held)
 
     async def close(self) -> None:
         for worker, database in ((self._reading, self._reader), (self._writing, self._writer)):
@@ -50,7 +53,12 @@ class AlarmStore:
             worker.close()
 
     async def load(self, since: int) -> SavedState:
-        return await self._writing.run(self._writer.load, since)
+        """Closes the store if it cannot be read."""
+        try:
+            return await self._writing.run(self._writer.load, since)
+        except sqlite3.Error:
+            await self.close()
+            raise
 
     async def write(self, changes: Changes) -> None:
         """Calls must not overlap. After a failure only `retry` goes to the disk, to keep changes in order."""
