@@ -25,6 +25,7 @@ class Board:
         self._wired = frozenset(wired)
         self._driven: dict[str, float] = {}
         self._stuck: set[str] = set()
+        self._watchers: dict[str, Callable[[bool], None]] = {}
 
     @property
     def now(self) -> float:
@@ -46,6 +47,12 @@ class Board:
         self._driven[point] = value
         if point not in self._stuck:
             self._show(point, value)
+        if point in self._watchers:
+            self._watchers[point](bool(value))
+
+    def watch(self, point: str, watcher: Callable[[bool], None]) -> None:
+        """Tell one watcher whenever the equipment drives this contact."""
+        self._watchers[point] = watcher
 
     def stick(self, point: str, value: float) -> None:
         """Hold a point at a value, whatever the equipment does."""

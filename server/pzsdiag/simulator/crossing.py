@@ -6,6 +6,7 @@ from random import Random
 
 from pzsdiag.design.limits import DesignLimits
 from pzsdiag.simulator.board import Board
+from pzsdiag.simulator.relays import Relays
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.points import COMMON_BARRIER
 
@@ -72,6 +73,9 @@ class CrossingLogic:
             name: Barrier(board, rng, f"{self.id}.barrier.{name}", limits.tu or 10, self._follow_barriers)
             for name in self._prering
         }
+        self.relays = Relays(board, rng, crossing, limits.tr)
+        if self.relays.chain:
+            self.relays.chain[-1].feeds.append(lambda _: self._decide())
 
     @property
     def closing(self) -> bool:
@@ -84,11 +88,11 @@ class CrossingLogic:
     def call(self, caller: object) -> None:
         self._calls.add(caller)
         self._set("positive", 0)
-        self._board.later(self.limits.tr * self._rng.uniform(0.25, 0.6), self._decide)
+        self._react(self.limits.tr * self._rng.uniform(0.25, 0.6))
 
     def release(self, caller: object) -> None:
         self._calls.discard(caller)
-        self._board.later(_RELAY_S, self._decide)
+        self._react(_RELAY_S)
 
     def set_dead(self, dead: bool) -> None:
         """Dead equipment shows no warning, whatever calls for one."""
@@ -122,14 +126,22 @@ class CrossingLogic:
     def _time_out_warning(self, cycle: int) -> None:
         if cycle == self._cycle:
             self._calls.clear()
-            self._decide()
+            self._react(0)
 
     def _timer(self, seconds: float) -> float:
         """Real timers are set to within a second of their limits, on either side."""
         return max(seconds + self._rng.uniform(-0.7, 0.3), 0)
 
+    def _react(self, seconds: float) -> None:
+        """Where the relays between the calls and the lights are not simulated, a delay stands for them."""
+        if self.relays.chain:
+            self.relays.chain[0].feed(bool(self._calls))
+        else:
+            self._board.later(seconds, self._decide)
+
     def _decide(self) -> None:
-        closing = bool(self._calls) and not self._dead
+        chain = self.relays.chain
+        closing = (chain[-1].operated if chain else bool(self._calls)) and not self._dead
         if closing != self._closing:
             self._closing = closing
             self._cycle += 1

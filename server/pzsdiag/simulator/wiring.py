@@ -19,7 +19,8 @@ _SCALES = {"battery_v": 0.01, "temperature_c": 0.1}
 def railway_points(site: Site) -> list[str]:
     """A treadle counts no axles."""
     treadles = {section.id: ("occupied",) for section in site.section if section.kind == "treadle"}
-    return [f"{owner}.{role}" for owner, roles in (points_of(site) | treadles).items() for role in roles]
+    known = [f"{owner}.{role}" for owner, roles in (points_of(site) | treadles).items() for role in roles]
+    return known + site.other_inputs
 
 
 def is_opcua(source: SourceSettings) -> bool:

@@ -120,6 +120,8 @@ class World:
     def _come_to_rest(self, counts: Mapping[str, float]) -> None:
         for point in dict.fromkeys([*railway_points(self.site), *self._source_points()]):
             owner, role = split_point(point)
+            if owner in self.crossings and point in self.crossings[owner].relays.by_point:
+                continue
             if role in ("axles_in", "axles_out") and owner in self.site.sections:
                 # Counters start just short of wrapping, so that every long run sees them wrap.
                 nearly_full = max(self.site.sections[owner].axle_wrap - 100, 0)

@@ -101,6 +101,11 @@ class Site(Frozen):
         return {switch.id: switch for switch in self.switch}
 
     @cached_property
+    def other_inputs(self) -> list[str]:
+        """The points of the crossings' `other_inputs`."""
+        return [f"{crossing.id}.{name}" for crossing in self.crossing for name in crossing.other_inputs]
+
+    @cached_property
     def indicators_of_crossing(self) -> dict[str, list[Indicator]]:
         found: dict[str, list[Indicator]] = {}
         for indicator in self.indicator:

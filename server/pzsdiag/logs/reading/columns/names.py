@@ -50,6 +50,13 @@ def _coding_of(role: str) -> Coding:
     return Coding("count" if POINT_ROLES[role].unit == "" else "number")
 
 
+def _other_inputs(site: Site) -> dict[str, str]:
+    """The point of each by its whole name, and by its own where no other crossing has such an input."""
+    uses = Counter(split_point(point)[1] for point in site.other_inputs)
+    own = {name: point for point in site.other_inputs if uses[name := split_point(point)[1]] == 1}
+    return own | {point: point for point in site.other_inputs}
+
+
 class Names:
     def __init__(self, site: Site, matches: Mapping[str, Entries]) -> None:
         """`matches` are added to the site's `[recorder_names]`."""
@@ -59,6 +66,8 @@ class Names:
         self._owners = _Spellings(self._roles)
         self._sources = _Spellings(source.id for source in site.source)
         self._mapped = _Spellings(point for source in site.source for point in source.points)
+        self._other_inputs = _other_inputs(site)
+        self._other_names = _Spellings(self._other_inputs)
         self._recorder_names = _Spellings(self._listed)
         self._first_spellings: dict[str, str] = {}
         self._channels = Memo(self._resolve)
@@ -103,6 +112,8 @@ class Names:
         owner = self._owners.find(written_owner)
         if owner and (known_role := self._known_role(owner, role)):
             return Channel(f"{owner}.{known_role}", _coding_of(known_role))
+        if other := self._other_names.find(name):
+            return Channel(self._other_inputs[other], Coding("contact"))
         if mapped := self._mapped.find(name):
             return Channel(mapped)
         if role and is_status_point(name.lower()):
