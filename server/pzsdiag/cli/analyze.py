@@ -11,7 +11,6 @@ import typer
 
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.results import Finding, Results
-from pzsdiag.cli import two_cores
 from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument
 from pzsdiag.cli.sites import open_site
 from pzsdiag.cli.terminal import progress_line, set_up_output
@@ -93,16 +92,13 @@ def command(
             files, site, zone=zone, date_order=date_order, skip_unknown=skip_unknown, progress=progress
         ) as log,
     ):
-        if as_json and not html and two_cores.is_worthwhile(log):
-            passages, findings = two_cores.analyse_to_json(site, log, progress)
-            results = Results(findings=findings)
-        else:
-            results = analyze(site, log.events(progress))
-            passages = [to_json(passage, site.zone) for passage in results.passages] if as_json else []
+        results = analyze(site, log.events(progress))
         if html:
             _write_report(html, site, log, results, language)
     if as_json:
-        _print_json(site, log, passages, results.findings)
+        _print_json(
+            site, log, [to_json(passage, site.zone) for passage in results.passages], results.findings
+        )
     else:
         print("\n".join(LogSummary(site, log, results, language).lines(every_passage=every_passage)))
     _tell(_WARNING, log.remarks, language)
