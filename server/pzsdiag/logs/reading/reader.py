@@ -15,7 +15,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.reading.columns.header import Headers
 from pzsdiag.logs.reading.columns.layouts import Context
-from pzsdiag.logs.reading.columns.names import Names, UnknownNames
+from pzsdiag.logs.reading.columns.names import Names, RawNames, UnknownNames
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.files import merging
 from pzsdiag.logs.reading.files.checked import CheckedFile
@@ -38,6 +38,7 @@ __all__ = [
     "SizeLimits",
     "open_log",
     "open_logs",
+    "open_raw_logs",
     "read_log",
 ]
 
@@ -48,6 +49,7 @@ Progress = Callable[[Stage, float], None]
 """Told often what fraction of a stage is done."""
 
 _MOST_NAMED = 3
+_NO_SITE = Site(format=1)
 
 
 def _no_progress(stage: Stage, fraction: float) -> None:
@@ -138,11 +140,43 @@ def open_logs(
 
     `zone` is that of times with no offset, if not the site's. `matches` add to its `[recorder_names]`.
     """
+    names = Names(site, matches or {})
+    yield from _open(files, site, names, zone, date_order, skip_unknown, limits, progress)
+
+
+@contextmanager
+def open_raw_logs(
+    files: Sequence[LogFile],
+    site: Site = _NO_SITE,
+    *,
+    zone: tzinfo | None = None,
+    date_order: DateOrder | None = None,
+    limits: SizeLimits = LIMITS,
+    progress: Progress = _no_progress,
+) -> Iterator[Log]:
+    """As `open_logs`, but an input that no point stands for is read too, under the name that its file uses.
+
+    A contact is 0 or 1 as it was logged. A cell that is neither a number nor a known state is unknown.
+    `site` needs no crossing; it may give the zone and `[recorder]`.
+    """
+    yield from _open(files, site, RawNames(site), zone, date_order, True, limits, progress)
+
+
+def _open(
+    files: Sequence[LogFile],
+    site: Site,
+    names: Names,
+    zone: tzinfo | None,
+    date_order: DateOrder | None,
+    skip_unknown: bool,
+    limits: SizeLimits,
+    progress: Progress,
+) -> Iterator[Log]:
     calendar = Calendar(
         zone or site.zone, date_order or site.recorder.date_order, zone_is_given=zone is not None
     )
     with tempfile.TemporaryFile() as scratch:
-        reading = _LogReading(site, Names(site, matches or {}), calendar, skip_unknown, scratch)
+        reading = _LogReading(site, names, calendar, skip_unknown, scratch)
         for index, file in enumerate(files):
             for fraction in reading.read(file, limits):
                 progress("reading", (index + fraction) / len(files))

@@ -85,6 +85,7 @@ class FileScan:
             for number, part in parts.items():
                 samples = part.samples(batch)
                 self._spool.add(number, samples)
+                self._context.names.see(samples)
                 self._cadence.add(samples)
             yield
         for number, part in parts.items():

@@ -134,6 +134,8 @@ MEANINGS = {
     **dict.fromkeys(("ok", "charger_ok", "mains"), _states(_SOUND, _FAULTY)),
 }
 """By the last part of a role, the words that say what is so on the railway, however the input is wired."""
+MEANINGS[""] = {word: state for words in reversed(MEANINGS.values()) for word, state in words.items()}
+"""A contact with no role may use the words of any. The first role that has a word decides."""
 
 NO_VALUE = frozenset(
     _words("null, (null), <null>, \\n, nan, none, nil, undefined, n/a, #n/a, na, -, –, --, ---")

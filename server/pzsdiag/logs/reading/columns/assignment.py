@@ -148,6 +148,7 @@ class Columns:
             self.unread.expect_no(index, holds_time, _OTHER_TIMES)
         if field == "state" and self._holds_states(index):
             self.unread.expect_no(index, _is_no_state, QUALITY)
+        self._names.meet(name)
         self._context.unknown.mention(name or self._table.header[index], self._table.header_place, rows=0)
         return bool(name)
 

@@ -195,6 +195,7 @@ class RowForEachChange(Layout):
     def _only_point(self, name: str) -> str:
         if not name:
             raise CellError(Text("the point is missing", "chybí bod"))
+        self._names.meet(name)
         channels = self._names.channels(name)
         return channels[0].point if len(channels) == 1 else ""
 

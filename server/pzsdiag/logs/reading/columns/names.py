@@ -12,6 +12,8 @@ from pzsdiag.core.text import Text
 from pzsdiag.logs.reading.columns.values import Coding, Memo
 from pzsdiag.logs.reading.description import MatchedName, UnknownName
 from pzsdiag.logs.reading.remedies import SKIP_UNKNOWN
+from pzsdiag.logs.reading.spool import Samples
+from pzsdiag.logs.reading.vocabulary import STOP_NAMES
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import ROLES, is_contact, points_of, slip_for
 from pzsdiag.site.recorder import Entries, RecorderName, entries_of
@@ -86,6 +88,12 @@ class Names:
             for point, coding in self.channels(name)
         )
 
+    def meet(self, name: str) -> None:
+        """Is told each name that stands where an input's name does, before it is looked up."""
+
+    def see(self, samples: Samples) -> None:
+        """Is shown all that is read."""
+
     def is_unknown(self, name: str) -> bool:
         return self._channels[name] is None
 
@@ -158,6 +166,27 @@ class Names:
     def _by_letters(self) -> dict[str, str]:
         points = [f"{owner}.{role}" for owner, roles in self._roles.items() for role in roles]
         return {fold(name): name for name in (*points, *self._listed)}
+
+
+class RawNames(Names):
+    """With no site, each input of a log is a point under its own name."""
+
+    def __init__(self, site: Site) -> None:
+        super().__init__(site, {})
+        self._inputs: set[str] = set()
+
+    def meet(self, name: str) -> None:
+        if name and name not in STOP_NAMES and self.is_unknown(name) and len(self._inputs) < _MOST_LISTED:
+            self._inputs.add(name)
+            self.contacts.add(name)
+            self._channels.clear()
+
+    def _own_channel(self, name: str) -> Channel | None:
+        return Channel(name, Coding("raw")) if name in self._inputs else super()._own_channel(name)
+
+    def see(self, samples: Samples) -> None:
+        pairs = set(zip(samples.points, samples.values, strict=True))
+        self.contacts -= {point for point, value in pairs if value not in (0, 1, None)}
 
 
 class UnknownNames:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from itertools import repeat
@@ -46,7 +47,8 @@ class Memo(dict[str, T], Generic[T]):
 class Coding(NamedTuple):
     """How one name's cells turn into a point's values."""
 
-    kind: Literal["contact", "count", "number"] = "number"
+    kind: Literal["contact", "count", "number", "raw"] = "number"
+    """A raw input may turn out to be a contact or a number."""
     role: str = ""
     """The last part of a contact's role, which decides what words such as `volno` mean."""
     invert: bool = False
@@ -71,6 +73,8 @@ class Values:
         return self._readers[coding]
 
     def _read(self, coding: Coding, text: str) -> float | None:
+        if coding.kind == "raw":
+            return self._read_raw(text)
         word = text.casefold()
         is_contact = coding.kind == "contact" or coding.invert
         if is_contact and coding.bit is None and word in self._stated:
@@ -99,6 +103,13 @@ class Values:
             )
         # Fifteen digits keep 2712 × 0.01 from coming out as 27.120000000000001.
         return value if coding.scale == 1 else float(f"{value * coding.scale:.15g}")
+
+    def _read_raw(self, text: str) -> float | None:
+        """An input that holds texts, such as a user's name, is no reason to refuse the others."""
+        for coding in (Coding("contact"), Coding("number")):
+            with suppress(ValueError):
+                return self._read(coding, text)
+        return None
 
     def _state(self, text: str) -> int:
         if text[0].isalpha() and fold(text) in vocabulary.STATES:
