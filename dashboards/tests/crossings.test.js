@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { lookOf, rank } from "../pzsdiag_dashboards/static/crossing/ranking.js";
+import { isTroubled, lookOf, rank, statusOf } from "../pzsdiag_dashboards/static/crossing/ranking.js";
 import { search } from "../pzsdiag_dashboards/static/crossing/search.js";
-import { barrierAspect, crossingAspect } from "../pzsdiag_dashboards/static/jop/aspects.js";
+import { barrierAspect, crossingAspect, redLights } from "../pzsdiag_dashboards/static/jop/aspects.js";
 
 const CROSSINGS = [
   { id: "P9243", name: "TT10", line: "Čížkovice - Obrnice", km: 12.159 },
@@ -72,6 +72,32 @@ for (const [contacts, boom, shape] of [
     const seen = picture({ "P.warning": 1, ...Object.fromEntries(points) });
     assert.equal(barrierAspect(seen, "P", "A"), boom);
     assert.equal(crossingAspect(seen, { id: "P", barriers: ["A", "B"] }).shape, shape);
+  });
+}
+
+test("nothing hides that a crossing will not warn", () => {
+  const crossing = { id: "P", barriers: [] };
+  for (const role of ["switched_out", "emergency_open", "traffic_pause"]) {
+    for (const beside of [{ "P.warning": 0 }, { "P.warning": null }, { "P.warning": 0, "P.failure": 1 }]) {
+      const seen = picture({ ...beside, [`P.${role}`]: 1 });
+      assert.equal(crossingAspect(seen, crossing).disabled, role);
+      assert.ok(isTroubled(statusOf(crossing, seen)));
+    }
+  }
+});
+
+for (const [warning, proof, lit] of [
+  [1, undefined, "on"],
+  [1, 1, "on"],
+  [1, 0, "off"],
+  [1, null, "no-data"],
+  [0, 1, "off"],
+]) {
+  test(`with the warning ${warning} and its proof ${proof}, the red lights are ${lit}`, () => {
+    const seen = picture({ "P.warning": warning, ...(proof !== undefined && { "P.lights": proof }) });
+    assert.equal(redLights(seen, "P"), lit);
+    const darkAt = (now) => crossingAspect({ ...seen, now }, { id: "P", barriers: [] }).dark;
+    assert.deepEqual([darkAt(500), darkAt(3000)], [false, proof === 0]);
   });
 }
 

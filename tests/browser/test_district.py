@@ -18,6 +18,15 @@ OFF_SCREEN = """(selector) => {
   return [all.length, outside.length];
 }"""
 
+BREAKS_IN_THE_TRACK = """() => {
+  const boxes = [...document.querySelectorAll(".stretch .scroller > svg")].map((drawing) => {
+    const { left, right } = drawing.getBoundingClientRect();
+    return { left, right, track: drawing.querySelector(".rail").getBoundingClientRect().top };
+  });
+  const sideBySide = boxes.slice(1).map((box, n) => [boxes[n], box]).filter(([a, b]) => b.left > a.left);
+  return sideBySide.filter(([a, b]) => b.left > a.right + 0.5 || Math.abs(a.track - b.track) > 1).length;
+}"""
+
 
 @pytest.fixture
 async def district(tmp_path, no_drivers):
@@ -40,6 +49,8 @@ async def test_the_district_and_its_longest_line_each_fit_one_screen(browser, di
     await expect(spot(page, "P8014")).to_have_text("P8014▲1 ⚑")
     await expect(spot(page, "P8014")).to_have_css("background-color", "rgb(212, 0, 0)")
     assert await page.evaluate(OFF_SCREEN, ".strip .spot") == [150, 0]
+    await expect(page.locator(".attention li").first).to_contain_text("P8014")
+    assert await page.evaluate(OFF_SCREEN, ".attention li") == [1, 0]
     await assert_accessible(page)
 
     await page.locator(".strip h2 a").first.click()
@@ -49,6 +60,7 @@ async def test_the_district_and_its_longest_line_each_fit_one_screen(browser, di
         "all => all.map((e) => e.getBoundingClientRect().height)"
     )
     assert max(heights) - min(heights) < 0.5
+    assert await page.evaluate(BREAKS_IN_THE_TRACK) == 0
     await page.set_viewport_size({"width": DESK[0], "height": DESK[1]})
     assert await page.evaluate(OFF_SCREEN, ".strip .spot") == [25, 0]
 

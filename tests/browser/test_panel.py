@@ -5,7 +5,7 @@ import re
 from pzsdiag.simulator.live.simulator import run_simulator
 from pzsdiag.site.examples import EXAMPLES
 from pzsdiag.site.loader import load_site
-from tests.support.browser import expect
+from tests.support.browser import assert_accessible, expect
 from tests.support.crossing import APPROACH, ARRIVE_AND_LEAVE, WARNING, crossing_in, operate
 from tests.support.panel import confirm, drawn, fact, press, shows
 from tests.support.server import running_server, set_points
@@ -81,6 +81,25 @@ async def test_a_crossing_closes_only_when_every_barrier_is_down(browser, server
     await shows(page, {"P7152": "closed"})
     await expect(drawn(page, "P7152")).to_contain_text("closed, failure state")
     await expect(fact(page, "battery time left")).to_have_text(re.compile(r"7\sh 5\d\smin"))
+
+
+async def test_a_crossing_that_will_not_warn_says_so_and_unproved_lights_are_dark(browser, tmp_path):
+    extra = '"P3376.switched_out" = { discrete_input = 20 }\n"P3376.lights" = { discrete_input = 21 }\n'
+    async with crossing_in(tmp_path, extra) as field, running_server(field.site, tmp_path / "data") as server:
+        page = await browser.open(server.url + "/#/crossing/P3376", locale="cs-CZ")
+        field.set("P3376.lights", 0)
+        field.set(WARNING, 1)
+        await expect(drawn(page, "P3376").locator(".state")).to_have_text("výstraha, NESVÍTÍ")
+        await expect(page.locator('.equipment .lights[data-red="off"]')).to_have_count(1)
+        await expect(drawn(page, "P3376").locator('.lights[data-red="off"]')).to_have_count(2)
+
+        field.set("P3376.switched_out", 1)
+        await expect(page.locator(".notice.disabled")).to_contain_text(
+            "VYPNUTO Z ČINNOSTI Přejezd před vlakem"
+        )
+        await expect(drawn(page, "P3376").locator(".plate")).to_have_css("fill", "rgb(255, 138, 31)")
+        await expect(drawn(page, "P3376").locator(".struck").last).to_have_css("display", "inline")
+        await assert_accessible(page)
 
 
 async def test_a_short_warning_joins_the_last_trains_and_links_to_its_passage(browser, tmp_path):

@@ -1,14 +1,16 @@
-/** Crossings as rows of a table. */
+/** Crossings as rows of a table or a list. */
 
 import { hasEnded } from "../alarms/folding.js";
 import { causeOf, endedBadge } from "../alarms/list.js";
 import { faultBadge } from "../faults/parts.js";
-import { crossingWords } from "../jop/draw-crossing.js";
+import { stateBadges } from "../jop/draw-crossing.js";
 import { h } from "../lib/dom.js";
 import { formatKm } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
+import { lineName } from "../lib/site.js";
 import { priorityBadge, subjectLink, table, lineLink } from "../lib/widgets.js";
 import { t } from "../texts/crossings.js";
+import { lookOf } from "./ranking.js";
 
 /**
  * @typedef {import("../jop/aspects.js").Picture} Picture
@@ -19,17 +21,17 @@ import { t } from "../texts/crossings.js";
  * @param {Status[]} statuses
  * @param {Picture} picture
  */
-export function crossingTable(statuses, picture, empty = t("noCrossings")) {
+export function crossingTable(statuses, picture) {
   /** @type {import("../lib/widgets.js").Column<Status>[]} */
   const columns = [
     { title: t("crossing"), class: "which", cell: ({ crossing }) => subjectLink(crossing.id) },
-    { title: t("state"), class: "state", cell: (status) => stateBadge(status, picture) },
+    { title: t("state"), class: "state", cell: ({ crossing }) => stateBadges(picture, crossing) },
     { title: t("attention"), class: "wide", cell: troubles },
     { title: t("line"), cell: ({ crossing }) => lineLink(crossing.line) },
     { title: "km", class: "number km", cell: ({ crossing }) => formatKm(crossing.km) },
     { title: t("type"), class: "nowrap type", cell: ({ crossing }) => crossing.type },
   ];
-  const element = table(columns, statuses, empty);
+  const element = table(columns, statuses, t("noCrossings"));
   element.classList.add("crossings");
   element
     .querySelectorAll("tbody tr")
@@ -38,11 +40,23 @@ export function crossingTable(statuses, picture, empty = t("noCrossings")) {
 }
 
 /**
- * @param {Status} status
+ * The same as short entries, which fit beside a drawing.
+ * @param {Status[]} statuses
  * @param {Picture} picture
  */
-function stateBadge({ crossing, shape, cause }, picture) {
-  return h("span", { class: `badge ${shape}`, "data-cause": cause }, crossingWords(picture, crossing));
+export function attentionList(statuses, picture) {
+  if (!statuses.length) return h("p", { class: "empty" }, t("noTrouble"));
+  const entries = statuses.map((status) => {
+    const { id, km, line } = status.crossing;
+    return h(
+      "li",
+      { "data-key": id, "data-look": lookOf(status) },
+      h("div", {}, h("b", {}, subjectLink(id)), stateBadges(picture, status.crossing)),
+      h("div", { class: "muted" }, `km ${formatKm(km)} · ${lineName(line)}`),
+      h("div", {}, troubles(status)),
+    );
+  });
+  return h("ul", { class: "plain" }, entries);
 }
 
 /** @param {Status} status */

@@ -22,7 +22,8 @@ export const FILTERS = {
 /** @type {((status: Status) => boolean)[]} The gravest first. A passing train is no trouble, and moves no row. */
 const TROUBLES = [
   ({ alarms }) => alarms.some((alarm) => alarm.priority === 1 && isWaiting(alarm)),
-  ({ alarms, cause }) => alarms[0]?.priority === 1 || cause === "failure" || cause === "emergency_open",
+  (status) => status.alarms[0]?.priority === 1 || showsDanger(status),
+  ({ disabled }) => disabled !== undefined,
   FILTERS.fault,
   FILTERS["no-data"],
   ({ alarms }) => alarms[0]?.priority === 2,
@@ -41,17 +42,24 @@ export function statusOf(crossing, picture) {
   return { crossing, ...marks, ...crossingAspect(picture, crossing) };
 }
 
+/** @param {Status} status Its own contacts say so, whether or not an alarm has been raised. */
+function showsDanger({ cause, disabled, dark }) {
+  return dark || cause === "failure" || disabled === "emergency_open";
+}
+
 /** @param {Status} status The one colour that its box on a strip can have; none while all is well. */
-export function lookOf({ shape, cause, alarms, fault, maintenance }) {
+export function lookOf(status) {
+  const { shape, cause, disabled, alarms, fault, maintenance } = status;
   const standing = alarms.find((alarm) => !hasEnded(alarm))?.priority;
   const looks = {
-    urgent: standing === 1 || cause === "failure" || cause === "emergency_open",
+    urgent: standing === 1 || showsDanger(status),
+    disabled,
     "no-data": shape === "no-data",
     soon: standing === 2 || cause === "emergency",
     fault,
     routine: standing === 3,
     ended: alarms.length > 0,
-    "worked-on": maintenance || cause === "manual_close" || cause === "traffic_pause",
+    "worked-on": maintenance || cause === "manual_close",
   };
   return Object.entries(looks).find(([, holds]) => holds)?.[0];
 }

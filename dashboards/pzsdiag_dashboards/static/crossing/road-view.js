@@ -1,10 +1,11 @@
 /** The crossing as the road sees it, and the running warning against the time required. */
 
-import { barrierAspect, crossingAspect } from "../jop/aspects.js";
-import { crossingWords, showLights } from "../jop/draw-crossing.js";
+import { barrierAspect, redLights } from "../jop/aspects.js";
+import { showLights, stateBadges } from "../jop/draw-crossing.js";
 import { barrierSymbol, lightsSymbol } from "../jop/symbols.js";
 import { h, set, setText, svg } from "../lib/dom.js";
 import { formatDuration, formatQuantity, toMs, UNKNOWN } from "../lib/format.js";
+import { patch } from "../lib/patch.js";
 import { t } from "../texts/crossings.js";
 
 /** @typedef {import("../lib/site.js").Detail} Detail */
@@ -56,7 +57,7 @@ export function originOfRequired(crossing) {
 function drawTimer(crossing) {
   const required = crossing.limits.warning_s;
   const [state, elapsed, reached, bar] = [
-    h("span"),
+    h("div", { class: "contents" }),
     h("b", { class: "elapsed", role: "timer" }),
     h("span"),
     h("div"),
@@ -72,12 +73,10 @@ function drawTimer(crossing) {
   const element = h("div", { class: "timer" }, state, elapsed, gauge, limit);
   /** @param {Picture} picture */
   function show(picture) {
-    const { shape, cause } = crossingAspect(picture, crossing);
     const warning = picture.point(`${crossing.id}.warning`);
     const seconds = warning?.value ? Math.max(0, picture.now - toMs(warning.time)) / 1000 : null;
-    const enough = seconds !== null && seconds >= required;
-    set(state, { class: `badge ${shape}`, "data-cause": cause });
-    setText(state, crossingWords(picture, crossing));
+    const enough = seconds !== null && seconds >= required && redLights(picture, crossing.id) === "on";
+    patch(state, stateBadges(picture, crossing));
     // Nobody saw a baseline begin, so the warning is at least that old.
     setText(
       elapsed,

@@ -14,6 +14,14 @@ import { toMs } from "../lib/format.js";
 /** In a point's name, it stands for every boom of the crossing. */
 export const COMMON = "all";
 const BARRIER_ENDS = ["up", "down"];
+const PROOF_FOLLOWS_MS = 2000;
+
+/** The roles that colour a crossing, the gravest first. */
+const CAUSES = ["failure", "manual_close", "emergency", "annulment"];
+/** While one of these holds, the crossing will not warn for a train. Nothing else may hide that. */
+export const DISABLERS = ["switched_out", "emergency_open", "traffic_pause"];
+/** All that `crossingAspect` reads, beside the barriers. */
+export const STATE_ROLES = ["warning", "lights", ...CAUSES, ...DISABLERS];
 
 /**
  * @param {Picture} picture
@@ -107,19 +115,35 @@ export function crossingAspect(picture, { id, barriers }) {
   const shape = { on: down ? "closed" : "warning", off: "open", "no-data": warning, unwatched: warning }[
     warning
   ];
-  const cause = CAUSES.find((role) => contact(picture, `${id}.${role}`) === "on");
-  return { shape, cause: warning === "no-data" ? undefined : cause };
+  const holds = (/** @type {string} */ role) => contact(picture, `${id}.${role}`) === "on";
+  return {
+    shape,
+    cause: warning === "no-data" ? undefined : CAUSES.find(holds),
+    disabled: DISABLERS.find(holds),
+    dark: staysDark(picture, id),
+  };
 }
 
-/** The roles that colour a crossing, the gravest first. */
-export const CAUSES = [
-  "failure",
-  "emergency_open",
-  "manual_close",
-  "emergency",
-  "traffic_pause",
-  "annulment",
-];
+/**
+ * The red lights are lit only while the warning is on and, where they are proved, the proof is too.
+ * @param {Picture} picture
+ * @param {string} id
+ */
+export function redLights(picture, id) {
+  const [warning, proved] = [contact(picture, `${id}.warning`), contact(picture, `${id}.lights`)];
+  return warning === "on" && proved !== "unwatched" ? proved : warning;
+}
+
+/**
+ * The proof follows the warning by a relay or two, and that moment is no trouble.
+ * @param {Picture} picture
+ * @param {string} id
+ */
+function staysDark(picture, id) {
+  const [warning, proved] = [picture.point(`${id}.warning`), picture.point(`${id}.lights`)];
+  if (!warning?.value || proved?.value !== 0) return false;
+  return picture.now - Math.max(toMs(warning.time), toMs(proved.time)) > PROOF_FOLLOWS_MS;
+}
 
 /**
  * Of a thing with a contact at each end of its travel. One mapped contact tells only its own end.

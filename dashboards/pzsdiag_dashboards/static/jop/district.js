@@ -8,8 +8,8 @@ import { formatNumber, formatKm } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
 import { crossingTitle, site } from "../lib/site.js";
 import { lineLink, priorityMark } from "../lib/widgets.js";
-import { t } from "../texts/points.js";
-import { barrierRoles, CAUSES } from "./aspects.js";
+import { roleName, t } from "../texts/points.js";
+import { barrierRoles, STATE_ROLES } from "./aspects.js";
 import { crossingWords, faultMark } from "./draw-crossing.js";
 
 /**
@@ -41,7 +41,7 @@ export function drawDistrict(lines, { titled = true } = {}) {
       { class: "district", onanimationstart: flashInStep },
       strips.map((strip) => strip.element),
     ),
-    roles: new Set(["warning", ...CAUSES, ...barrierRoles([...new Set(booms)])]),
+    roles: new Set([...STATE_ROLES, ...barrierRoles([...new Set(booms)])]),
     /** @param {Picture} picture */
     show(picture) {
       for (const { spots } of strips) for (const spot of spots) spot.show(picture);
@@ -63,6 +63,7 @@ export function districtLegend() {
     ["aspect.warning", { "data-aspect": "warning" }],
     ["aspect.closed", { "data-aspect": "closed" }],
     ["aspect.no-data", { "data-look": "no-data" }, "?"],
+    ["legend.disabled", { "data-look": "disabled", "data-disabled": true }, t("mark.switched_out")],
     ["priority.1", { "data-look": "urgent" }, priorityMark(1)],
     ["priority.2", { "data-look": "soon" }, priorityMark(2)],
     ["priority.3", { "data-look": "routine" }, priorityMark(3)],
@@ -104,9 +105,10 @@ function drawSpot(crossing) {
   /** @param {Picture} picture */
   function show(picture) {
     const status = statusOf(crossing, picture);
-    const { shape, alarms, fault } = status;
+    const { shape, disabled, alarms, fault } = status;
     const told = [
       `${crossingTitle(id)}, km ${formatKm(km)}: ${shape === "no-data" ? t("noData") : crossingWords(picture, crossing)}`,
+      disabled && roleName(disabled),
       alarms[0] && `${priorityMark(alarms[0].priority)} ${say(alarms[0].title)}`,
       fault && `${t("fault.number", fault)}: ${say(fault.title)}`,
     ];
@@ -115,6 +117,7 @@ function drawSpot(crossing) {
       title,
       "data-aspect": shape,
       "data-look": lookOf(status),
+      "data-disabled": disabled,
       "data-fault": Boolean(fault),
       "data-calling": alarms.some((alarm) => alarm.priority === 1 && isWaiting(alarm)),
     });
@@ -124,9 +127,11 @@ function drawSpot(crossing) {
 }
 
 /** @param {Status} status Trouble shows in signs as well as in colour; the two gravest signs fit. */
-function marksText({ shape, cause, alarms, stage, fault, maintenance }) {
+function marksText({ shape, cause, disabled, dark, alarms, stage, fault, maintenance }) {
   const marks = [
     alarms[0] && priorityMark(alarms[0].priority),
+    disabled && t(`mark.${disabled}`),
+    dark && t("mark.dark"),
     fault && faultMark(fault),
     shape === "no-data" && "?",
     stage === "ended" && "✓",

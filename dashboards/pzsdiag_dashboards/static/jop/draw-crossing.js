@@ -1,11 +1,11 @@
 /** Draws a crossing: the road, its lights and barriers, and a plate with its name and its state in words. */
 
 import { href } from "../lib/address.js";
-import { set, setText, svg } from "../lib/dom.js";
+import { h, set, setText, svg } from "../lib/dom.js";
 import { formatDuration, formatKm } from "../lib/format.js";
 import { priorityMark } from "../lib/widgets.js";
 import { roleName, t } from "../texts/points.js";
-import { barrierAspect, contact, crossingAspect, unknownFor } from "./aspects.js";
+import { barrierAspect, contact, crossingAspect, redLights, unknownFor } from "./aspects.js";
 import { plateTitle, plateWidth } from "./layout.js";
 import { barrierSymbol, lightsSymbol, ROAD_HALF, ROAD_REACH, roadSymbol } from "./symbols.js";
 
@@ -54,8 +54,8 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
   return {
     element,
     show(picture) {
-      const { shape, cause } = crossingAspect(picture, crossing);
-      for (const marked of [element, road]) set(marked, { "data-aspect": shape, "data-cause": cause });
+      const aspect = crossingAspect(picture, crossing);
+      for (const marked of [element, road]) set(marked, aspectAttributes(aspect));
       for (const pair of lights) showLights(pair, picture, id);
       for (const [index, barrier] of crossing.barriers.entries()) {
         set(barriers[index], { "data-aspect": barrierAspect(picture, id, barrier) });
@@ -64,12 +64,36 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
       set(element, { "data-priority": alarm?.priority, "data-stage": stage, "data-fault": Boolean(fault) });
       setText(flag.label, alarm ? priorityMark(alarm.priority) : "");
       setText(faultFlag.label, fault ? faultMark(fault) : "");
-      const words = crossingWords(picture, crossing);
+      const words = aspect.disabled ? disabledWords(aspect.disabled) : crossingWords(picture, crossing);
       // A long pair of states is squeezed, never cut.
       set(state, { textLength: words.length * 8 > width && width - 8, lengthAdjust: "spacingAndGlyphs" });
       setText(state, words);
     },
   };
+}
+
+/** @param {ReturnType<typeof crossingAspect>} aspect As the styles read it. */
+function aspectAttributes({ shape, cause, disabled, dark }) {
+  return { "data-aspect": shape, "data-cause": dark ? "failure" : cause, "data-disabled": disabled };
+}
+
+/** @param {string} role One of `DISABLERS`. */
+export function disabledWords(role) {
+  return roleName(role).toUpperCase();
+}
+
+/**
+ * The crossing's state as badges: what keeps it from warning, if anything, and then what it shows.
+ * @param {Picture} picture
+ * @param {{id: string, barriers: string[]}} crossing
+ */
+export function stateBadges(picture, crossing) {
+  const { shape, cause, disabled, dark } = crossingAspect(picture, crossing);
+  const look = { class: `badge ${shape}`, "data-cause": dark ? "failure" : cause };
+  return [
+    disabled && h("span", { class: "badge disabled" }, disabledWords(disabled)),
+    h("span", look, crossingWords(picture, crossing)),
+  ];
 }
 
 /** @param {Api<"FaultRecord">} fault "Op" is the name of the order to run with caution. */
@@ -97,7 +121,7 @@ function drawFlag(kind, x, y) {
  */
 export function showLights(lights, picture, id) {
   set(lights, {
-    "data-red": contact(picture, `${id}.warning`),
+    "data-red": redLights(picture, id),
     "data-white": contact(picture, `${id}.positive`),
   });
 }
@@ -108,9 +132,9 @@ export function showLights(lights, picture, id) {
  * @param {{id: string, barriers: string[]}} crossing
  */
 export function crossingWords(picture, crossing) {
-  const { shape, cause } = crossingAspect(picture, crossing);
+  const { shape, cause, dark } = crossingAspect(picture, crossing);
   const unknown = unknownFor(picture, [`${crossing.id}.warning`]);
-  const words = t(`aspect.${shape}`);
+  const words = t(`aspect.${dark ? "dark" : shape}`);
   if (unknown !== null) return `${words} ${formatDuration(unknown)}`;
   return cause ? `${words}, ${roleName(cause)}` : words;
 }

@@ -16,6 +16,8 @@ import { trackSymbol, treadleSymbol } from "./symbols.js";
 
 const JOINT = 2;
 const GAP = [15, 31];
+/** Farther than any screen is wide. */
+const WAY_ON = 4000;
 
 /**
  * @param {Span} span
@@ -124,25 +126,53 @@ export function drawSwitch(turnout, layout) {
  * and the tracks of treadles.
  * @param {Layout} layout
  */
-export function drawBareTrack({ spans, treadles, x, y, width }) {
+export function drawBareTrack(layout) {
+  const { spans, treadles, x, y, width } = layout;
   const covered = spans.filter(({ row }) => row === 0).sort((a, b) => a.low - b.low);
   let [d, reached] = ["", 0];
   for (const [from, to] of [...covered.map(({ low, high }) => [x(low), x(high)]), [width, width]]) {
     if (from > reached) d += `M${reached} ${y(0)}H${from}`;
     reached = Math.max(reached, to);
   }
-  const [first, last] = [
-    Math.min(...spans.map(({ low }) => low)),
-    Math.max(...spans.map(({ high }) => high)),
-  ];
-  for (const { row, low, high } of spans.filter((span) => span.row !== 0)) {
-    if (low === first) d += `M0 ${y(row)}H${x(low)}`;
-    if (high === last) d += `M${x(high)} ${y(row)}H${width}`;
-  }
+  const { first, last } = outermostSpans(layout);
+  for (const { row, low } of first) d += `M0 ${y(row)}H${x(low)}`;
+  for (const { row, high } of last) d += `M${x(high)} ${y(row)}H${width}`;
   for (const row of new Set(treadles.map((treadle) => treadle.row))) {
     if (row !== 0) d += `M0 ${y(row)}H${width}`;
   }
   return set(trackSymbol(d), { "data-aspect": "unwatched" });
+}
+
+/**
+ * The tracks beyond a stretch's ends. They fill whatever room the page leaves, and so join it to its neighbours.
+ * @param {Layout} layout
+ * @param {boolean} atStart Whether the strip begins where the stretch does.
+ * @param {number | false} end Where in the strip the stretch ends, if it does.
+ */
+export function drawWayOn(layout, atStart, end) {
+  const { first, last } = outermostSpans(layout);
+  /** @type {(spans: Span[], from: number, length: number) => string} */
+  const tracks = (spans, from, length) =>
+    [{ row: 0 }, ...spans, ...layout.treadles]
+      .map(({ row }) => `M${from} ${layout.y(row)}h${length}`)
+      .join("");
+  const d = (atStart ? tracks(first, 0, -WAY_ON) : "") + (end ? tracks(last, end, WAY_ON) : "");
+  return set(trackSymbol(d), { "data-aspect": "unwatched" });
+}
+
+/**
+ * The sections beside the main track beyond which their track goes on: at the stretch's own ends, and at both
+ * ends of a parallel track that no switch leads into.
+ * @param {Layout} layout
+ */
+function outermostSpans({ spans, turnouts }) {
+  const branches = new Set(turnouts.filter(({ crossover }) => !crossover).map(({ toRow }) => toRow));
+  const rivals = (/** @type {number} */ row) => spans.filter((span) => branches.has(row) || span.row === row);
+  const beside = spans.filter(({ row }) => row !== 0);
+  return {
+    first: beside.filter(({ row, low }) => rivals(row).every((other) => other.low >= low)),
+    last: beside.filter(({ row, high }) => rivals(row).every((other) => other.high <= high)),
+  };
 }
 
 /**

@@ -32,10 +32,11 @@ function entries() {
     ],
     crossing: [
       ...aspects(["open", "warning", "closed", "no-data"], road).map(overTrack),
-      ...["manual_close", "emergency_open", "failure"].map((cause) => {
+      ...["manual_close", "failure"].map((cause) => {
         const aspect = cause === "manual_close" ? "closed" : "open";
         return overTrack([roleName(cause), set(road(), { "data-aspect": aspect, "data-cause": cause })]);
       }),
+      overTrack([t("legend.disabled"), set(road(), { "data-aspect": "open", "data-disabled": true })]),
     ],
     equipment: [
       [t("legend.red"), set(lightsSymbol(false), { "data-red": "on" })],

@@ -3,10 +3,10 @@
 import { fill, h } from "../lib/dom.js";
 import { formatDuration } from "../lib/format.js";
 import { t } from "../texts/points.js";
-import { barrierRoles, CAUSES, contact, unknownFor } from "./aspects.js";
+import { barrierRoles, contact, STATE_ROLES, unknownFor } from "./aspects.js";
 import { layOut } from "./layout.js";
 import { drawStrip, stripsOf } from "./strips.js";
-import { stretchesOf } from "./stretches.js";
+import { spanOf, stretchesOf } from "./stretches.js";
 
 /**
  * @typedef {import("../lib/site.js").Plan} Plan
@@ -16,7 +16,7 @@ import { stretchesOf } from "./stretches.js";
 
 /** @type {Record<string, string[]>} The roles that the drawing shows, beside the barriers'. */
 const ROLES = {
-  crossings: ["warning", "positive", ...CAUSES],
+  crossings: ["positive", ...STATE_ROLES],
   sections: ["occupied"],
   signals: ["proceed", "shunt", "call_on"],
   switches: ["plus", "minus"],
@@ -41,6 +41,10 @@ export function drawPanel(plan, { focus, linked = true } = {}) {
  */
 export function drawStretches(stretches, { focus, linked = true, compact = false } = {}) {
   const drawings = stretches.map((stretch) => drawStretch(stretch, { focus, linked, compact }));
+  // Two installations over the same kilometres do not follow one another along the line.
+  const spans = stretches.map(spanOf);
+  for (const [index, [low]] of spans.entries())
+    drawings[index].element.classList.toggle("apart", low < spans[index - 1]?.[1]);
   const drawn = stretches.flatMap(elementsOf);
   const element = h(
     "div",

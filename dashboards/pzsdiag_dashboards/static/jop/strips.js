@@ -5,7 +5,7 @@ import { t } from "../texts/points.js";
 import { drawCrossing } from "./draw-crossing.js";
 import { drawRuler, drawStations } from "./draw-margins.js";
 import { drawIndicator, drawSignal } from "./draw-posts.js";
-import { drawBareTrack, drawSection, drawSwitch, drawTreadle } from "./draw-track.js";
+import { drawBareTrack, drawSection, drawSwitch, drawTreadle, drawWayOn } from "./draw-track.js";
 import { labelRoom } from "./layout.js";
 
 /** @typedef {import("./layout.js").Layout} Layout */
@@ -70,8 +70,11 @@ export function drawStrip(layout, routes, [from, to], { width, focus, linked }) 
   const drawing = svg(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": t("drawing") },
+    drawWayOn(layout, from === 0, to === layout.width && to - from),
     clipped,
   );
+  drawing.style.setProperty("--height", String(height));
+  drawing.style.setProperty("--below", String(height - layout.y(0)));
   // With no link inside, the keyboard needs another way to scroll it.
   const element = h("div", { class: "scroller", tabindex: linked && roads.length ? null : 0 }, drawing);
   const centre = roads.find(({ crossing }) => crossing.id === focus) ?? roads[0];

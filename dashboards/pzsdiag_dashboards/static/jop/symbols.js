@@ -65,6 +65,9 @@ export function roadSymbol(heights, reach = ROAD_REACH) {
     `M${-ROAD_HALF} ${from}h${2 * ROAD_HALF}V${to}h${-2 * ROAD_HALF}z`;
   const edges = [top, ...heights.flatMap((y) => [y - 8, y + 8]), bottom];
   const beside = edges.flatMap((from, index) => (index % 2 ? [] : band(from, edges[index + 1])));
+  const arm = reach * 0.6;
+  const [over, under] = [top + reach - arm, bottom - reach + arm];
+  const strike = `M${-arm} ${over}L${arm} ${under}M${arm} ${over}L${-arm} ${under}`;
   return svg(
     "g",
     { class: "road" },
@@ -79,6 +82,7 @@ export function roadSymbol(heights, reach = ROAD_REACH) {
       svg("path", { class: "surface", d: heights.map((y) => band(y - 8.5, y + 8.5)).join("") }),
     ),
     svg("path", { class: "centre", d: `M0 ${top + 2}V${heights[0] - 10}M0 ${bottom - 2}V${edges.at(-2)}` }),
+    ["struck edge", "struck"].map((name) => svg("path", { class: name, d: strike })),
   );
 }
 

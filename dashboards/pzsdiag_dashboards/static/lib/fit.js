@@ -6,6 +6,7 @@ const HALVINGS = 6;
 
 /**
  * Gives the element the largest `--scale` at which nothing has to be scrolled, or else the least.
+ * A line's strip stays in one row if any scale allows that.
  * A new banner may shrink it; it grows back only with the window, so that the picture does not keep jumping.
  * @param {HTMLElement} element Already on the page.
  * @param {{least: number, most: number, spareRem: number}} limits `spareRem` is kept free below it.
@@ -13,6 +14,7 @@ const HALVINGS = 6;
  */
 export function fitToScreen(element, { least, most, spareRem }, signal) {
   const page = part("page");
+  let mayWrap = false;
   /** @param {number} scale */
   function fitsAt(scale) {
     element.style.setProperty("--scale", String(scale));
@@ -20,13 +22,17 @@ export function fitToScreen(element, { least, most, spareRem }, signal) {
     const bottom = element.getBoundingClientRect().bottom + page.scrollTop + spare;
     const scrollers = [...element.querySelectorAll(".scroller")];
     return (
+      (mayWrap || !anyLineWraps(element)) &&
       bottom <= page.getBoundingClientRect().bottom &&
       scrollers.every((scroller) => scroller.scrollWidth <= scroller.clientWidth)
     );
   }
   /** @param {number} high */
   function fitUpTo(high) {
-    if (!element.offsetParent || fitsAt(high)) return;
+    if (!element.offsetParent) return;
+    element.style.setProperty("--scale", String(least));
+    mayWrap = anyLineWraps(element);
+    if (fitsAt(high)) return;
     let low = least;
     for (let step = 0; step < HALVINGS; step += 1) {
       const middle = (low + high) / 2;
@@ -44,4 +50,11 @@ export function fitToScreen(element, { least, most, spareRem }, signal) {
   fitUpTo(most);
   /** For an element that has been hidden. */
   return () => fitUpTo(most);
+}
+
+/** @param {HTMLElement} element */
+function anyLineWraps(element) {
+  const top = (/** @type {Element | null} */ place) => place?.getBoundingClientRect().top;
+  const rows = [...element.querySelectorAll(".places")];
+  return rows.some((row) => top(row.firstElementChild) !== top(row.lastElementChild));
 }

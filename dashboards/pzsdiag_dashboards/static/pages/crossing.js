@@ -10,6 +10,8 @@ import { followTrains } from "../crossing/trains.js";
 import { drawFaultsCard, loadFaults } from "../faults/card.js";
 import { reportButton } from "../faults/commands.js";
 import { ageOf, handlingOf } from "../faults/parts.js";
+import { DISABLERS } from "../jop/aspects.js";
+import { disabledWords } from "../jop/draw-crossing.js";
 import { legend } from "../jop/legend.js";
 import { drawPanel } from "../jop/panel.js";
 import { href } from "../lib/address.js";
@@ -77,6 +79,7 @@ export async function render({ root, params: { id }, signal }) {
     );
     patch(
       notices,
+      disabledNotices(id, picture),
       fault && faultNotice(fault),
       maintenance && maintenanceNotice(maintenance),
       sources.notices(picture),
@@ -128,6 +131,24 @@ function unsafeNotice({ id, unsafe }) {
     first,
     more,
   );
+}
+
+/**
+ * @param {string} id
+ * @param {import("../jop/aspects.js").Picture} picture
+ */
+function disabledNotices(id, picture) {
+  return DISABLERS.map((role) => {
+    const reading = picture.point(`${id}.${role}`);
+    if (!reading?.value) return null;
+    const time = formatRecent(reading.time, picture.now);
+    return h(
+      "p",
+      { class: "notice disabled", role: "status", "data-key": role },
+      h("b", {}, disabledWords(role)),
+      ` ${t("disabled")} ${t(reading.baseline ? "disabled.seen" : "disabled.since", { time })}`,
+    );
+  });
 }
 
 /** @param {Api<"FaultRecord">} fault */

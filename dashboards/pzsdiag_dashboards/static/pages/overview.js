@@ -1,8 +1,9 @@
-/** The lines that this workplace watches, and under them the crossings that need attention. */
+/** The lines that this workplace watches, and the crossings that need attention. */
 
-import { crossingTable } from "../crossing/list.js";
+import { attentionList, crossingTable } from "../crossing/list.js";
 import { FILTERS, isTroubled, rank } from "../crossing/ranking.js";
 import { search } from "../crossing/search.js";
+import { DISABLERS } from "../jop/aspects.js";
 import { districtLegend, drawDistrict } from "../jop/district.js";
 import { legend } from "../jop/legend.js";
 import { drawPanel } from "../jop/panel.js";
@@ -25,7 +26,7 @@ import { t } from "../texts/crossings.js";
 const IN_DETAIL_AT_MOST = { crossings: 12, lines: 4 };
 const AS_STRIPS_AT_MOST = 600;
 /** All that a list of thousands follows; every other trouble reaches it as an alarm. */
-const LIST_ROLES = ["warning", "failure", "emergency_open", "manual_close"];
+const LIST_ROLES = ["warning", "lights", "failure", "manual_close", ...DISABLERS];
 const PAGE = 50;
 const LIST_EVERY_MS = 400;
 
@@ -47,10 +48,16 @@ export async function render({ root, query, signal }) {
     "aria-label": t("search"),
   });
   const [filters, list] = [h("div", { class: "toolbar filters" }), h("div", { class: "stack" })];
+  const isDistrict = drawing?.inDetail === false;
+  const attention = h("aside", { class: "attention", "aria-label": t("attention"), hidden: !isDistrict });
   const drawings = drawing
-    ? h("div", { class: "stack drawings" }, drawing.element, drawing.legend)
+    ? h(
+        "div",
+        { class: "drawings" },
+        h("div", { class: "stack" }, drawing.element, drawing.legend),
+        attention,
+      )
     : h("p", { class: "muted" }, t("tooManyToDraw", { most: AS_STRIPS_AT_MOST }));
-  root.classList.toggle("of-district", drawing?.inDetail === false);
   fill(root, heading(t("nav.overview"), filters, box), drawings, list);
 
   // A search looks beyond one's own lines: whoever telephones may stand anywhere.
@@ -68,21 +75,17 @@ export async function render({ root, query, signal }) {
     const picture = feed.picture();
     const ranked = rank(found, picture);
     drawings.hidden = wanted.text !== "" || wanted.show !== "all";
-    const onlyTroubled = drawing?.inDetail === false && !drawings.hidden;
+    const onlyTroubled = isDistrict && !drawings.hidden;
     const shown = ranked.filter(onlyTroubled ? isTroubled : (FILTERS[wanted.show] ?? FILTERS.all));
-    const more = button(`${t("more")} (${shown.length - wanted.rows})`, () =>
-      choose({ rows: wanted.rows + 2 * PAGE }),
-    );
-    const empty = t(onlyTroubled ? "noTrouble" : "noCrossings");
+    const [rows, rest] = [shown.slice(0, wanted.rows), shown.length - wanted.rows];
+    const more = rest > 0 && button(`${t("more")} (${rest})`, () => choose({ rows: wanted.rows + 2 * PAGE }));
     patch(
       filters,
       filterButtons(ranked, wanted.show, (show) => choose({ show })),
     );
-    patch(
-      list,
-      crossingTable(shown.slice(0, wanted.rows), picture, empty),
-      shown.length > wanted.rows && more,
-    );
+    const title = h("h2", {}, `${t("attention")}: ${shown.length}`);
+    patch(attention, onlyTroubled && h("div", { class: "stack" }, title, attentionList(rows, picture), more));
+    patch(list, !onlyTroubled && [crossingTable(rows, picture), more]);
   }
   box.addEventListener("input", () => choose({ text: box.value }));
   focusOnSlash(box, signal);
@@ -101,7 +104,7 @@ async function drawLines(count, signal) {
   const lines = site.lines.filter(({ name }) => isMine(name));
   if (count > AS_STRIPS_AT_MOST) return null;
   if (count > IN_DETAIL_AT_MOST.crossings || lines.length > IN_DETAIL_AT_MOST.lines) {
-    const limits = { least: 0.72, most: 1.35, spareRem: 0.5 };
+    const limits = { least: 0.66, most: 1.35, spareRem: 2.2 };
     return { ...drawDistrict(lines), legend: districtLegend(), limits, inDetail: false };
   }
   const panels = await Promise.all(

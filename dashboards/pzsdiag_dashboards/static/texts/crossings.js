@@ -20,6 +20,12 @@ export const texts = {
 
   designTable: { en: "Crossing table", cs: "Tabulka přejezdu" },
   inMaintenance: { en: "In maintenance until {time} ({by})", cs: "Probíhá údržba do {time} ({by})" },
+  disabled: {
+    en: "The crossing will not warn the road of a train.",
+    cs: "Přejezd před vlakem nedá výstrahu.",
+  },
+  "disabled.since": { en: "Since {time}.", cs: "Trvá od {time}." },
+  "disabled.seen": { en: "Since {time} or earlier.", cs: "Trvá nejméně od {time}." },
   sourceLost: {
     en: "The source {source} has been silent for {age}.",
     cs: "Zdroj dat {source} neodpovídá už {age}.",

@@ -45,6 +45,7 @@ export const texts = {
   "aspect.contradiction": { en: "reports both ends", cs: "hlásí obě polohy" },
   "aspect.open": { en: "open", cs: "otevřen" },
   "aspect.warning": { en: "warning", cs: "výstraha" },
+  "aspect.dark": { en: "warning, LIGHTS DARK", cs: "výstraha, NESVÍTÍ" },
   "aspect.closed": { en: "closed", cs: "uzavřen" },
   "legend.ended": {
     en: "the cause has ended, and the alarm waits to be acknowledged",
@@ -53,6 +54,10 @@ export const texts = {
   "legend.fault": {
     en: "open fault; Op: trains run with caution",
     cs: "otevřená porucha; Op: jízda se zvýšenou opatrností",
+  },
+  "legend.disabled": {
+    en: "will not warn: switched out, opened in an emergency, or in a traffic pause",
+    cs: "nedá výstrahu: vypnut z činnosti, nouzově otevřen nebo v dopravním klidu",
   },
   "legend.maintenance": { en: "in maintenance", cs: "probíhá údržba" },
   "legend.treadle": {
@@ -66,9 +71,11 @@ export const texts = {
   "mark.maintenance": { en: "maint.", cs: "údržba" },
   "mark.failure": { en: "fail.", cs: "por." },
   "mark.emergency": { en: "emerg.", cs: "nouz." },
-  "mark.emergency_open": { en: "opened", cs: "n. otev." },
+  "mark.emergency_open": { en: "OPEN", cs: "N.OT." },
+  "mark.switched_out": { en: "OFF", cs: "VYP." },
+  "mark.dark": { en: "dark", cs: "nesvítí" },
   "mark.manual_close": { en: "manual", cs: "ručně" },
-  "mark.traffic_pause": { en: "pause", cs: "klid" },
+  "mark.traffic_pause": { en: "PAUSE", cs: "KLID" },
 };
 
 export const t = translator(texts, common);
