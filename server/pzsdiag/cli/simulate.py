@@ -72,6 +72,10 @@ def command(
         raise InputError(f"--days: {days:g} is not above 0 and at most {_MOST_DAYS}")
     begin = _parse_start(start)
     site = open_site(site_path)
+    if schematic := [crossing.id for crossing in site.crossing if crossing.schematic]:
+        raise InputError(
+            f"{site_path}: trains cannot be simulated at {schematic[0]}, which has no kilometres"
+        )
     try:
         if list_faults:
             print(*sorted(found.rule for found in plantable(site)), sep="\n")

@@ -28,6 +28,13 @@ class ApproachDesign:
         return self.course.seconds_from(signal) + delay if signal is not None and delay else None
 
 
+def calculate_approaches(crossing: Crossing, tL: float) -> dict[str, ApproachDesign]:
+    """None of them, where the crossing has no kilometres to calculate from."""
+    if crossing.schematic:
+        return {}
+    return {each.id: calculate_approach(crossing, each, tL) for each in crossing.approach}
+
+
 def calculate_approach(crossing: Crossing, approach: Approach, tL: float) -> ApproachDesign:
     course = course_of(crossing, approach)
     needed = round_up(sum(leg.metres for leg in course.profile.walk_back(course.edge_km, tL)))

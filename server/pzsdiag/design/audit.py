@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pzsdiag.design.approach import ApproachDesign, calculate_approach
+from pzsdiag.design.approach import ApproachDesign, calculate_approaches
 from pzsdiag.design.calculate import CrossingDesign, calculate
 from pzsdiag.design.placement import placement_rows
 from pzsdiag.design.rounding import denoise
@@ -42,9 +42,7 @@ def audit_crossing(site: Site, design: CrossingDesign) -> list[AuditRow]:
 def _under_legacy_table(design: CrossingDesign, rows: list[AuditRow]) -> list[AuditRow]:
     """What falls short of today's formulas stays unsafe only if it falls short of the table as well."""
     crossing = design.crossing
-    approaches = {
-        each.id: calculate_approach(crossing, each, crossing.printed["tL"]) for each in crossing.approach
-    }
+    approaches = calculate_approaches(crossing, crossing.printed["tL"])
     table = replace(design, values=design.values | crossing.printed, approaches=approaches)
     by_table = [
         *_crossing_rows(table),

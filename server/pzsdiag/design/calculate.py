@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pzsdiag.design.approach import ApproachDesign, calculate_approach
+from pzsdiag.design.approach import ApproachDesign, calculate_approaches
 from pzsdiag.design.rounding import round_up
 from pzsdiag.design.sheet import Worksheet
 from pzsdiag.design.warning_times import warning_times
@@ -23,7 +23,7 @@ class CrossingDesign:
 def calculate(crossing: Crossing) -> CrossingDesign:
     inputs = crossing.design
     sheet = warning_times(crossing)
-    approaches = {each.id: calculate_approach(crossing, each, sheet["tL"]) for each in crossing.approach}
+    approaches = calculate_approaches(crossing, sheet["tL"])
     if sheet.has("dv", "sp", "Vv"):
         sheet.derive("td", "3.6 · ({dv} + {sp}) / {Vv}", 3.6 * (sheet["dv"] + sheet["sp"]) / sheet["Vv"])
     for direction in SIGNS:

@@ -14,6 +14,8 @@ _COUNTER = Text("Counting point at km {km:.3f}", "Počítací bod v km {km:.3f}"
 
 
 def placement_rows(site: Site, design: CrossingDesign) -> Iterator[AuditRow]:
+    if design.crossing.schematic:
+        return
     inputs = design.crossing.design
     if inputs.braking_m is not None:
         for indicator in site.indicators_of_crossing.get(design.crossing.id, ()):

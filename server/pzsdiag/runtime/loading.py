@@ -135,5 +135,7 @@ def _tables(site: Site) -> dict[str, tuple[BaseModel, ...]]:
 
 
 def _digest(entry: BaseModel) -> bytes:
-    text = type(entry).__name__ + entry.model_dump_json(exclude_defaults=True)
+    # A dump leaves out where schematic track is drawn, which moves when other track changes.
+    place = getattr(entry, "edges", None) or getattr(entry, "km", None)
+    text = f"{type(entry).__name__}{place}{entry.model_dump_json(exclude_defaults=True)}"
     return blake2b(text.encode(), digest_size=16).digest()

@@ -53,7 +53,7 @@ def _stretches(world: World) -> Iterator[list[SimulatedLine]]:
     """A few neighbouring crossings each, in rising kilometres."""
     for name in world.site.lines:
         own = [line for line in world.lines if world.site.line_of[line.crossings[0]] == name]
-        own.sort(key=lambda line: world.site.crossings[line.crossings[0]].km)
+        own.sort(key=lambda line: world.site.crossings[line.crossings[0]].edges[0])
         yield from (own[n : n + _CROSSINGS_PER_TRAIN] for n in range(0, len(own), _CROSSINGS_PER_TRAIN))
 
 

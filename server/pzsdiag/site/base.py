@@ -9,6 +9,10 @@ Direction = Literal["rising", "falling"]
 """Toward rising or falling kilometres. Odd and even are only labels, and differ between lines."""
 Position = Literal["+", "-"]
 
+SCHEMATIC_KM = 20_000.0
+"""Track with no kilometres is drawn from here on, beyond all that a file may state: see `schematic`."""
+NOT_DRAWN = (SCHEMATIC_KM, SCHEMATIC_KM)
+
 MAX_NAME_LENGTH = 200
 _FIGURE = r"\s*(?:km\s*)?([-+−]?(?:[0-9]{1,3}(?:\s[0-9]{3})+|[0-9]+)(?:[.,][0-9]+)?)\s*"
 # InfluxDB silently alters these in a tag.
@@ -67,6 +71,10 @@ def _in_rising_order(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def is_schematic(span: tuple[float, float]) -> bool:
+    return span[0] >= SCHEMATIC_KM
+
+
 _czech = BeforeValidator(read_figure)
 _figure_schema = GetPydanticSchema(
     get_pydantic_json_schema=lambda core, plain: (
@@ -82,6 +90,7 @@ Id = Annotated[str, AfterValidator(check_id), BeforeValidator(_id_as_text, json_
 Number = Annotated[float, Field(ge=-1e12, le=1e12), _czech, _figure_schema]
 Km = Annotated[float, Field(ge=-1000, le=10_000), _czech, _figure_schema]
 Span = Annotated[tuple[Km, Km], AfterValidator(_in_rising_order)]
+SpanIfKnown = Annotated[Span, Field(exclude_if=is_schematic)]
 Metres = Annotated[float, Field(ge=0, le=100_000), _czech, _figure_schema]
 Length = Annotated[float, Field(gt=0, le=100_000), _czech, _figure_schema]
 Seconds = Annotated[float, Field(ge=0, le=86_400), _czech, _figure_schema]

@@ -7,6 +7,8 @@ from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.profile import SpeedProfile, parse_profile
 
 SIGNS: dict[Direction, int] = {"rising": 1, "falling": -1}
+_SLOWEST_LINE_KMH = "40"
+"""For a schematic crossing that states no speed. It gives the longest likely run to the road."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,4 +52,4 @@ def course_of(crossing: Crossing, approach: Approach) -> Course:
     direction = direction_of(crossing, approach)
     sign = SIGNS[direction]
     near, far = crossing.edges[::sign]
-    return Course(direction, near, far, parse_profile(approach.speeds, sign))
+    return Course(direction, near, far, parse_profile(approach.speeds or _SLOWEST_LINE_KMH, sign))

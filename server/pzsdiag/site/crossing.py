@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from pzsdiag.core.text import Text
 from pzsdiag.site.base import (
+    NOT_DRAWN,
     Direction,
     Duration,
     Frozen,
@@ -17,7 +18,8 @@ from pzsdiag.site.base import (
     Number,
     Position,
     Seconds,
-    Span,
+    SpanIfKnown,
+    is_schematic,
 )
 from pzsdiag.site.duty import Location
 from pzsdiag.site.inputs import DesignInputs
@@ -78,8 +80,11 @@ class Approach(Frozen):
     """Where the approach begins as built (spouštěcí bod)."""
     direction: Direction | None = None
     """Needed only with no start_km."""
-    speeds: Profile
-    """In km/h and in the direction of travel, with each change between: "80 (10,985) 100"."""
+    speeds: Profile = Field(default_factory=str)
+    """In km/h and in the direction of travel, with each change between: "80 (10,985) 100".
+
+    A crossing with no kilometres may leave it out.
+    """
     trigger: Id | None = None
     """The first section that a train occupies."""
     via: tuple[Id, ...] = ()
@@ -110,10 +115,10 @@ class Crossing(Frozen):
     type: Annotated[str, AfterValidator(_tidy_type)]
     """Such as "PZS 3ZBI"."""
     line: Name = ""
-    km: Km
+    km: Km | None = None
     """The nominal kilometre, which may lie outside the edges."""
-    edges: Span
-    """The kilometres of the road's two edges."""
+    edges: SpanIfKnown = Field(default_factory=lambda: NOT_DRAWN)
+    """The kilometres of the road's two edges. With none, trains are judged by the order of the sections."""
     location: Location | None = None
     """The latitude and the longitude in degrees, for the map and for the link to navigate by."""
     design: DesignInputs = DesignInputs(tr=1)
@@ -137,6 +142,11 @@ class Crossing(Frozen):
     the road that is not recorded."""
     warning_timeout_s: Duration | None = None
     """A timer (mezní výstražná doba) may end a warning that has lasted so long."""
+
+    @property
+    def schematic(self) -> bool:
+        """It has no kilometres, and `edges` are only its place in a drawing."""
+        return is_schematic(self.edges)
 
     @property
     def table_only(self) -> bool:

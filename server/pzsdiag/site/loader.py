@@ -12,6 +12,7 @@ from pzsdiag.site.checks.geometry import geometry_problems
 from pzsdiag.site.checks.ids import id_problems
 from pzsdiag.site.checks.inputs import input_problems
 from pzsdiag.site.checks.mappings import mapping_problems
+from pzsdiag.site.checks.schematic import missing_kilometres, order_problems
 from pzsdiag.site.loading.building import build_site
 from pzsdiag.site.loading.draft import SiteDraft, merge
 from pzsdiag.site.loading.files import misnamed_files, read_site_files
@@ -48,22 +49,32 @@ def read_site(path: Path, checks: Iterable[Check] = ()) -> LoadedSite:
 
 def _cross_checks(draft: SiteDraft, site: Site, checks: Iterable[Check]) -> Iterator[Problem]:
     yield from id_problems(draft)
+    unplaced = list(missing_kilometres(site))
+    yield from unplaced
+    site = _without(site, {problem.key[:2] for problem in unplaced})
     yield from geometry_problems(site)
+    yield from order_problems(site)
     yield from mapping_problems(draft, site)
     if site.influxdb and site.influxdb.bucket and not site.influxdb.org:
         yield Problem(("influxdb",), "InfluxDB 2 needs `org`; only InfluxDB 3 does without", warning=True)
-    sound = []
+    unsound: set[Key] = set()
     for crossing in site.crossing:
         found = [*input_problems(crossing), *approach_problems(site, crossing)]
         yield from found
-        if all(problem.warning for problem in found):
-            sound.append(crossing)
-    if len(sound) < len(site.crossing):
-        tables: dict[str, Any] = {name: getattr(site, name) for name in Site.model_fields}
-        tables["crossing"] = tuple(sound)
-        site = Site.model_construct(**tables)
+        if not all(problem.warning for problem in found):
+            unsound.add(("crossing", crossing.id))
+    site = _without(site, unsound)
     for check in checks:
         yield from check(site)
+
+
+def _without(site: Site, items: set[Key]) -> Site:
+    if not items:
+        return site
+    tables: dict[str, Any] = {name: getattr(site, name) for name in Site.model_fields}
+    for kind in ("crossing", "section"):
+        tables[kind] = tuple(each for each in tables[kind] if (kind, each.id) not in items)
+    return Site.model_construct(**tables)
 
 
 def _first_causes(invalid: list[Problem], crossed: list[Problem], places: Places) -> list[Problem]:

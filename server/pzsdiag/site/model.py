@@ -4,10 +4,10 @@ import hashlib
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, model_validator
 
 from pzsdiag.core.events import split_point
 from pzsdiag.site.base import Frozen
@@ -16,6 +16,7 @@ from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.duty import OnCall
 from pzsdiag.site.notify import Recipient
 from pzsdiag.site.recorder import RecorderNames, RecorderSettings
+from pzsdiag.site.schematic import drawn
 from pzsdiag.site.services import InfluxSettings, ServerSettings
 from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switch
 from pzsdiag_drivers.settings import SourceSettings
@@ -49,6 +50,12 @@ class Site(Frozen):
     recorder_names: RecorderNames = {}
     contacts: dict[str, ContactSettings] = {}
     """Bounce and lag, by point. `*` stands for any text: "*.occupied"."""
+
+    @model_validator(mode="after")
+    def _draw_schematic_track(self) -> Self:
+        sections, crossings = drawn(self.section, self.crossing)
+        vars(self).update(section=sections, crossing=crossings)
+        return self
 
     def contact(self, point: str) -> Contact:
         """For each key, the most specific pattern that gives it decides."""
@@ -183,6 +190,7 @@ def _assign_lines(site: Site) -> dict[str, str]:
 def _ties(site: Site) -> Iterator[tuple[str, str]]:
     for crossing, owners in site.owners_of_crossing.items():
         yield from ((crossing, owner) for owner in owners)
+    yield from ((section.crossing, section.id) for section in site.section if section.crossing)
     for route in site.route:
         yield from ((route.id, owner) for owner in (route.signal, *route.sections, *route.switches))
     for signal in site.signal:

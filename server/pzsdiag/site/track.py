@@ -4,12 +4,25 @@ from typing import Literal
 
 from pydantic import Field
 
-from pzsdiag.site.base import Direction, Duration, Frozen, Id, Km, Name, Position, Span
+from pzsdiag.site.base import (
+    NOT_DRAWN,
+    Direction,
+    Duration,
+    Frozen,
+    Id,
+    Km,
+    Name,
+    Position,
+    Span,
+    SpanIfKnown,
+    is_schematic,
+)
 
 
 class Section(Frozen):
     id: Id
-    km: Span
+    km: SpanIfKnown = Field(default_factory=lambda: NOT_DRAWN)
+    """Both ends. At a crossing with no kilometres, list the sections in their order along each track."""
     line: Name | None = None
     """Needed only where no crossing or route ties the section to a line."""
     track: int = Field(0, ge=-100, le=100)
@@ -20,6 +33,15 @@ class Section(Frozen):
     """A treadle is a point detector, which gives a pulse for a train or for each axle."""
     senses: Direction | None = None
     """The only direction in which this treadle senses trains."""
+    road: Literal["short", "long"] | None = None
+    """With no km: this arrival section ends near the road on both sides, or has it somewhere within."""
+    crossing: Id | None = None
+    """With no km: the crossing beside which it lies. Needed only where that could be one of several."""
+
+    @property
+    def schematic(self) -> bool:
+        """It has no kilometres, and `km` is only its place in a drawing."""
+        return is_schematic(self.km)
 
 
 class Signal(Frozen):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from pzsdiag.site.base import SCHEMATIC_KM, is_schematic
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
 from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switch
@@ -12,8 +13,8 @@ from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switc
 class PlanCrossing:
     id: str
     name: str
-    km: float
-    edges: tuple[float, float]
+    km: float | None
+    edges: tuple[float, float] | None
     barriers: tuple[str, ...]
     """Entry barriers first."""
     white_light: bool
@@ -31,6 +32,8 @@ class Plan:
     routes: list[Route]
     indicators: list[Indicator]
     stations: list[Station]
+    schematic: dict[str, tuple[int, int]]
+    """Where to draw the sections and roads that have no kilometres, by id. Only the order means anything."""
 
 
 def plan_of(site: Site, owners: Iterable[str]) -> Plan:
@@ -42,6 +45,7 @@ def plan_of(site: Site, owners: Iterable[str]) -> Plan:
         for route in site.route
         if route.id in held and (sections := tuple(filter(held.__contains__, route.sections)))
     ]
+    spans = {each.id: each.km for each in site.section} | {each.id: each.edges for each in site.crossing}
     return Plan(
         crossings=[_place(site, crossing, held) for crossing in site.crossing if crossing.id in held],
         sections=[section for section in site.section if section.id in held],
@@ -50,7 +54,15 @@ def plan_of(site: Site, owners: Iterable[str]) -> Plan:
         routes=routes,
         indicators=[each for each in site.indicator if {each.id, each.crossing} <= held],
         stations=[station for station in site.station if station.line in lines],
+        schematic={
+            name: _drawn_at(span) for name, span in spans.items() if name in held and is_schematic(span)
+        },
     )
+
+
+def _drawn_at(span: tuple[float, float]) -> tuple[int, int]:
+    low, high = (round(1000 * (end - SCHEMATIC_KM)) for end in span)
+    return low, high
 
 
 def _place(site: Site, crossing: Crossing, held: set[str]) -> PlanCrossing:
@@ -63,7 +75,7 @@ def _place(site: Site, crossing: Crossing, held: set[str]) -> PlanCrossing:
         id=crossing.id,
         name=crossing.name,
         km=crossing.km,
-        edges=crossing.edges,
+        edges=None if crossing.schematic else crossing.edges,
         barriers=crossing.barrier_ids,
         white_light=crossing.has_white_light,
         sections=[owner for owner in owners if owner in site.sections and owner in held],

@@ -33,7 +33,7 @@ class CrossingSummary:
     id: str
     name: str
     line: str
-    km: float
+    km: float | None
     type: str
     barriers: tuple[str, ...]
     unsafe: int

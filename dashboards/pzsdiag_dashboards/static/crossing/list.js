@@ -28,7 +28,11 @@ export function crossingTable(statuses, picture) {
     { title: t("state"), class: "state", cell: ({ crossing }) => stateBadges(picture, crossing) },
     { title: t("attention"), class: "wide", cell: troubles },
     { title: t("line"), cell: ({ crossing }) => lineLink(crossing.line) },
-    { title: "km", class: "number km", cell: ({ crossing }) => formatKm(crossing.km) },
+    {
+      title: "km",
+      class: "number km",
+      cell: ({ crossing }) => (crossing.km === null ? "" : formatKm(crossing.km)),
+    },
     { title: t("type"), class: "nowrap type", cell: ({ crossing }) => crossing.type },
   ];
   const element = table(columns, statuses, t("noCrossings"));

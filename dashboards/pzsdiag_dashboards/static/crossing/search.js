@@ -29,11 +29,16 @@ export function search(crossings, typed) {
     const text = plain(`${id} ${name} ${line}`);
     return (
       words.every((word) => text.includes(word)) &&
-      places.every(({ low, high, word }) => (low <= km && km <= high) || (word && text.includes(word)))
+      places.every(
+        ({ low, high, word }) => (km !== null && low <= km && km <= high) || (word && text.includes(word)),
+      )
     );
   });
   const near = places[0]?.near;
-  return near === undefined ? found : found.sort((a, b) => Math.abs(a.km - near) - Math.abs(b.km - near));
+  if (near === undefined) return found;
+  const distance = (/** @type {Searchable} */ { km }) =>
+    km === null ? Number.MAX_VALUE : Math.abs(km - near);
+  return found.sort((a, b) => distance(a) - distance(b));
 }
 
 /**

@@ -4,9 +4,9 @@ import { isWaiting } from "../alarms/folding.js";
 import { lookOf, statusOf } from "../crossing/ranking.js";
 import { href } from "../lib/address.js";
 import { h, set, setText } from "../lib/dom.js";
-import { formatNumber, formatKm } from "../lib/format.js";
+import { formatNumber } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
-import { crossingTitle, site } from "../lib/site.js";
+import { byKm, crossingTitle, kmOf, site } from "../lib/site.js";
 import { lineLink, priorityMark } from "../lib/widgets.js";
 import { roleName, t } from "../texts/points.js";
 import { barrierRoles, STATE_ROLES } from "./aspects.js";
@@ -25,7 +25,7 @@ export function drawDistrict(lines, { titled = true } = {}) {
   const strips = lines.map((line) => {
     const crossings = site.crossings.filter((crossing) => crossing.line === line.name);
     const spots = crossings.map(drawSpot);
-    const places = [...spots, ...line.stations.map(drawStation)].sort((a, b) => a.km - b.km);
+    const places = [...spots, ...line.stations.map(drawStation)].sort(byKm);
     const track = h(
       "div",
       { class: "places" },
@@ -99,6 +99,7 @@ function drawStation({ name, km: [low, high] }) {
 /** @param {Api<"CrossingSummary">} crossing */
 function drawSpot(crossing) {
   const { id, km } = crossing;
+  const place = [crossingTitle(id), kmOf(crossing)].filter(Boolean).join(", ");
   const caption = h("small");
   const link = { class: "spot", href: href(["crossing", id]), "data-id": id };
   const element = h("a", link, h("b", {}, id), h("i"), caption);
@@ -107,7 +108,7 @@ function drawSpot(crossing) {
     const status = statusOf(crossing, picture);
     const { shape, disabled, alarms, fault } = status;
     const told = [
-      `${crossingTitle(id)}, km ${formatKm(km)}: ${shape === "no-data" ? t("noData") : crossingWords(picture, crossing)}`,
+      `${place}: ${shape === "no-data" ? t("noData") : crossingWords(picture, crossing)}`,
       disabled && roleName(disabled),
       alarms[0] && `${priorityMark(alarms[0].priority)} ${say(alarms[0].title)}`,
       fault && `${t("fault.number", fault)}: ${say(fault.title)}`,
@@ -121,7 +122,10 @@ function drawSpot(crossing) {
       "data-fault": Boolean(fault),
       "data-calling": alarms.some((alarm) => alarm.priority === 1 && isWaiting(alarm)),
     });
-    setText(caption, marksText(status) || `${crossing.unsafe ? "⚠ " : ""}${formatNumber(km, 1)}`);
+    setText(
+      caption,
+      marksText(status) || `${crossing.unsafe ? "⚠ " : ""}${km === null ? "" : formatNumber(km, 1)}`,
+    );
   }
   return { km, element, show };
 }

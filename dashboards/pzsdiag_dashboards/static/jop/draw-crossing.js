@@ -2,7 +2,8 @@
 
 import { href } from "../lib/address.js";
 import { h, set, setText, svg } from "../lib/dom.js";
-import { formatDuration, formatKm } from "../lib/format.js";
+import { formatDuration } from "../lib/format.js";
+import { kmOf } from "../lib/site.js";
 import { priorityMark } from "../lib/widgets.js";
 import { roleName, t } from "../texts/points.js";
 import { barrierAspect, contact, crossingAspect, redLights, unknownFor } from "./aspects.js";
@@ -49,7 +50,7 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
     svg("text", { class: "title", y: plateTop + 17 }, plateTitle(crossing)),
     state,
     [flag.element, faultFlag.element, road, ...lights, ...barriers],
-    svg("text", { class: "km", y: bottom + ROAD_REACH + 15 }, `km ${formatKm(crossing.km)}`),
+    svg("text", { class: "km", y: bottom + ROAD_REACH + 15 }, kmOf(crossing)),
   );
   return {
     element,

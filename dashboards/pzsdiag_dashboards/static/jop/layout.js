@@ -35,9 +35,10 @@ function widthOf(text) {
 
 /**
  * @param {Plan} stretch
- * @param {boolean} [ruled] With kilometres along its foot.
+ * @param {boolean} [withRuler] With kilometres along its foot, if it has any.
  */
-export function layOut(stretch, ruled = true) {
+export function layOut(stretch, withRuler = true) {
+  const ruled = withRuler && !stretch.crossings.some(({ schematic }) => schematic);
   const rows = rowsOf(stretch);
   /** @type {(id: string) => number} */
   const row = (id) => rows.get(id) ?? 0;
@@ -129,7 +130,7 @@ function placeTurnout({ id, km, section, branch }, stretch, row) {
 }
 
 /**
- * @param {Api<"PlanCrossing">} crossing
+ * @param {import("../lib/site.js").PlanCrossing} crossing
  * @param {Plan} stretch
  * @param {(id: string) => number} row
  * @param {Turnout[]} turnouts

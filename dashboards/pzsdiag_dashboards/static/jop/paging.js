@@ -26,9 +26,10 @@ export function pagesOf(stretches) {
 /** @param {Plan} stretch */
 function cutUp(stretch) {
   if (stretch.crossings.length <= CROSSINGS_A_PAGE) return [stretch];
-  const ordered = stretch.crossings.toSorted((a, b) => a.km - b.km);
+  const ordered = stretch.crossings.toSorted((a, b) => a.edges[0] - b.edges[0]);
   /** @param {number} index Half way from the crossing before it. */
-  const border = (index) => ((ordered[index - 1]?.km ?? -Infinity) + (ordered[index]?.km ?? Infinity)) / 2;
+  const border = (index) =>
+    ((ordered[index - 1]?.edges[0] ?? -Infinity) + (ordered[index]?.edges[0] ?? Infinity)) / 2;
   const parts = [];
   for (let first = 0; first < ordered.length; first += CROSSINGS_A_PAGE) {
     const end = Math.min(first + CROSSINGS_A_PAGE, ordered.length);

@@ -2,19 +2,22 @@
 
 import { t } from "../texts/common.js";
 import { get } from "./api.js";
-import { useZone } from "./format.js";
+import { formatKm, useZone } from "./format.js";
 import { say } from "./i18n.js";
 
 /**
  * @typedef {Api<"SiteSummary">} Site
  * @typedef {Api<"CrossingSummary">} CrossingSummary
  * @typedef {Api<"CrossingDetail">} Detail
- * @typedef {Api<"Plan">} Plan
+ * @typedef {Omit<Api<"PlanCrossing">, "edges"> & {edges: number[], schematic?: boolean}} PlanCrossing
+ * @typedef {Omit<Api<"Plan">, "crossings" | "schematic"> & {crossings: PlanCrossing[]}} Plan
  * @typedef {{line: string} | {crossing: string}} Scope As the plan, the state and the stream take it.
  */
 
 /** On a longer line, the points of all the other crossings would swamp a page about one. */
 const SHORT_LINE = 40;
+/** Track with no kilometres is laid out from here on, beyond all real track. */
+const SCHEMATIC_KM = 20_000;
 
 /** @type {Partial<Site>} What the shell reads before the first answer; no page is drawn until then. */
 const NO_SITE = { version: "", revision: "", lines: [], crossings: [], rules: {} };
@@ -36,9 +39,32 @@ export async function refreshSite(signal) {
  * @param {AbortSignal} [signal]
  * @returns {Promise<Plan>}
  */
-export function loadPlan(scope, signal) {
-  return get("site/plan", scope, signal);
+export async function loadPlan(scope, signal) {
+  /** @type {Api<"Plan">} */
+  const { schematic, ...plan } = await get("site/plan", scope, signal);
+  /** @type {(id: string) => [number, number]} */
+  const placeOf = (id) => [SCHEMATIC_KM + schematic[id][0] / 1000, SCHEMATIC_KM + schematic[id][1] / 1000];
+  return {
+    ...plan,
+    sections: plan.sections.map((each) => ({ ...each, km: each.km ?? placeOf(each.id) })),
+    crossings: plan.crossings.map((each) => ({
+      ...each,
+      edges: each.edges ?? placeOf(each.id),
+      schematic: !each.edges,
+    })),
+  };
 }
+
+/**
+ * "km 74,557", or nothing for a crossing that states none.
+ * @param {{km: number | null}} crossing
+ */
+export function kmOf({ km }) {
+  return km === null ? "" : `km ${formatKm(km)}`;
+}
+
+/** @type {(a: {km: number | null}, b: {km: number | null}) => number} Those with none come last. */
+export const byKm = (a, b) => (a.km ?? SCHEMATIC_KM) - (b.km ?? SCHEMATIC_KM);
 
 /**
  * @param {string} id

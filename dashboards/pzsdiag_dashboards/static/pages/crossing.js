@@ -17,11 +17,11 @@ import { drawPanel } from "../jop/panel.js";
 import { href } from "../lib/address.js";
 import { ApiError, apiUrl } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { formatKm, formatRecent } from "../lib/format.js";
+import { formatRecent } from "../lib/format.js";
 import { language, say } from "../lib/i18n.js";
 import { keepDrawing, patch } from "../lib/patch.js";
 import { may, personName } from "../lib/session.js";
-import { crossings, crossingTitle, loadCrossing, loadPlan, surroundingsOf } from "../lib/site.js";
+import { crossings, crossingTitle, kmOf, loadCrossing, loadPlan, surroundingsOf } from "../lib/site.js";
 import { button, card, heading, lineLink } from "../lib/widgets.js";
 import { Feed } from "../live/feed.js";
 import { link } from "../live/link.js";
@@ -56,7 +56,7 @@ export async function render({ root, params: { id }, signal }) {
     "p",
     { class: "muted" },
     lineLink(summary.line),
-    ` · km ${formatKm(summary.km)} · ${summary.type}`,
+    [kmOf(summary), summary.type].map((fact) => fact && ` · ${fact}`),
   );
   const title = heading(crossingTitle(id), facts, h("nav", { class: "toolbar" }, links(id), controls));
   title.classList.add("crossing-heading");

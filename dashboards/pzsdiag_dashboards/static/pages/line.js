@@ -11,7 +11,7 @@ import { href } from "../lib/address.js";
 import { fill, h } from "../lib/dom.js";
 import { fitToScreen } from "../lib/fit.js";
 import { keepDrawing, patch } from "../lib/patch.js";
-import { crossings, lineName, loadPlan, site } from "../lib/site.js";
+import { byKm, crossings, lineName, loadPlan, site } from "../lib/site.js";
 import { heading } from "../lib/widgets.js";
 import { Feed } from "../live/feed.js";
 import { t } from "../texts/crossings.js";
@@ -36,7 +36,7 @@ export async function render({ root, query, signal }) {
   const drawn = stretches
     .flatMap((stretch) => stretch.crossings)
     .flatMap(({ id }) => crossings.get(id) ?? []);
-  drawn.sort((a, b) => a.km - b.km);
+  drawn.sort(byKm);
   const list = h("div");
   const title = heading(lineName(line), pages > 1 && pager(line, page, pages));
   const drawing = h("div", { class: "fitted" }, panel.element);

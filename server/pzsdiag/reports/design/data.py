@@ -19,6 +19,7 @@ def _crossing(review: Review) -> dict[str, object]:
             {"id": name, "direction": each.course.direction, "values": _plain(each.values)}
             for name, each in design.approaches.items()
         ],
+        "notes": [{"en": note.en, "cs": note.cs} for note in review.notes],
         "audit": [_row(row) for row in review.rows],
     }
 

@@ -26,6 +26,12 @@ _TABLE_ONLY = Text(
     "Trains are judged by the table alone: tL {tL} s, with tr {tr} s. With no zone dp, tL is not audited.",
     "Vlaky se posuzují jen podle tabulky: tL {tL} s, tr {tr} s. Bez délky pásma dp nelze tL zkontrolovat.",
 )
+_SCHEMATIC = Text(
+    "With no kilometres, the lengths of the approaches, their deferrals and the counting points are not "
+    "audited. For that, give km, edges, and each approach's start_km and speeds.",
+    "Bez kilometrických poloh nelze zkontrolovat délky přibližovacích úseků, odložení výstrahy ani počítací "
+    "body. Doplňte km, edges a u každého přibližovacího úseku start_km a speeds.",
+)
 _LEGACY = Text(
     "An older approved table stands, and trains are judged by its tL of {tL} s. "
     "The calculation follows today's formulas.",
@@ -69,6 +75,11 @@ class Review:
             for row in self.rows
             if row.verdict == "legacy" or (row.kind, row.verdict) == ("printed", "conservative")
         ]
+
+    @property
+    def notes(self) -> list[Text]:
+        """What a reader must know before trusting the table."""
+        return list(filter(None, (self.basis, _SCHEMATIC if self.design.crossing.schematic else None)))
 
     @property
     def basis(self) -> Text | None:

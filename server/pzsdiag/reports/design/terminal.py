@@ -38,8 +38,9 @@ def print_design(console: Console, reviews: list[Review], language: Language) ->
     else:
         for review in reviews:
             _print_crossing(console, review, language)
-        legend = "; ".join(f"{symbol} {SYMBOLS[symbol].name[language]}" for symbol in APPROACH_COLUMNS)
-        console.print(f"{legend}.\n", style="dim")
+        if any(review.design.approaches for review in reviews):
+            legend = "; ".join(f"{symbol} {SYMBOLS[symbol].name[language]}" for symbol in APPROACH_COLUMNS)
+            console.print(f"{legend}.\n", style="dim")
     if unsafe := [row for review in reviews for row in review.unsafe]:
         console.print(_sentences([(row, row.message[language]) for row in unsafe], language), "")
     counts = Counter(row.verdict for review in reviews for row in review.rows)
@@ -55,14 +56,14 @@ def print_design(console: Console, reviews: list[Review], language: Language) ->
 
 def _print_crossing(console: Console, review: Review, language: Language) -> None:
     crossing = review.design.crossing
-    km = f"km {format_number(crossing.km, language, '.3f')}"
+    km = "" if crossing.km is None else f"km {format_number(crossing.km, language, '.3f')}"
     title = " · ".join(filter(None, (crossing.id, crossing.name, crossing.type, km, crossing.line)))
     console.rule(Styled(title, style="bold"), align="left", style="none")
-    if review.basis:
-        console.print(review.basis[language], style="yellow")
+    for note in review.notes:
+        console.print(note[language], style="yellow")
     if review.design.formulas or review.select(None):
         console.print(_values(review, language))
-    if crossing.approach:
+    if review.design.approaches:
         console.print()
         console.print(_approaches(review, language, with_speeds=console.width >= _WIDTH_FOR_SPEEDS))
         if review.has_covered:

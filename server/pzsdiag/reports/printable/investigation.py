@@ -202,7 +202,8 @@ class Investigation:
 
     def _speed(self) -> Figure:
         language, check = self._language, self._check("overspeed", "")
-        against = _PERMITTED.format(speeds=self._approach.speeds) if self._approach else Text("", "")
+        speeds = self._approach.speeds if self._approach else ""
+        against = _PERMITTED.format(speeds=speeds) if speeds else Text("", "")
         if check is None:
             return Figure(
                 _SPEED[language], words.speed_text(self._passage, language), against=against[language]

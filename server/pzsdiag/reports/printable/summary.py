@@ -57,7 +57,7 @@ def design_times(crossing: Crossing) -> list[tuple[str, Text, float]]:
 def used_approaches(crossing: Crossing, results: Results) -> list[tuple[Approach, dict[str, float]]]:
     """Those that trains took, each with its computed values."""
     used, design = {passage.approach for passage in results.passages}, calculate(crossing)
-    return [(each, design.approaches[each.id].values) for each in crossing.approach if each.id in used]
+    return [(each.approach, each.values) for name, each in design.approaches.items() if name in used]
 
 
 def design_faults(site: Site, crossing_id: str, passages: Iterable[Passage]) -> tuple[Text, ...]:

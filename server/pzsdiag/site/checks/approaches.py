@@ -19,11 +19,15 @@ ARRIVAL_PAST_ROAD_M = 50
 
 def approach_problems(site: Site, crossing: Crossing) -> Iterator[Problem]:
     """The functions below give keys within the approach."""
+    if crossing.schematic:
+        return
     watched: dict[tuple[str, str], str] = {}
     for approach in crossing.approach:
         key = ("crossing", crossing.id, "approach", approach.id)
         faults = [*_incomplete(approach)]
-        if fault := _unplaced(crossing, approach):
+        if not approach.speeds:
+            faults.append(missing(("speeds",)))
+        elif fault := _unplaced(crossing, approach):
             faults.append(fault)
         else:
             try:

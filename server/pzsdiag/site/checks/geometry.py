@@ -46,7 +46,11 @@ def _road(crossing: Crossing) -> Iterator[Problem]:
     low, high = crossing.edges
     if (width := metres_between(low, high)) > WIDEST_ROAD_M:
         yield Problem(("crossing", crossing.id, "edges"), f"the road would be {width:.0f} m wide")
-    elif metres_between(crossing.km, low) > FARTHEST_NOMINAL_M:
+    elif (
+        crossing.km is not None
+        and not crossing.schematic
+        and metres_between(crossing.km, low) > FARTHEST_NOMINAL_M
+    ):
         cause = f"km {crossing.km:.3f} is far from the road's edges, km {low:.3f} and {high:.3f}"
         yield Problem(("crossing", crossing.id, "km"), cause)
 

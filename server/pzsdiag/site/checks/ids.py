@@ -20,6 +20,7 @@ _REFERENCES = {
         "switches": "switch",
         "signal": "signal",
     },
+    "section": {"crossing": "crossing"},
     "indicator": {"crossing": "crossing"},
     "signal": {"section": "section"},
     "switch": {"section": "section", "branch": "section"},

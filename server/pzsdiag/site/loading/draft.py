@@ -43,6 +43,7 @@ def merge(files: list[SiteFile]) -> SiteDraft:
     draft = SiteDraft()
     for file in files:
         _resolve_paths(file.data, file)
+        _tie_outer_sections(file.data)
         for name, value in file.data.items():
             if name in LISTS:
                 _add_items(draft, file, name, value)
@@ -88,6 +89,15 @@ def _resolve_paths(data: Table, file: SiteFile) -> None:
                 for key, path in table.items():
                     if key.endswith("_file") and isinstance(path, str) and path:
                         table[key] = str(file.path.absolute().parent / path)
+
+
+def _tie_outer_sections(data: Table) -> None:
+    """A file that describes one crossing with no kilometres means the same in a folder as it does alone."""
+    schematic = [crossing for _, crossing in tables_in(data, (), "crossing") if "edges" not in crossing]
+    if len(schematic) == 1 and isinstance(name := schematic[0].get("id"), str) and "." not in name:
+        for _, section in tables_in(data, (), "section"):
+            if "km" not in section:
+                section.setdefault("crossing", name)
 
 
 def _fill_signal_positions(draft: SiteDraft) -> None:

@@ -4,9 +4,9 @@ import { href } from "../../lib/address.js";
 import { get } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import * as filters from "../../lib/filters.js";
-import { formatDateTime, formatKm } from "../../lib/format.js";
+import { formatDateTime } from "../../lib/format.js";
 import { say } from "../../lib/i18n.js";
-import { crossings, site } from "../../lib/site.js";
+import { crossings, kmOf, site } from "../../lib/site.js";
 import { heading, subjectLink, table } from "../../lib/widgets.js";
 import { t } from "../texts/trends.js";
 import { keepFresh } from "./fresh.js";
@@ -52,7 +52,7 @@ function columns() {
   /** @param {Visit} visit */
   const where = ({ crossing }) => {
     const known = crossings.get(crossing);
-    return known && `${known.line} km\u00a0${formatKm(known.km)}`;
+    return known && `${known.line} ${kmOf(known).replace(" ", "\u00a0")}`;
   };
   return [
     {
