@@ -10,8 +10,8 @@ from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
 
-from pzsdiag.analysis.analyzer import Analyzer, analyze
-from pzsdiag.core.times import MILLISECOND, format_time
+from pzsdiag.analysis.analyzer import analyze
+from pzsdiag.core.times import format_time
 from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.simulator.faults.catalogue import Fault
 from pzsdiag.simulator.observe import Observer, observe
@@ -21,7 +21,8 @@ from pzsdiag.simulator.wiring import fully_wired, relay_wired, with_contacts
 from pzsdiag.site.contacts import ContactSettings
 from pzsdiag.site.examples import EXAMPLES
 from pzsdiag.site.loader import load_site
-from tests.campaign.oracle import Oracle, is_alarm
+from tests.campaign.live import is_alarm, live
+from tests.campaign.oracle import Oracle
 from tests.campaign.tally import FACTS, LIMITS, WRONG, Tally
 from tests.support.analysing import Store
 
@@ -54,8 +55,6 @@ PICKUP_S = 3
 DAYS = 0.75
 IDLE_DAYS = 3.1
 """A run of this length holds only `no-traffic`, which needs its line to itself for three days."""
-HORIZON = 1200 * MILLISECOND
-_STEP = 100 * MILLISECOND
 
 
 class Run(NamedTuple):
@@ -86,24 +85,6 @@ def traffic(name, seed, days, circuits=False, lagging=False):
     if circuits:
         timetable = replace(timetable, shunt_loss=0.1, pickup_s=PICKUP_S)
     return simulate(site, days, timetable, seed)
-
-
-def live(site, events):
-    """Events are fed as they were received, and time is advanced behind them, as the server does."""
-    analyzer, store, horizon = Analyzer(site), Store(), 0
-    store.shown = {}
-
-    def keep(results, time):
-        store.keep(results)
-        for finding in filter(is_alarm, results.findings):
-            store.shown.setdefault((finding.id, finding.priority), time)
-
-    for event in sorted(events, key=lambda event: event.seq):
-        while (due := max(analyzer.next_due(), horizon + _STEP)) <= event.received - HORIZON:
-            keep(analyzer.advance(horizon := due), due)
-        analyzer.feed([event])
-    keep(analyzer.finish(), max(event.time for event in events))
-    return store
 
 
 def prepared(run):

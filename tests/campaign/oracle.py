@@ -5,6 +5,7 @@ from collections import defaultdict
 
 from pzsdiag.core.times import SECOND, to_ns
 from pzsdiag.simulator.faults.catalogue import FAULTS
+from tests.campaign.live import is_alarm
 from tests.campaign.referee import LONG_SECTION_M, UNWARNED, Referee
 from tests.campaign.tally import Tally, Wrong
 
@@ -13,10 +14,6 @@ PROMPT_S = 4
 _BOOMS_RISE = 15 * SECOND
 _PRINTED_S = 0.1
 """Figures are shown in tenths."""
-
-
-def is_alarm(finding):
-    return finding.verdict == "violation" or finding.rule == "doubtful-passage"
 
 
 class Oracle:

@@ -37,6 +37,11 @@ class Spells(list):
         index = bisect_left(self, time, key=itemgetter(0))
         return self[index][0] if index < len(self) else FOREVER
 
+    def complement(self, start, end):
+        """The time from `start` to `end` that none of them covers. All must lie within it."""
+        gaps = pairwise([(start, start), *self, (end, end)])
+        return Spells((before[1], after[0]) for before, after in gaps if before[1] < after[0])
+
     def __or__(self, other):
         return Spells.joined([*self, *other])
 
@@ -44,5 +49,4 @@ class Spells(list):
         return Spells.joined((max(a, c), min(b, d)) for a, b in self for c, d in other.within(a, b))
 
     def __sub__(self, other):
-        gaps = pairwise([(0, -FOREVER), *other, (FOREVER, 0)])
-        return self & Spells((before[1], after[0]) for before, after in gaps)
+        return self & other.complement(-FOREVER, FOREVER)
