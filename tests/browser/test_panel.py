@@ -109,7 +109,7 @@ async def test_a_short_warning_joins_the_last_trains_and_links_to_its_passage(br
         await operate(field, server.api, *APPROACH, *ARRIVE_AND_LEAVE)
         address = f"#/passage/{(await server.api.alarm('short-warning'))['passage']}"
         row = page.locator(".trains tbody tr")
-        await expect(row).to_contain_text(re.compile(r"odd\d+\.\d\ss33\.912\ss.*violation"))
+        await expect(row).to_contain_text(re.compile(r"odd\d+\.\d\ss33\.9\ss.*violation"))
         await expect(row.locator("a")).to_have_attribute("href", address)
         await expect(page.locator("#alarm-line a.text")).to_have_attribute("href", address)
         await expect(drawn(page, "P3376").locator(".flag")).to_have_text("▲1")

@@ -48,7 +48,7 @@ def test_the_morning_log_gives_its_known_figures(cli):
 
 def test_the_summary_puts_the_cause_first_under_its_passage(cli):
     lines = [" ".join(line.split()) for line in cli("analyze", SITE_FILE, MORNING).out.splitlines()]
-    row = lines.index("2026-03-02 06:50:34 P3376 even 28.4 s 33.912 s -5.5 s VIOLATION")
+    row = lines.index("2026-03-02 06:50:00 P3376 even 06:50:34 28.4 s 33.9 s -5.5 s VIOLATION")
     assert lines[row + 1].startswith("VIOLATION late-warning: ")
     assert lines[row + 2].startswith("VIOLATION short-warning: ")
     assert "Passages: 4 (ok 2, violation 1, undetermined 1)" in lines

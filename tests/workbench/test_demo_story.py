@@ -38,7 +38,7 @@ async def test_the_demos_alarms_lead_to_their_causes():
 
         await page.locator("#page").get_by_role("link", name="Replay").click()
         await expect(page.locator(".replay .masthead")).to_contain_text("not the live picture")
-        await page.locator(".replay-lists li", has_text="33.912").get_by_role("button").click()
+        await page.locator(".replay-lists li", has_text="33.9").get_by_role("button").click()
         await expect(page.locator(".replay .crossing[data-id=P3376]")).to_have_attribute(
             "data-aspect", "warning"
         )

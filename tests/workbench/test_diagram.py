@@ -1,12 +1,15 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+import pzsdiag_dashboards
 from pzsdiag.core.events import Event
 from pzsdiag.core.timeline import Timeline
 from pzsdiag.core.times import HOUR, SECOND, parse_time, to_ns
+from pzsdiag.reports.diagram import pen
 from pzsdiag.reports.diagram.axis import Axis
 from pzsdiag.reports.diagram.build import build_diagram
 from pzsdiag.reports.diagram.drawing import draw
@@ -42,7 +45,7 @@ def test_the_limit_is_laid_back_from_the_arrival_over_the_measured_warning():
     drawing, svg = drawn(scene("06:50:00", "06:50:50"))
 
     (measure,) = [g for g in svg.iterfind(".//*[@class='measure violation']") if "arrival" in g[-1].text]
-    assert measure[-1].text == "✕ warning before the arrival 28.5\u00a0s (≥\u00a033.912\u00a0s)"
+    assert measure[-1].text == "✕ warning before the arrival 28.5\u00a0s (≥\u00a033.9\u00a0s)"
     assert spans(drawing, measure[0]) == [(6.5, 34.92)]
     assert spans(drawing, measure[1]) == [(34.92 - 33.912, 34.92)]
 
@@ -170,3 +173,16 @@ def test_a_deep_zoom_has_ticks_with_decimals():
     ticks = Axis(at("06:50:00"), at("06:50:00") + to_ns(0.2), 400).ticks(morning.site().zone, "cs")
 
     assert [label for _, label in ticks] == ["06:50:00,00", "06:50:00,05", "06:50:00,10", "06:50:00,15"]
+
+
+def test_the_diagram_has_the_colours_of_the_panel():
+    styles = Path(pzsdiag_dashboards.__file__).parent / "static" / "styles"
+    panel = dict(re.findall(r"--([\w-]+): (#\w+);", "".join(map(_on_screen, styles.glob("*.css")))))
+    names = {"occupied": "red", "warning": "running", "locked": "green", "switched_out": "disabled"}
+
+    assert {role: pen.PANEL_COLOURS[role] for role in names} == {role: panel[n] for role, n in names.items()}
+    assert pen.GAP_LOOK["stroke"] == panel["no-data"]
+
+
+def _on_screen(stylesheet):
+    return stylesheet.read_text("utf-8").partition("@media print")[0]

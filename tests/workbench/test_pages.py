@@ -46,7 +46,7 @@ async def warning_edges(page):
 async def test_the_mouse_measures_zooms_and_pans_and_the_address_keeps_it_all(visit):
     page = await visit(short_passage(), size=(1366, 1000))
     await expect(page.locator(".findings li").first).to_contain_text(re.compile("Late warning.*likely cause"))
-    await expect(page.get_by_role("row", name="warning before the arrival")).to_contain_text("≥ 33.912 s")
+    await expect(page.get_by_role("row", name="warning before the arrival")).to_contain_text("≥ 33.9 s")
 
     left, right, y = await warning_edges(page)
     await page.mouse.click(left + 6, y)

@@ -41,13 +41,33 @@ def spaced(text):
         (warning(None, 20.7, 48.2), "20 až 49 s"),
         (warning(None, 33.95, 48), "33,95 až 48 s"),
         (warning(20.79, 20.79, None), "nejméně 20,7 s"),
-        (replace(warning(LIMIT, LIMIT, None), verdict="violation"), "více než 33,912 s"),
+        (replace(warning(LIMIT, LIMIT, None), verdict="violation"), "více než 33,9 s"),
         (warning(None, None, 3), "nejvýše 3 s"),
         (warning(None, None, None), "–"),
     ],
 )
 def test_a_figure_has_the_digits_that_were_measured_and_stays_on_its_side_of_the_limit(check, expected):
     assert spaced(words.measured_text(check, "cs")) == expected
+
+
+@pytest.mark.parametrize(
+    ("measured", "written"),
+    [
+        (0, ("0 s", "33,9 s", "−34 s")),
+        (28.42, ("28,4 s", "33,9 s", "−5,5 s")),
+        (33.905, ("33,9 s", "33,91 s", "−0,01 s")),
+        (33.911, ("33,9 s", "33,912 s", "−0,01 s")),
+        (LIMIT, ("33,9 s", "33,9 s", "0,0 s")),
+        (33.93, ("33,93 s", "33,9 s", "+0,03 s")),
+    ],
+)
+def test_a_limit_has_tenths_unless_the_verdict_hangs_on_more(measured, written):
+    check = warning(measured, measured, measured)
+    passage = replace(TRAIN, checks=(check,), warning_s=measured, margin_s=measured - LIMIT)
+
+    texts = (write(passage, "cs") for write in (words.warning_text, words.required_text, words.margin_text))
+    assert tuple(map(spaced, texts)) == written
+    assert spaced(words.limit_text(check, "cs")) == f"≥ {written[1]}"
 
 
 def test_a_margin_is_what_the_reader_gets_by_subtracting():

@@ -1,9 +1,9 @@
 """What the analysis reports. These are stored and served as they are: add fields, never rename one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from pzsdiag.core.text import Text
+from pzsdiag.core.text import Text, round_limit
 from pzsdiag.core.times import Instant
 
 Verdict = Literal["ok", "undetermined", "violation"]
@@ -33,6 +33,15 @@ class Check:
     """The stretch of time that was measured."""
     coarse: bool = False
     """Undetermined only by the recorder's resolution. It makes no finding, and leaves the passage ok."""
+
+    def as_shown(self) -> "Check":
+        """With its limit rounded for people to read. A figure that equals the limit moves with it."""
+        if self.limit is None:
+            return self
+        figures = (self.measured, self.low, self.high)
+        limit = round_limit(self.limit, *figures)
+        measured, low, high = (limit if figure == self.limit else figure for figure in figures)
+        return replace(self, limit=limit, measured=measured, low=low, high=high)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

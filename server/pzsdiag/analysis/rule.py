@@ -186,7 +186,7 @@ def sentence(outcome: Outcome, subject: str) -> Text:
     values: Values = {"subject": subject, "detail": check.detail, "unit": check.unit, "title": rule.title}
     requirement = outcome.requirement or rule.requirement
     whole = Text(f"{fact.en}; {requirement.en}.", f"{fact.cs}; {requirement.cs}.")
-    return whole.format(**values | _figures(check) | (outcome.values or {}))
+    return whole.format(**values | _figures(check.as_shown()) | (outcome.values or {}))
 
 
 def _figures(check: Check) -> Values:

@@ -61,6 +61,16 @@ def round_measured(
         decimals += 1
 
 
+def round_limit(limit: float, *figures: float | None) -> float:
+    """To a tenth. It keeps more digits only where one of the figures beside it would change sides."""
+    others = [figure for figure in figures if figure is not None and figure != limit]
+    for decimals in (1, 2):
+        rounded, _ = round_measured(limit, decimals)
+        if all(_side(figure, rounded) == _side(figure, limit) for figure in others):
+            return rounded
+    return limit
+
+
 def format_measured(
     value: float, language: Language, decimals: int, limit: float | None = None, toward: Rounding = "nearest"
 ) -> str:

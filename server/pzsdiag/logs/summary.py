@@ -20,7 +20,7 @@ from pzsdiag.reports.wording.passages import (
     warning_text,
 )
 from pzsdiag.reports.wording.points import command_names
-from pzsdiag.reports.wording.quantities import moment_text
+from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text, moment_text
 from pzsdiag.site.model import Site
 
 # Past this many, the passages that are in order would bury the others.
@@ -29,15 +29,16 @@ _MOST_BLIND = 10
 _MOST_FILES = 40
 
 _COLUMNS = (
-    Text("Arrival", "Příjezd"),
+    Text("Time", "Čas"),
     Text("Crossing", "Přejezd"),
     Text("Approach", "Přibližovací úsek"),
+    Text("At the road", "Příjezd"),
     Text("Warning", "Výstraha"),
     Text("Required", "Požadováno"),
     Text("Margin", "Rezerva"),
     Text("Verdict", "Výsledek"),
 )
-_NUMBER_COLUMNS = (3, 4, 5)
+_NUMBER_COLUMNS = (4, 5, 6)
 _SPAN = Text(
     "{name}: {rows} rows, {start} to {end} ({zone})", "{name}: řádků {rows}, {start} až {end} ({zone})"
 )
@@ -147,12 +148,11 @@ class LogSummary:
 
     def _cells(self, passage: Passage) -> list[str]:
         return [
-            self._time(passage.arrival) if passage.arrival else f"({self._time(passage.time)})",
+            self._time(passage.time),
             passage.crossing,
-            *(
-                text(passage, self._language)
-                for text in (approach_text, warning_text, required_text, margin_text)
-            ),
+            approach_text(passage, self._language),
+            clock_text(passage.arrival, self._site.zone, self._language) if passage.arrival else UNKNOWN,
+            *(text(passage, self._language) for text in (warning_text, required_text, margin_text)),
             self._verdict(passage.verdict),
         ]
 

@@ -5,6 +5,7 @@ import { showLights, stateBadges } from "../jop/draw-crossing.js";
 import { barrierSymbol, lightsSymbol } from "../jop/symbols.js";
 import { h, set, setText, svg } from "../lib/dom.js";
 import { formatDuration, formatQuantity, toMs, UNKNOWN } from "../lib/format.js";
+import { roundLimit } from "../lib/passages.js";
 import { patch } from "../lib/patch.js";
 import { t } from "../texts/crossings.js";
 
@@ -67,7 +68,7 @@ function drawTimer(crossing) {
   const limit = h(
     "p",
     { class: "muted" },
-    t("timer.required", { time: formatQuantity(required, "s") }) + originOfRequired(crossing),
+    t("timer.required", { time: formatQuantity(roundLimit(required), "s") }) + originOfRequired(crossing),
     reached,
   );
   const element = h("div", { class: "timer" }, state, elapsed, gauge, limit);

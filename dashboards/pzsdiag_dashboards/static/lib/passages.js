@@ -80,24 +80,27 @@ export function approachName(id) {
 
 /** @param {Passage} passage @returns {string} */
 export function warningText(passage) {
-  const { warning_s: warning, required_s: required, at_least: atLeast } = passage;
+  const { warning_s: warning, at_least: atLeast } = passage;
   const check = warningCheck(passage);
   if (warning === null) return check ? measuredText(check) : UNKNOWN;
   if (check && !atLeast) return measuredText(check);
-  const digits = formatMeasured(warning, passageDecimals(passage), required, atLeast ? "down" : "nearest");
+  const toward = atLeast ? "down" : "nearest";
+  const digits = formatMeasured(warning, passageDecimals(passage), requiredAsShown(passage), toward);
   return orMore(withUnit(digits, "s"), passage);
 }
 
-/** @param {Passage} passage A limit is worked out and not measured, so it keeps all of its digits. */
+/** @param {Passage} passage */
 export function requiredText(passage) {
-  return formatQuantity(passage.required_s, "s");
+  return formatQuantity(requiredAsShown(passage), "s");
 }
 
 /** @param {Passage} passage */
 export function marginText(passage) {
-  const { warning_s: warning, required_s: limit } = passage;
-  if (warning === null || limit === null || passage.margin_s === null) return UNKNOWN;
-  if (!passage.at_least && straddles(warningCheck(passage), limit)) return UNKNOWN;
+  const { warning_s: measured, required_s: exact } = passage;
+  const limit = requiredAsShown(passage);
+  if (measured === null || limit === null || passage.margin_s === null) return UNKNOWN;
+  if (!passage.at_least && straddles(warningCheck(passage), exact)) return UNKNOWN;
+  const warning = measured === exact ? limit : measured;
   const toward = passage.at_least ? "down" : "nearest";
   // It is taken from the figure as it is written, so that the reader's own subtraction agrees.
   const [shown, decimals] = roundMeasured(warning, passageDecimals(passage), limit, toward);
@@ -131,11 +134,12 @@ export function clearedText(passage) {
 
 /**
  * A figure; a bound, for what was not seen to end; or a range.
- * @param {Check} check
+ * @param {Check} exact
  * @param {Passage | null} [passage] With it, also "at least".
  * @returns {string}
  */
-export function measuredText(check, passage) {
+export function measuredText(exact, passage) {
+  const check = asShown(exact);
   if (passage && isAtLeast(check, passage)) return warningText(passage);
   if (check.measured === null || (check.low === null) !== (check.high === null))
     return rangeText(check) || UNKNOWN;
@@ -150,12 +154,14 @@ export function spreadText(check) {
 }
 
 /** @param {Check} check */
-export function limitText({ limit, bound, unit }) {
+export function limitText(check) {
+  const { limit, bound, unit } = asShown(check);
   return limit === null ? "" : `${bound === "min" ? "≥" : "≤"}\u00a0${formatQuantity(limit, unit)}`;
 }
 
-/** @param {Check} check @param {Passage | null} [passage] */
-export function checkMarginText(check, passage) {
+/** @param {Check} exact @param {Passage | null} [passage] */
+export function checkMarginText(exact, passage) {
+  const check = asShown(exact);
   if (passage && isAtLeast(check, passage)) return marginText(passage);
   const { measured, limit, bound, unit } = check;
   if (check.margin === null || measured === null || limit === null || straddles(check, limit)) return UNKNOWN;
@@ -179,8 +185,42 @@ function isAtLeast(check, passage) {
   return passage.at_least && check.rule === warning?.rule && check.detail === warning.detail;
 }
 
-/** @param {Check} check Where the true value lies, rounded outward; empty if nothing bounds it. */
-function rangeText(check) {
+/**
+ * To a tenth. It keeps more digits only where one of the figures beside it would change sides.
+ * @param {number} limit
+ * @param {...(number | null | undefined)} figures
+ */
+export function roundLimit(limit, ...figures) {
+  const others = figures.flatMap((figure) => figure ?? []).filter((figure) => figure !== limit);
+  const keepsSides = (/** @type {number} */ rounded) =>
+    others.every((figure) => Math.sign(figure - rounded) === Math.sign(figure - limit));
+  return (
+    [1, 2].map((decimals) => roundMeasured(limit, decimals, null, "nearest")[0]).find(keepsSides) ?? limit
+  );
+}
+
+/**
+ * With its limit rounded. A figure that equals the limit moves with it.
+ * @param {Check} check
+ * @returns {Check}
+ */
+function asShown(check) {
+  if (check.limit === null) return check;
+  const figures = [check.measured, check.low, check.high];
+  const limit = roundLimit(check.limit, ...figures);
+  const [measured, low, high] = figures.map((figure) => (figure === check.limit ? limit : figure));
+  return { ...check, limit, measured, low, high };
+}
+
+/** @param {Passage} passage */
+function requiredAsShown(passage) {
+  const [check, required] = [warningCheck(passage), passage.required_s];
+  return required === null ? null : roundLimit(required, passage.warning_s, check?.low, check?.high);
+}
+
+/** @param {Check} exact Where the true value lies, rounded outward; empty if nothing bounds it. */
+function rangeText(exact) {
+  const check = asShown(exact);
   const { low, high, limit, unit } = check;
   const end = (/** @type {number} */ value, /** @type {Rounding} */ toward) =>
     formatMeasured(value, Number.isInteger(value) ? 0 : decimalsOf(check), limit, toward);

@@ -1,7 +1,7 @@
 """SVG shapes in the diagram's colours.
 
-All styling is in attributes, which a strict content security policy allows. The ink is `currentColor` and the
-colours are mid-tones, so the same drawing reads on the dark dashboard and on paper.
+All styling is in attributes, which a strict content security policy allows. The ink is `currentColor`,
+so the same drawing reads on the dark dashboard and on paper.
 """
 
 from collections.abc import Iterable
@@ -10,6 +10,15 @@ from xml.etree.ElementTree import Element, SubElement
 INK = "currentColor"
 VERDICT_COLOURS = {"ok": "#2fa360", "undetermined": "#c79200", "violation": "#f0403a"}
 VERDICT_MARKS = {"ok": "✓", "undetermined": "?", "violation": "✕"}
+PANEL_COLOURS = {
+    "occupied": "#f00",
+    **dict.fromkeys(("warning", "lights"), "#2fe0c8"),
+    **dict.fromkeys(("locked", "proceed"), "#0f0"),
+    **dict.fromkeys(("positive", "shunt", "call_on", "manual_close"), INK),
+    **dict.fromkeys(("switched_out", "emergency_open", "traffic_pause"), "#ff8a1f"),
+    "failure": "#f00",
+}
+"""By role, as the panel draws each state. What is white there is in ink, which is black on paper."""
 FONT_SIZE = 12
 
 Span = tuple[float, float]
@@ -25,7 +34,7 @@ MAYBE_TRAIN_LOOK: Look = {
 }
 COMPARED_LOOK: Look = {"fill": "#a98bf0"}
 UNCERTAIN_LOOK: Look = {"fill": INK, "fill_opacity": 0.55}
-GAP_LOOK: Look = {"fill": "#e040e0", "fill_opacity": 0.22, "stroke": "#e040e0", "stroke_dasharray": "2 2"}
+GAP_LOOK: Look = {"fill": "#f0f", "fill_opacity": 0.22, "stroke": "#f0f", "stroke_dasharray": "2 2"}
 
 
 def look_of(verdict: str, *, is_other: bool) -> tuple[str, str]:

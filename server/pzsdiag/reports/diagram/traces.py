@@ -16,8 +16,7 @@ TRACE_HEIGHT = 14
 COMPARED_HEIGHT = 8
 MEASURE_HEIGHT = 30
 _MOST_MEASURE_ROWS = 4
-_COLOUR_OF_ROLE = {"warning": "#ee8a2f", "occupied": "#4a90d9"}
-_OTHER_COLOUR = "#4fb0a5"
+_OTHER_COLOUR = "#7f9bbd"
 # A contact that is on at rest should not draw the eye.
 _RESTING_COLOUR = "#6d7885"
 # In a view of hours, the text of every good measurement would bury the lanes.
@@ -34,7 +33,7 @@ class Traces:
         group = add(self.plot, "g", class_="lane", data_point=lane.point)
         known = [stretch for stretch in lane.stretches if stretch.value is not None]
         plain = _RESTING_COLOUR if lane.role.normal == 1 else _OTHER_COLOUR
-        colour = _COLOUR_OF_ROLE.get(split_point(lane.point)[1], plain)
+        colour = pen.PANEL_COLOURS.get(split_point(lane.point)[1], plain)
         boxes(group, map(self._span, known), top + TRACE_HEIGHT - 1, 1, fill=colour)
         if lane.role.unit is None:
             on = [self._span(stretch) for stretch in known if stretch.value]

@@ -127,7 +127,7 @@ class Investigation:
             _WARNING_OWED[language],
             value,
             words.spread_text(check, language) if check and not passage.at_least else "",
-            quantity(limits.tL - limits.tr, "s", language),
+            words.required_text(passage, language, against=limits.tL - limits.tr),
             words.margin_text(passage, language),
             check.verdict if check else None,
         )
@@ -137,7 +137,8 @@ class Investigation:
             wholes[printed] = _WARNING_PRINTED
         for whole, name in wholes.items():
             margin = words.margin_text(passage, language, against=whole)
-            yield Figure(name[language], value, against=quantity(whole, "s", language), margin=margin)
+            against = words.required_text(passage, language, against=whole)
+            yield Figure(name[language], value, against=against, margin=margin)
 
     def _recorded_booms(self) -> list[str]:
         timeline = self._scene.timeline
@@ -209,7 +210,8 @@ class Investigation:
                 _SPEED[language], words.speed_text(self._passage, language), against=against[language]
             )
         if self._approach and check.limit:
-            against = _TOLERATED.format(permitted=against, limit=quantity(check.limit, check.unit, language))
+            limit = quantity(check.as_shown().limit, check.unit, language)
+            against = _TOLERATED.format(permitted=against, limit=limit)
         return Figure(
             _SPEED[language],
             words.measured_text(check, language),

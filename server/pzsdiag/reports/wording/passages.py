@@ -7,7 +7,15 @@ from datetime import tzinfo
 
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.analysis.results import Check, Movement, Passage
-from pzsdiag.core.text import Language, Rounding, Text, format_measured, measured_decimals, round_measured
+from pzsdiag.core.text import (
+    Language,
+    Rounding,
+    Text,
+    format_measured,
+    measured_decimals,
+    round_limit,
+    round_measured,
+)
 from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text, quantity, with_unit
 from pzsdiag.site.crossing import approach_name
 from pzsdiag.site.points import COMMON_BARRIER
@@ -101,26 +109,27 @@ def warning_text(passage: Passage, language: Language) -> str:
     if check and not passage.at_least:
         return measured_text(check, language)
     toward: Rounding = "down" if passage.at_least else "nearest"
-    digits = format_measured(
-        passage.warning_s, language, _passage_decimals(passage), passage.required_s, toward
-    )
+    limit = _limit_beside(passage, passage.required_s)
+    digits = format_measured(passage.warning_s, language, _passage_decimals(passage), limit, toward)
     return _at_least(with_unit(digits, "s"), passage, language)
 
 
-def required_text(passage: Passage, language: Language) -> str:
-    """A limit is worked out and not measured, so it keeps all of its digits."""
-    return quantity(passage.required_s, "s", language)
+def required_text(passage: Passage, language: Language, against: float | None = None) -> str:
+    """The required warning, or another time that the warning is held against."""
+    return quantity(_limit_beside(passage, against or passage.required_s), "s", language)
 
 
 def margin_text(passage: Passage, language: Language, against: float | None = None) -> str:
     """From the required warning, or from another time. It is taken from the figure as it is written."""
-    limit = against or passage.required_s
+    exact = against or passage.required_s
+    limit = _limit_beside(passage, exact)
     if passage.warning_s is None or limit is None or (passage.margin_s is None and not against):
         return UNKNOWN
-    if not passage.at_least and _straddles(warning_check(passage), limit):
+    if not passage.at_least and _straddles(warning_check(passage), exact):
         return UNKNOWN
     toward: Rounding = "down" if passage.at_least else "nearest"
-    shown, decimals = round_measured(passage.warning_s, _passage_decimals(passage), limit, toward)
+    warning = limit if passage.warning_s == exact else passage.warning_s
+    shown, decimals = round_measured(warning, _passage_decimals(passage), limit, toward)
     text = signed(shown - limit, "s", language, decimals, toward)
     # "At least −27 s" would read as 27 s short or more, which is the opposite.
     return (
@@ -180,6 +189,7 @@ def measured_text(check: Check, language: Language, passage: Passage | None = No
     """A figure; a bound, for what was not seen to end; or a range. With its passage, also "at least"."""
     if passage and passage.at_least and check == warning_check(passage):
         return warning_text(passage, language)
+    check = check.as_shown()
     if check.measured is None or (check.low is None) != (check.high is None):
         return range_text(check, language) or UNKNOWN
     limit = None if _straddles(check, check.limit) else check.limit
@@ -188,6 +198,7 @@ def measured_text(check: Check, language: Language, passage: Passage | None = No
 
 def range_text(check: Check, language: Language) -> str:
     """Where the true value lies, rounded outward; empty if nothing bounds it."""
+    check = check.as_shown()
 
     def end(value: float, toward: Rounding) -> str:
         decimals = 0 if value == int(value) else _decimals(check)
@@ -211,14 +222,15 @@ def spread_text(check: Check, language: Language) -> str:
 
 
 def limit_text(check: Check, language: Language) -> str:
-    """`≥ 33.912 s`; empty for a check with no figure."""
-    sign = "≥" if check.bound == "min" else "≤"
-    return "" if check.limit is None else f"{sign}\u00a0{quantity(check.limit, check.unit, language)}"
+    """`≥ 33.9 s`; empty for a check with no figure."""
+    sign, limit = "≥" if check.bound == "min" else "≤", check.as_shown().limit
+    return "" if limit is None else f"{sign}\u00a0{quantity(limit, check.unit, language)}"
 
 
 def check_margin_text(check: Check, language: Language, passage: Passage | None = None) -> str:
     if passage and passage.at_least and check == warning_check(passage):
         return margin_text(passage, language)
+    check = check.as_shown()
     if (
         check.margin is None
         or check.measured is None
@@ -238,6 +250,12 @@ def check_remark_text(check: Check, language: Language) -> str:
 
 def signed(value: float, unit: str, language: Language, decimals: int, toward: Rounding = "nearest") -> str:
     return with_unit(("+" if value > 0 else "") + format_measured(value, language, decimals, 0, toward), unit)
+
+
+def _limit_beside(passage: Passage, limit: float | None) -> float | None:
+    check = warning_check(passage)
+    ends = (check.low, check.high) if check else ()
+    return None if limit is None else round_limit(limit, passage.warning_s, *ends)
 
 
 def _decimals(check: Check | None) -> int:
