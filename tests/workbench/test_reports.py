@@ -118,7 +118,7 @@ def test_the_report_gives_what_an_investigator_works_out():
             "lochovice-P597",
             [
                 "Začátek výstrahy 16:19:09 Příjezd vlaku na přejezd 16:20:18",
-                "proti tL z tabulky přejezdu 69 s 43,76 s +25 s",
+                "proti tL z tabulky přejezdu 69 s 43,8 s +25 s",
                 "Od začátku výstrahy do sklopení, závora Z (32 až 34 s) 33 s",
                 "Od sklopení do příjezdu, závora Z při příjezdu není dole nevyhovuje",
             ],
