@@ -27,6 +27,8 @@ class Relay:
         self._board, self._rng, self._rest = board, rng, rest
         self.point, self.delay_s = point, delay_s
         self.creep_s_per_day = 0.0
+        self.late_once_s = 0.0
+        """Its next move takes so much longer."""
         self.feeds: list[Callable[[bool], None]] = []
         self.operated = False
         self._fed = self._held = False
@@ -49,7 +51,8 @@ class Relay:
 
     def _follow_soon(self) -> None:
         self._feedings += 1
-        delay = self.delay_s + self.creep_s_per_day * self._board.now / _DAY_S
+        delay = self.delay_s + self.creep_s_per_day * self._board.now / _DAY_S + self.late_once_s
+        self.late_once_s = 0
         self._board.later(delay * self._rng.uniform(0.9, 1.1), partial(self._follow, self._feedings))
 
     def _follow(self, feeding: int) -> None:

@@ -1,7 +1,7 @@
 """Which points a simulated site has, and sources that map every one of them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pzsdiag.core.events import split_point
@@ -74,6 +74,15 @@ def with_sources(site: Site, sources: tuple[SourceSettings, ...]) -> Site:
 
 def with_contacts(site: Site, contacts: dict[str, ContactSettings]) -> Site:
     return _changed(site, contacts=contacts)
+
+
+def with_other_inputs(site: Site, names: Mapping[str, tuple[str, ...]]) -> Site:
+    """`names` are by crossing. No source maps them yet."""
+    crossings = (
+        each.model_copy(update={"other_inputs": names.get(each.id, each.other_inputs)})
+        for each in site.crossing
+    )
+    return _changed(site, crossing=tuple(crossings))
 
 
 def _changed(site: Site, **tables: Any) -> Site:

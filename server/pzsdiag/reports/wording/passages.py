@@ -97,6 +97,12 @@ def remark_text(passage: Passage, language: Language) -> str:
     return _NO_ARRIVAL[language] if passage.verdict == "ok" and passage.arrival is None else ""
 
 
+def is_after_arrival(time: int, passage: Passage) -> bool:
+    """What happens once the train is surely on the road may be the result of a collision."""
+    arrival = passage.arrival_latest or passage.arrival
+    return arrival is not None and time > arrival
+
+
 def warning_check(passage: Passage) -> Check | None:
     """The check that measured the warning before the arrival."""
     return next((check for check in passage.checks if check.rule in WARNING_RULES), None)

@@ -7,6 +7,7 @@ from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.text import Language, Text
 from pzsdiag.reports.wording.quantities import quantity
 from pzsdiag.site.model import Site
+from pzsdiag.site.points import has_role
 from pzsdiag.site.roles import POINT_ROLES, TREADLE, PointRole
 
 NO_DATA = Text("no data", "bez dat")
@@ -23,8 +24,25 @@ def role_of(point: str, site: Site | None = None) -> PointRole:
     match role.split("."):
         case [kind, name, state] if (known := POINT_ROLES.get(f"{kind}.{state}")) and known.off:
             return replace(known, name=known.name.format(id=name), off=known.off.format(id=name))
+        case _ if site and owner in site.crossings and role in site.crossings[owner].other_inputs:
+            return unread_contact(role)
         case _:
             return PointRole("", Text(role, role), normal=None, unit="")
+
+
+def unread_contact(name: str) -> PointRole:
+    """A contact that no rule reads has no words for its states, and no known state of rest."""
+    return PointRole("", Text(name, name), Text(f"{name} = 0", f"{name} = 0"), normal=None)
+
+
+def input_name(point: str, site: Site) -> str:
+    """A crossing's input with no role goes by the name that its recorder gives it, and by its label."""
+    owner, role = split_point(point)
+    if has_role(point):
+        return point
+    name = role if owner in site.crossings else point
+    label = next((each.points[point].label for each in site.source if point in each.points), None)
+    return f"{name} ({label})" if label and label != name else name
 
 
 def value_text(point: str, value: float | None, language: Language) -> str:
@@ -36,7 +54,7 @@ def value_text(point: str, value: float | None, language: Language) -> str:
 def state_text(point: str, value: float | None, site: Site | None = None) -> Text:
     """A contact in words, `free`; anything else with its name, `battery voltage: 24.5 V`."""
     role = role_of(point, site)
-    if role.off and value is not None:
+    if role.owner and role.off and value is not None:
         return role.name if value else role.off
     return Text(
         f"{role.name.en}: {value_text(point, value, 'en')}",

@@ -1,0 +1,186 @@
+"""The first differences: the inputs that departed from what they do in normal passages.
+
+Only the start of each trouble is named. An input that merely follows a departed one is in order.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pzsdiag.core.times import MINUTE
+from pzsdiag.habits.likeness import Likeness, likeness_of
+from pzsdiag.habits.links import FEWEST_NORMAL, Habits, Link
+from pzsdiag.habits.takes import Move, Step, Take, is_stimulus
+from pzsdiag.site.points import has_role
+
+Kind = Literal["missing", "late", "early", "extra", "already"]
+
+_MOST_NAMED = 5
+# A relay that fails now and then has spoilt some of the passages that were ok, too.
+_ONE_EXCEPTION_IN = 10
+# The equipment may take this long to come to rest after the train before.
+_SETTLING = 5 * MINUTE
+
+
+@dataclass(frozen=True, slots=True)
+class Departure:
+    kind: Kind
+    step: Step
+    time: int
+    """When it moved, or was due to."""
+    link: Link | None = None
+    """The habit that it broke."""
+    cause_time: int | None = None
+    delay: int | None = None
+    """How long after its cause it did move."""
+
+
+@dataclass(frozen=True, slots=True)
+class Departures:
+    found: list[Departure]
+    """The earliest first."""
+    compared_with: int
+    """How many normal passages; 0 if too few were like this one."""
+    until: int | None = None
+    """Where the comparison had to stop; None if it covers the whole passage."""
+
+
+def departures(take: Take, normals: Sequence[Take], *, went_wrong: bool) -> Departures:
+    """Where nothing `went_wrong`, only a broken habit is named: lawful trains differ in many other ways."""
+    if len(normals) < FEWEST_NORMAL:
+        return Departures([], 0)
+    likeness = likeness_of(take, normals)
+    if not likeness.alike:
+        found = list(_out_of_place(take, normals, len(normals) // _ONE_EXCEPTION_IN)) if went_wrong else []
+        return Departures(_earliest(found), len(normals) if found else 0, take.start)
+    comparison = _Comparison(likeness, went_wrong)
+    if not (went_wrong or comparison.began_at_rest()):
+        return Departures([], 0, take.start)
+    is_whole = take.is_whole and likeness.end_of(take) == take.until and comparison.saw_every_move
+    return Departures(
+        _earliest(list(comparison.departures())), len(likeness.alike), None if is_whole else comparison.end
+    )
+
+
+def _earliest(found: list[Departure]) -> list[Departure]:
+    """Where the record cannot order two, an internal relay goes before the outputs, which it may drive."""
+    by_point: dict[str, Departure] = {}
+    for each in sorted(found, key=lambda each: (each.time, has_role(each.step.point))):
+        by_point.setdefault(each.step.point, each)
+    return list(by_point.values())[:_MOST_NAMED]
+
+
+def _out_of_place(take: Take, normals: Sequence[Take], exceptions: int) -> Iterator[Departure]:
+    """The contacts that stood otherwise than usual before the train came."""
+    for point, event in take.initial.items():
+        values = [each.initial[point].value for each in normals if point in each.initial]
+        if len(values) >= FEWEST_NORMAL and values.count(event.value) <= exceptions:
+            yield Departure("already", Step(point, int(event.value or 0)), event.time)
+
+
+class _Comparison:
+    def __init__(self, likeness: Likeness, went_wrong: bool) -> None:
+        self._likeness, self._take, self._went_wrong = likeness, likeness.take, went_wrong
+        exceptions = len(likeness.alike) // _ONE_EXCEPTION_IN if went_wrong else 0
+        self._habits = Habits([likeness.moves_of(each) for each in likeness.alike], exceptions)
+        self.end = likeness.end_of(self._take) if went_wrong else likeness.usual_pace_until()
+        self._moves = {step: move for step, move in self._take.moves.items() if move.time < self.end}
+        self.saw_every_move = len(self._moves) == len(self._take.moves)
+        moving = {step.point for step in self._habits.steps}
+        out_of_place = sorted(_out_of_place(self._take, likeness.alike, exceptions), key=lambda d: d.time)
+        self._stuck = [each for each in out_of_place if each.step.point in moving]
+        self._standing = [each for each in out_of_place if each.step.point not in moving]
+
+    def began_at_rest(self) -> bool:
+        return all(each.time < self._take.start - _SETTLING for each in self._stuck)
+
+    def departures(self) -> Iterator[Departure]:
+        # A relay that stuck holds all that it feeds, and it was the first of them to move.
+        yield from self._stuck[:1]
+        comparable = self._take.initial.keys() - {each.step.point for each in self._stuck}
+        for step in self._habits.steps:
+            if step.point in comparable and not is_stimulus(step.point):
+                move = self._moves.get(step)
+                if found := self._mistimed(step, move) if move else self._missing(step):
+                    yield found
+        if self._went_wrong:
+            yield from self._standing
+            yield from self._extra_moves(comparable)
+            yield from self._unheard_of_stimulus()
+
+    def _mistimed(self, step: Step, move: Move) -> Departure | None:
+        """A step is in time if it keeps to any one of its steady links."""
+        broken = []
+        for link in self._habits.links_to(step):
+            if link.is_steady:
+                cause = self._moves.get(link.cause)
+                if cause and link.admits(cause, move):
+                    return None
+                broken.append(link)
+        if not broken:
+            return None
+        link = _nearest(broken)
+        cause = self._moves.get(link.cause)
+        if cause is None:
+            is_seen = link.cause.point in self._take.initial
+            return Departure("early", step, move.time, link) if is_seen else None
+        due, delay = cause.time + round(link.mean), move.time - cause.time
+        return Departure(
+            "late" if move.time > due else "early", step, min(due, move.time), link, cause.time, delay
+        )
+
+    def _missing(self, step: Step) -> Departure | None:
+        """A step is owed only once all that steadily comes before it has come."""
+        steady, loose = [], []
+        for link in self._habits.links_to(step):
+            if link.cause in self._moves:
+                (steady if link.is_steady else loose).append(link)
+            elif link.is_steady and link.cause.point in self._take.initial:
+                return None
+        if not (steady or (loose and self._went_wrong)):
+            return None
+        link = _nearest(steady or loose)
+        cause = self._moves[link.cause]
+        if cause.time + link.high + (link.margin if steady else 0) >= self.end:
+            return None
+        return Departure("missing", step, cause.time + round(link.mean), link, cause.time)
+
+    def _extra_moves(self, comparable: set[str]) -> Iterator[Departure]:
+        for step, move in self._moves.items():
+            if step.point in comparable and self._habits.is_rare(step) and not self._follows(step, move):
+                yield Departure("extra", step, move.time)
+
+    def _follows(self, step: Step, move: Move) -> bool:
+        """It moves once more because what it usually follows has done so."""
+        return any(
+            other[:2] == link.cause[:2] and link.admits(cause, move)
+            for link in self._habits.links_to(step._replace(nth=0))
+            if link.is_steady
+            for other, cause in self._moves.items()
+        )
+
+    def _unheard_of_stimulus(self) -> Iterator[Departure]:
+        """A section that never showed the train, stayed occupied, or changed out of turn."""
+        likeness, take = self._likeness, self._take
+        if not likeness.is_unheard_of:
+            return
+        own = take.stimuli[likeness.depth : likeness.depth + 1]
+        usual = {tuple(each.stimuli[likeness.depth : likeness.depth + 1]) for each in likeness.alike}
+        owed = usual.pop() if len(usual) == 1 else ()
+        if owed and owed[0] not in take.moves and owed[0].point in take.initial:
+            yield Departure("missing", owed[0], self.end if own else self._due(owed[0]))
+        elif own and (owed or any(each.point == own[0].point for each in take.stimuli[: likeness.depth])):
+            yield Departure("extra", own[0], self.end)
+
+    def _due(self, stimulus: Step) -> int:
+        """The latest that it comes in a normal passage."""
+        first = self._take.stimuli[0] if self._take.stimuli else None
+        if first is None:
+            return self._take.start
+        longest = max(each.moves[stimulus].time - each.moves[first].time for each in self._likeness.alike)
+        last = self._take.moves[self._take.stimuli[-1]].time
+        return min(self.end, max(last, self._take.moves[first].time + longest))
+
+
+def _nearest(links: list[Link]) -> Link:
+    return min(links, key=lambda link: abs(link.mean))

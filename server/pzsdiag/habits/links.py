@@ -1,0 +1,106 @@
+"""What several takes have in common: the steps that they all make, and which step follows which."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean, median
+
+from pzsdiag.core.times import MILLISECOND, SECOND
+from pzsdiag.habits.takes import Move, Step, is_stimulus
+
+FEWEST_NORMAL = 10
+"""Fewer passages than this show no habit."""
+
+# Relays, timers and drives repeat their times this closely. Whatever a train drives varies more.
+_STEADY_WITHIN, _STEADY_SHARE = SECOND, 0.1
+_LEAST_MARGIN = 250 * MILLISECOND
+# A section is often read from another device, and may be stamped a little after what it caused.
+_STIMULUS_LAG = SECOND
+# A contact that goes to one value more often than this in a passage is a flasher.
+_MOST_REPEATS = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """In normal passages a step comes between `low` and `high` after its `cause`."""
+
+    cause: Step
+    low: int
+    mean: float
+    high: int
+    uncertainty: int
+
+    @property
+    def is_steady(self) -> bool:
+        return self.high - self.low <= _STEADY_WITHIN + _STEADY_SHARE * self.mean + 2 * self.uncertainty
+
+    @property
+    def margin(self) -> int:
+        """A few dozen passages do not show the rarest normal delay, so the range is widened by this."""
+        return round(max(_LEAST_MARGIN, self.high - self.low, _STEADY_SHARE * self.mean)) + self.uncertainty
+
+    def admits(self, cause: Move, effect: Move) -> bool:
+        shortest = effect.time - effect.uncertainty - cause.time
+        longest = effect.time - cause.time + cause.uncertainty
+        return longest >= self.low - self.margin and shortest <= self.high + self.margin
+
+
+class Habits:
+    def __init__(self, takes: Sequence[Mapping[Step, Move]], exceptions: int = 0) -> None:
+        """A habit holds in all of `takes` but for so many `exceptions`."""
+        self._exceptions = exceptions
+        self._moves: dict[Step, dict[int, Move]] = {}
+        for number, moves in enumerate(takes):
+            for step, move in moves.items():
+                self._moves.setdefault(step, {})[number] = move
+        self.flashers = {
+            step.point
+            for step, moves in self._moves.items()
+            if step.nth == _MOST_REPEATS and len(moves) > len(takes) / 2
+        }
+        starts = [
+            next((m.time for step, m in moves.items() if is_stimulus(step.point)), 0) for moves in takes
+        ]
+        places = {
+            step: median(move.time - starts[number] for number, move in moves.items())
+            for step, moves in self._moves.items()
+            if len(moves) >= len(takes) - exceptions
+        }
+        # Of a flasher only the start can be a habit, and only if the train starts it.
+        self._places = {
+            step: place
+            for step, place in places.items()
+            if step.point not in self.flashers or (step.nth == 0 and place > 0)
+        }
+        self.steps = sorted(self._places, key=self._places.__getitem__)
+        """The habitual ones, in about their usual order."""
+
+    def is_rare(self, step: Step) -> bool:
+        return len(self._moves.get(step, ())) <= self._exceptions and step.point not in self.flashers
+
+    def links_to(self, effect: Step) -> Iterator[Link]:
+        """From each step that always comes before it. The near ones come early, since those settle most."""
+        place = self._places.get(effect)
+        if place is None:
+            return
+        for cause in sorted(self.steps, key=lambda step: abs(self._places[step] - place)):
+            if cause != effect and (link := self._link(cause, effect)):
+                yield link
+
+    def _link(self, cause: Step, effect: Step) -> Link | None:
+        causes = self._moves[cause]
+        pairs = [(causes[number], move) for number, move in self._moves[effect].items() if number in causes]
+        delays = sorted(after.time - before.time for before, after in pairs)
+        middle = delays[len(delays) // 2]
+        if middle < -_STIMULUS_LAG:
+            return None
+        uncertainty = sorted(max(one.uncertainty, other.uncertainty) for one, other in pairs)[len(pairs) // 2]
+        # Only a delay that stands apart is an exception: trimming always would hide a poll's rounding.
+        apart = _STEADY_WITHIN / 2 + _STEADY_SHARE * middle + 2 * uncertainty
+        usual = [delay for delay in delays if abs(delay - middle) <= apart]
+        if len(delays) - len(usual) > self._exceptions:
+            usual = delays
+        lag = _STIMULUS_LAG if is_stimulus(cause.point) else 0
+        mean = fmean(usual)
+        if mean <= -lag or usual[0] < -uncertainty - lag:
+            return None
+        return Link(cause, usual[0], mean, usual[-1], uncertainty)
