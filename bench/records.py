@@ -61,7 +61,7 @@ async def throughput(folder: Path) -> None:
             seconds, cpu_s = seconds + time.perf_counter(), cpu_s + time.process_time()
             if period % 3 == 2:
                 change_crossing(site, period // 3)
-                if not await server.reload(partial(load_site, site), in_process=True):
+                if (await server.reload(partial(load_site, site), in_process=True)).kind == "refused":
                     raise RuntimeError(server.reload_failure)
                 megabytes.append(round(psutil.Process().memory_info().rss / 1e6))
         await _take(server, clock, [Event(0, "P0.input9", 1, clock.now() + MINUTE)])

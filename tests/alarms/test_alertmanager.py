@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import MINUTE, parse_time
 from tests.support.alarms import fault, open_book, report, site_with, until, violation
@@ -32,7 +33,7 @@ async def test_an_alarm_fires_is_refreshed_over_a_restart_and_is_resolved(tmp_pa
     mains = fault(clock)
     async with open_book(tmp_path, clock, site_for(manager)) as book:
         await book.observe([mains])
-        await book.acknowledge([book.current()[0].id], "dispatcher")
+        await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
         await until(book, clock, lambda: len(posted(manager, "mains-lost")) > 2, step=15)
     assert posted(manager, "mains-lost")[0]["labels"] == {
         "alertname": "mains-lost",
@@ -75,7 +76,7 @@ async def test_a_bad_measurement_fires_until_it_is_acknowledged(tmp_path, clock,
         await book.observe([violation(clock)])
         await until(book, clock, lambda: len(posted(manager, "short-warning")) > 3, step=3600)
         assert not is_resolved(manager, "short-warning")
-        await book.acknowledge([book.current()[0].id], "dispatcher")
+        await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
         await until(book, clock, lambda: is_resolved(manager, "short-warning"))
 
 
@@ -86,7 +87,7 @@ async def test_in_a_pair_it_fires_for_five_minutes_whoever_acknowledges(
     start = clock.now()
     async with open_book(tmp_path, clock, site_for(manager, peer_url=Webhook().http_url)) as book:
         await book.observe([violation(clock)])
-        await book.acknowledge([book.current()[0].id] * is_acknowledged, "dispatcher")
+        await Desk(book).acknowledge([book.current()[0].id] * is_acknowledged, "dispatcher")
         await until(book, clock, lambda: is_resolved(manager, "short-warning"), step=20)
     assert parse_time(posted(manager, "short-warning")[-1]["endsAt"]) >= start + 5 * MINUTE
 

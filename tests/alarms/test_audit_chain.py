@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from pzsdiag.accounts.offline import record
+from pzsdiag.alarms.audit import AuditEntry
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.alarms.search import Search
 from pzsdiag.alarms.storage.audit_chain import verify_audit
 from pzsdiag.core.times import SECOND
@@ -23,7 +25,7 @@ def run(data_dir, script):
 async def seal(book, clock, tmp_path):
     """Of a log of five entries, a second apart."""
     for number in range(5):
-        await book.open_window("P1", 600, "maintainer", f"visit {number}")
+        await Desk(book).open_window("P1", 600, "maintainer", f"visit {number}")
         clock.advance(1)
     verdict = verify_audit(tmp_path)
     assert (verdict.entries, verdict.problems) == (5, [])
@@ -61,7 +63,7 @@ def test_only_the_seal_shows_a_chain_that_was_made_anew(seal, tmp_path):
 
 async def test_a_seal_holds_after_commands_and_pruning_and_the_pruning_is_told(seal, book, clock, tmp_path):
     record(tmp_path, "token-add", "prometheus")
-    await book.close_window("P1", "maintainer")
+    await Desk(book).close_window("P1", "maintainer")
     for seconds_ago in (4, 2):
         await book.prune(clock.now() - seconds_ago * SECOND)
     verdict = verify_audit(tmp_path, seal)
@@ -83,14 +85,14 @@ async def test_a_released_file_is_chained_as_it_is_and_loses_nothing(tmp_path, c
             ("mains-lost", "shelved"),
         ]
         assert [(each.crossing, each.title.cs) for each in book.open_faults()] == [("P1", "Poruchový stav")]
-        assert (await book.search_audit(Search()))[0].note == "Ohlášeno údržbě"
+        assert (await book.store.search(AuditEntry, Search()))[0].note == "Ohlášeno údržbě"
     verdict = verify_audit(tmp_path)
     assert (run(tmp_path, ""), verdict.problems, verdict.seal[:2]) == (released, [], "3:")
 
 
 async def test_the_verify_command_checks_it_under_the_same_seal_as_the_journal(tmp_path, cli):
     async with running_server(site_with(), tmp_path) as server:
-        await server.stores.alarms.open_window("P1", 600, "maintainer", "a visit")
+        await Desk(server.stores.alarms).open_window("P1", 600, "maintainer", "a visit")
     seal = cli("verify", "--data", tmp_path).out.rpartition("Seal: ")[2].split()[0]
     assert cli("verify", "--data", tmp_path, "--seal", seal).status == 0
     run(tmp_path, "UPDATE audit SET body = replace(body, 'maintainer', 'nobody')")

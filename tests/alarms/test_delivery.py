@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.alarms.model import Letter
 from tests.support.alarms import fault, open_book, pass_time, site_with, until, violation
 from tests.support.recipients import MailServer, Webhook
@@ -149,7 +150,7 @@ async def test_a_letter_waits_over_a_restart_and_is_sent_once(tmp_path, clock, m
         await book.send_letter(letter)
     for _ in range(2):
         async with open_book(tmp_path, clock, site_for(mail.url)) as book:
-            assert book.knows_letter(letter.id, "staff")
+            assert book.outbox.knows_letter(letter.id, "staff")
             await book.send_letter(letter)
             await eventually(lambda: not waiting(book))
     assert [(title, body.strip()) for title, body in mail.messages] == [("Únor", "Vlaků: 7")]
@@ -163,12 +164,16 @@ async def test_what_was_dated_by_a_clock_years_ahead_waits_no_years(tmp_path, cl
     clock.advance(YEARS)
     async with open_book(tmp_path, clock, site(Webhook().url)) as book:
         await book.observe([violation(clock), fault(clock)])
-        await book.shelve(book.current()[1].id, 600, "dispatcher")
-        await book.open_window("P1", 600, "maintainer")
+        await Desk(book).shelve(book.current()[1].id, 600, "dispatcher")
+        await Desk(book).open_window("P1", 600, "maintainer")
     clock.advance(-YEARS)
     async with open_book(tmp_path, clock, site(hook.url)) as book:
         await pass_time(book, clock, 1)
-        assert (book.shelves(), book.maintenance(), len(book.current())) == ([], [], 2)
+        assert (
+            list(book.alarms.shelves.values()),
+            list(book.alarms.windows.values()),
+            len(book.current()),
+        ) == ([], [], 2)
         await eventually(lambda: len(hook.messages) == 3)
     assert sum(title.startswith("NOT ACKNOWLEDGED") for title, _ in hook.messages) == 1
 

@@ -1,6 +1,8 @@
 from contextlib import closing
 from dataclasses import replace
 
+from pzsdiag.alarms.audit import AuditEntry
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.alarms.model import Alarm
 from pzsdiag.alarms.search import Search, position_of
 from pzsdiag.alarms.storage.database import AlarmDatabase
@@ -29,26 +31,32 @@ async def test_an_alarm_is_on_the_disk_before_it_is_shown(book, clock, tmp_path)
 
 async def test_everything_survives_a_restart(tmp_path, clock):
     async def state(book):
-        return book.current(), await history(book), book.shelves(), book.maintenance(), book.open_faults()
+        return (
+            book.current(),
+            await history(book),
+            list(book.alarms.shelves.values()),
+            list(book.alarms.windows.values()),
+            book.open_faults(),
+        )
 
     findings = [violation(clock), fault(clock)]
     async with open_book(tmp_path, clock) as book:
         await book.observe(findings)
         short, mains = book.current()
-        await book.acknowledge([short.id], "dispatcher", 'a, "b"\n\\ <script>')
-        await book.shelve(mains.id, 600, "dispatcher")
-        await book.open_window("P1", 600, "maintainer")
+        await Desk(book).acknowledge([short.id], "dispatcher", 'a, "b"\n\\ <script>')
+        await Desk(book).shelve(mains.id, 600, "dispatcher")
+        await Desk(book).open_window("P1", 600, "maintainer")
         await report(book, "archive-lagging", 3)
         before = await state(book)
     async with open_book(tmp_path, clock) as book:
         await book.observe(findings)
         await report(book, "archive-lagging", 3)
         assert await state(book) == before
-        assert len(await book.search_audit(Search())) == 3
+        assert len(await book.store.search(AuditEntry, Search())) == 3
     clock.advance(600)
     async with open_book(tmp_path, clock) as book:
         await book.tick()
-        assert (book.shelves(), book.maintenance()) == ([], [])
+        assert (list(book.alarms.shelves.values()), list(book.alarms.windows.values())) == ([], [])
 
 
 async def test_alarms_go_on_with_a_full_disk_and_are_written_afterwards(book, clock, tmp_path):
@@ -58,11 +66,11 @@ async def test_alarms_go_on_with_a_full_disk_and_are_written_afterwards(book, cl
     with full_disk():
         await book.observe([short, violation(clock, "early-end")], recorded=False)
         await book.observe([short, fault(clock, "lamp-out")])
-        await book.acknowledge([mains.id], "dispatcher")
+        await Desk(book).acknowledge([mains.id], "dispatcher")
         await pass_time(book, clock, 1)
         during, listed = book.current(), await history(book)
         unacknowledged = await history(book, fields={"acknowledged": (False,)})
-        audit = await book.search_audit(Search())
+        audit = await book.store.search(AuditEntry, Search())
     assert sorted(during, key=position_of) == listed
     assert ("alarm-store-failed", 1) in [(alarm.rule, alarm.priority) for alarm in during]
     assert not any(alarm.recorded for alarm in during)
@@ -72,7 +80,7 @@ async def test_alarms_go_on_with_a_full_disk_and_are_written_afterwards(book, cl
     assert on_disk(tmp_path) == sorted(book.current(), key=position_of)
     assert {alarm.rule for alarm in book.current() if not alarm.recorded} == {"short-warning", "early-end"}
     assert [alarm.rule for alarm in book.current() if not alarm.active] == ["alarm-store-failed"]
-    assert await book.search_audit(Search()) == audit
+    assert await book.store.search(AuditEntry, Search()) == audit
 
 
 async def test_what_waits_for_the_disk_is_bounded(tmp_path, clock):
@@ -110,9 +118,9 @@ async def test_standing_faults_cannot_crowd_out_a_violation(tmp_path, clock):
 async def test_retention_spares_open_alarms(tmp_path, clock):
     async with open_book(tmp_path, clock) as book:
         await book.observe([violation(clock), replace(fault(clock), ended=clock.now())])
-        await book.acknowledge([book.current()[0].id], "dispatcher")
+        await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
         await book.prune(clock.now())
         assert len(await history(book)) == 2
         await book.prune(clock.now() + 1)
         assert [alarm.rule for alarm in await history(book)] == ["mains-lost"]
-        assert await book.search_audit(Search()) == []
+        assert await book.store.search(AuditEntry, Search()) == []

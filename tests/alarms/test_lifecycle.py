@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+from pzsdiag.alarms.audit import AuditEntry
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.alarms.model import Action, Trouble
 from pzsdiag.alarms.search import Search
 from pzsdiag.core.text import Text
@@ -20,7 +22,7 @@ async def test_a_timing_violation_stays_until_it_is_acknowledged(book, clock):
     await pass_time(book, clock, 7 * 86_400)
     [alarm] = book.current()
     assert alarm.active
-    await book.acknowledge([alarm.id], "dispatcher", "maintainer called")
+    await Desk(book).acknowledge([alarm.id], "dispatcher", "maintainer called")
     assert book.current() == []
     [alarm] = await history(book)
     assert (alarm.active, alarm.acknowledged) == (False, True)
@@ -30,10 +32,10 @@ async def test_a_timing_violation_stays_until_it_is_acknowledged(book, clock):
 async def test_the_first_acknowledgement_stands_and_is_audited_once(book, clock):
     await book.observe([violation(clock)])
     [alarm] = book.current()
-    await book.acknowledge([alarm.id], "dispatcher")
-    await book.acknowledge([alarm.id], "night-shift")
+    await Desk(book).acknowledge([alarm.id], "dispatcher")
+    await Desk(book).acknowledge([alarm.id], "night-shift")
     assert (await book.alarm(alarm.id)).acknowledgement.by == "dispatcher"
-    [entry] = await book.search_audit(Search())
+    [entry] = await book.store.search(AuditEntry, Search())
     assert (entry.by, entry.action, entry.target) == ("dispatcher", "acknowledge", alarm.id)
 
 
@@ -44,7 +46,7 @@ async def test_each_timing_violation_is_its_own_occurrence(book, clock):
     first, second, third = await history(book)
     assert [alarm.count for alarm in (first, second, third)] == [1, 2, 3]
     assert first.group == third.group
-    await book.acknowledge([second.id], "dispatcher")
+    await Desk(book).acknowledge([second.id], "dispatcher")
     assert book.current() == [third, first]
 
 
@@ -52,19 +54,19 @@ async def test_a_fault_is_listed_until_it_is_both_cleared_and_acknowledged(book,
     mains, lamp = fault(clock), fault(clock, "lamp-out")
     await book.observe([mains, lamp])
     ids = {alarm.rule: alarm.id for alarm in book.current()}
-    await book.acknowledge([ids["mains-lost"]], "dispatcher")
+    await Desk(book).acknowledge([ids["mains-lost"]], "dispatcher")
     await book.observe([replace(lamp, ended=clock.now())])
     states = {alarm.rule: (alarm.active, alarm.acknowledged) for alarm in book.current()}
     assert states == {"mains-lost": (True, True), "lamp-out": (False, False)}
     await book.observe([replace(mains, ended=clock.now())])
-    await book.acknowledge([ids["lamp-out"]], "dispatcher")
+    await Desk(book).acknowledge([ids["lamp-out"]], "dispatcher")
     assert book.current() == []
 
 
 async def test_a_rise_in_priority_needs_a_fresh_acknowledgement(book, clock):
     mains = fault(clock)
     await book.observe([mains])
-    await book.acknowledge([book.current()[0].id], "dispatcher")
+    await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
     await book.observe([replace(mains, priority=1)])
     [alarm] = book.current()
     assert (alarm.priority, alarm.acknowledged, alarm.acknowledgement) == (1, False, None)
@@ -74,7 +76,7 @@ async def test_versions_offered_again_after_a_crash_change_nothing(book, clock):
     begun = fault(clock)
     versions = [begun, replace(begun, priority=1), replace(begun, priority=1, ended=clock.now())]
     await book.observe(versions)
-    await book.acknowledge([book.current()[0].id], "dispatcher")
+    await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
     before, updates = await history(book), []
     book.listen(updates.append)
     for crashed_before in range(len(versions)):
@@ -99,7 +101,7 @@ async def test_an_urgent_occurrence_is_never_replaced_by_its_repeat(book, clock)
 
 async def test_the_count_starts_again_after_a_quiet_time(book, clock):
     await book.observe([violation(clock)])
-    await book.acknowledge([book.current()[0].id], "dispatcher")
+    await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
     clock.advance(601)
     await book.observe([violation(clock)])
     assert book.current()[0].count == 1
@@ -127,7 +129,7 @@ async def test_a_listener_hears_each_change_until_it_stops(book, clock):
     heard = []
     stop = book.listen(lambda update: heard.extend(alarm.open for alarm in update.alarms))
     await book.observe([violation(clock)])
-    await book.acknowledge([book.current()[0].id], "dispatcher")
+    await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
     stop()
     await book.observe([fault(clock)])
     assert heard == [True, False]
@@ -137,9 +139,9 @@ async def test_a_finding_that_a_reload_ended_and_another_brings_back_alarms_anew
     battery = fault(clock, "battery-low", priority=1)
     await book.observe([battery])
     [first] = book.current()
-    await book.acknowledge([first.id], "dispatcher")
+    await Desk(book).acknowledge([first.id], "dispatcher")
     await book.observe([replace(battery, ended=clock.now())])
-    await book.close_fault("1", "the limit", "relaxed", "maintainer")
+    await Desk(book).close_fault("1", "the limit", "relaxed", "maintainer")
     clock.advance(60)
     await book.observe([battery])
     [alarm] = book.current()
@@ -151,7 +153,9 @@ async def test_reconciling_leaves_an_active_alarm_for_exactly_the_standing_viola
     kept, orphan, missed = fault(clock), fault(clock, "equipment-failure"), fault(clock, "lamp-out")
     await book.observe([kept, orphan, violation(clock)])
     await report(book, "host-clock", 3)
-    await book.acknowledge([alarm.id for alarm in book.current() if alarm.finding == kept.id], "dispatcher")
+    await Desk(book).acknowledge(
+        [alarm.id for alarm in book.current() if alarm.finding == kept.id], "dispatcher"
+    )
     await book.reconcile([kept, missed, fault(clock, "door-open", verdict="undetermined")])
     assert {alarm.rule: alarm.acknowledged for alarm in book.current() if alarm.active} == {
         "mains-lost": True,
@@ -175,10 +179,10 @@ async def test_a_lost_link_names_its_crossings_and_keeps_its_cause_when_it_ends(
 async def test_a_design_is_acknowledged_until_its_crossing_changes(tmp_path, clock):
     site = site_with()
     async with open_book(tmp_path, clock, site) as book:
-        await book.acknowledge_designs(["P3376", "P1"], "dispatcher")
+        await Desk(book).acknowledge_designs(["P3376", "P1"], "dispatcher")
     async with open_book(tmp_path, clock, site) as book:
-        assert len(book.design_acknowledgements()) == 2
+        assert len(list(book.banner.in_force.values())) == 2
         data = site.model_dump(exclude_defaults=True, by_alias=True)
         data["crossing"][1]["km"] += 0.001
         book.prepare_site(type(site).model_validate(data))()
-        assert [each.crossing for each in book.design_acknowledgements()] == ["P3376"]
+        assert [each.crossing for each in list(book.banner.in_force.values())] == ["P3376"]

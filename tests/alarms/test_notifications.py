@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.core.errors import InputError
 from tests.support.alarms import fault, full_disk, open_book, pass_time, site_with, until, violation
 from tests.support.commands import DATA, PZSDIAG
@@ -79,8 +80,8 @@ async def test_nothing_is_sent_again_after_acknowledging_shelving_and_a_restart(
         await book.observe(findings)
         await drained(book)
         short, mains = book.current()
-        await book.acknowledge([short.id], "dispatcher")
-        await book.shelve(mains.id, 60, "dispatcher")
+        await Desk(book).acknowledge([short.id], "dispatcher")
+        await Desk(book).shelve(mains.id, 60, "dispatcher")
     async with open_book(tmp_path, clock, site_with(to(hook))) as book:
         await book.observe(findings)
         await pass_time(book, clock, 60)
@@ -156,7 +157,7 @@ async def test_only_an_unacknowledged_priority_1_escalates_and_only_once(tmp_pat
     site = site_with(to(hook, escalate_after_s=600))
     async with open_book(tmp_path, clock, site) as book:
         await book.observe([violation(clock, subject="P1")])
-        await book.acknowledge([book.current()[0].id], "dispatcher")
+        await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
         await book.observe([violation(clock), fault(clock)])
         await pass_time(book, clock, 599)
         assert (waiting(book), hook.calls) == (0, 0)
@@ -171,10 +172,10 @@ async def test_only_an_unacknowledged_priority_1_escalates_and_only_once(tmp_pat
 async def test_a_suppressed_alarm_is_sent_when_it_comes_back_and_again_when_it_rises(tmp_path, clock, hook):
     mains = fault(clock)
     async with open_book(tmp_path, clock, site_with(to(hook))) as book:
-        await book.open_window("P3376", 3600, "maintainer")
+        await Desk(book).open_window("P3376", 3600, "maintainer")
         await book.observe([mains])
         assert (waiting(book), hook.calls) == (0, 0)
-        await book.close_window("P3376", "maintainer")
+        await Desk(book).close_window("P3376", "maintainer")
         await drained(book)
         await book.observe([replace(mains, priority=1)])
         await drained(book)
@@ -186,7 +187,7 @@ async def test_an_acknowledged_measurement_that_rises_is_listed_and_sent_anew(tm
     async with open_book(tmp_path, clock, site_with(to(hook))) as book:
         await book.observe([late])
         await drained(book)
-        await book.acknowledge([book.current()[0].id], "dispatcher")
+        await Desk(book).acknowledge([book.current()[0].id], "dispatcher")
         clock.advance(10)
         await book.observe([replace(late, priority=1)])
         await drained(book)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.times import SECOND, parse_time
+from pzsdiag.runtime import monthly_letters
 from pzsdiag.runtime.seed import seed_history
 from pzsdiag.site.notify import Recipient
-from pzsdiag.web.routes import summary as summary_routes
 from tests.support import morning
 from tests.support.browser import DESK, assert_accessible, expect, open_browser
 from tests.support.recipients import MailServer
@@ -61,16 +61,16 @@ def waiting_for(recipient, server):
 
 
 async def test_last_month_is_mailed_once_also_after_a_restart(tmp_path, monkeypatch):
-    counted_at_rounds, send = [], summary_routes.send_due_letters
+    counted_at_rounds, send = [], monthly_letters.send_due_letters
 
-    async def send_and_note(services):
-        await services.trends.update(services.site)
-        counted = services.trends.counted_until
-        await send(services)
+    async def send_and_note(book, trends):
+        await trends.update(book.site)
+        counted = trends.counted_until
+        await send(book, trends)
         counted_at_rounds.append(counted)
 
-    monkeypatch.setattr(summary_routes, "send_due_letters", send_and_note)
-    monkeypatch.setattr(summary_routes, "_LETTERS_EVERY_S", 0.05)
+    monkeypatch.setattr(monthly_letters, "send_due_letters", send_and_note)
+    monkeypatch.setattr(monthly_letters, "_LETTERS_EVERY_S", 0.05)
     seed_history(tmp_path, morning.site(), morning.events())
     async with MailServer() as mail:
         chief = Recipient(id="chief", url=mail.url, priorities=(), monthly_summary=True, language="cs")

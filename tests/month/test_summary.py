@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import parse_time
 from pzsdiag.trends import service
@@ -119,9 +120,9 @@ async def test_times_to_acknowledge_and_to_repair(watch):
     await watch.book.observe([finding("short", 0, "P3376"), finding("other", 0, "P7152")])
     watch.clock.advance(90)
     (alarm,) = (each for each in watch.book.current() if each.subject == "P3376")
-    await watch.book.acknowledge([alarm.id], "dispatcher")
+    await Desk(watch.book).acknowledge([alarm.id], "dispatcher")
     watch.clock.advance(2 * HOUR_S - 90)
-    await watch.book.close_fault(alarm.faults[0], "relay", "replaced", "maintainer")
+    await Desk(watch.book).close_fault(alarm.faults[0], "relay", "replaced", "maintainer")
     await watch.record(1)
 
     total = (await summary_of(watch)).total

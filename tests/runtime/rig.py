@@ -104,7 +104,7 @@ class Rig:
 
     async def reload(self, crossings, **options):
         site = site_of(crossings, port=self.port, **options)
-        if accepted := await self.server.reload(lambda: site):
+        if accepted := (await self.server.reload(lambda: site)).kind == "reload":
             self.site = site
         await self.wait(0.2)
         self.read_all()

@@ -75,7 +75,7 @@ async def test_a_reload_replays_only_what_it_changes_and_cuts_no_train(rig):
     await rig.play(both[:8])
     untouched = rig.server.groups.by_name["P2"].analyzer
     site = site_of(TWO | {1: {"limits": {"battery_low_v": 20}}}, port=rig.port)
-    assert await rig.server.reload(lambda: site)
+    assert (await rig.server.reload(lambda: site)).kind == "reload"
     await rig.play(both[8:], start=both[7][0])
     await rig.wait(60)
     assert rig.server.groups.by_name["P2"].analyzer is untouched

@@ -28,10 +28,10 @@ async def test_twenty_reloads_under_a_train_leak_nothing_and_disturb_nothing(tmp
         tasks, sockets = len(asyncio.all_tasks()), len(psutil.Process().net_connections())
         for n in range(20):
             field.path.write_text(original.replace('"BC5"', f'"BC{n}"') + ABSENT.format(port=port, n=n))
-            assert await server.reload(partial(open_site, field.path))
+            assert (await server.reload(partial(open_site, field.path))).kind == "reload"
         assert (await api.get("state"))["points"]["P3376.door"]["quality"] == "bad"
         field.path.write_text(original)
-        assert await server.reload(partial(open_site, field.path))
+        assert (await server.reload(partial(open_site, field.path))).kind == "reload"
         await eventually(
             lambda: len(asyncio.all_tasks()) <= tasks and len(psutil.Process().net_connections()) <= sockets
         )

@@ -59,7 +59,7 @@ async def test_export_gives_the_live_results_over_a_kill_a_stop_and_a_lost_link(
         ("violation", True),
         *[("undetermined", True)] * 2,
     ]
-    alarms = await rig.server.stores.alarms.search_alarms(Search())
+    alarms = await rig.server.stores.alarms.store.search_alarms(Search())
     assert sorted(a.finding for a in alarms) == sorted(f.id for f in findings if f.verdict == "violation")
     assert {"link-lost", "mains-lost"} < {a.rule for a in alarms}
     assert [a.rule for a in alarms if a.acknowledged] == ["short-warning"]

@@ -7,6 +7,7 @@ from contextlib import suppress
 import aiohttp
 import pytest
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.alarms.search import Search
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.paging import every
@@ -102,7 +103,7 @@ async def test_one_start_with_a_wrong_clock_deletes_nothing_and_is_undone(rig, c
     await rig.start({1: {}})
     first = await rig.run_train(1, late=45)
     alarms = {alarm.id for alarm in rig.server.stores.alarms.current()}
-    await rig.server.stores.alarms.acknowledge(alarms, "dispatcher")
+    await Desk(rig.server.stores.alarms).acknowledge(alarms, "dispatcher")
     await rig.stop()
 
     rig.host_error = ahead
@@ -121,7 +122,7 @@ async def test_one_start_with_a_wrong_clock_deletes_nothing_and_is_undone(rig, c
     assert (events[0].seq, events[: len(recorded)]) == (1, recorded)
     assert first.time < right.time < events[-1].time < rig.true_time < wrong.time
     assert await stores.history.passage(wrong.id) == wrong
-    assert alarms <= {alarm.id for alarm in await stores.alarms.search_alarms(Search())}
+    assert alarms <= {alarm.id for alarm in await stores.alarms.store.search_alarms(Search())}
     (failure,) = [
         alarm for alarm in stores.alarms.current() if alarm.rule == "equipment-failure" and alarm.active
     ]

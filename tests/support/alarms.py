@@ -77,7 +77,7 @@ async def until(book, clock, check, step=1):
 
 
 async def history(book, **search):
-    return await book.search_alarms(Search(**({"limit": 10_000} | search)))
+    return await book.store.search_alarms(Search(**({"limit": 10_000} | search)))
 
 
 @contextmanager

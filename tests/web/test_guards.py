@@ -38,7 +38,12 @@ def remove_account(data_dir, name):
 
 
 async def test_with_no_account_only_a_local_name_is_answered(server):
-    assert await server.api.get("me") == {"name": "local", "role": "admin", "kind": "local"}
+    assert await server.api.get("me") == {
+        "name": "local",
+        "role": "admin",
+        "kind": "local",
+        "display_name": "",
+    }
     for host in ("localhost:9000", "[::1]:8080", "127.0.0.1"):
         assert await status_of(server, Host=host) == 200
     for host in ("other.example", "localhost.other.example", "127.0.0.1.other.example", "a@localhost", "["):

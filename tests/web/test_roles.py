@@ -32,6 +32,12 @@ LEAST_ROLE = {
     "POST /api/v1/faults/x/notes": "dispatcher",
     "POST /api/v1/faults/x/told": "dispatcher",
     "POST /api/v1/faults/x/measure": "dispatcher",
+    "POST /api/v1/faults/x/lift": "dispatcher",
+    "POST /api/v1/handover": "dispatcher",
+    "POST /api/v1/handover/offer": "dispatcher",
+    "POST /api/v1/switch-outs": "maintainer",
+    "POST /api/v1/site/reload": "admin",
+    "GET /api/v1/system": "admin",
     "POST /api/v1/faults/x/close": "maintainer",
     "POST /api/v1/maintenance": "maintainer",
     "DELETE /api/v1/maintenance/x": "maintainer",
@@ -62,6 +68,8 @@ def refusal_for(call, role):
         return None
     if role is None:
         return 401
+    if (call, role) == ("POST /api/v1/faults/x/lift", "maintainer"):
+        return 403
     return 403 if ROLES.index(role) < ROLES.index(least) else None
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pzsdiag.accounts.credentials import hash_key, new_key
-from pzsdiag.accounts.roles import LOCAL, Identity, Role
+from pzsdiag.accounts.roles import LOCAL, Identity, Role, tidy_display_name
 from pzsdiag.accounts.sessions import Sessions
 from pzsdiag.core.database import COUNT_CHANGE, meta_table, open_database, transaction
 from pzsdiag.core.errors import InputError
@@ -30,9 +30,11 @@ MIGRATIONS = (
     CREATE TRIGGER user_changed AFTER UPDATE ON user BEGIN {COUNT_CHANGE}; END;
     CREATE TRIGGER user_removed AFTER DELETE ON user BEGIN {COUNT_CHANGE}; END;
     CREATE TRIGGER token_added AFTER INSERT ON token BEGIN {COUNT_CHANGE}; END;
-    CREATE TRIGGER token_removed AFTER DELETE ON token BEGIN {COUNT_CHANGE}; END
+    CREATE TRIGGER token_removed AFTER DELETE ON token BEGIN {COUNT_CHANGE}; END;
+    CREATE TABLE person (name TEXT PRIMARY KEY COLLATE NOCASE, display_name TEXT NOT NULL)
     """,
 )
+_USERS = "SELECT name, role, created, ifnull(display_name, '') FROM user LEFT JOIN person USING (name)"
 _NAME = re.compile(r"\w[\w.@-]{0,63}")
 _TOKEN_PREFIX = "pzs_"
 _BAD_NAME = Text(
@@ -49,6 +51,7 @@ class User:
     name: str
     role: Role
     created: Instant
+    display_name: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,27 +88,34 @@ class Directory:
             self._connection.execute("INSERT INTO sqlite_sequence VALUES ('user', 0)")
 
     def users(self) -> list[User]:
-        return [
-            User(*row) for row in self._connection.execute("SELECT name, role, created FROM user ORDER BY 1")
-        ]
+        return [User(*row) for row in self._connection.execute(f"{_USERS} ORDER BY 1")]
 
     def user(self, name: str) -> User:
-        query = "SELECT name, role, created FROM user WHERE name = ?"
-        if row := self._connection.execute(query, (name,)).fetchone():
+        if row := self._connection.execute(f"{_USERS} WHERE name = ?", (name,)).fetchone():
             return User(*row)
         raise NotFoundError(Text(f"there is no account {name!r}", f"účet {name!r} neexistuje"))
+
+    def display_names(self) -> dict[str, str]:
+        """Also of people who signed on through a proxy, and of removed accounts, whose entries remain."""
+        return dict(
+            self._connection.execute("SELECT name, display_name FROM person WHERE display_name != ''")
+        )
+
+    def set_display_name(self, name: str, display_name: str) -> None:
+        self._connection.execute("REPLACE INTO person VALUES (?, ?)", (name, tidy_display_name(display_name)))
 
     def password_hash(self, name: str) -> str | None:
         row = self._row("SELECT password_hash FROM user WHERE name = ?", name)
         return row[0] if row else None
 
-    def add_user(self, name: str, role: Role, password_hash: str, now: int) -> User:
+    def add_user(self, name: str, role: Role, password_hash: str, now: int, display_name: str = "") -> User:
         with transaction(self._connection):
             self.check_new_name("user", name)
             self._connection.execute(
                 "INSERT INTO user VALUES (NULL, ?, ?, ?, ?)", (name, role, now, password_hash)
             )
-        return User(name, role, now)
+            self.set_display_name(name, display_name)
+        return self.user(name)
 
     def change_user(self, name: str, role: Role | None, password_hash: str | None) -> User:
         """A new password ends the account's sessions."""

@@ -1,24 +1,29 @@
 """Accounts as the running server uses them: off the event loop, and never from a cache."""
 
 import asyncio
+import sqlite3
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
 from pzsdiag.accounts.credentials import hash_password, is_password
 from pzsdiag.accounts.directory import ACCOUNTS_FILE, Directory, User
 from pzsdiag.accounts.roles import Identity, Role
+from pzsdiag.accounts.sign_on import SignOn
 from pzsdiag.accounts.throttle import LoginThrottle
 from pzsdiag.core.clock import Clock
 from pzsdiag.core.database import Worker
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.refusals import ConflictError, TryLaterError
 from pzsdiag.core.text import Text
+from pzsdiag.core.times import HOUR
 
 T = TypeVar("T")
 
 MOST_WAITING_LOGINS = 100
+# A proxy names the person in every request, so a sign-on is the first request after so long.
+_SIGN_ON_LASTS = 8 * HOUR
 _CROWDED = Text(
     "too many logins at once; try again in 5 s", "příliš mnoho přihlášení najednou; zkuste to za 5 s"
 )
@@ -39,6 +44,8 @@ class Accounts:
         self._hashing = Worker("passwords")
         self._hashing_turn = asyncio.Lock()
         self._waiting = 0
+        self.sign_on: SignOn | None = None
+        self._signed_on: dict[Identity, int] = {}
 
     @classmethod
     async def open(cls, data_dir: Path, clock: Clock) -> Self:
@@ -63,6 +70,18 @@ class Accounts:
 
     async def identify_session(self, key: str) -> Identity | None:
         return await self._worker.run(self._directory.sessions.identify, key, self._clock.now())
+
+    async def note_sign_on(self, identity: Identity) -> bool:
+        """Tells whether this request begins a visit, and then remembers the person's display name."""
+        now = self._clock.now()
+        if identity in self._signed_on and now - self._signed_on[identity] < _SIGN_ON_LASTS:
+            return False
+        self._signed_on[identity] = now
+        if identity.display_name:
+            # A full disk must not keep a dispatcher out.
+            with suppress(sqlite3.OperationalError):
+                await self.use(Directory.set_display_name, identity.name, identity.display_name)
+        return True
 
     async def log_in(self, name: str, password: str, address: str) -> Login | None:
         """None for a wrong name or password. Raises TryLaterError."""
@@ -89,15 +108,20 @@ class Accounts:
             self._throttle.count_failure(name, address, self._clock.now())
             return None
 
-    async def add_user(self, name: str, role: Role, password: str) -> User:
-        return await self.use(Directory.add_user, name, role, await self._hash(password), self._clock.now())
+    async def add_user(self, name: str, role: Role, password: str, display_name: str = "") -> User:
+        password_hash = await self._hash(password)
+        return await self.use(Directory.add_user, name, role, password_hash, self._clock.now(), display_name)
 
-    async def change_user(self, name: str, role: Role | None, password: str | None) -> User:
+    async def change_user(
+        self, name: str, role: Role | None, password: str | None, display_name: str | None = None
+    ) -> User:
         password_hash = None if password is None else await self._hash(password)
 
         def change(directory: Directory) -> User:
             if role not in (None, "admin"):
                 _keep_an_admin(directory, name)
+            if display_name is not None:
+                directory.set_display_name(directory.user(name).name, display_name)
             return directory.change_user(name, role, password_hash)
 
         return await self.use(change)

@@ -42,13 +42,15 @@ class Sessions:
         session = self._load(key_hash)
         if session is None or now - session.renewed >= IDLE_LIMIT:
             return None
-        query = "SELECT name, role FROM user WHERE password_hash = ?"
+        query = (
+            "SELECT name, role, display_name FROM user LEFT JOIN person USING (name) WHERE password_hash = ?"
+        )
         user = self._connection.execute(query, (session.password_hash,)).fetchone()
         if user is None:
             return None
         if abs(now - session.renewed) >= _RENEWED_EVERY:
             self._save(key_hash, session._replace(renewed=now))
-        return Identity(user[0], user[1], "user")
+        return Identity(user[0], user[1], "user", user[2] or "")
 
     def _load(self, key_hash: str) -> _Session | None:
         if key_hash in self._unwritten:

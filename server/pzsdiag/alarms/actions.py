@@ -10,6 +10,29 @@ _ASK_THE_DRIVER = Text(
     "Ask the driver what happened. Order trains to run with caution, and call the maintainer at once.",
     "Ověřte situaci u strojvedoucího. Další vlaky zpravujte rozkazem Op a ihned volejte údržbu.",
 )
+_ROAD_IS_OPEN = Text(
+    "A train may be on the unprotected road: reach its driver. Order trains to run with caution, and call"
+    " the maintainer at once.",
+    "Na nezabezpečeném přejezdu může být vlak: spojte se se strojvedoucím. Další vlaky zpravujte rozkazem Op"
+    " a ihned volejte údržbu.",
+)
+_OUT_OF_USE = Text(
+    "The crossing will not warn the road. Stop the train unless it has an order to run with caution.",
+    "Přejezd nedá výstrahu. Nemá-li vlak rozkaz Op, zastavte jej.",
+)
+_STILL_OUT_OF_USE = Text(
+    "Ask the maintainer whether the crossing is to stay out of use. Until it is back, order trains to run"
+    " with caution.",
+    "Ověřte u údržby, zda má přejezd zůstat vypnutý. Do jeho zapnutí zpravujte vlaky rozkazem Op.",
+)
+_PASSED_AT_STOP = Text(
+    "Unless you allowed this movement, stop it at once. Find out from the driver how it ran.",
+    "Pokud jste tuto jízdu nedovolili, ihned ji zastavte. Zjistěte u strojvedoucího její průběh.",
+)
+_TRAINS_ARE_LOST = Text(
+    "The crossing may not be detecting trains. Call the maintainer, and consider a caution order.",
+    "Přejezd možná nezjišťuje vlaky. Volejte údržbu a zvažte zpravování rozkazem Op.",
+)
 _INTERLOCKING = Text(
     "Do not rely on the interlocking here. Call the maintainer at once.",
     "Nespoléhejte zde na zabezpečovací zařízení. Ihned volejte údržbu.",
@@ -38,10 +61,15 @@ _WHEN_URGENT = {
     **dict.fromkeys(("no-warning", "short-warning", "early-end", "barrier-not-down"), _ASK_THE_DRIVER),
     **dict.fromkeys(("route-conflict", "route-switch", "early-release"), _INTERLOCKING),
     **dict.fromkeys(("mains-lost", "battery-low"), _POWER),
+    "road-unprotected": _ROAD_IS_OPEN,
+    "switched-out": _OUT_OF_USE,
 }
 _OTHERWISE = {
     **dict.fromkeys(("doubtful-passage", "unrouted-movement", "overspeed"), _CHECK_THE_MOVEMENT),
     "long-warning": _ROAD_BLOCKED,
+    "switched-out": _STILL_OUT_OF_USE,
+    "passed-at-stop": _PASSED_AT_STOP,
+    "repeated-doubt": _TRAINS_ARE_LOST,
 }
 _GRAVEST_FIRST = (
     "no-warning",
@@ -51,6 +79,10 @@ _GRAVEST_FIRST = (
     "false-indicator",
     "barrier-not-down",
     "short-prering",
+    # The guard says that the road was unprotected, and the rules above say how.
+    "road-unprotected",
+    "switched-out",
+    "passed-at-stop",
 )
 
 

@@ -20,7 +20,19 @@ AlarmActionName = Literal[
     "maintenance-expired",
 ]
 RegisterActionName = Literal[
-    "fault-open", "fault-note", "fault-told", "fault-measure", "fault-close", "design-acknowledge"
+    "fault-open",
+    "fault-note",
+    "fault-told",
+    "fault-measure",
+    "fault-close",
+    "fault-lift",
+    "design-acknowledge",
+    "switch-out",
+    "switch-in",
+    "handover-offer",
+    "handover",
+    "site-reload",
+    "site-refused",
 ]
 AccountActionName = Literal[
     "login",
@@ -30,6 +42,7 @@ AccountActionName = Literal[
     "user-remove",
     "user-password",
     "user-role",
+    "user-name",
     "token-add",
     "token-remove",
 ]
@@ -40,9 +53,13 @@ PUBLIC_ACTIONS: tuple[str, ...] = (*get_args(AlarmActionName), *get_args(Registe
 COMMAND_LINE = "command line"
 """Who changed an account with a command. No account can have a name with a space."""
 
+SIGNAL = "signal SIGHUP"
+"""Who reloaded the site from outside the pages."""
+
 _UNTIL = "until "
 _ACTORS = {
     COMMAND_LINE: Text("command line", "příkazová řádka"),
+    SIGNAL: Text("the signal SIGHUP", "signál SIGHUP"),
     "local": Text("local user", "místní uživatel"),
     "": Text("unknown", "neznámý"),
 }
@@ -59,6 +76,19 @@ _SENTENCES: dict[ActionName, Text] = {
     "fault-told": Text("Told {detail} of {fault}", "Ohlášena {fault}: {detail}"),
     "fault-measure": Text("Measure for {fault}: {measure}", "Opatření, {fault}: {measure}"),
     "fault-close": Text("Closed {fault}: {detail}", "Uzavřena {fault}: {detail}"),
+    "fault-lift": Text("Measure lifted for {fault}: {measure}", "Opatření zrušeno, {fault}: {measure}"),
+    "switch-out": Text("Marked {target} as switched out", "Přejezd {target} označen jako vypnutý"),
+    "switch-in": Text("Marked {target} as back in use", "Přejezd {target} označen jako znovu zapnutý"),
+    "handover-offer": Text("Handed the shift over{party}{scope}", "Služba předána{party}{scope}"),
+    "handover": Text("Took the shift over{party}{scope}", "Služba převzata{party}{scope}"),
+    "site-reload": Text(
+        "Reloaded the site as version {target}; entries changed: {detail}",
+        "Konfigurace načtena jako verze {target}; změněných položek: {detail}",
+    ),
+    "site-refused": Text(
+        "A reload of the site was refused, and version {target} stays in force",
+        "Nová konfigurace byla odmítnuta, platí dál verze {target}",
+    ),
     "design-acknowledge": Text(
         "Acknowledged the unsafe design of {target}", "Nevyhovující projekt přejezdu {target} vzat na vědomí"
     ),
@@ -71,8 +101,15 @@ _SENTENCES: dict[ActionName, Text] = {
     "user-remove": Text("Removed the account {target}", "Odstraněn účet {target}"),
     "user-password": Text("Changed the password of {target}", "Změněno heslo účtu {target}"),
     "user-role": Text("Gave {target} the role {detail}", "Účtu {target} přidělena role {detail}"),
+    "user-name": Text(
+        "The account {target} is shown as “{detail}”", "Účet {target} se zobrazuje jako „{detail}“"
+    ),
     "token-add": Text("Added the token {target}", "Vytvořen token {target}"),
     "token-remove": Text("Removed the token {target}", "Odstraněn token {target}"),
+}
+_PARTIES: dict[ActionName, Text] = {
+    "handover-offer": Text(" to {name}", ", přebírá {name}"),
+    "handover": Text(" from {name}", ", předává {name}"),
 }
 _ALARM = Text("{title}, {place}", "{title}, {place}")
 _FAULT = Text("fault {number} at {crossing}", "porucha č. {number} na přejezdu {crossing}")
@@ -86,7 +123,8 @@ class AuditEntry:
     by: str
     action: ActionName
     target: str
-    """The id of the alarm, crossing or fault, or the name of the account or token."""
+    """The id of the alarm, crossing or fault, the name of the account or token, the version of the site,
+    or the other person in a hand-over."""
     note: str = ""
     detail: str = ""
     crossings: tuple[str, ...] = ()
@@ -112,8 +150,10 @@ def with_end(detail: str, until: int) -> str:
     return f"{detail} {_UNTIL}{format_time(until)}".lstrip()
 
 
-def actor_of(name: str) -> Text:
-    return _ACTORS.get(name) or Text(name, name)
+def actor_of(name: str, display_name: str | None = None) -> Text:
+    """Two people can share a display name, so the account's own stays beside it."""
+    shown = f"{display_name} ({name})" if display_name else name
+    return _ACTORS.get(name) or Text(shown, shown)
 
 
 def sentence_of(entry: AuditEntry, zone: tzinfo, detail: Text | None = None) -> Text:
@@ -124,7 +164,10 @@ def sentence_of(entry: AuditEntry, zone: tzinfo, detail: Text | None = None) -> 
         moment = to_datetime(parse_time(end), zone)
         until = _MOMENT.format(day=date_text(moment.date()), time=f"{moment:%H:%M}")
     rule, _, place = group.partition("/")
+    party = _PARTIES.get(entry.action)
     return _SENTENCES[entry.action].format(
+        party=party.format(name=entry.target) if party and entry.target else "",
+        scope=f" ({entry.detail})" if entry.detail else "",
         target=entry.target,
         name=actor_of(entry.target),
         detail=detail or entry.detail,

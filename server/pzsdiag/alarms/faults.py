@@ -1,7 +1,8 @@
 """The fault register (záznamník poruch): each fault of a crossing, from its alarm to its repair. No I/O.
 
-A crossing has at most one open fault. Every change of a fault adds an entry to its history, and no entry
-is ever changed or removed.
+A fault marks its crossing until it is repaired and its measure is lifted. A crossing has at most one
+such fault: the next one takes over a measure that is still in force. Every change of a fault adds an entry
+to its history, and no entry is ever changed or removed.
 """
 
 from collections.abc import Iterable
@@ -44,6 +45,10 @@ _NOTED = Text("Note.", "Poznámka.")
 _TOLD = Text("Told: {whom}.", "Ohlášeno: {whom}.")
 _MEASURE_SET = Text("Measure in force: {title}.", "Platné opatření: {title}.")
 _MEASURE_LIFTED = Text("The measure was lifted.", "Opatření bylo zrušeno.")
+_MEASURE_NEEDLESS = Text("No measure is needed.", "Opatření není třeba.")
+_MEASURE_PASSED_ON = Text(
+    "The measure stays in force under fault {next}.", "Opatření platí dál v poruše č. {next}."
+)
 _CLOSED = Text("Closed. Cause: {cause}. Repair: {repair}.", "Uzavřeno. Příčina: {cause}. Oprava: {repair}.")
 
 
@@ -61,10 +66,18 @@ class FaultRegister:
         changed: dict[str, FaultRecord],
         entries: dict[str, FaultEntry],
     ) -> None:
-        self.open = {fault.crossing: fault for fault in faults}
+        self.marking = {fault.crossing: fault for fault in faults}
         """By crossing."""
         self._last_number = last_number
         self._changed, self._entries = changed, entries
+
+    def open_at(self, crossing: str) -> FaultRecord | None:
+        fault = self.marking.get(crossing)
+        return fault if fault and fault.open else None
+
+    def holding(self, alarm: Alarm) -> list[FaultRecord]:
+        """The alarm's faults that are still open."""
+        return [fault for fault in map(self.open_at, alarm.crossings) if fault and fault.id in alarm.faults]
 
     def follow(self, before: Alarm | None, alarm: Alarm, now: int) -> Alarm:
         """Enters what has happened to an alarm since `before`. Returns it with the ids of its faults."""
@@ -75,14 +88,13 @@ class FaultRegister:
             time = now if before or alarm.returned else alarm.time
             alarm = replace(alarm, faults=tuple(self._join(each, alarm, time).id for each in alarm.crossings))
             before = replace(alarm, active=True, acknowledged=False)
-        for crossing in alarm.crossings:
-            if (fault := self.open.get(crossing)) and fault.id in alarm.faults:
-                self._enter_changes(fault, before or alarm, alarm, now)
+        for fault in self.holding(alarm):
+            self._enter_changes(fault, before or alarm, alarm, now)
         return alarm
 
     def report(self, crossing: str, action: Action) -> FaultRecord:
         """A person opens a fault. If the crossing has one, the words become a note on it."""
-        if fault := self.open.get(crossing):
+        if fault := self.open_at(crossing):
             return self.note(fault, action)
         return self._open(crossing, action, _OPENED)
 
@@ -94,23 +106,34 @@ class FaultRegister:
         return self._enter(fault, "told", action, _TOLD.format(whom=whom.removesuffix(".")))
 
     def set_measure(self, fault: FaultRecord, kind: MeasureKind, action: Action) -> FaultRecord:
-        if kind == "none":
-            return self._enter(replace(fault, measure=None), "measure", action, _MEASURE_LIFTED)
         measure = SafetyMeasure(kind, MEASURES[kind], action.note, action.by, action.time)
-        text = _MEASURE_SET.format(title=measure.title)
-        return self._enter(replace(fault, measure=measure), "measure", action, text)
+        fault = replace(fault, measure=measure, lifted=None, measure_needless=None)
+        return self._enter(fault, "measure", action, _MEASURE_SET.format(title=measure.title))
+
+    def declare_measure_needless(self, fault: FaultRecord, action: Action) -> FaultRecord:
+        return self._enter(replace(fault, measure_needless=action), "measure", action, _MEASURE_NEEDLESS)
+
+    def lift(self, fault: FaultRecord, action: Action) -> FaultRecord:
+        last_measure = None if fault.open else fault.measure
+        fault = replace(fault, measure=last_measure, awaits_lifting=False, lifted=action)
+        return self._enter(fault, "measure", action, _MEASURE_LIFTED)
 
     def close(self, fault: FaultRecord, cause: str, repair: str, action: Action) -> FaultRecord:
-        closed = max(action.time, fault.time)
-        fault = replace(fault, open=False, cause=cause, repair=repair, closed=closed, closed_by=action.by)
+        fault = replace(
+            fault,
+            open=False,
+            cause=cause,
+            repair=repair,
+            closed=max(action.time, fault.time),
+            closed_by=action.by,
+            awaits_lifting=fault.measure is not None,
+        )
         text = _CLOSED.format(cause=cause.removesuffix("."), repair=repair.removesuffix("."))
         return self._enter(fault, "closed", action, text)
 
     def carry_on(self, closed: FaultRecord, standing: Iterable[Alarm], now: int) -> list[Alarm]:
         """Opens the next fault for alarms that outlast the closed one, so that the crossing stays marked."""
         fault = self._open(closed.crossing, Action(SERVER_OWNER, now), _CONTINUES.format(earlier=closed.id))
-        if measure := closed.measure:
-            self.set_measure(fault, measure.kind, Action(measure.by, measure.time, measure.note))
         return [
             replace(alarm, faults=(*alarm.faults, self._join(fault.crossing, alarm, now).id))
             for alarm in standing
@@ -126,13 +149,25 @@ class FaultRegister:
             title=_BY_STAFF,
             description=action.note,
         )
-        return self._enter(fault, "opened", action, text)
+        # Nobody may be asked to lift a measure at a crossing that has failed again.
+        repaired = self.marking.get(crossing)
+        if repaired:
+            passed_on = _MEASURE_PASSED_ON.format(next=fault.id)
+            by_the_server = Action(SERVER_OWNER, action.time)
+            self._enter(replace(repaired, awaits_lifting=False), "measure", by_the_server, passed_on)
+        fault = self._enter(fault, "opened", action, text)
+        if repaired and (measure := repaired.measure):
+            return self.set_measure(fault, measure.kind, Action(measure.by, measure.time, measure.note))
+        return fault
 
     def _join(self, crossing: str, alarm: Alarm, time: int) -> FaultRecord:
         action = Action(SERVER_OWNER, time)
-        fault = self.open.get(crossing) or self._open(crossing, action, _OPENED)
+        fault = self.open_at(crossing) or self._open(crossing, action, _OPENED)
         if fault.gravity is None or alarm.gravity < fault.gravity:
             fault = replace(fault, title=alarm.title, priority=alarm.priority, gravity=alarm.gravity)
+        if alarm.priority == URGENT and not alarm.acknowledged:
+            # A new danger reopens the question of the measure.
+            fault = replace(fault, lifted=None, measure_needless=None)
         if alarm.id not in fault.alarms:
             fault = replace(fault, alarms=(*fault.alarms, alarm.id))
         text = _ALARMED.format(title=alarm.title, message=alarm.message)
@@ -169,9 +204,9 @@ class FaultRegister:
         return self._put(fault)
 
     def _put(self, fault: FaultRecord) -> FaultRecord:
-        self._changed[fault.id] = self.open[fault.crossing] = fault
-        if not fault.open:
-            del self.open[fault.crossing]
+        self._changed[fault.id] = self.marking[fault.crossing] = fault
+        if not fault.marks_crossing:
+            del self.marking[fault.crossing]
         return fault
 
 

@@ -126,6 +126,7 @@ def _raised_again(alarm: Alarm) -> Alarm:
         cleared=None,
         acknowledged=False,
         acknowledgement=None,
+        acknowledged_with=None,
         open=True,
         announced=None,
         escalated_to=(),

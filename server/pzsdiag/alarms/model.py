@@ -10,6 +10,7 @@ from pydantic import computed_field
 from pzsdiag.alarms.actions import action_for, gravity_of
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import Instant
+from pzsdiag.site.changes import EntryChange
 
 URGENT = 1
 """The priority at which road users may be in danger. Nothing ever hides it."""
@@ -76,14 +77,20 @@ class Alarm:
     """When it came back, after a change of the site had ended it."""
     faults: tuple[str, ...] = ()
     """The faults that hold it: one for each of its crossings, and the next if it outlasts one."""
+    incident: str | None = None
+    """The same for all alarms about one train, or one moment, at a crossing."""
+    acknowledged_with: str | None = None
+    """The alarm of its incident whose acknowledgement it shares, having been found only afterwards."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def action(self) -> Text:
         """What the dispatcher does now."""
-        return action_for(
-            self.rule, self.priority, of_the_server=self.finding is None and self.rule != "drift"
-        )
+        return action_for(self.rule, self.priority, of_the_server=self.is_about_the_server)
+
+    @property
+    def is_about_the_server(self) -> bool:
+        return self.finding is None and self.rule != "drift"
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -124,6 +131,33 @@ class MaintenanceWindow:
     until: Instant
     by: str
     note: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SwitchOut:
+    """A maintainer's last word on whether a crossing with no contact for it is out of use."""
+
+    crossing: str
+    switched_out: bool
+    by: str
+    time: Instant
+    note: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SiteChange:
+    """A site that came into force, or one that was refused."""
+
+    id: str
+    time: Instant
+    by: str
+    kind: Literal["start", "reload", "refused"]
+    version: str
+    """Of the site that was in force afterwards."""
+    changes: tuple[EntryChange, ...] = ()
+    unlisted: int = 0
+    """How many more entries changed."""
+    problems: tuple[Text, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,6 +203,27 @@ class FaultRecord:
     repair: str | None = None
     closed: Instant | None = None
     closed_by: str | None = None
+    awaits_lifting: bool = False
+    """It is repaired, and its measure stays in force until a dispatcher lifts it."""
+    lifted: Action | None = None
+    measure_needless: Action | None = None
+    """Who decided that it needs no measure."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def measure_in_force(self) -> bool:
+        return self.measure is not None and self.marks_crossing
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def measure_due(self) -> bool:
+        """It has priority 1, and nobody has yet recorded a measure or declared one needless."""
+        is_decided = self.measure or self.lifted or self.measure_needless
+        return self.open and self.priority == URGENT and not is_decided
+
+    @property
+    def marks_crossing(self) -> bool:
+        return self.open or self.awaits_lifting
 
     @property
     def crossings(self) -> tuple[str, ...]:
@@ -246,6 +301,7 @@ class AlarmUpdate:
     faults: list[FaultRecord] | None = None
     maintenance: list[MaintenanceWindow] | None = None
     design_acknowledgements: list[DesignAcknowledgement] | None = None
+    switch_outs: list[SwitchOut] | None = None
 
     def by_key(self) -> dict[str, list[Any]]:
         return {key.name: items for key in fields(self) if (items := getattr(self, key.name)) is not None}

@@ -42,11 +42,15 @@ class PeerWatch:
         self.instance = secrets.token_hex(8)
         """Sent with this server's answers, by which it can tell that it is asking itself."""
         self.pause_s = ASK_EVERY_S
+        self.answers: bool | None = None
+        self.failure: Text | None = None
+        """The outcome of the last question."""
         self._misses = 0
 
     async def troubles(self, url: str | None) -> list[Trouble] | None:
         """Asks once. None while it is too early to say."""
         cause = await self._ask(url) if url else None
+        self.answers, self.failure = (cause is None if url else None), cause
         if url is None or cause is None:
             self._misses = 0
             return []

@@ -20,17 +20,28 @@ command = typer.Typer(no_args_is_help=True, help="Manage accounts. A running ser
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The account's name.")]
 RoleOption = Annotated[Role, typer.Option("--role", help="Each role may do all that the ones before it may.")]
+DisplayNameOption = Annotated[
+    str,
+    typer.Option("--display-name", metavar="TEXT", help='The name that pages show, such as "Jiří Novák".'),
+]
 StdinOption = Annotated[
     bool, typer.Option("--password-stdin", help="Read the password from standard input instead of asking.")
 ]
 
 
 @command.command()
-def add(name: Name, role: RoleOption, data: DataOption, password_stdin: StdinOption = False) -> None:
+def add(
+    name: Name,
+    role: RoleOption,
+    data: DataOption,
+    display_name: DisplayNameOption = "",
+    password_stdin: StdinOption = False,
+) -> None:
     """Add an account. The first one makes the server ask everybody to log in."""
     with directory_to_add_to(data) as directory:
         directory.check_new_name("user", name)
-        directory.add_user(name, role, hash_password(_read_password(password_stdin)), time.time_ns())
+        password_hash = hash_password(_read_password(password_stdin))
+        directory.add_user(name, role, password_hash, time.time_ns(), display_name)
         record(data, "user-add", name, role)
     print(f"Added {name} as {role}.")
 
@@ -40,7 +51,8 @@ def list_users(data: DataOption) -> None:
     """List the accounts with their roles and dates of creation."""
     with open_directory(data) as directory:
         for user in directory.users():
-            print(f"{user.name:<24} {user.role:<10} {to_datetime(user.created):%Y-%m-%d}")
+            created = to_datetime(user.created)
+            print(f"{user.name:<24} {user.role:<10} {created:%Y-%m-%d}  {user.display_name}".rstrip())
 
 
 @command.command()
@@ -69,6 +81,16 @@ def set_role(name: Name, role: RoleOption, data: DataOption) -> None:
     with open_directory(data) as directory:
         record(data, "user-role", directory.change_user(name, role, None).name, role)
     print(f"{name} is now {role}.")
+
+
+@command.command("name")
+def set_display_name(name: Name, display_name: DisplayNameOption, data: DataOption) -> None:
+    """Set the name that pages show for an account."""
+    with open_directory(data) as directory:
+        directory.set_display_name(directory.user(name).name, display_name)
+        user = directory.user(name)
+        record(data, "user-name", user.name, user.display_name)
+    print(f"{user.name} is shown as {user.display_name or user.name}.")
 
 
 def _read_password(from_stdin: bool) -> str:

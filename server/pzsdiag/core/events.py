@@ -9,6 +9,7 @@ Quality = Literal["good", "bad"]
 # Points that the server records about itself, so that a log says all that the live analysis knew.
 LINK_ROLE = "link"  # <source>.link: 1 while the source answers
 CLOCK_ROLE = "clock_ok"  # <source>.clock_ok: 1 while the source's clock agrees with ours
+SWITCHED_OUT_ROLE = "switched_out"  # <crossing>.switched_out: where no contact is mapped, a maintainer's mark
 SERVER_OWNER = "pzsdiag"
 RUNNING_POINT = "pzsdiag.running"
 RECORDING_POINT = "pzsdiag.recording"  # 0 while the journal could not be written

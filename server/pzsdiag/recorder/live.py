@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from pzsdiag.analysis.results import Results
-from pzsdiag.core.events import Event, is_status_point
+from pzsdiag.core.events import SWITCHED_OUT_ROLE, Event, is_status_point, split_point
 from pzsdiag.core.times import SECOND
 from pzsdiag.site.model import Site
 
@@ -66,7 +66,7 @@ class Live:
         self.points: dict[str, Event] = {}
         """The mapped points."""
         self.status: dict[str, Event] = {}
-        """The points that the server records about its sources and itself."""
+        """The points that the server records about its sources and itself, and maintainers' marks."""
         self.time = now
         """When the picture was last known to be current."""
         self.recording = True
@@ -86,6 +86,7 @@ class Live:
             del self.points[point]
         for point in after:
             self.points.setdefault(point, Event(0, point, None, self.time))
+            self.status.pop(point, None)
         self.site = site
         self.end_streams()
 
@@ -111,7 +112,7 @@ class Live:
         for event in events:
             if event.point in self.points:
                 self.points[event.point] = event
-            elif is_status_point(event.point):
+            elif is_status_point(event.point) or split_point(event.point)[1] == SWITCHED_OUT_ROLE:
                 self.status[event.point] = event
         beat = now - self._sent_at >= _HEARTBEAT
         if beat:

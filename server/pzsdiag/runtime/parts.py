@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE
+from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, SWITCHED_OUT_ROLE
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import points_of
 
@@ -48,7 +48,10 @@ def split_site(site: Site) -> list[Part]:
         points += [
             f"{source.id}.{role}" for source in sources if source.points for role in (LINK_ROLE, CLOCK_ROLE)
         ]
-        parts.append(Part(tuple(owners), tuple(source.id for source in sources), tuple(points)))
+        # Where no contact is mapped, a maintainer's mark stands in for it.
+        points += [f"{owner}.{SWITCHED_OUT_ROLE}" for owner in owners if owner in site.crossings]
+        source_ids = tuple(source.id for source in sources)
+        parts.append(Part(tuple(owners), source_ids, tuple(dict.fromkeys(points))))
     return parts
 
 

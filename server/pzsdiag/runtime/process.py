@@ -63,14 +63,14 @@ def run_process(main: Callable[[Signals], Coroutine[Any, Any, None]]) -> None:
 
 
 async def run_server(server: Server, signals: Signals, load: Load | None = None) -> None:
-    """Until told to stop. With `load`, SIGHUP reloads the site."""
+    """Until told to stop. With `load`, SIGHUP and the System page reload the site."""
+    server.load = load
 
     async def reload_on_signal() -> None:
         while True:
             await signals.reload.wait()
             signals.reload.clear()
-            if load:
-                await server.reload(load, in_process=True)
+            await server.reload_files()
 
     chores: dict[str, Callable[[], Awaitable[None]]] = {
         "reload": reload_on_signal,

@@ -6,6 +6,7 @@ from pathlib import Path
 from random import Random
 
 from pzsdiag.alarms.book import AlarmBook
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.results import Finding
 from pzsdiag.core.events import Event
@@ -61,9 +62,9 @@ async def seed_responses(data_dir: Path, site: Site, findings: Sequence[Finding]
             # Alarms that come close together are answered together.
             if following - finding.time > 5 * MINUTE or following == end:
                 clock.time += rng.randint(10, 120) * SECOND
-                await book.acknowledge([alarm.id for alarm in book.current()], _DISPATCHER)
+                await Desk(book).acknowledge([alarm.id for alarm in book.current()], _DISPATCHER)
                 clock.time = min(clock.time + rng.randint(60, 360) * MINUTE, following - MINUTE)
                 for fault in book.open_faults():
-                    await book.close_fault(fault.id, _CAUSE, _REPAIR, _MAINTAINER)
+                    await Desk(book).close_fault(fault.id, _CAUSE, _REPAIR, _MAINTAINER)
     finally:
         await book.close()

@@ -7,6 +7,9 @@ from collections import Counter
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
+from pzsdiag.accounts.sign_on import SignOn
+from pzsdiag.alarms.audit import SIGNAL
+from pzsdiag.alarms.model import SiteChange
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.secrets import read_secret
@@ -19,10 +22,12 @@ from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.runtime.field_input import FieldInput
 from pzsdiag.runtime.groups import Groups
 from pzsdiag.runtime.loading import Load, Loaded, load_in_process, load_in_thread
+from pzsdiag.runtime.monthly_letters import keep_sending_letters
 from pzsdiag.runtime.parts import split_site
 from pzsdiag.runtime.pipeline import Pipeline
 from pzsdiag.runtime.recovery import Recovered
 from pzsdiag.runtime.self_check import SelfCheck
+from pzsdiag.runtime.site_history import note_refusal, note_reload
 from pzsdiag.runtime.stores import Stores
 from pzsdiag.runtime.systemd import notify_systemd
 from pzsdiag.runtime.tasks import cancel_all, keep_running, raise_crash
@@ -66,6 +71,9 @@ class Server:
             before_turn=self.timekeeper.notice_stall,
         )
         self.crashes: Counter[str] = Counter()
+        self.load: Load | None = None
+        """Reads the site's files again, if it came from files."""
+        self._reloading = asyncio.Lock()
         self.reload_failure: Text | None = None
         self.clock_goes_back = False
         """The run has ended so that a new one can start on the host's clock, which took back a jump."""
@@ -110,19 +118,24 @@ class Server:
             await self._upload_the_rest()
         raise_crash([*tasks, pipeline])
 
-    async def reload(self, load: Load, *, in_process: bool = False) -> bool:
+    async def reload(self, load: Load, *, in_process: bool = False, by: str = SIGNAL) -> SiteChange:
         """A site that cannot be used changes nothing, and raises an alarm."""
-        try:
-            await self._use_site(
-                await (load_in_process(load, self.live.site) if in_process else load_in_thread(load))
-            )
-        except InputError as error:
-            _log.error("the site was not reloaded; the old one stays in force:\n%s", error)
-            self.reload_failure = error.texts[0]
-            return False
-        _log.info("the site was reloaded; its version is %s", self.live.site.version)
-        self.reload_failure = None
-        return True
+        async with self._reloading:
+            old = self.live.site
+            try:
+                await self._use_site(
+                    await (load_in_process(load, old) if in_process else load_in_thread(load))
+                )
+            except InputError as error:
+                _log.error("the site was not reloaded; the old one stays in force:\n%s", error)
+                self.reload_failure = error.texts[0]
+                return await note_refusal(self.stores, by, old, error.texts)
+            _log.info("the site was reloaded; its version is %s", self.live.site.version)
+            self.reload_failure = None
+            return await note_reload(self.stores, by, old, self.live.site)
+
+    async def reload_files(self, by: str = SIGNAL) -> SiteChange | None:
+        return await self.reload(self.load, in_process=True, by=by) if self.load else None
 
     async def _use_site(self, loaded: Loaded) -> None:
         site, old = loaded.site, self.live.site
@@ -141,10 +154,12 @@ class Server:
                 )
             )
         adopt_recipients = self.stores.alarms.prepare_site(site)
+        sign_on = SignOn.of(site.server.sign_on)
         change = await self.groups.plan(site, loaded.parts)
         await self.connect(site)
         # Nothing can refuse the site from here on.
         adopt_recipients()
+        self.stores.accounts.sign_on = sign_on
         self.live.use_site(site)
         self.listener.keep_only(
             self.live.points, {source.id for source in site.source if source.points}, self.clock.now()
@@ -181,6 +196,7 @@ class Server:
             "retention": self._keep_pruning,
             "replay": self._keep_mending,
             "trends": lambda: self.stores.trends.run(lambda: self.live.site),
+            "monthly letters": lambda: keep_sending_letters(self.stores.alarms, self.stores.trends),
         }
         if self.stores.uploader:
             chores["archive"] = self.stores.uploader.run
@@ -196,6 +212,8 @@ class Server:
                 self.timekeeper.interrupted, dropped = False, self.intake.dropped
                 self.listener.resend_statuses(self.clock.now())
                 self.field.resend()
+            # The intake takes only what has changed, so this also brings the marks back after a gap.
+            self.intake.add(self.stores.alarms.switch_outs.readings(self.clock.now()))
 
     async def _wait_for_wrong_jump(self) -> None:
         while not self.clock_goes_back:

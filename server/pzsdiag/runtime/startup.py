@@ -10,6 +10,7 @@ from pathlib import Path
 
 from prometheus_client import CollectorRegistry, ProcessCollector
 
+from pzsdiag.accounts.sign_on import SignOn
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError, UnavailableError
 from pzsdiag.recorder.folder import claim
@@ -19,6 +20,7 @@ from pzsdiag.runtime.listening import Address, bind, serving
 from pzsdiag.runtime.metrics import ServerCollector
 from pzsdiag.runtime.recovery import findings_not_yet_alarmed, recover
 from pzsdiag.runtime.server import Server
+from pzsdiag.runtime.site_history import note_start
 from pzsdiag.runtime.stores import Stores, open_stores
 from pzsdiag.runtime.timekeeper import set_clock
 from pzsdiag.site.model import Site
@@ -45,7 +47,8 @@ async def open_server(site: Site, options: Options) -> AsyncIterator[Server]:
         stack.enter_context(claim(options.data_dir))
         clock = options.clock
         stores = await open_stores(stack, options.data_dir, site, clock)
-        if not (options.listen.is_loopback or await stores.accounts.exist()):
+        stores.accounts.sign_on = SignOn.of(site.server.sign_on)
+        if not (options.listen.is_loopback or site.server.sign_on or await stores.accounts.exist()):
             raise InputError(
                 f"--listen {options.listen}: with no account the server listens on loopback only;"
                 f" add one with `pzsdiag user add NAME --role admin --data {options.data_dir}`"
@@ -86,6 +89,7 @@ async def _resume(site: Site, options: Options, stores: Stores, url: str) -> Ser
     await stores.alarms.observe(await stores.history.read(findings_not_yet_alarmed))
     server = Server(site, options.clock, stores, recovered, url)
     await server.remember_site()
+    await note_start(stores, site)
     await server.pipeline.replay_waiting()
     await server.connect(site)
     server.timekeeper.start()
@@ -105,6 +109,10 @@ def _services(server: Server, options: Options) -> Services:
         trends=server.stores.trends,
         field=server.field,
         metrics=metrics,
+        uploader=server.stores.uploader,
+        reload=server.reload_files,
+        data_dir=options.data_dir,
+        started=server.clock.now(),
         loopback_only=options.listen.is_loopback,
         simulated=options.simulated,
     )

@@ -1,11 +1,13 @@
-"""Ranks the crossings that need a visit, by their standing faults, recent violations and drifts."""
+"""Ranks the crossings that need a visit, by their faults, drifts and violations not yet repaired."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
 
-from pzsdiag.alarms.model import Alarm
+from pzsdiag.alarms.model import Alarm, FaultRecord
+from pzsdiag.alarms.search import Search
+from pzsdiag.alarms.storage.store import AlarmStore
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import Instant
@@ -19,6 +21,7 @@ RECENT_DAYS = 7
 Urgency = Literal["now", "soon", "routine"]
 _URGENCIES: tuple[Urgency, ...] = get_args(Urgency)
 _NOW_WITHIN_DAYS, _SOON_WITHIN_DAYS = 3, 21
+_MOST_RECORDS = 100_000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,6 +37,8 @@ class Reason:
     """When the fault began, or the latest of the violations."""
     expected: date | None = None
     """When a drift meets its limit."""
+    fault: str | None = None
+    """The open fault in the register, where that is the reason."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,9 +48,28 @@ class Visit:
     reasons: list[Reason]
 
 
+async def mended_violations(store: AlarmStore, since: int) -> set[tuple[str, str]]:
+    """The finding and the crossing of each alarm of a repaired fault, or of one of its trains."""
+    recent = Search(start=since, limit=_MOST_RECORDS)
+    repaired = await store.search(FaultRecord, replace(recent, fields={"open": (False,)}))
+    held = {(key, fault.crossing) for fault in repaired for key in (*fault.alarms, *fault.passages)}
+    keys = tuple(key for key, _ in held)
+    alarms = [
+        *await store.search(Alarm, replace(recent, fields={"id": keys})),
+        *await store.search(Alarm, replace(recent, fields={"passage": keys})),
+    ]
+    return {
+        (alarm.finding, crossing)
+        for alarm in alarms
+        for crossing in alarm.crossings
+        if alarm.finding and ((alarm.id, crossing) in held or (alarm.passage, crossing) in held)
+    }
+
+
 def rank_visits(
     crossings: Collection[str],
     alarms: Iterable[Alarm],
+    open_faults: Iterable[FaultRecord],
     drifts: Mapping[str, Mapping[SeriesKey, Drift]],
     tallies: Iterable[Tally],
     today: date,
@@ -60,6 +84,9 @@ def rank_visits(
     drifting = [
         (crossing, _drift(drift, today)) for crossing, found in drifts.items() for drift in found.values()
     ]
+    # An open fault always needs its repair, also once its violations are old, or if it never had any.
+    due_now = {crossing for crossing, reason in (*faults, *past) if reason.urgency == "now"}
+    faults += [(fault.crossing, _registered(fault)) for fault in open_faults if fault.crossing not in due_now]
     reasons: dict[str, list[Reason]] = {}
     for crossing, reason in sorted([*faults, *drifting, *past], key=lambda pair: _rank(pair[1])):
         if crossing in crossings:
@@ -89,6 +116,11 @@ def _faults(alarms: Iterable[Alarm]) -> Iterator[tuple[str, Reason]]:
                 finding=alarm.finding,
             )
             yield from ((crossing, reason) for crossing in alarm.crossings)
+
+
+def _registered(fault: FaultRecord) -> Reason:
+    text = Text(fault.description, fault.description) if fault.description else fault.title
+    return Reason(kind="fault", urgency="now", rule="", text=text, time=fault.time, fault=fault.id)
 
 
 def _violations(tally: Tally) -> Reason:

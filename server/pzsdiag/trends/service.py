@@ -21,7 +21,7 @@ from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
 from pzsdiag.trends.figures import SeriesKey, day_of, start_of_day
 from pzsdiag.trends.follower import Follower
-from pzsdiag.trends.health import DRIFT_RULE, RECENT_DAYS, Visit, rank_visits
+from pzsdiag.trends.health import DRIFT_RULE, RECENT_DAYS, Visit, mended_violations, rank_visits
 from pzsdiag.trends.month.summary import PeriodSums, Summary, period_before, summarise_period
 from pzsdiag.trends.month.totals import period_totals
 from pzsdiag.trends.series import TESTED_DAYS, Drift, Series, find_drifts, series_of
@@ -92,9 +92,18 @@ class Trends:
 
     async def visits(self, site: Site) -> list[Visit]:
         now = self._clock.now()
-        tallies = await self._in_worker(self._store.tallies, now - RECENT_DAYS * DAY)
+        since = now - RECENT_DAYS * DAY
+        mended = await mended_violations(self._alarms.store, since)
+        tallies = await self._in_worker(self._store.tallies, since, mended)
         today = date.fromordinal(day_of(now, site.zone))
-        facts = (site.crossings, self._alarms.current(), self._drifts, tallies, today)
+        facts = (
+            site.crossings,
+            self._alarms.current(),
+            self._alarms.open_faults(),
+            self._drifts,
+            tallies,
+            today,
+        )
         return await self._in_worker(rank_visits, *facts)
 
     async def summary(self, site: Site, crossings: Sequence[Crossing], start: int, end: int) -> Summary:
@@ -109,7 +118,7 @@ class Trends:
                 self._in_worker(
                     period_totals, self._store.connection, self._journal, names, site.zone, period, until
                 ),
-                self._alarms.response_times(*period),
+                self._alarms.store.response_times(*period),
             )
             sums.append(await self._in_worker(PeriodSums, crossings, period, until, totals, responses))
         return await self._in_worker(summarise_period, crossings, *sums, until, site.zone)

@@ -217,14 +217,17 @@ class TrendStore:
         ).fetchone()
         return list(json.loads(found))
 
-    def tallies(self, since: int) -> list[Tally]:
+    def tallies(self, since: int, mended: Iterable[tuple[str, str]] = ()) -> list[Tally]:
+        """Without the violations that are `mended`, each given as its finding and its crossing."""
         (rows,) = self.connection.execute(
             # A finding's id follows its time, so that one max() finds the latest.
             "SELECT json_group_array(json_array(crossing, rule, number, priority, latest)) FROM ("
             " SELECT crossing, rule, count(*) number, min(priority) priority,"
             " max(printf('%019d', time) || finding) latest"
-            " FROM violation WHERE time >= ? GROUP BY crossing, rule)",
-            (since,),
+            " FROM violation WHERE time >= ? AND (finding, crossing) NOT IN"
+            " (SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]') FROM json_each(?))"
+            " GROUP BY crossing, rule)",
+            (since, json.dumps(list(mended))),
         ).fetchone()
         return [
             Tally(crossing, rule, count, priority, int(latest[:19]), latest[19:])

@@ -11,6 +11,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.design.audit import audit_crossing
 from pzsdiag.design.calculate import calculate
 from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.duty import OnCall
 from pzsdiag.site.model import Site
 from pzsdiag.site.roles import POINT_ROLES, TREADLE, PointRole
 
@@ -56,6 +57,8 @@ class SiteSummary:
     """The title of each rule that can raise an alarm."""
     point_facts: dict[str, PointRole]
     """For the points that are not called as their role is: those of treadles."""
+    shifts: tuple[str, ...]
+    """The times of day at which a shift begins."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +80,9 @@ class CrossingDetail:
     unsafe: list[Text]
     points: list[MappedPoint]
     """Its own, and those of its sections, signals, switches, routes and indicators."""
+    on_call: list[OnCall]
+    """Whom to tell of its faults: those named for its line, and then those for every line."""
+    navigation: str | None
 
 
 def summarise(site: Site, simulated: bool) -> SiteSummary:
@@ -107,6 +113,7 @@ def summarise(site: Site, simulated: bool) -> SiteSummary:
         POINT_ROLES,
         TITLES,
         treadles,
+        site.server.shifts,
     )
 
 
@@ -128,6 +135,11 @@ def describe_crossing(site: Site, crossing: Crossing) -> CrossingDetail:
         warning_overridden="warning_s" in crossing.limits,
         unsafe=_unsafe(site, crossing),
         points=points,
+        on_call=[
+            *(each for each in site.on_call if crossing.line in each.lines),
+            *(each for each in site.on_call if not each.lines),
+        ],
+        navigation=site.navigation_link(crossing.id),
     )
 
 
@@ -136,7 +148,7 @@ def _unsafe(site: Site, crossing: Crossing) -> list[Text]:
 
 
 def _revision(site: Site) -> str:
-    digest = hashlib.sha256(site.version.encode())
+    digest = hashlib.sha256(repr((site.version, site.server.shifts)).encode())
     for source in site.source:
         labels = {point: settings.label for point, settings in source.points.items()}
         digest.update(repr((source.id, labels)).encode())

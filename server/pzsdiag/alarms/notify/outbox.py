@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import wait
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pzsdiag.alarms.model import Alarm, Letter, Notice, Queued, QueuedLetter
@@ -28,6 +28,15 @@ _LINGER_S = 0.5
 class Destinations(NamedTuple):
     channels: list[MessageChannel]
     alertmanagers: list[tuple[Recipient, list[str]]]
+
+
+@dataclass(frozen=True, slots=True)
+class RecipientState:
+    """Of one mailbox, chat or topic."""
+
+    name: str
+    waiting: int
+    failure: Text | None
 
 
 def open_destinations(site: Site) -> Destinations:
@@ -153,6 +162,9 @@ class Outbox:
 
     def troubles(self, now: int) -> dict[str, Text]:
         return {queue.name: cause for queue in self._all() if (cause := queue.trouble(now))}
+
+    def states(self, now: int) -> list[RecipientState]:
+        return [RecipientState(queue.name, len(queue.waiting), queue.trouble(now)) for queue in self._all()]
 
     def depths(self) -> dict[str, int]:
         unplaced = Counter(notice.recipient for notice in self._unplaced)

@@ -20,6 +20,7 @@ _DIGEST = Text("{count} alarms", "počet alarmů: {count}")
 _MORE = Text("… and {count} more.", "… a další ({count}).")
 _REPEATED = Text("Raised {count} times; this is the latest.", "Počet výskytů: {count}; toto je poslední.")
 _IN_MAINTENANCE = Text("The crossing is under maintenance.", "Na přejezdu probíhá údržba.")
+_NAVIGATION = Text("Way to the crossing: {link}", "Navigace k přejezdu: {link}")
 _NOT_RECORDED = Text("The events behind it are not recorded.", "Související události nejsou zaznamenány.")
 
 
@@ -48,8 +49,8 @@ class Message(NamedTuple):
 
 
 def story_of(notice: Notice) -> tuple[bool, str]:
-    """Notices of one passage, or repeats of one fault, that wait together make one message."""
-    return notice.escalation, notice.alarm.passage or notice.alarm.group
+    """Notices of one incident, or repeats of one fault, that wait together make one message."""
+    return notice.escalation, notice.alarm.incident or notice.alarm.passage or notice.alarm.group
 
 
 def _page_of(alarm: Alarm | None) -> str:
@@ -124,12 +125,13 @@ class Wording:
             groups.setdefault(alarm.group, {})[alarm.id] = alarm
         entries = [self._entry(list(each.values()), bool(tally)) for each in list(groups.values())[:_LISTED]]
         action = "" if tally else alarms[0].action[self.language]
+        way = "" if tally else self._navigation(alarms[0])
         caveat = _SIMULATED[self.language] if self.simulated else ""
         while True:
             more = (
                 self._say(_MORE, count=len(groups) - len(entries)) if 0 < len(entries) < len(groups) else ""
             )
-            body = "\n\n".join(filter(None, [caveat, tally, *entries, more, action, link]))
+            body = "\n\n".join(filter(None, [caveat, tally, *entries, more, action, way, link]))
             message = Message(title, body, alarms[0].priority, simulated=self.simulated)
             if message.size <= size or len(entries) == (0 if tally else 1):
                 return message
@@ -145,8 +147,13 @@ class Wording:
             _IN_MAINTENANCE[self.language] if alarm.in_maintenance else "",
             "" if alarm.recorded else _NOT_RECORDED[self.language],
             self.link(alarm) if linked and alarm.passage else "",
+            self._navigation(alarm) if linked else "",
         )
         return "\n".join(filter(None, lines))
+
+    def _navigation(self, alarm: Alarm) -> str:
+        link = self.site.navigation_link(alarm.crossings[0]) if len(alarm.crossings) == 1 else None
+        return _NAVIGATION.format(link=link)[self.language] if link else ""
 
     def _place(self, alarm: Alarm) -> str:
         crossing = self.site.crossings.get(alarm.subject)

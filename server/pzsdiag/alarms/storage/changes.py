@@ -14,6 +14,8 @@ from pzsdiag.alarms.model import (
     MaintenanceWindow,
     Queued,
     Shelf,
+    SiteChange,
+    SwitchOut,
 )
 
 
@@ -30,6 +32,8 @@ class Changes:
     faults: dict[str, FaultRecord] = field(default_factory=dict)
     fault_entries: dict[str, FaultEntry] = field(default_factory=dict)
     designs: dict[str, DesignAcknowledgement] = field(default_factory=dict)
+    switch_outs: dict[str, SwitchOut] = field(default_factory=dict)
+    site_changes: dict[str, SiteChange] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return sum(map(len, self._kinds()))

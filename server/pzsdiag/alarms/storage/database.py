@@ -15,6 +15,8 @@ from pzsdiag.alarms.model import (
     MaintenanceWindow,
     Queued,
     Shelf,
+    SiteChange,
+    SwitchOut,
 )
 from pzsdiag.alarms.search import Record, Search
 from pzsdiag.alarms.storage import audit_chain
@@ -43,6 +45,7 @@ class SavedState(NamedTuple):
     faults: list[FaultRecord]
     last_fault: int
     designs: list[DesignAcknowledgement]
+    switch_outs: list[SwitchOut]
 
 
 class AlarmResponse(NamedTuple):
@@ -89,10 +92,15 @@ class AlarmDatabase:
             self._select(MaintenanceWindow, "maintenance"),
             self._select(_QUEUED, "notice ORDER BY rowid"),
             {key for (key,) in run("SELECT id FROM letter")},
-            self._select(FaultRecord, "fault WHERE closed IS NULL"),
+            self._select(FaultRecord, "fault WHERE closed IS NULL OR json_extract(body, '$.awaits_lifting')"),
             run("SELECT coalesce(max(CAST(id AS INT)), 0) FROM fault").fetchone()[0],
             self._select(DesignAcknowledgement, "design_acknowledgement"),
+            self._select(SwitchOut, "switch_out"),
         )
+
+    def site_changes(self, most: int) -> list[SiteChange]:
+        """The newest first."""
+        return self._select(SiteChange, "site_change ORDER BY rowid DESC LIMIT ?", most)
 
     def find(self, kind: type[Record], ids: Collection[str]) -> list[Record]:
         return self._select(kind, f"{_TABLES[kind]} WHERE id IN {_ANY_OF}", json.dumps(list(ids)))
@@ -129,12 +137,13 @@ class AlarmDatabase:
         return self._connection.execute(query, values).fetchall()
 
     def response_times(self, start: int, end: int) -> ResponseTimes:
-        """Leaves out alarms that were set aside all their life, since nobody was asked to respond to them."""
+        """Leaves out alarms that nobody was asked to answer: those set aside, or answered with another."""
         alarms = """
             SELECT json_extract(body, '$.crossings'), json_extract(body, '$.priority'), max(0, round(86400 * (
                 julianday(json_extract(body, '$.acknowledgement.time'))
                 - julianday(json_extract(body, '$.announced'))), 3))
-            FROM alarm WHERE time >= ? AND time < ? AND json_extract(body, '$.announced') IS NOT NULL"""
+            FROM alarm WHERE time >= ? AND time < ? AND json_extract(body, '$.announced') IS NOT NULL
+                AND json_extract(body, '$.acknowledged_with') IS NULL"""
         faults = """
             SELECT json_extract(body, '$.crossing'), time, closed FROM fault
             WHERE (closed IS NULL OR closed >= ?) AND time < ?"""
@@ -169,6 +178,8 @@ class AlarmDatabase:
             self._write_by_key("maintenance", changes.windows)
             self._write_by_key("notice", changes.notices)
             self._write_by_key("design_acknowledgement", changes.designs)
+            self._write_by_key("switch_out", changes.switch_outs)
+            self._write_by_key("site_change", changes.site_changes)
 
     def prune(self, before: int, now: int) -> bool:
         """Deletes some closed alarms and audit entries from before that time, and tells if there were any."""

@@ -36,7 +36,12 @@ MIGRATIONS = (
         alarms INT NOT NULL, entries INT NOT NULL
     )
     """,
+    # A fault that an earlier release closed has no measure in force.
     f"""
-    {meta_table("alarms")}
+    {meta_table("alarms")};
+    UPDATE fault SET body = json_set(body, '$.measure_in_force',
+        json(iif(closed IS NULL AND json_extract(body, '$.measure') IS NOT NULL, 'true', 'false')));
+    CREATE TABLE switch_out (id TEXT PRIMARY KEY, body TEXT NOT NULL);
+    CREATE TABLE site_change (id TEXT PRIMARY KEY, body TEXT NOT NULL)
     """,
 )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from pzsdiag.alarms.audit import AuditEntry
-from pzsdiag.alarms.model import Alarm, FaultEntry, FaultRecord
+from pzsdiag.alarms.model import Alarm, FaultEntry, FaultRecord, SiteChange
 from pzsdiag.alarms.search import Record, Search
 from pzsdiag.alarms.storage.changes import Changes
 from pzsdiag.alarms.storage.database import AlarmDatabase, ResponseTimes, SavedState
@@ -102,6 +102,14 @@ class AlarmStore:
         matching = [record for record in held.values() if search.matches(record)]
         stored = await self._reading.run(self._reader.search, kind, search, list(held))
         return search.page_of([*stored, *matching])
+
+    async def search_alarms(self, search: Search) -> list[Alarm]:
+        return [self.as_shown(alarm) for alarm in await self.search(Alarm, search)]
+
+    async def site_changes(self, most: int) -> list[SiteChange]:
+        """The newest first."""
+        stored = await self._reading.run(self._reader.site_changes, most)
+        return [*reversed(self.held.site_changes.values()), *stored][:most]
 
     async def fault_entries(self, faults: Collection[str]) -> list[FaultEntry]:
         held = [entry for entry in self.held.fault_entries.values() if entry.fault in faults]

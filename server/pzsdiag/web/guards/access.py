@@ -10,14 +10,18 @@ from aiohttp.typedefs import Handler
 
 from pzsdiag.accounts.directory import Directory
 from pzsdiag.accounts.roles import LOCAL, ROLE_NAMES, Identity, Role
+from pzsdiag.accounts.sign_on import NoRoleError, NotSignedOnError
+from pzsdiag.alarms.audit import audit_entry
+from pzsdiag.alarms.model import Action
 from pzsdiag.core.text import Text
-from pzsdiag.web.guards.origin import is_direct_local
+from pzsdiag.web.guards.origin import client_address, is_direct_local, is_from_trusted_proxy
 from pzsdiag.web.routing import IDENTITY, ROUTE_OF, SERVICES, ApiError
 from pzsdiag.web.services import Services
 
 SESSION_COOKIE = "pzsdiag_session"
 
 _RECHECK_S = 0.5
+_CHALLENGE: dict[str, str] = {hdrs.WWW_AUTHENTICATE: 'Bearer realm="pzsdiag"'}
 _log = logging.getLogger(__name__)
 
 _ONLY_LOCAL = Text(
@@ -39,11 +43,13 @@ async def check_access(request: web.Request, handler: Handler) -> web.StreamResp
         return await handler(request)
     identity = await _identify(request)
     if identity is None:
-        raise ApiError(401, _LOG_IN, {hdrs.WWW_AUTHENTICATE: 'Bearer realm="pzsdiag"'})
+        raise ApiError(401, _LOG_IN, _CHALLENGE)
     if not identity.has(role):
         needed, held = ROLE_NAMES[role], ROLE_NAMES[identity.role]
         raise ApiError(403, _ROLE_TOO_LOW.format(needed=needed, name=identity.name, role=held))
     request[IDENTITY] = identity
+    if identity.kind == "sign-on":
+        await _audit_sign_on(request, identity)
     if hdrs.UPGRADE in request.headers:
         return await _while_identity_holds(request, handler(request))
     return await handler(request)
@@ -60,6 +66,9 @@ def _least_role(request: web.Request) -> Role | None:
 
 async def _identify(request: web.Request) -> Identity | None:
     services = request.app[SERVICES]
+    # Before the token, because some proxies also pass on a bearer token of their own.
+    if identity := _signed_on(request):
+        return identity
     scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
     if scheme.lower() == "bearer":
         return await services.accounts.use(Directory.identify_token, token.strip())
@@ -69,7 +78,29 @@ async def _identify(request: web.Request) -> Identity | None:
     return LOCAL if is_direct_local(request) and await _needs_no_login(services) else None
 
 
+def _signed_on(request: web.Request) -> Identity | None:
+    sign_on = request.app[SERVICES].accounts.sign_on
+    if sign_on is None:
+        return None
+    headers = {name.lower(): request.headers.getall(name) for name in request.headers}
+    try:
+        return sign_on.identify(headers, from_proxy=is_from_trusted_proxy(request))
+    except NotSignedOnError as refusal:
+        raise ApiError(401, refusal.text, _CHALLENGE) from None
+    except NoRoleError as refusal:
+        raise ApiError(403, refusal.text) from None
+
+
+async def _audit_sign_on(request: web.Request, identity: Identity) -> None:
+    services = request.app[SERVICES]
+    if await services.accounts.note_sign_on(identity):
+        action = Action(identity.name, services.clock.now())
+        await services.alarms.audit(audit_entry("login", action, identity.name, client_address(request)))
+
+
 async def _needs_no_login(services: Services) -> bool:
+    if services.accounts.sign_on:
+        return False
     # A proxy's requests can look local, so behind one the removal of the last account opens nothing.
     is_closed = Directory.ever_had_users if services.site.server.public_url else Directory.has_users
     return services.loopback_only and not await services.accounts.use(is_closed)
@@ -90,6 +121,8 @@ async def _cut_off_when_identity_changes(request: web.Request) -> None:
     try:
         while await _identify(request) == request[IDENTITY]:
             await asyncio.sleep(_RECHECK_S)
+    except ApiError as refusal:
+        _log.info("a stream is closed: %s", refusal)
     except sqlite3.Error as error:
         _log.error("a stream is closed because the accounts cannot be read: %s", error)
     if request.transport is not None:

@@ -46,12 +46,18 @@ def is_direct_local(request: web.Request) -> bool:
     return origin is not None and _is_loopback(origin[1]) and not is_proxied
 
 
+def is_from_trusted_proxy(request: web.Request) -> bool:
+    peer = request.remote or ""
+    return _is_loopback(peer) or _is_in(peer, request.app[SERVICES].site.server.trusted_proxies)
+
+
 def client_address(request: web.Request) -> str:
     """Only a declared proxy is believed, and only for the entry that it added itself."""
     peer = request.remote or ""
     forwarded = request.headers.getall(hdrs.X_FORWARDED_FOR, ())
     settings = request.app[SERVICES].site.server
-    if forwarded and ((settings.public_url and _is_loopback(peer)) or _is_in(peer, settings.trusted_proxies)):
+    has_local_proxy = settings.public_url or settings.sign_on
+    if forwarded and ((has_local_proxy and _is_loopback(peer)) or _is_in(peer, settings.trusted_proxies)):
         return forwarded[-1].rpartition(",")[2].strip()[:64]
     return peer
 

@@ -33,11 +33,13 @@ class LoginForm(Named):
 
 class NewUser(LoginForm):
     role: Role
+    display_name: str = ""
 
 
 class UserChange(Parameters):
     role: Role | None = None
     password: str | None = None
+    display_name: str | None = None
 
 
 class PasswordChange(Parameters):
@@ -53,6 +55,11 @@ class LoggedOut:
 @dataclass(frozen=True)
 class Users:
     users: list[User]
+
+
+@dataclass(frozen=True)
+class People:
+    people: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,12 @@ async def me(call: Call) -> Identity:
     return call.identity
 
 
+@routes.add("GET", "/api/v1/people", role="viewer")
+async def people(call: Call) -> People:
+    """The display name of each person who has one, by the name that the records hold."""
+    return People(await call.services.accounts.use(Directory.display_names))
+
+
 @routes.add("POST", "/api/v1/me/password", role="viewer", answers=Identity)
 async def change_own_password(call: Call, body: PasswordChange) -> web.Response:
     """Changes the caller's password, and ends the account's other sessions."""
@@ -125,19 +138,21 @@ async def users(call: Call) -> Users:
 @routes.add("POST", "/api/v1/users", role="admin")
 async def add_user(call: Call, body: NewUser) -> User:
     """Adds an account. The first one makes the server ask everybody to log in."""
-    user = await call.services.accounts.add_user(body.name, body.role, body.password)
+    user = await call.services.accounts.add_user(body.name, body.role, body.password, body.display_name)
     await _audit(call, "user-add", user.name, user.role)
     return user
 
 
 @routes.add("PATCH", "/api/v1/users/{name}", role="admin")
 async def change_user(call: Call, name: str, body: UserChange) -> User:
-    """Sets an account's role, its password, or both. A new password ends its sessions."""
-    user = await call.services.accounts.change_user(name, body.role, body.password)
+    """Sets an account's role, password or display name. A new password ends its sessions."""
+    user = await call.services.accounts.change_user(name, body.role, body.password, body.display_name)
     if body.role:
         await _audit(call, "user-role", user.name, user.role)
     if body.password:
         await _audit(call, "user-password", user.name)
+    if body.display_name is not None:
+        await _audit(call, "user-name", user.name, user.display_name)
     return user
 
 

@@ -1,10 +1,10 @@
 """Alarms, and what operators do to them."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 from aiohttp import web
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
 from pzsdiag.alarms.audit import actor_of
 from pzsdiag.alarms.model import (
@@ -13,7 +13,9 @@ from pzsdiag.alarms.model import (
     Alarm,
     DesignAcknowledgement,
     MaintenanceWindow,
+    MeasureKind,
     Shelf,
+    SwitchOut,
 )
 from pzsdiag.alarms.search import Search
 from pzsdiag.core.text import Text
@@ -22,6 +24,7 @@ from pzsdiag.site.model import Site
 from pzsdiag.web.listings import BookListing, all_pages, one_page
 from pzsdiag.web.queries import Noted
 from pzsdiag.web.routes.exports import Form, export_sheet
+from pzsdiag.web.routes.faults import refuse_unless_dispatcher
 from pzsdiag.web.routing import Call, Routes
 
 routes = Routes()
@@ -52,6 +55,24 @@ class ManyAlarms(Noted):
     ids: list[str] = Field(max_length=10_000)
 
 
+class Acknowledging(Noted):
+    told: Annotated[str, StringConstraints(strip_whitespace=True)] | None = None
+    """Who was told. It goes into the alarm's fault."""
+    measure: MeasureKind | None = None
+    """For the alarm's fault. `none` declares a measure needless, and never lifts one that is in force."""
+
+    async def carry_out(self, call: Call, ids: list[str]) -> dict[str, Alarm]:
+        if self.measure == "none":
+            refuse_unless_dispatcher(call)
+        return await call.services.desk.acknowledge(
+            ids, call.identity.name, self.note, self.told or "", self.measure
+        )
+
+
+class AcknowledgingMany(ManyAlarms, Acknowledging):
+    pass
+
+
 class ForATime(Noted):
     duration_s: float = Field(ge=1, le=LONGEST_COVER_S, strict=True)
 
@@ -66,6 +87,16 @@ class ManyCrossings(Noted):
 
 class NewWindow(ForATime):
     crossing: str
+
+
+class Switching(Noted):
+    crossing: str
+    switched_out: bool = Field(strict=True)
+
+
+@dataclass(frozen=True)
+class SwitchOutList:
+    switch_outs: list[SwitchOut]
 
 
 @dataclass(frozen=True)
@@ -140,13 +171,13 @@ _SHEET: Sheet[Alarm] = Sheet(
 @routes.add("GET", "/api/v1/alarms", role="viewer")
 async def alarms(call: Call, query: AlarmListing) -> AlarmPage:
     """Alarms in time order; with no filter, cleared and acknowledged ones too."""
-    return AlarmPage(*await one_page(call.services.alarms.search_alarms, query.to_search(call.site)))
+    return AlarmPage(*await one_page(call.services.alarms.store.search_alarms, query.to_search(call.site)))
 
 
 @routes.add("GET", "/api/v1/export/alarms", role="viewer", answers="text/csv")
 async def export_alarms(call: Call, query: AlarmExport) -> web.Response:
     """The whole filtered list, for a spreadsheet."""
-    pages = all_pages(call.services.alarms.search_alarms, query.to_search(call.site))
+    pages = all_pages(call.services.alarms.store.search_alarms, query.to_search(call.site))
     return await export_sheet(call, query, _SHEET, pages)
 
 
@@ -157,37 +188,37 @@ async def alarm(call: Call, alarm_id: str) -> Alarm:
 
 
 @routes.add("POST", "/api/v1/alarms/{alarm_id}/ack", role="dispatcher")
-async def acknowledge(call: Call, alarm_id: str, body: Noted) -> Alarm:
-    """Acknowledges this one occurrence. A second acknowledgement changes nothing."""
-    await call.services.alarms.acknowledge([alarm_id], call.identity.name, body.note)
+async def acknowledge(call: Call, alarm_id: str, body: Acknowledging) -> Alarm:
+    """Acknowledges this one occurrence, once. With no open fault, `told` and `measure` get 409."""
+    await body.carry_out(call, [alarm_id])
     return await alarm(call, alarm_id)
 
 
 @routes.add("POST", "/api/v1/alarms/ack", role="dispatcher")
-async def acknowledge_many(call: Call, body: ManyAlarms) -> Acknowledged:
+async def acknowledge_many(call: Call, body: AcknowledgingMany) -> Acknowledged:
     """Acknowledges the named occurrences, and so none that the caller has not seen."""
-    found = await call.services.alarms.acknowledge(body.ids, call.identity.name, body.note)
+    found = await body.carry_out(call, body.ids)
     return Acknowledged(len(found), [key for key in body.ids if key not in found])
 
 
 @routes.add("POST", "/api/v1/alarms/{alarm_id}/shelve", role="dispatcher")
 async def shelve(call: Call, alarm_id: str, body: ForATime) -> Alarm:
     """Sets this alarm and its repeats aside for a time. Priority 1 is refused with 409."""
-    await call.services.alarms.shelve(alarm_id, body.duration_s, call.identity.name, body.note)
+    await call.services.desk.shelve(alarm_id, body.duration_s, call.identity.name, body.note)
     return await alarm(call, alarm_id)
 
 
 @routes.add("POST", "/api/v1/alarms/{alarm_id}/unshelve", role="dispatcher")
 async def unshelve(call: Call, alarm_id: str, body: Noted) -> Alarm:
     """Ends the shelving of this alarm and its repeats."""
-    await call.services.alarms.unshelve([alarm_id], call.identity.name, body.note)
+    await call.services.desk.unshelve([alarm_id], call.identity.name, body.note)
     return await alarm(call, alarm_id)
 
 
 @routes.add("POST", "/api/v1/alarms/shelve", role="dispatcher")
 async def shelve_many(call: Call, body: ManyForATime) -> Shelved:
     """Shelves the named alarms together, all but those of priority 1."""
-    found = await call.services.alarms.shelve_all(body.ids, body.duration_s, call.identity.name, body.note)
+    found = await call.services.desk.shelve_all(body.ids, body.duration_s, call.identity.name, body.note)
     refused = [key for key, alarm in found.items() if alarm.priority == URGENT]
     return Shelved(len(found) - len(refused), refused, [key for key in body.ids if key not in found])
 
@@ -195,44 +226,56 @@ async def shelve_many(call: Call, body: ManyForATime) -> Shelved:
 @routes.add("POST", "/api/v1/alarms/unshelve", role="dispatcher")
 async def unshelve_many(call: Call, body: ManyAlarms) -> Unshelved:
     """Ends the shelving of the named alarms and their repeats."""
-    found = await call.services.alarms.unshelve(body.ids, call.identity.name, body.note)
+    found = await call.services.desk.unshelve(body.ids, call.identity.name, body.note)
     return Unshelved(len(found), [key for key in body.ids if key not in found])
 
 
 @routes.add("GET", "/api/v1/shelves", role="viewer")
 async def shelves(call: Call) -> ShelfList:
     """What is shelved now, by whom and until when."""
-    return ShelfList(call.services.alarms.shelves())
+    return ShelfList(list(call.services.alarms.alarms.shelves.values()))
 
 
 @routes.add("GET", "/api/v1/maintenance", role="viewer")
 async def windows(call: Call) -> Windows:
     """The open maintenance windows."""
-    return Windows(call.services.alarms.maintenance())
+    return Windows(list(call.services.alarms.alarms.windows.values()))
 
 
 @routes.add("POST", "/api/v1/maintenance", role="maintainer")
 async def open_window(call: Call, body: NewWindow) -> MaintenanceWindow:
     """Sets a crossing's alarms of priority 2 and 3 aside for a time. Replaces its open window."""
-    return await call.services.alarms.open_window(
-        body.crossing, body.duration_s, call.identity.name, body.note
-    )
+    return await call.services.desk.open_window(body.crossing, body.duration_s, call.identity.name, body.note)
 
 
 @routes.add("DELETE", "/api/v1/maintenance/{crossing}", role="maintainer")
 async def close_window(call: Call, crossing: str) -> MaintenanceWindow:
     """Closes a crossing's maintenance window before it expires."""
-    return await call.services.alarms.close_window(crossing, call.identity.name)
+    return await call.services.desk.close_window(crossing, call.identity.name)
+
+
+@routes.add("GET", "/api/v1/switch-outs", role="viewer")
+async def switch_outs(call: Call) -> SwitchOutList:
+    """The crossings that a maintainer has marked as switched out."""
+    return SwitchOutList(call.services.alarms.switch_outs.in_force())
+
+
+@routes.add("POST", "/api/v1/switch-outs", role="maintainer")
+async def mark_switched_out(call: Call, body: Switching) -> SwitchOut:
+    """Records a crossing as switched out, or back in, as an event. 409 where a contact reports that."""
+    return await call.services.desk.mark_switched_out(
+        body.crossing, body.switched_out, call.identity.name, body.note
+    )
 
 
 @routes.add("GET", "/api/v1/design/ack", role="viewer")
 async def design_acknowledgements(call: Call) -> DesignAcknowledgements:
     """The crossings whose unsafe design is acknowledged, and whose description has not changed since."""
-    return DesignAcknowledgements(call.services.alarms.design_acknowledgements())
+    return DesignAcknowledgements(list(call.services.alarms.banner.in_force.values()))
 
 
 @routes.add("POST", "/api/v1/design/ack", role="dispatcher")
 async def acknowledge_designs(call: Call, body: ManyCrossings) -> DesignAcknowledgements:
     """Takes these crossings off the banner of unsafe designs, for everybody."""
-    await call.services.alarms.acknowledge_designs(body.crossings, call.identity.name, body.note)
+    await call.services.desk.acknowledge_designs(body.crossings, call.identity.name, body.note)
     return await design_acknowledgements(call)

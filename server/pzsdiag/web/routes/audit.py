@@ -5,11 +5,13 @@ from functools import partial
 
 from aiohttp import web
 
+from pzsdiag.accounts.directory import Directory
 from pzsdiag.accounts.roles import ROLE_NAMES
 from pzsdiag.alarms.audit import PUBLIC_ACTIONS, ActionName, AuditEntry, actor_of, sentence_of
 from pzsdiag.alarms.search import Search
 from pzsdiag.core.text import Text
 from pzsdiag.reports.sheets import Column, Sheet
+from pzsdiag.site.model import Site
 from pzsdiag.web.listings import BookListing, all_pages, one_page
 from pzsdiag.web.routes.exports import Form, export_sheet
 from pzsdiag.web.routing import Call, Routes
@@ -75,9 +77,12 @@ async def export_audit(call: Call, query: AuditExport) -> web.Response:
 
 
 async def find_worded(call: Call, search: Search) -> list[WordedAuditEntry]:
-    def worded(entry: AuditEntry) -> WordedAuditEntry:
-        role = ROLE_NAMES.get(entry.detail) if entry.action in ("user-add", "user-role") else None
-        text = sentence_of(entry, call.site.zone, role)
-        return WordedAuditEntry(**asdict(entry), text=text, actor=actor_of(entry.by))
+    people = await call.services.accounts.use(Directory.display_names)
+    entries = await call.services.alarms.store.search(AuditEntry, search)
+    return [worded(entry, call.site, people.get(entry.by)) for entry in entries]
 
-    return [worded(entry) for entry in await call.services.alarms.search_audit(search)]
+
+def worded(entry: AuditEntry, site: Site, display_name: str | None) -> WordedAuditEntry:
+    role = ROLE_NAMES.get(entry.detail) if entry.action in ("user-add", "user-role") else None
+    text = sentence_of(entry, site.zone, role)
+    return WordedAuditEntry(**asdict(entry), text=text, actor=actor_of(entry.by, display_name))

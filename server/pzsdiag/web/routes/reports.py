@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from aiohttp import web
 
+from pzsdiag.alarms.model import FaultRecord
 from pzsdiag.alarms.search import Search
 from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.text import Text
@@ -77,10 +78,12 @@ async def _draft_period(records: Records, story: Story) -> Draft:
 
 async def _with_what_the_server_knows(content: Report, services: Services, subject: str) -> Report:
     alarms = services.alarms
-    faults = await alarms.search_faults(Search(crossing=subject, start=content.start, end=content.end))
+    faults = await alarms.store.search(
+        FaultRecord, Search(crossing=subject, start=content.start, end=content.end)
+    )
     return replace(
         content,
-        faults=[(fault, await alarms.fault_history(fault.id)) for fault in faults],
+        faults=[(fault, await alarms.store.fault_entries([fault.id])) for fault in faults],
         drifts=tuple(drift.message for drift in services.trends.drifts_of(subject).values()),
         simulated=services.simulated,
     )

@@ -108,6 +108,7 @@ class State(TypedDict):
     points: dict[str, PointJson]
     status: dict[str, PointJson]
     faults: list[FaultRecord]
+    faults_to_lift: list[FaultRecord]
 
 
 @routes.add("GET", "/api/v1/state", role="viewer", answers=State)
@@ -116,7 +117,9 @@ async def state(call: Call, query: Scope) -> web.Response:
     live = call.services.live
     if not live.is_current(call.services.clock.now()):
         raise ApiError(503, _STALLED)
-    members = header(live, "state") | as_data(live, {"faults": call.services.alarms.open_faults()})
+    book = call.services.alarms
+    faults = {"faults": book.open_faults(), "faults_to_lift": book.faults_to_lift()}
+    members = header(live, "state") | as_data(live, faults)
     text = join_json(members, await _dump_points(live, query.to_selection(call.site)))
     return web.Response(text=text, content_type=JSON)
 
