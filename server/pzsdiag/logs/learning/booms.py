@@ -1,0 +1,236 @@
+"""The booms' end contacts: they move a constant time after the warning starts, and return as it ends."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from math import sqrt
+from statistics import StatisticsError, correlation, median
+from string import ascii_uppercase
+from typing import NamedTuple
+
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import MILLISECOND, SECOND
+from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Role
+from pzsdiag.logs.learning.habits import Habit, delay_to, habit_of, sample
+from pzsdiag.logs.learning.inputs import Contact, Spell
+from pzsdiag.logs.learning.names import hint_of
+from pzsdiag.logs.learning.questions import Option
+from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS
+
+_BOOM_VARIES = 3 * SECOND
+_SHORTEST_PRERINGING = 4 * SECOND
+_SHORTEST_TRAVEL = 3 * SECOND
+_LONGEST_TRAVEL = 20 * SECOND
+_RELAY = 350 * MILLISECOND
+# Chance alone goes this many standard deviations astray once in 160 tries, and real booms pull the right way.
+_SURE = 2.5
+
+_UP = Text(
+    "leaves {seconds:.1f} s into the warning in {times} of {spells} closures, and returns last",
+    "mění se {seconds:.1f} s po začátku výstrahy u {times} z {spells} uzavření a vrací se poslední",
+)
+_DOWN = Text(
+    "comes {seconds:.1f} s into the warning in {times} of {spells} closures, and goes as the road clears",
+    "mění se {seconds:.1f} s po začátku výstrahy u {times} z {spells} uzavření a vrací se za vlakem",
+)
+_UNPAIRED = Text(
+    "{names} are the booms' upper contacts, but the log does not show which boom each belongs to. They are "
+    "recorded with no role, so lowering and raising are not timed. Their lines are in the file as comments.",
+    "{names} jsou kontakty horní polohy závor, ale záznam neukazuje, ke které závoře který patří. "
+    "Zaznamenávají se bez významu, takže se neměří sklápění ani zvedání. Jejich řádky jsou v souboru "
+    "v komentáři.",
+)
+_WHICH_BOOM = Text("an upper contact; check which boom's", "horní poloha; ověřte, které závory")
+_IS_DOWN = Text(
+    "{name} changes {seconds:.1f} s into the warning, and returns behind the train. Does it prove that the "
+    "booms are down?",
+    "{name} se mění {seconds:.1f} s po začátku výstrahy a vrací se za vlakem. Hlásí dolní polohu závor?",
+)
+_LONE_OPTIONS = (
+    Option("down", Text("yes, it is their lower end position", "ano, je to jejich dolní koncová poloha")),
+    Option("other", Text("no, it is a command to lower, or another relay", "ne, je to povel nebo jiné relé")),
+)
+
+
+class _End(NamedTuple):
+    contact: Contact
+    moves: Habit
+    """After the start of the warning."""
+    returns: float
+    """After the section over the road has freed."""
+
+    def role(self, boom: str, end: str, evidence: Text | None = None) -> Role:
+        measured = (_UP if end == "up" else _DOWN).format(
+            seconds=self.moves.seconds, times=self.moves.times, spells=len(self.contact.spells)
+        )
+        return Role(self.contact, f"barrier.{boom}.{end}", evidence or measured, true_at_rest=end == "up")
+
+
+def is_timed_by_warning(case: Case, contact: Contact) -> bool:
+    """Whether it moves at a fixed time within the warning, and sooner than a train may arrive."""
+    spells = sample(contact.spells)
+    moves = _moves(case, spells)
+    ends = (delay_to(case.warning.ends, spell.end, -_LONGEST_TRAVEL, _LONGEST_TRAVEL) for spell in spells)
+    returns = habit_of(ends, _BOOM_VARIES + case.inputs.resolution)
+    is_steady = min(moves.times, returns.times) >= max(ENOUGH_TRAINS, 0.75 * len(spells))
+    return is_steady and 0 < moves.mean < case.warning_time - _SHORTEST_TRAVEL
+
+
+def place_booms(case: Case, description: Description) -> None:
+    ends = _end_contacts(case, description)
+    ups = [end for end in ends if end.returns >= _SHORTEST_TRAVEL]
+    downs = [end for end in ends if end.returns < _SHORTEST_TRAVEL]
+    if ups:
+        # A command to lower comes with an upper contact, and not a boom's travel after it.
+        downs = [end for end in downs if end.moves.mean >= ups[0].moves.mean + _SHORTEST_TRAVEL]
+        downs = [end for end in downs if not any(_follows(case, up, end, both=False) for up in ups)]
+    else:
+        downs = [end for end in downs if _is_said_to_be_down(case, end)]
+    ups, downs = _without_followers(case, ups), _without_followers(case, downs)
+    booms = downs or ups
+    names = ascii_uppercase[: len(booms)]
+    for name, end in zip(names, booms, strict=False):
+        was_asked = f"boom:{end.contact.name}" in case.interview.answered
+        description.roles.append(end.role(name, "down" if downs else "up", ANSWERED if was_asked else None))
+        is_later = end.moves.mean >= booms[0].moves.mean + _SHORTEST_TRAVEL
+        (description.exit_booms if is_later else description.entry_booms).append(name)
+    if ups and downs:
+        _place_upper_contacts(case, description, ups, dict(zip(downs, names, strict=False)))
+
+
+def _moves(case: Case, spells: Sequence[Spell]) -> Habit:
+    delays = (spell.start - warning.start for spell in spells if (warning := case.warning.at(spell.start)))
+    return habit_of(delays, _BOOM_VARIES + case.inputs.resolution)
+
+
+def _end_contacts(case: Case, description: Description) -> list[_End]:
+    """The earliest first. Each moves in nearly every warning, unlike a relay of one track."""
+    cleared = sorted(
+        train[section].end
+        for line in description.lines
+        for section, trains in zip(line.releasing, (line.track.forward, line.track.backward), strict=True)
+        for train in trains
+    )
+    found, placed = [], description.placed
+    for contact in case.inputs.contacts.values():
+        if contact in placed or contact.flashes or len(contact.spells) < 0.75 * len(case.warning.spells):
+            continue
+        moves = _moves(case, contact.spells)
+        if moves.mean >= _SHORTEST_PRERINGING and is_timed_by_warning(case, contact):
+            delays = (delay_to(contact.ends, time, -2 * SECOND, _LONGEST_TRAVEL) for time in sample(cleared))
+            returns = habit_of(delays, _BOOM_VARIES + case.inputs.resolution)
+            if returns.times:
+                found.append(_End(contact, moves, returns.mean))
+    return sorted(found, key=lambda end: end.moves.mean)
+
+
+def _follows(case: Case, end: _End, *leaders: _End, both: bool = True) -> bool:
+    """Whether it always moves just after one of the leaders, as a relay does and a second boom does not."""
+    window = 2 * _RELAY + case.inputs.resolution
+
+    def is_just_after(times: Sequence[int], leading: Sequence[int]) -> bool:
+        before = (delay_to(leading, -time, 0, window) for time in times)
+        delays = [delay for delay in before if delay is not None]
+        return len(delays) >= 0.97 * len(times) and sum(delays) <= _RELAY * len(delays)
+
+    # Negated times make the nearest edge before a time the first one after it.
+    starts = sorted(-time for leader in leaders for time in leader.contact.starts)
+    ends = sorted(-time for leader in leaders for time in leader.contact.ends)
+    return is_just_after(end.contact.starts, starts) and (not both or is_just_after(end.contact.ends, ends))
+
+
+def _without_followers(case: Case, ends: Sequence[_End]) -> list[_End]:
+    """Leaves out repeaters, indicators, and a contact for all booms that stands beside each boom's own."""
+    kept = list(ends)
+    for end in sorted(ends, key=lambda each: (each.moves.mean, each.contact.name), reverse=True):
+        others = [each for each in kept if each is not end]
+        if others and _follows(case, end, *others, both=False):
+            kept.remove(end)
+    return kept
+
+
+def _is_said_to_be_down(case: Case, end: _End) -> bool:
+    """With no upper contact, the lower one looks like the command to lower."""
+    contact = end.contact
+    if case.causes.original_of(contact):
+        return False
+    if hint_of(contact.name) == "barrier.down":
+        return True
+    text = _IS_DOWN.format(name=contact.name, seconds=end.moves.seconds)
+    spell = sorted(contact.spells, key=lambda each: each.length)[len(contact.spells) // 2]
+    shown = case.warning.at(spell.start) or spell
+    return (
+        case.interview.ask(f"boom:{contact.name}", text, _LONE_OPTIONS, [case.warning, contact], shown)
+        == "down"
+    )
+
+
+def _place_upper_contacts(
+    case: Case, description: Description, ups: Sequence[_End], booms: dict[_End, str]
+) -> None:
+    downs = list(booms)
+    if len(ups) != len(downs):
+        pairs, doubtful = list(zip(ups, downs, strict=False)), set(ups)
+    else:
+        pairs, doubtful = _paired(case, ups, downs)
+    for up, down in pairs:
+        if up in doubtful:
+            description.suggestions.append(up.role(booms[down], "up", _WHICH_BOOM))
+        else:
+            description.roles.append(up.role(booms[down], "up"))
+    if doubtful:
+        case.notes.append(_UNPAIRED.format(names=", ".join(sorted(up.contact.name for up in doubtful))))
+
+
+def _paired(
+    case: Case, ups: Sequence[_End], downs: Sequence[_End]
+) -> tuple[list[tuple[_End, _End]], set[_End]]:
+    """The likeliest pairs, and the upper contacts that might as well belong to another boom."""
+    pairs = list(zip(ups, downs, strict=True))
+    couples = list(combinations(range(len(pairs)), 2))
+    for one, other in couples:
+        if _support(case, pairs[one], pairs[other]) < 0:
+            pairs[one], pairs[other] = (pairs[other][0], pairs[one][1]), (pairs[one][0], pairs[other][1])
+    weak = (couple for couple in couples if _support(case, pairs[couple[0]], pairs[couple[1]]) < _SURE)
+    return pairs, {pairs[index][0] for couple in weak for index in couple}
+
+
+def _support(case: Case, one: tuple[_End, _End], other: tuple[_End, _End]) -> float:
+    """In standard deviations, how much better two pairs fit as they are than with their contacts swapped.
+
+    A boom that leaves one end later than its neighbour, on some day, also reaches the other end later.
+    """
+    (up, down), (other_up, other_down) = one, other
+    stems = [_stem(end.contact.name) for end in (up, down, other_up, other_down)]
+    if all(stems) and stems[0] != stems[2] and {stems[0], stems[2]} == {stems[1], stems[3]}:
+        return _SURE if stems[0] == stems[1] else -_SURE
+    apart = (other_up.moves.mean - up.moves.mean, other_down.moves.mean - down.moves.mean)
+    if min(map(abs, apart)) >= _SHORTEST_TRAVEL:
+        return _SURE if apart[0] * apart[1] > 0 else -_SURE
+    during = ([end.contact.during(warning) for end in (*one, *other)] for warning in case.warning.spells)
+    closures = [spells for spells in during if all(len(each) == 1 for each in spells)]
+    lowering = [(c[0].start - a[0].start, d[0].start - b[0].start) for a, b, c, d in closures]
+    raising = [(c[0].end - a[0].end, d[0].end - b[0].end) for a, b, c, d in closures]
+    return (_agreement(lowering) + _agreement(raising)) / sqrt(2)
+
+
+def _agreement(pairs: Sequence[tuple[int, int]]) -> float:
+    """Their correlation, in standard deviations of what chance gives."""
+    try:
+        leaving, reaching = _centred([pair[0] for pair in pairs]), _centred([pair[1] for pair in pairs])
+        return correlation(leaving, reaching) * sqrt(len(pairs))
+    except StatisticsError:
+        return 0
+
+
+def _centred(values: Sequence[int]) -> list[float]:
+    """Cut to a second either way, so that one faulty movement does not decide."""
+    middle = median(values)
+    return [max(-SECOND, min(SECOND, value - middle)) for value in values]
+
+
+def _stem(name: str) -> str:
+    """What tells the boom in a name such as `Závora B dole`."""
+    if hint_of(name) not in ("barrier.up", "barrier.down"):
+        return ""
+    words = name.replace(".", " ").replace("_", " ").split()
+    return " ".join(word for word in words if not hint_of(word))

@@ -1,0 +1,88 @@
+"""Tells the equipment's own relays from the inputs that a train moves.
+
+Another input's edge comes just before nearly every edge of a relay. A section has no such cause.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from pzsdiag.core.times import MILLISECOND
+from pzsdiag.logs.learning.habits import delay_to, sample
+from pzsdiag.logs.learning.inputs import Contact, Inputs
+
+Edge = Literal["start", "end"]
+
+RELAY = 700 * MILLISECOND
+"""One relay follows another within this time."""
+_REPEATER = 300 * MILLISECOND
+_NEARLY_ALWAYS = 0.8
+
+
+class _Cause(NamedTuple):
+    contact: Contact
+    edge: Edge
+    explained: set[int]
+    """The edges that it comes just before."""
+
+
+class Causes:
+    def __init__(self, inputs: Inputs) -> None:
+        self._window = RELAY + inputs.resolution
+        edges: list[tuple[int, Contact, Edge]] = []
+        for contact in inputs.contacts.values():
+            edges += ((time, contact, "start") for time in contact.starts)
+            edges += ((time, contact, "end") for time in contact.ends)
+        edges.sort(key=lambda edge: edge[0])
+        self._edges, self._times = edges, [edge[0] for edge in edges]
+        self._causes: dict[tuple[Contact, Edge], list[_Cause]] = {}
+        for contact in inputs.contacts.values():
+            self._causes[contact, "start"] = self._find(contact, sample(contact.starts))
+            self._causes[contact, "end"] = self._find(contact, sample(contact.ends))
+
+    def is_relay(self, contact: Contact) -> bool:
+        return self.follows(contact, "start") and self.follows(contact, "end")
+
+    def follows(self, contact: Contact, edge: Edge, after: Edge | None = None) -> bool:
+        """Whether nearly all of these edges come just after another input's, or after that kind of edge."""
+        causes = [cause for cause in self._causes[contact, edge] if after in (None, cause.edge)]
+        explained = set().union(*(cause.explained for cause in causes))
+        return len(explained) >= _NEARLY_ALWAYS * len(sample(contact.spells))
+
+    def original_of(self, contact: Contact) -> Contact | None:
+        """The input that this one only repeats."""
+        leaders = (cause.contact for cause in self._causes[contact, "start"] if cause.edge == "start")
+        return next((each for each in leaders if repeats(contact, each, self._window, _REPEATER)), None)
+
+    def _find(self, contact: Contact, times: Sequence[int]) -> list[_Cause]:
+        delays: dict[tuple[Contact, Edge], dict[int, int]] = defaultdict(dict)
+        for time in times:
+            first = bisect_left(self._times, time - self._window)
+            last = bisect_right(self._times, time + self._window)
+            for other_time, other, edge in self._edges[first:last]:
+                if other is not contact:
+                    delays[other, edge][time] = time - other_time
+        causes = []
+        for (other, edge), found in delays.items():
+            # In whole seconds, only the mean over many trains shows which of two edges comes first.
+            mean = sum(found.values()) / len(found)
+            is_first = mean > 0 or (mean == 0 and other.name < contact.name)
+            if is_first and mean <= RELAY and len(found) >= min(len(times), max(2, len(times) / 10)):
+                causes.append(_Cause(other, edge, {time for time, delay in found.items() if delay >= 0}))
+        return causes
+
+
+def repeats(contact: Contact, original: Contact, longest: int, mean_at_most: int) -> bool:
+    """Whether it makes the same spells as the original, each edge a little later."""
+    spells, total = sample(contact.spells), 0
+    enough = 0.95 * len(spells)
+    if abs(len(contact.spells) - len(original.spells)) > 0.1 * len(original.spells):
+        return False
+    for own, leading in ((sample(contact.starts), original.starts), (sample(contact.ends), original.ends)):
+        found = [delay_to(leading, time, -longest, 0) for time in own]
+        delays = [-delay for delay in found if delay is not None]
+        if len(delays) < enough or sum(delays) > mean_at_most * len(delays):
+            return False
+        total += sum(delays)
+    return total > 0 or original.name < contact.name

@@ -1,0 +1,79 @@
+"""What has been learned, each part with its evidence, and what the steps of learning share."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pzsdiag.core.text import Text
+from pzsdiag.logs.learning.causes import Causes
+from pzsdiag.logs.learning.inputs import Contact, Inputs
+from pzsdiag.logs.learning.questions import Interview
+from pzsdiag.logs.learning.tracks import Track
+
+ANSWERED = Text("as you answered", "podle vaší odpovědi")
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """One log, once its warning is known."""
+
+    inputs: Inputs
+    causes: Causes
+    interview: Interview
+    crossing: str
+    warning: Contact
+    warning_time: int
+    """The table's tL."""
+    notes: list[Text] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Role:
+    contact: Contact
+    role: str
+    """Of the crossing, such as `barrier.A.down`."""
+    evidence: Text
+    true_at_rest: bool = False
+
+    @property
+    def invert(self) -> bool:
+        return self.contact.rest != self.true_at_rest
+
+
+@dataclass(frozen=True, slots=True)
+class Approach:
+    trigger: Contact
+    via: tuple[Contact, ...]
+    arrival: Contact
+    trigger_evidence: Text
+    arrival_evidence: Text
+    deferral_s: float = 0
+    deferral_evidence: Text = ANSWERED
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One track over the road."""
+
+    track: Track
+    sections: tuple[Contact, ...]
+    """Those of the track that are described."""
+    approaches: tuple[Approach, ...]
+    releasing: tuple[Contact, Contact]
+    """The section whose freeing ends the warning, for forward and for backward trains."""
+    road: Literal["short", "long", "overlap"]
+    released_by_approach: bool
+
+
+@dataclass(slots=True)
+class Description:
+    lines: list[Line]
+    roles: list[Role] = field(default_factory=list)
+    suggestions: list[Role] = field(default_factory=list)
+    """Roles that the log makes likely and does not prove. They are written as comments."""
+    entry_booms: list[str] = field(default_factory=list)
+    exit_booms: list[str] = field(default_factory=list)
+
+    @property
+    def placed(self) -> set[Contact]:
+        sections = {section for line in self.lines for section in line.sections}
+        return sections | {role.contact for role in self.roles}

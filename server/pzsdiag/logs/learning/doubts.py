@@ -1,0 +1,120 @@
+"""The description held against the whole log: what it leaves unexplained is asked about, or noted."""
+
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import SECOND
+from pzsdiag.logs.learning.description import Case, Description, Line
+from pzsdiag.logs.learning.habits import delay_to, sample
+from pzsdiag.logs.learning.lines import IS_SECTION, STATION
+from pzsdiag.logs.learning.names import hint_of
+from pzsdiag.logs.learning.questions import CannotLearn, Option
+from pzsdiag.logs.learning.road import REACTION, typical, warning_before
+from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS
+
+_JUST_BEFORE, _SURELY_BEFORE = 5 * SECOND, SECOND // 2
+
+_EARLIER = Text(
+    "{name} changes just before trains reach {arrival}. Is it a section over the road? If so, trains arrive "
+    "sooner than {arrival} shows.",
+    "{name} se mění těsně předtím, než vlaky obsadí {arrival}. Je to úsek přes přejezd? Pak vlaky přijíždějí "
+    "dříve, než ukazuje {arrival}.",
+)
+_UNSTEADY = Text(
+    "{name} misses too many trains to find its place among the sections. Describe the crossing by hand.",
+    "{name} nezachytí dost vlaků na to, aby bylo možné určit jeho místo mezi úseky. Přejezd popište ručně.",
+)
+_STRAYS = Text(
+    "{strays} of {warnings} warnings came with no train on the tracks that were found. They may be manual "
+    "closures, faults, or trains on another track, which would not be judged.",
+    "{strays} z {warnings} výstrah proběhlo bez vlaku na nalezených kolejích. Může jít o ruční uzavření, "
+    "poruchy, nebo o vlaky na další koleji, které by se neposuzovaly.",
+)
+_IS_ALL = Text(
+    "{strays} Are these all the tracks over the road: {tracks}?",
+    "{strays} Jsou toto všechny koleje přes přejezd: {tracks}?",
+)
+_ALL_OPTIONS = (
+    Option("incomplete", Text("no, there is another track", "ne, je tam další kolej")),
+    Option("complete", Text("yes, go on with these", "ano, pokračovat s těmito")),
+)
+_MISSING_TRACK = Text(
+    "The log does not show the other track well enough to learn it. Give a longer log, or describe the "
+    "crossing by hand.",
+    "Záznam neukazuje další kolej natolik, aby ji bylo možné odvodit. Použijte delší záznam, nebo přejezd "
+    "popište ručně.",
+)
+_MANY_SHORT = Text(
+    "{short} of {trains} trains through {name} had less warning than tL calls for, and will be reported so. "
+    "Check that tL is right, and that the warning is not the repeater of a slow relay.",
+    "{short} z {trains} vlaků přes {name} mělo kratší výstrahu, než žádá tL, a budou tak hlášeny. Ověřte, "
+    "že tL je správně a že zvolená výstraha není zpožděným opakovačem.",
+)
+_ROUTES = Text(
+    "{names}: these seem to be routes or signals, and are recorded with no role. {station}",
+    "{names}: zřejmě jde o jízdní cesty nebo návěstidla; zaznamenávají se bez významu. {station}",
+)
+
+
+def raise_doubts(case: Case, description: Description) -> None:
+    for line in description.lines:
+        _ask_about_earlier_arrival(case, description, line)
+        _note_short_warnings(case, line)
+    _ask_about_strays(case, description)
+    if routes := [name for name in case.inputs.contacts if hint_of(name) == "station"]:
+        case.notes.append(_ROUTES.format(names=", ".join(routes[:5]), station=STATION))
+
+
+def _ask_about_earlier_arrival(case: Case, description: Description, line: Line) -> None:
+    """A section over the road that was overlooked would make every warning seem longer than it was."""
+    arrival = line.approaches[0].arrival
+    arrivals = sample([train[arrival].start for train in line.track.forward])
+    known = {section for each in description.lines for section in each.sections}
+    for contact in case.inputs.contacts.values():
+        if contact in known or contact.flashes or case.causes.is_relay(contact):
+            continue
+        before = sum(
+            delay_to(contact.starts, time, -_JUST_BEFORE, -_SURELY_BEFORE) is not None for time in arrivals
+        )
+        if before < max(ENOUGH_TRAINS, len(arrivals) / 2) or case.causes.follows(
+            contact, "start", after="start"
+        ):
+            continue
+        text = _EARLIER.format(name=contact.name, arrival=arrival.name)
+        about, question_id = [case.warning, contact, *line.sections], f"input:{contact.name}"
+        answer = case.interview.ask(question_id, text, IS_SECTION, about, typical(line.track.forward))
+        if answer == "section" and question_id in case.interview.answered:
+            raise CannotLearn(_UNSTEADY.format(name=contact.name))
+
+
+def _note_short_warnings(case: Case, line: Line) -> None:
+    arrival, trains = line.approaches[0].arrival, line.track.forward
+    owed = case.warning_time - REACTION - case.inputs.resolution
+    short = sum((warning_before(case, train[arrival].start) or 0) < owed for train in trains)
+    if line.road != "long" and short > max(2, len(trains) / 4):
+        case.notes.append(_MANY_SHORT.format(short=short, trains=len(trains), name=arrival.name))
+
+
+def _ask_about_strays(case: Case, description: Description) -> None:
+    sections = [section for line in description.lines for section in line.sections]
+    warnings = case.warning.spells
+    strays = [each for each in warnings if not any(section.during(each) for section in sections)]
+    if len(strays) <= len(warnings) / 20:
+        return
+    counted = _STRAYS.format(strays=len(strays), warnings=len(warnings))
+    # A manual closure moves one input of its own, and a train moves two or more.
+    moving = [
+        contact
+        for contact in case.inputs.contacts.values()
+        if contact.spells
+        and not case.causes.is_relay(contact)
+        and sum(bool(contact.during(each)) for each in strays) >= max(2, 0.6 * len(contact.spells))
+    ]
+    if len(moving) < 2 and len(strays) <= len(warnings) / 4:
+        case.notes.append(counted)
+        return
+    tracks = "; ".join(", ".join(each.name for each in line.sections) for line in description.lines)
+    text = _IS_ALL.format(strays=counted, tracks=tracks)
+    options = _ALL_OPTIONS if len(moving) >= 2 else _ALL_OPTIONS[::-1]
+    shown = next((each for each in strays if moving and moving[0].during(each)), strays[0])
+    answer = case.interview.ask("tracks", text, options, [case.warning, *moving], shown)
+    if answer == "incomplete" and "tracks" in case.interview.answered:
+        raise CannotLearn(_MISSING_TRACK, STATION)

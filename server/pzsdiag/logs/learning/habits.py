@@ -1,0 +1,49 @@
+"""Relays and timers keep their delays from train to train, while whatever the train drives varies."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+from pzsdiag.core.times import SECOND
+
+T = TypeVar("T")
+
+# More trains than this tell nothing new about an input, and only take time.
+_SAMPLE = 60
+
+
+class Habit(NamedTuple):
+    """The largest group of delays that are alike."""
+
+    times: int = 0
+    mean: float = 0
+    low: int = 0
+    high: int = 0
+
+    @property
+    def seconds(self) -> float:
+        return self.mean / SECOND
+
+
+def habit_of(delays: Iterable[int | None], spread: int) -> Habit:
+    """None stands for an edge that never came. Of groups of one size, the shortest delay wins."""
+    found = sorted(delay for delay in delays if delay is not None)
+    if not found:
+        return Habit()
+    stops = [bisect_right(found, delay + spread) for delay in found]
+    first = max(range(len(found)), key=lambda index: stops[index] - index)
+    group = found[first : stops[first]]
+    return Habit(len(group), sum(group) / len(group), group[0], group[-1])
+
+
+def delay_to(edges: Sequence[int], time: int, least: int, most: int) -> int | None:
+    """From `time` to the first of the edges within these bounds."""
+    index = bisect_left(edges, time + least)
+    return edges[index] - time if index < len(edges) and edges[index] <= time + most else None
+
+
+def sample(items: Sequence[T]) -> Sequence[T]:
+    """Evenly from the whole log, so that one bad day does not decide."""
+    if len(items) <= _SAMPLE:
+        return items
+    return [items[index * len(items) // _SAMPLE] for index in range(_SAMPLE)]

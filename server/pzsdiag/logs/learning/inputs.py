@@ -1,0 +1,127 @@
+"""A log's inputs, each reduced to its value at rest and the spells in which it left that value."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from pzsdiag.core.events import Event, is_status_point
+from pzsdiag.core.times import MILLISECOND, MINUTE, to_ns
+from pzsdiag.logs.reading.reader import Log, Progress
+from pzsdiag.site.recorder import RecorderSettings
+
+_BOUNCE = 200 * MILLISECOND
+# A flasher's dark phase, a lost shunt and the gap between two axles are all shorter.
+_BREAK = 2500 * MILLISECOND
+# No hold counts for longer, so that one train which stands for hours does not make "occupied" the rest.
+_LONGEST_HOLD = 10 * MINUTE
+_PULSES_OF_FLASHER = 5
+
+
+class Spell(NamedTuple):
+    start: int
+    end: int
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Contact:
+    name: str
+    rest: int
+    spells: tuple[Spell, ...]
+    """Only those whose start and end were both seen, with bounce and brief breaks taken out."""
+    starts: tuple[int, ...]
+    ends: tuple[int, ...]
+    flashes: bool
+    """Its spells consist of many pulses."""
+
+    def during(self, span: Spell) -> tuple[Spell, ...]:
+        return self.spells[bisect_left(self.ends, span.start) : bisect_right(self.starts, span.end)]
+
+    def at(self, time: int) -> Spell | None:
+        return next(iter(self.during(Spell(time, time))), None)
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    contacts: dict[str, Contact]
+    others: tuple[str, ...]
+    """The inputs that hold numbers or text."""
+    resolution: int
+    start: int
+    end: int
+    files: str
+    timezone: str | None
+    """The zone that the times were read in; None if they state their own."""
+    recorder: RecorderSettings
+
+
+def read_inputs(
+    log: Log, progress: Progress = lambda stage, fraction: None, recorder: RecorderSettings | None = None
+) -> Inputs:
+    """`log` comes from `open_raw_logs`. `recorder` says how it was read, for the site file to repeat."""
+    by_name: dict[str, list[Event]] = defaultdict(list)
+    for event in log.events(progress):
+        by_name[event.point].append(event)
+    contacts, others = {}, []
+    for name, events in sorted(by_name.items()):
+        if is_status_point(name):
+            continue
+        values = {event.value for event in events} - {None}
+        if values and values <= {0, 1}:
+            contacts[name] = _contact(name, events, log.end)
+        else:
+            others.append(name)
+    return Inputs(
+        contacts=contacts,
+        others=tuple(others),
+        resolution=to_ns(max((file.resolution_s for file in log.files), default=0)),
+        start=log.start,
+        end=log.end,
+        files=log.name,
+        timezone=next((file.zone for file in log.files if file.zone), None),
+        recorder=recorder or RecorderSettings(),
+    )
+
+
+def _contact(name: str, events: Sequence[Event], end: int) -> Contact:
+    rest = _rest_value(events, end)
+    spells: list[Spell] = []
+    pulses = 0
+    for start, stop, count in _bursts(events, rest):
+        if stop - start >= _BOUNCE:
+            spells.append(Spell(start, stop))
+            pulses += count
+    starts, ends = tuple(spell.start for spell in spells), tuple(spell.end for spell in spells)
+    return Contact(name, rest, tuple(spells), starts, ends, pulses > _PULSES_OF_FLASHER * len(spells))
+
+
+def _rest_value(events: Sequence[Event], end: int) -> int:
+    held: dict[float | None, int] = defaultdict(int)
+    for event, following in pairwise(events):
+        held[event.value] += min(following.time - event.time, _LONGEST_HOLD)
+    held[events[-1].value] += min(end - events[-1].time, _LONGEST_HOLD) + 1
+    return int(held[1] > held[0])
+
+
+def _bursts(events: Sequence[Event], rest: int) -> Iterator[tuple[int, int, int]]:
+    """The start, the end and the number of each run of pulses that follow one another closely."""
+    start = end = count = 0
+    for event, following in pairwise(events):
+        if event.value == rest or event.baseline or event.value is None or following.value is None:
+            continue
+        if count and event.time - end < _BREAK:
+            # A rebound as the contact returns must not make the spell longer.
+            if event.time - end >= _BOUNCE or following.time - event.time >= _BOUNCE:
+                end, count = following.time, count + 1
+        else:
+            if count:
+                yield start, end, count
+            start, end, count = event.time, following.time, 1
+    if count:
+        yield start, end, count

@@ -1,0 +1,207 @@
+"""From the inputs that trains move to the tracks over the road, each with its approaches."""
+
+from collections.abc import Sequence
+
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import SECOND
+from pzsdiag.logs.learning.approaches import approach_of
+from pzsdiag.logs.learning.booms import is_timed_by_warning
+from pzsdiag.logs.learning.causes import repeats
+from pzsdiag.logs.learning.description import ANSWERED, Case, Line
+from pzsdiag.logs.learning.habits import delay_to, sample
+from pzsdiag.logs.learning.inputs import Contact
+from pzsdiag.logs.learning.names import hint_of
+from pzsdiag.logs.learning.questions import CannotLearn, Option
+from pzsdiag.logs.learning.road import Release, Road, release_of, road_of, typical
+from pzsdiag.logs.learning.tracks import Track, grown, hands_over, neighbours, overlapping
+
+_SLOW_REPEATER = 4 * SECOND
+_WITH_WARNING = 3 * SECOND
+_NO_SECTIONS = ("station", "warning", "positive", "annulment", "bell")
+
+STATION = Text(
+    "Learning covers plain tracks, on which a section starts the warning. It cannot work out a station's "
+    "routes, signals and switches, nor a warning that depends on them. Describe such a crossing by hand: "
+    "`pzsdiag init --example trebivlice` gives a station to start from.",
+    "Ze záznamu lze odvodit jen prosté koleje, na nichž výstrahu spouští úsek. Jízdní cesty, návěstidla a "
+    "výhybky stanice ani výstrahu, která na nich závisí, odvodit nelze. Takový přejezd popište ručně: "
+    "`pzsdiag init --example trebivlice` vytvoří vzor stanice.",
+)
+IS_SECTION = (
+    Option("section", Text("yes, it is a section over the road", "ano, je to úsek přes přejezd")),
+    Option("other", Text("no, it is something else", "ne, je to něco jiného")),
+)
+_NO_TRACK = Text(
+    "No row of sections was found whose freeing ends the warning {name}. Check that this input is the "
+    "warning, and that the log holds the sections on both sides of the road.",
+    "Nenašla se řada úseků, jejichž uvolněním končí výstraha {name}. Ověřte, že tento vstup je výstraha a že "
+    "záznam obsahuje úseky na obou stranách přejezdu.",
+)
+_FORK = Text(
+    "The track forks at {section}: trains go on to {usual} or to {other}.",
+    "Kolej se v úseku {section} větví: vlaky pokračují do {usual} nebo do {other}.",
+)
+_UNANNOUNCED = Text(
+    "Trains from one side enter {section}, which covers the road, from no one section.",
+    "Vlaky z jedné strany nevjíždějí do úseku {section}, který leží na přejezdu, stále z téhož úseku.",
+)
+_ENDS_EARLY = Text(
+    "The warning ends as {name} frees, while the train is still in {road}. Is the equipment built to do so?",
+    "Výstraha končí uvolněním {name}, když je vlak ještě v úseku {road}. Je zařízení takto postaveno?",
+)
+_RELEASES = (
+    Option("approach", Text("yes, as type VÚD is", "ano, jako typ VÚD")),
+    Option("clearing", Text("no, the warning ends too early", "ne, výstraha končí předčasně")),
+)
+_LEFT_OUT = Text(
+    "{names}: active before every train from one side. With no trains from the other side, a section cannot "
+    "be told from a route or a signal, so this is recorded with no role.",
+    "{names}: aktivní před každým vlakem z jedné strany. Bez vlaků z druhé strany nelze úsek odlišit od "
+    "jízdní cesty či návěstidla, a proto se zaznamenává bez významu.",
+)
+
+
+def find_lines(case: Case) -> list[Line]:
+    candidates = _moved_by_trains(case)
+    lines: list[Line] = []
+    tried: set[frozenset[Contact]] = set()
+    for pair in neighbours(candidates):
+        taken = {section for line in lines for section in line.track.sections}
+        if taken.intersection(pair.sections) or any(each.issuperset(pair.sections) for each in tried):
+            continue
+        free = [contact for contact in candidates if contact not in taken]
+        track = grown(pair, free)
+        tried.add(frozenset(track.sections))
+        if _has_own_warnings(case, track, lines) and (line := _as_line(case, track)):
+            _refuse_fork(line, free)
+            lines.append(line)
+    if not lines:
+        raise CannotLearn(_NO_TRACK.format(name=case.warning.name), STATION)
+    return sorted(lines, key=lambda line: min(section.name for section in line.sections))
+
+
+def _moved_by_trains(case: Case) -> list[Contact]:
+    free = [contact for contact in case.inputs.contacts.values() if _may_be_section(case, contact)]
+    longest = _SLOW_REPEATER + case.inputs.resolution
+    return [
+        contact
+        for contact in free
+        if not any(repeats(contact, other, longest, _SLOW_REPEATER) for other in free if other is not contact)
+    ]
+
+
+def _may_be_section(case: Case, contact: Contact) -> bool:
+    if answer := case.interview.answer(f"input:{contact.name}", IS_SECTION):
+        return answer == "section"
+    if not contact.spells or contact.flashes or contact is case.warning:
+        return False
+    return not (
+        hint_of(contact.name) in _NO_SECTIONS
+        or case.causes.is_relay(contact)
+        or _is_start_relay(case, contact)
+        or is_timed_by_warning(case, contact)
+    )
+
+
+def _is_start_relay(case: Case, contact: Contact) -> bool:
+    """Behind a deferral, no edge comes just before such a relay's start."""
+    starts = sample(contact.starts)
+    with_warning = sum(
+        delay_to(case.warning.starts, time, -_WITH_WARNING, _WITH_WARNING) is not None
+        or case.warning.at(time) is not None
+        for time in starts
+    )
+    leading = sum(delay_to(case.warning.starts, time, 0, _WITH_WARNING) is not None for time in starts)
+    return (
+        with_warning >= 0.8 * len(starts)
+        and leading >= 0.6 * len(starts)
+        and case.causes.follows(contact, "end", after="end")
+    )
+
+
+def _has_own_warnings(case: Case, track: Track, lines: Sequence[Line]) -> bool:
+    """Line blocks that lie along a known track are no second track."""
+    roads = [approach.arrival for line in lines for approach in line.approaches]
+    warnings = {
+        warning
+        for train in track.trains
+        for spell in train.values()
+        for warning in case.warning.during(spell)
+    }
+    own = sum(not any(road.during(warning) for road in roads) for warning in warnings)
+    return own >= max(1, len(track.trains) / 10)
+
+
+def _as_line(case: Case, track: Track) -> Line | None:
+    if (forward := release_of(case, track)) is None:
+        return None
+    # A single train from the other side may have been faulty.
+    backward = release_of(case, track.reversed()) if len(track.backward) > 1 else None
+    if backward and backward.section is forward.section in (track.sections[0], track.sections[-1]):
+        raise CannotLearn(_UNANNOUNCED.format(section=forward.section.name), STATION)
+    road, is_answered = road_of(case, track, forward, backward)
+    if road is None:
+        return None
+
+    def evidence(release: Release | None) -> Text | None:
+        return ANSWERED if is_answered else release and release.evidence
+
+    approaches = [approach_of(case, track, road.sections[-1], evidence(forward))]
+    if road.sections[0] is not track.sections[-1]:
+        approaches.append(approach_of(case, track.reversed(), road.sections[0], evidence(backward)))
+    sections = track.sections if backward else _proved_one_way(case, track, approaches[0].trigger)
+    return Line(
+        track=track,
+        sections=sections,
+        approaches=tuple(approaches),
+        releasing=(forward.section, (backward or forward).section),
+        road=road.kind,
+        released_by_approach=_is_released_by_approach(case, track, road, forward.section),
+    )
+
+
+def _proved_one_way(case: Case, track: Track, trigger: Contact) -> tuple[Contact, ...]:
+    first = track.sections.index(trigger)
+    while first and hint_of(track.sections[first - 1].name) == "occupied":
+        first -= 1
+    if first:
+        case.notes.append(_LEFT_OUT.format(names=", ".join(each.name for each in track.sections[:first])))
+    return track.sections[first:]
+
+
+def _is_released_by_approach(case: Case, track: Track, road: Road, releasing: Contact) -> bool:
+    """This excuses a warning that ends with the train on the road, so only a person may say so."""
+    if track.sections.index(releasing) >= track.sections.index(road.sections[0]):
+        return False
+    text = _ENDS_EARLY.format(name=releasing.name, road=road.sections[0].name)
+    if any(question.id == "release" for question in case.interview.open):
+        return True
+    about = [case.warning, *track.sections]
+    return case.interview.ask("release", text, _RELEASES, about, typical(track.forward)) == "approach"
+
+
+def _refuse_fork(line: Line, candidates: Sequence[Contact]) -> None:
+    """Some trains through a section within the approaches use another neighbour than the usual one."""
+    sections = line.track.sections
+    ends = sorted(sections.index(each) for one in line.approaches for each in (one.trigger, one.arrival))
+    others = [contact for contact in candidates if contact not in sections]
+    for index in range(ends[0] + 1, ends[-1]):
+        before, section, beyond = sections[index - 1 : index + 2]
+        for usual, opposite in ((before, beyond), (beyond, before)):
+            strays = [
+                spell
+                for spell in section.spells
+                if overlapping(opposite, spell) and not overlapping(usual, spell)
+            ]
+            for other in others:
+                handed = sum(
+                    any(
+                        hands_over(spell, each) or hands_over(each, spell)
+                        for each in overlapping(other, spell)
+                    )
+                    for spell in strays
+                )
+                if handed >= max(2, len(other.spells) / 2):
+                    raise CannotLearn(
+                        _FORK.format(section=section.name, usual=usual.name, other=other.name), STATION
+                    )

@@ -1,0 +1,152 @@
+"""The white light, the annulment, and the contacts that only a name can place."""
+
+from pzsdiag.core.text import Text
+from pzsdiag.core.times import SECOND
+from pzsdiag.logs.learning.causes import RELAY
+from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Role
+from pzsdiag.logs.learning.habits import delay_to, sample
+from pzsdiag.logs.learning.inputs import Contact
+from pzsdiag.logs.learning.names import hint_of, own_role
+from pzsdiag.logs.learning.questions import Option
+from pzsdiag.site.roles import POINT_ROLES
+
+_NEARLY_ALWAYS = 0.8
+_SOON = 3 * SECOND
+_NAMED_ONLY = ("emergency", "failure", "mains", "door")
+
+_WHITE = Text(
+    "goes out before the warning and returns after it, in {times} of {warnings} warnings",
+    "zhasíná před výstrahou a vrací se po ní, u {times} z {warnings} výstrah",
+)
+_MAYBE_WHITE = Text(
+    "the white light, or a relay that says that the track is clear",
+    "pozitivní signál, nebo relé volnosti koleje",
+)
+_WHITE_NOTE = Text(
+    "{name} may be the white light, but a relay that says that the track is clear behaves alike. It is "
+    "recorded with no role. If it is the white light, the site file has its line as a comment.",
+    "{name} může být pozitivní signál, ale stejně se chová i relé volnosti koleje. Zaznamenává se bez "
+    "významu. Jde-li o pozitivní signál, jeho řádek je v souboru v komentáři.",
+)
+_WHICH_WHITE = Text(
+    "Which input is the white light (pozitivní signál)? Each of these goes out before the warning, and "
+    "returns after it.",
+    "Který vstup je pozitivní signál? Každý z těchto zhasíná před výstrahou a vrací se po ní.",
+)
+_NO_WHITE = Option("none", Text("none of them", "žádný z nich"))
+_ANNULMENT = Text(
+    "holds from the clearing of the road until the train has left, in {times} of {trains} trains",
+    "trvá od uvolnění přejezdu do odjezdu vlaku, u {times} z {trains} vlaků",
+)
+_BY_NAME = Text("by its name; it rests at {rest}", "podle názvu; v klidu má hodnotu {rest}")
+_AS_NAMED = Text("by its name", "podle názvu")
+
+
+def place_annulment(case: Case, description: Description) -> None:
+    runs = [
+        (train[section].end, [spell.end for spell in train.values() if spell.end > train[section].end])
+        for line in description.lines
+        for section, trains in zip(line.releasing, (line.track.forward, line.track.backward), strict=True)
+        for train in trains
+    ]
+    soon = RELAY + case.inputs.resolution
+    found = []
+    for contact in _unplaced_relays(case, description):
+        if not case.causes.follows(contact, "start", after="end"):
+            continue
+        times = sum(
+            delay_to(contact.starts, cleared, 0, soon) is not None
+            and any(delay_to(contact.ends, time, 0, soon) is not None for time in left)
+            for cleared, left in runs
+        )
+        if times >= _NEARLY_ALWAYS * len(runs):
+            found.append(Role(contact, "annulment", _ANNULMENT.format(times=times, trains=len(runs))))
+    named = [role for role in found if hint_of(role.contact.name) == "annulment"]
+    if len(named or found) == 1:
+        description.roles += named or found
+
+
+def place_white_light(case: Case, description: Description) -> None:
+    covering = {
+        contact: Role(contact, "positive", evidence, true_at_rest=True)
+        for contact in _unplaced_relays(case, description)
+        if (evidence := _covers_warning(case, contact))
+    }
+    named = [contact for contact in covering if hint_of(contact.name) == "positive"]
+    entries = sorted(
+        time for line in description.lines for each in line.approaches for time in each.trigger.starts
+    )
+    prompt = [each for each in covering if _goes_out_for_trains(case, each, entries)]
+    # A relay that says that the track is clear returns with a section, and not with the crossing's relays.
+    leaders = [case.warning, *(role.contact for role in description.roles if role.role == "annulment")]
+    sure = named or [each for each in prompt if _returns_after(case, each, leaders)]
+    if len(sure) > 1:
+        options = [*(Option(each.name, Text(each.name, each.name)) for each in sure), _NO_WHITE]
+        shown = sure[0].spells[len(sure[0].spells) // 2]
+        answer = case.interview.ask("white", _WHICH_WHITE, options, [case.warning, *sure], shown)
+        chosen = [each for each in sure if each.name == answer]
+        description.roles += (Role(each, "positive", ANSWERED, true_at_rest=True) for each in chosen)
+    elif sure:
+        description.roles.append(covering[sure[0]])
+    elif prompt:
+        description.suggestions.append(Role(prompt[0], "positive", _MAYBE_WHITE, true_at_rest=True))
+        case.notes.append(_WHITE_NOTE.format(name=prompt[0].name))
+
+
+def place_by_name(case: Case, description: Description) -> None:
+    """A contact that never moved may have been faulty all the time, so its polarity is not known."""
+    placed, span = description.placed, case.inputs.end - case.inputs.start
+    for contact in case.inputs.contacts.values():
+        taken = {role.role for role in description.roles}
+        own, hint = own_role(contact.name, case.crossing), hint_of(contact.name)
+        if contact in placed or (own or hint) in taken:
+            continue
+        if own and not own.startswith("barrier."):
+            description.roles.append(Role(contact, own, _AS_NAMED, true_at_rest=bool(contact.rest)))
+        elif hint in _NAMED_ONLY and 0 < sum(spell.length for spell in contact.spells) < span / 10:
+            evidence = _BY_NAME.format(rest=contact.rest)
+            description.roles.append(Role(contact, hint, evidence, bool(POINT_ROLES[hint].normal)))
+
+
+def _unplaced_relays(case: Case, description: Description) -> list[Contact]:
+    placed = description.placed
+    return [
+        contact
+        for contact in case.inputs.contacts.values()
+        if contact.spells
+        and contact not in placed
+        and not contact.flashes
+        and (hint_of(contact.name) in ("positive", "annulment") or not case.causes.original_of(contact))
+    ]
+
+
+def _covers_warning(case: Case, contact: Contact) -> Text | None:
+    """By its name, the white light may also go out just after the warning has begun."""
+    slack = RELAY + case.inputs.resolution if hint_of(contact.name) == "positive" else 0
+    warnings = case.warning.spells
+    margins = [
+        (warning.start - spell.start, spell.end - warning.end)
+        for warning in warnings
+        if (spell := contact.at(warning.start + slack)) and spell.end >= warning.end - slack
+    ]
+    # Where a record keeps no order within a second, the sums still show which came first.
+    is_around = slack or min(sum(before for before, _ in margins), sum(after for _, after in margins)) > 0
+    if len(margins) < 0.9 * len(warnings) or not is_around:
+        return None
+    return _WHITE.format(times=len(margins), warnings=len(warnings))
+
+
+def _goes_out_for_trains(case: Case, contact: Contact, entries: list[int]) -> bool:
+    starts, soon = sample(contact.starts), RELAY + case.inputs.resolution
+    prompt = sum(
+        delay_to(case.warning.starts, time, 0, _SOON) is not None
+        or delay_to(entries, time, -soon, 0) is not None
+        for time in starts
+    )
+    return prompt >= _NEARLY_ALWAYS * len(starts)
+
+
+def _returns_after(case: Case, contact: Contact, leaders: list[Contact]) -> bool:
+    ends, soon = sample(contact.ends), 2 * RELAY + case.inputs.resolution
+    following = sum(any(delay_to(each.ends, time, -soon, 0) is not None for each in leaders) for time in ends)
+    return following >= _NEARLY_ALWAYS * len(ends)

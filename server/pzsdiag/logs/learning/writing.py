@@ -1,0 +1,211 @@
+"""The site file: short, and with the evidence for each learned line beside it."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from datetime import UTC
+
+from pzsdiag.core.events import split_point
+from pzsdiag.core.text import Language, Text, date_text
+from pzsdiag.core.times import SECOND, parse_zone, to_datetime
+from pzsdiag.logs.learning.description import ANSWERED, Approach, Case, Description, Line, Role
+from pzsdiag.logs.learning.inputs import Contact
+from pzsdiag.logs.learning.names import own_role
+from pzsdiag.site.base import MAX_NAME_LENGTH
+from pzsdiag.site.points import has_role
+from pzsdiag.site.recorder import toml_value
+
+_WIDTH = 110
+_UNFIT = re.compile(r"[\x00-\x1f\x7f-\x9f\\\u2028\u2029]")
+
+_HEADING = Text(
+    "Learned from {files}: {warnings} warnings from {start} to {end}. Each comment gives the evidence for "
+    "its line. Check the file against the crossing's table and drawings before you rely on it.",
+    "Odvozeno ze záznamu {files}: {start} až {end}, počet výstrah {warnings}. Komentáře uvádějí, o co se "
+    "řádek opírá. Než se na soubor spolehnete, porovnejte jej s tabulkou přejezdu a s výkresy.",
+)
+_TRACK = Text(
+    "Track {number}, in the order of its sections: {forward} trains ran this way alone, and {backward} back.",
+    "Kolej {number}, úseky v pořadí: samostatných jízd tímto směrem {forward}, opačným {backward}.",
+)
+_SHORT = Text("trains run through it in seconds", "vlaky jej projedou za několik sekund")
+_TYPE = Text(
+    "the category is assumed; Z means that booms were found, B a white light",
+    "kategorie je předpoklad; Z znamená nalezené závory, B pozitivní signál",
+)
+_GIVEN = Text("as you gave it", "podle vašeho zadání")
+_BOOMS = Text("by their contacts below", "podle jejich kontaktů níže")
+_VIA = Text("every train passed it on the way", "projel jím každý vlak")
+_OTHERS = Text(
+    "Inputs with no role. They are recorded and drawn, and no rule reads them.",
+    "Vstupy bez významu. Zaznamenávají se a kreslí, ale žádné pravidlo je nečte.",
+)
+_OCCUPIED = Text(
+    "rests at {rest}; in its turn in {trains} trains", "v klidu {rest}; ve svém pořadí u {trains} vlaků"
+)
+_NO_CONTACT = Text("no contact", "není kontakt")
+_AS_READ = Text("as the log was read", "jak byl záznam přečten")
+
+
+def is_learned(text: str) -> bool:
+    """Whether a file began as a proposal, as opposed to being written by hand."""
+    return text.startswith(tuple(f"# {each.partition('{')[0]}" for each in (_HEADING.en, _HEADING.cs)))
+
+
+class SiteFile:
+    def __init__(self, case: Case, description: Description, language: Language) -> None:
+        self._case, self._description, self._language = case, description, language
+        self._ids: dict[Contact, str] = {}
+        taken = {case.crossing.casefold(), "pzsdiag"}
+        for line in description.lines:
+            for section in line.sections:
+                owner, role = split_point(section.name)
+                self._ids[section] = _unique(
+                    (owner if role == "occupied" else section.name), taken, dots=False
+                )
+        placed, taken = description.placed, set()
+        self._others = {
+            name: _unique(name.removeprefix(f"{case.crossing}."), taken, dots=True)
+            for name, contact in case.inputs.contacts.items()
+            if contact not in placed
+        }
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """The point of each input that has a role."""
+        sections = {section.name: f"{name}.occupied" for section, name in self._ids.items()}
+        return sections | {role.contact.name: self._point(role) for role in self._description.roles}
+
+    def text(self) -> str:
+        blocks = [self._heading()]
+        for number, line in enumerate(self._description.lines):
+            blocks.append(self._sections(number, line))
+        blocks.append(self._crossing())
+        blocks += (self._approach(each) for line in self._description.lines for each in line.approaches)
+        blocks += [self._recorder(), self._names()]
+        return "\n\n".join(text for block in blocks if (text := "\n".join(block))) + "\n"
+
+    def _heading(self) -> Iterator[str]:
+        inputs = self._case.inputs
+        zone = parse_zone(inputs.timezone) if inputs.timezone else UTC
+        start, end = (date_text(to_datetime(time, zone)) for time in (inputs.start, inputs.end))
+        warnings = len(self._case.warning.spells)
+        yield from self._comment(_HEADING.format(files=inputs.files, warnings=warnings, start=start, end=end))
+        yield "format = 1"
+        if inputs.timezone:
+            yield self._line("timezone", inputs.timezone, _AS_READ)
+
+    def _sections(self, number: int, line: Line) -> Iterator[str]:
+        forward, backward = len(line.track.forward), len(line.track.backward)
+        yield from self._comment(_TRACK.format(number=number + 1, forward=forward, backward=backward))
+        for section in line.sections:
+            yield "[[section]]"
+            yield self._line("id", self._ids[section])
+            if number:
+                yield self._line("track", number)
+            if section is line.approaches[0].arrival and line.road != "overlap":
+                was_asked = line.approaches[0].arrival_evidence is ANSWERED
+                yield self._line("road", line.road, ANSWERED if was_asked else _SHORT)
+
+    def _crossing(self) -> Iterator[str]:
+        description = self._description
+        has_white = any(role.role == "positive" for role in description.roles)
+        yield "[[crossing]]"
+        yield self._line("id", self._case.crossing)
+        yield self._line("type", f"PZS 3{'Z' if description.entry_booms else 'S'}{'B' * has_white}", _TYPE)
+        yield self._line("printed", {"tL": self._case.warning_time / SECOND}, _GIVEN)
+        if description.entry_booms:
+            booms = {"entry": description.entry_booms, "exit": description.exit_booms}
+            yield self._line("barriers", {kind: names for kind, names in booms.items() if names}, _BOOMS)
+        if any(line.released_by_approach for line in description.lines):
+            yield self._line("released_by", "approach", ANSWERED)
+        if self._others:
+            yield from self._comment(_OTHERS)
+            yield "other_inputs = ["
+            yield from _filled(f"{toml_value(label)}," for label in self._others.values())
+            yield "]"
+
+    def _approach(self, approach: Approach) -> Iterator[str]:
+        trigger = self._ids[approach.trigger]
+        yield "[[crossing.approach]]"
+        yield self._line("id", f"{Text('from', 'od')[self._language]} {trigger}")
+        yield self._line("trigger", trigger, approach.trigger_evidence)
+        if approach.via:
+            yield self._line("via", [self._ids[section] for section in approach.via], _VIA)
+        yield self._line("arrival", self._ids[approach.arrival], approach.arrival_evidence)
+        if approach.deferral_s:
+            yield self._line("tzvs", approach.deferral_s, approach.deferral_evidence)
+
+    def _recorder(self) -> Iterator[str]:
+        if settings := self._case.inputs.recorder.model_dump(exclude_defaults=True):
+            yield "[recorder]"
+            yield from (self._line(key, value, _AS_READ) for key, value in settings.items())
+
+    def _names(self) -> Iterator[str]:
+        crossing = self._case.crossing
+        yield "[recorder_names]"
+        for line in self._description.lines:
+            for section in line.sections:
+                evidence = _OCCUPIED.format(rest=section.rest, trains=len(line.track.trains))
+                yield self._name(section.name, f"{self._ids[section]}.occupied", bool(section.rest), evidence)
+        for role in self._description.roles:
+            yield self._name(role.contact.name, self._point(role), role.invert, role.evidence)
+        for role in self._description.suggestions:
+            yield "# " + self._name(role.contact.name, self._point(role), role.invert, role.evidence)
+        for name, label in self._others.items():
+            if name not in (label, f"{crossing}.{label}"):
+                yield self._line(_key(name), f"{crossing}.{label}")
+        for name in self._case.inputs.others:
+            if not own_role(name, crossing):
+                yield self._line(_key(name), {"ignore": True}, _NO_CONTACT)
+
+    def _name(self, name: str, point: str, invert: bool, evidence: Text) -> str:
+        return self._line(_key(name), {"point": point, "invert": True} if invert else point, evidence)
+
+    def _point(self, role: Role) -> str:
+        return f"{self._case.crossing}.{role.role}"
+
+    def _line(self, key: str, value: object, evidence: Text | None = None) -> str:
+        comment = f"  # {_UNFIT.sub(' ', evidence[self._language])}" if evidence else ""
+        return f"{key} = {_toml(value)}{comment}"
+
+    def _comment(self, text: Text) -> list[str]:
+        plain = _UNFIT.sub(" ", text[self._language])
+        return textwrap.wrap(plain, _WIDTH, initial_indent="# ", subsequent_indent="# ")
+
+
+def _unique(name: str, taken: set[str], *, dots: bool) -> str:
+    """The name as an id or a label, changed only where a site would refuse it."""
+    fit = _UNFIT.sub("_", name if dots else name.replace(".", "_"))[: MAX_NAME_LENGTH - 20].strip() or "input"
+    if has_role(f"crossing.{fit.lower()}"):
+        fit = f"input {fit}"
+    unique, number = fit, 1
+    while unique.casefold() in taken:
+        number += 1
+        unique = f"{fit} ({number})"
+    taken.add(unique.casefold())
+    return unique
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    assert isinstance(value, str | int | float)
+    return toml_value(value)
+
+
+def _filled(items: Iterable[str]) -> Iterator[str]:
+    """Lines that break only between items."""
+    line = " "
+    for item in items:
+        if line.strip() and len(line) + len(item) >= _WIDTH:
+            yield line
+            line = " "
+        line += f" {item}"
+    yield line
