@@ -153,7 +153,9 @@ def test_the_czech_report_is_czech_throughout():
 
 
 def test_the_logs_name_stays_text():
-    assert "<script>" not in log_report(morning.site(), Results(), morning.events(), name="<script>.csv")
+    name = '"<script>.csv'
+    for events in (morning.events(), [Event(1, "elsewhere.warning", 0, 0)]):
+        assert "<script>" not in log_report(morning.site(), Results(), events, name=name)
 
 
 def test_a_crossing_whose_warning_was_not_recorded_is_not_called_sound():
@@ -227,3 +229,12 @@ def test_the_missed_time_is_that_of_checking_every_moment(changes, start, observ
         return time >= observed_until or any(state.get(point) is None for point in needed)
 
     assert gaps.within(start, 31, observed_until).missed == sum(map(is_missed, range(start, 31)))
+
+
+def test_first_values_at_rest_stand_in_the_appendix():
+    words = words_of(log_report(morning.site(), morning.results(), morning.events()))
+
+    told, appendix = words.split("Appendix: what the report rests on")
+    assert re.search(r"Points whose record begins: 3 .* BC5-J2: occupied \(first value\)", told)
+    assert "free (first value)" not in told
+    assert re.search(r"Opening states .* 07:10:20 .*Section BC5-J1: free", appendix)

@@ -4,6 +4,7 @@ import { closeDialogs } from "./lib/forms.js";
 import { language } from "./lib/i18n.js";
 import { myLines } from "./lib/my-lines.js";
 import { keepDrawing } from "./lib/patch.js";
+import { writeMargins } from "./lib/print.js";
 import { who } from "./lib/session.js";
 import { site } from "./lib/site.js";
 import { link } from "./live/link.js";
@@ -45,6 +46,7 @@ addEventListener("hashchange", () => {
   if (!link.needsLogin) shown = "";
   update();
 });
+addEventListener("beforeprint", () => writeMargins(link.now()));
 refuseClicksWhileLost();
 startAttention();
 keepDrawing(update);

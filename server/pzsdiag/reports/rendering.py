@@ -2,6 +2,7 @@
 
 In a template, `t("English", "Česky")` picks a wording, a `Text` prints in the page's language,
 and `value | number(".1f")` gives a figure with that language's decimal mark.
+`fingerprint` becomes a short digest of the finished page, so that a signed copy names its own content.
 """
 
 import base64
@@ -10,12 +11,16 @@ import re
 from functools import cache, partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from pzsdiag.core.text import Language, Text, format_number
 
+_FINGERPRINT = "zzFINGERPRINTzz"
+
 
 def render(template: str, language: Language, **context: object) -> str:
-    return _environment(language).get_template(template).render(context)
+    page = _environment(language).get_template(template).render(context, fingerprint=_FINGERPRINT)
+    return page.replace(_FINGERPRINT, hashlib.sha256(page.encode()).hexdigest()[:8].upper())
 
 
 def content_security_policy(page: str) -> str:
@@ -40,7 +45,14 @@ def _environment(language: Language) -> Environment:
     )
     environment.globals |= {"language": language, "t": lambda en, cs: Text(en, cs)[language]}
     environment.filters["number"] = lambda value, spec="": format_number(value, language, spec)
+    environment.filters["css_string"] = _css_string
     return environment
+
+
+def _css_string(text: str) -> Markup:
+    """Everything but letters and digits is escaped, so that no name can end the string or the style."""
+    escaped = re.sub(r"\W", lambda found: f"\\{ord(found[0]):x} ", text)
+    return Markup(f'"{escaped}"')
 
 
 def _in_language(language: Language, value: object) -> object:

@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 from pzsdiag.alarms.model import FaultEntry, FaultRecord
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.core.text import Language, Text
+from pzsdiag.core.times import to_datetime
 from pzsdiag.reports.diagram.build import build_diagram
 from pzsdiag.reports.diagram.drawing import draw
 from pzsdiag.reports.diagram.model import Scene
@@ -56,6 +57,7 @@ def render_report(report: Report, language: Language) -> str:
         "report.html",
         language,
         report=report,
+        stamp=f"{to_datetime(report.start, report.zone):%Y%m%d-%H%M}",
         most_rows=_MOST_ROWS,
         summary=summary,
         file_name=_without_folders,

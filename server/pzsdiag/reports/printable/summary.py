@@ -46,6 +46,15 @@ def totals(results: Results) -> Totals:
     )
 
 
+def grand_totals(chapters: Iterable[Results]) -> Totals:
+    """A finding that concerns several crossings counts once."""
+    whole = list(chapters)
+    findings = {finding.id: finding for results in whole for finding in results.findings}
+    return totals(
+        Results([passage for results in whole for passage in results.passages], [*findings.values()])
+    )
+
+
 def design_times(crossing: Crossing) -> list[tuple[str, Text, float]]:
     """Symbol, name and seconds."""
     limits = limits_of(crossing)

@@ -7,8 +7,9 @@ import { downloadButton } from "../../lib/download.js";
 import { filterForm, lineField, readForm, showButton } from "../../lib/filters.js";
 import { formatDateTime, formatDuration, formatNumber, formatQuantity } from "../../lib/format.js";
 import { fromLocalInput, toIso, toLocalInput, toMs } from "../../lib/format.js";
-import { language, say } from "../../lib/i18n.js";
-import { site } from "../../lib/site.js";
+import { language } from "../../lib/i18n.js";
+import { signed } from "../../lib/print.js";
+import { ruleTitle, site } from "../../lib/site.js";
 import { button, card, field, heading, select, subjectLink, table } from "../../lib/widgets.js";
 import { link } from "../../live/link.js";
 import { dayChart, pairedBars } from "./chart.js";
@@ -51,20 +52,15 @@ export async function render({ root, query, signal }) {
     made.classList.add(name);
     return made;
   });
-  fill(
-    body,
+  const parts = [
     notice(summary),
     h("div", { class: "tiles" }, tiles(summary.total, summary.before.total)),
-    h(
-      "div",
-      { class: "halves" },
-      charts,
-      card(t("byKind"), byKind(summary)),
-      card(t("worst"), worst(summary)),
-    ),
-    summary.lines.length > 1 &&
-      card(t("lines"), byLine(summary, month), h("p", { class: "muted" }, t("brackets"))),
-  );
+    h("div", { class: "halves" }, charts),
+    h("div", { class: "halves" }, card(t("byKind"), byKind(summary)), card(t("worst"), worst(summary))),
+  ];
+  if (summary.lines.length > 1)
+    parts.push(card(t("lines"), byLine(summary, month), h("p", { class: "muted" }, t("brackets"))));
+  fill(body, parts.slice(0, -1), signed(parts.at(-1), t("madeBy"), t("approvedBy")));
 }
 
 /**
@@ -246,11 +242,6 @@ function byLine(summary, month) {
     })),
   ];
   return table(columns, summary.lines);
-}
-
-/** @param {string} rule */
-function ruleTitle(rule) {
-  return Object.hasOwn(site.rules, rule) ? say(site.rules[rule]) : rule;
 }
 
 /**

@@ -12,6 +12,8 @@ export const texts = {
   crossing: { en: "Crossing", cs: "Přejezd" },
   crossings: { en: "Crossings", cs: "Přejezdy" },
   print: { en: "Print", cs: "Tisk" },
+  madeBy: { en: "Made by", cs: "Zpracoval(a)" },
+  approvedBy: { en: "Approved by", cs: "Schválil(a)" },
   simulated: { en: "The data is simulated.", cs: "Data jsou simulovaná." },
   unfinished: {
     en: "The month is counted up to {time}, and is compared with the whole month before.",
