@@ -14,7 +14,7 @@ from pzsdiag.simulator.wiring import fully_wired
 from pzsdiag.simulator.world import World
 from pzsdiag.site.loader import load_site
 from tests.support.commands import DATA
-from tests.support.simulated import Trace, seconds, shipped_site
+from tests.support.simulated import Trace, relay_wired, seconds, shipped_site
 
 BARRIERS = [f"P7152.barrier.{name}" for name in "ABCD"]
 
@@ -32,6 +32,7 @@ class Planted(Trace):
         finish(world)
         super().__init__(world.board.changes)
         (self.fault,), self.calls = world.truth.faults, world.truth.calls
+        self.overruns = world.truth.overruns
         self.passage = next((p for p in world.truth.passages if p.crossing == self.fault.subject), None)
 
     def first(self, point, value=1):
@@ -107,7 +108,27 @@ def contradiction(run):
     return any(run.at(f"{b}.up", time) for b in BARRIERS for time in run.turns(f"{b}.down", 1))
 
 
+def road_unprotected(run):
+    """The warning relay is on, but what proves the lights is not."""
+    time = run.passage.at_road
+    proofs = [point for point in run.times if point.startswith(("P3376.lights", "P3376.lamp."))]
+    return run.at("P3376.warning", time) and run.passage.short and not all(run.at(p, time) for p in proofs)
+
+
+def passed_at_stop(run):
+    signal = run.related(site().signals)
+    return [each.signal for each in run.overruns] == [signal] and not run.turns(f"{signal}.proceed", 1)
+
+
+def switched_out(run):
+    lasted_s = run.lasted("P3376.switched_out", 1)[0]
+    return not run.turns("P3376.warning", 1) and (run.passage or lasted_s > 1820)
+
+
 SHOWS = {
+    "road-unprotected:P3376": road_unprotected,
+    "switched-out:P3376": switched_out,
+    "passed-at-stop:P7152": lambda run: passed_at_stop(run) and not run.passage.short,
     "no-warning:P3376": lambda run: run.passage.warning_s == 0 and not run.turns("P3376.warning", 1),
     "short-warning:P3376": lambda run: 20 < run.passage.warning_s < 30,
     "early-end:P3376": early_end,
@@ -168,9 +189,17 @@ def test_a_fault_is_known_from_its_start():
     assert (world.truth.begun, world.truth.faults) == ([(0, "short-warning", "P3376")], [])
 
 
+def test_three_trains_in_a_row_vanish_from_track_circuits():
+    design = relay_wired(random_site("overlapping", 0))
+    truth = simulate(design, 0.001, Timetable(faults=(Fault("repeated-doubt"),), lawful_between=0)).truth
+    assert (len(truth.faults), len(truth.calls), truth.passages) == (1, 3, [])
+
+
 def test_every_fault_is_tested_and_fits_the_shipped_wiring():
-    assert {fault.partition(":")[0] for fault in SHOWS} == set(FAULTS)
-    assert {fault.rule for fault in plantable(shipped_site())} == set(FAULTS)
+    """The shipped sites count axles before every crossing, and none has a plug to switch it out."""
+    assert {fault.partition(":")[0] for fault in SHOWS} == set(FAULTS) - {"repeated-doubt"}
+    unfit = set(FAULTS) - {fault.rule for fault in plantable(shipped_site())}
+    assert unfit == {"repeated-doubt", "switched-out"}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -12,9 +12,8 @@ from pzsdiag.simulator.observe import Observer, observe
 from pzsdiag.simulator.timetable import Timetable
 from pzsdiag.simulator.traffic.catalogue import TRAFFIC
 from pzsdiag.simulator.virtual import simulate
-from pzsdiag.simulator.wiring import relay_wired, with_contacts
 from pzsdiag.site.contacts import ContactSettings
-from tests.support.simulated import Trace, seconds
+from tests.support.simulated import Trace, relay_wired, seconds, with_contacts
 
 
 def run(site, *kinds, **noise):

@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 
 from pzsdiag.core.errors import InputError
-from pzsdiag.core.times import HOUR
+from pzsdiag.core.times import HOUR, SECOND
 from pzsdiag.design.limits import limits_of
 from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.simulator.timetable import Timetable, send_train
@@ -163,3 +163,17 @@ def test_only_mapped_points_are_recorded_unless_nothing_is_mapped():
 def test_a_site_without_sections_is_refused():
     with pytest.raises(InputError, match="no train can run"):
         simulate(load_site(DATA / "p7152-part.toml"), 1)
+
+
+def test_a_second_train_sends_rising_booms_back_down():
+    world = World(random_site("barriers", 0), 0)
+    logic = world.crossings["X"]
+    logic.call("first")
+    world.run_until(60 * SECOND)
+    logic.release("first")
+    world.run_until(63 * SECOND)
+    logic.call("second")
+    world.run_until(75 * SECOND)
+    trace = Trace(world.board.changes)
+    assert len(trace.turns("X.barrier.A.down", 1)) == 2
+    assert trace.turns("X.barrier.A.up", 1) == trace.turns("X.warning", 0) == []

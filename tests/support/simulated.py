@@ -1,10 +1,12 @@
-"""Reads a simulated run's true changes, with no help from the analysis."""
+"""Sites to simulate, and a reader of a run's true changes that has no help from the analysis."""
 
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from functools import cache
 
 from pzsdiag.core.times import SECOND
+from pzsdiag.simulator.wiring import railway_points, wired_for, with_tables
 from pzsdiag.site.examples import EXAMPLES_FOLDER
 from pzsdiag.site.loader import load_site
 
@@ -12,6 +14,20 @@ from pzsdiag.site.loader import load_site
 @cache
 def shipped_site():
     return load_site(EXAMPLES_FOLDER)
+
+
+def relay_wired(site):
+    """Older equipment: track circuits with no counts, and one contact for all booms."""
+    points = (
+        re.sub(r"\.barrier\.[^.]+\.", ".barrier.all.", point)
+        for point in railway_points(site)
+        if not point.endswith((".axles_in", ".axles_out", ".reset", ".fault"))
+    )
+    return wired_for(site, dict.fromkeys(points))
+
+
+def with_contacts(site, contacts):
+    return with_tables(site, contacts=contacts)
 
 
 def seconds(start, end):

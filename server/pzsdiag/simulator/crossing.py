@@ -15,7 +15,7 @@ _DAY_S = 86_400
 
 
 class Barrier:
-    """It finishes a movement before it begins the next."""
+    """It finishes a movement before it begins the next, unless it is sent back down as it rises."""
 
     def __init__(self, board: Board, rng: Random, name: str, tu: float, moved: Callable[[], None]) -> None:
         """`moved` is called whenever it leaves or reaches an end."""
@@ -25,6 +25,8 @@ class Barrier:
         self.jammed = False
         self._raising_s = rng.uniform(6, 7.5)
         self._down = self._wanted = self._moving = False
+        self._movement = 0
+        self._started = 0.0
 
     def rests(self, *, down: bool) -> bool:
         return self._down == down and not self._moving
@@ -33,15 +35,31 @@ class Barrier:
         self._wanted = down
         if self._moving or self._down == down or self.jammed:
             return
-        self._moving = True
         self._board.set(f"{self._name}.{'up' if down else 'down'}", 0)
         worn = self.lowering_s + self.wear_s_per_day * self._board.now / _DAY_S
-        self._board.later(
-            (worn if down else self._raising_s) + self._rng.triangular(-0.25, 0.25), self._arrive
-        )
+        self._move((worn if down else self._raising_s) + self._rng.triangular(-0.25, 0.25))
         self._moved()
 
-    def _arrive(self) -> None:
+    @property
+    def is_rising(self) -> bool:
+        return self._moving and self._down
+
+    def send_back(self) -> None:
+        """It comes down from wherever it has risen to."""
+        if self.is_rising:
+            risen = min((self._board.now - self._started) / self._raising_s, 1)
+            self._down = False
+            self._move(_RELAY_S + risen * self.lowering_s)
+        self.send(down=True)
+
+    def _move(self, seconds: float) -> None:
+        self._moving, self._started = True, self._board.now
+        self._movement += 1
+        self._board.later(seconds, partial(self._arrive, self._movement))
+
+    def _arrive(self, movement: int) -> None:
+        if movement != self._movement:
+            return
         self._down, self._moving = not self._down, False
         self._board.set(f"{self._name}.{'down' if self._down else 'up'}", 1)
         self._board.later(_RELAY_S, lambda: self.send(down=self._wanted))
@@ -59,6 +77,9 @@ class CrossingLogic:
         self.warning_since: float | None = None
         self.prering_cut_s = 0.0
         self.end_delay_s = 0.0
+        self.reaction_s: float | None = None
+        """From a call to the warning, in place of the usual share of tr."""
+        self.lights_work = True
         self.annulment_timer_works = True
         self._timeout_s = crossing.warning_timeout_s
         self._dead = self._closing = False
@@ -88,7 +109,7 @@ class CrossingLogic:
     def call(self, caller: object) -> None:
         self._calls.add(caller)
         self._set("positive", 0)
-        self._react(self.limits.tr * self._rng.uniform(0.25, 0.6))
+        self._react(self.reaction_s or self.limits.tr * self._rng.uniform(0.25, 0.6))
 
     def release(self, caller: object) -> None:
         self._calls.discard(caller)
@@ -153,6 +174,10 @@ class CrossingLogic:
     def _close(self) -> None:
         if self.warning_since is None:
             self.warning_since = self._board.now
+        elif any(barrier.is_rising for barrier in self.barriers.values()):
+            # The lights have not gone out, so the road needs no new pre-ringing.
+            for barrier in self.barriers.values():
+                barrier.send_back()
         self._set("warning", 1)
         self._set("lights", 1)
         self._set("bell", 1)

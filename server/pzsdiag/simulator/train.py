@@ -10,7 +10,7 @@ from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.call import WarningCall
 from pzsdiag.simulator.motion import Motion
 from pzsdiag.simulator.path import KMH, Gate, Lead, Path, PathSection
-from pzsdiag.simulator.truth import TruePassage
+from pzsdiag.simulator.truth import Overrun, TruePassage
 from pzsdiag.simulator.world import World
 from pzsdiag.site.track import Route
 
@@ -167,7 +167,7 @@ class SimulatedTrain:
         for gate in self.path.gates:
             if gate.at > self.head:
                 yield gate.stop, partial(self._reach_signal, gate)
-                yield gate.at + 2, partial(self._board.set, self._aspect(gate), 0)
+                yield gate.at + 2, partial(self._pass_signal, gate)
                 yield gate.release + self.length + 5, partial(self._release, gate.route)
         yield from self._section_marks()
         for call in self._calls:
@@ -251,6 +251,12 @@ class SimulatedTrain:
             yield from self.set_routes()
         yield from self._board.wait_until(lambda: gate in self._cleared)
 
+    def _pass_signal(self, gate: Gate) -> None:
+        aspect = self._aspect(gate)
+        if self._runaway or (self.routed and not self._board.shown.get(aspect, 1)):
+            self._world.truth.overruns.append(Overrun(gate.route.signal, self.number, self._board.time))
+        self._board.set(aspect, 0)
+
     def _set(self, gates: Sequence[Gate]) -> Steps:
         self._asked.update(gates)
         for gate in gates:
@@ -287,7 +293,7 @@ class SimulatedTrain:
 
     def _reach_road(self, call: WarningCall) -> None:
         since, limits, arrival = call.logic.warning_since, call.logic.limits, call.arrival
-        warning_s = 0 if since is None else self._board.now - since
+        warning_s = 0 if since is None or not call.logic.lights_work else self._board.now - since
         dawdled_s = (self._board.time - arrival) / SECOND - call.visit.last_metres_s
         call.truth.passage = TruePassage(
             crossing=call.visit.crossing,

@@ -1,6 +1,6 @@
 """What really happened, to hold an analysis against. Times are UTC nanoseconds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from pzsdiag.site.base import Direction
 
@@ -78,6 +78,15 @@ class Dropout:
 
 
 @dataclass(frozen=True, slots=True)
+class Overrun:
+    """A train passed a signal at stop with no authority. Shunting under a manual closure has that."""
+
+    signal: str
+    train: int
+    time: int
+
+
+@dataclass(frozen=True, slots=True)
 class PlantedFault:
     rule: str
     subject: str
@@ -113,6 +122,7 @@ class Truth:
     episodes: list[TrueEpisode] = field(default_factory=list)
     calls: list[TrueCall] = field(default_factory=list)
     dropouts: list[Dropout] = field(default_factory=list)
+    overruns: list[Overrun] = field(default_factory=list)
     begun: list[tuple[int, str, str]] = field(default_factory=list)
     """The time, rule and subject of each fault as it is planted. It joins `faults` once it is over."""
     episodes_begun: list[tuple[int, str, tuple[str, ...]]] = field(default_factory=list)
@@ -120,6 +130,6 @@ class Truth:
 
     def forget(self) -> None:
         """A live run has no end, so it must not keep its past."""
-        for past in (self.passages, self.faults, self.episodes, self.calls, self.dropouts, self.begun):
-            past.clear()
-        self.episodes_begun.clear()
+        for past in fields(self):
+            if past.name != "trains":
+                getattr(self, past.name).clear()

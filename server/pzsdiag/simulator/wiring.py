@@ -1,18 +1,14 @@
 """Which points a simulated site has, and sources that map every one of them."""
 
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pzsdiag.core.events import split_point
-from pzsdiag.site.contacts import ContactSettings
 from pzsdiag.site.model import Site
-from pzsdiag.site.points import COMMON_BARRIER, is_contact, points_of
+from pzsdiag.site.points import is_contact, points_of
 from pzsdiag_drivers.addresses import OPC_UA
 from pzsdiag_drivers.settings import PointSettings, SourceSettings
 
-_COUNTER_ROLES = ("axles_in", "axles_out", "reset", "fault")
-_BOOM = re.compile(r"\.barrier\.[^.]+\.")
 _SCALES = {"battery_v": 0.01, "temperature_c": 0.1}
 
 
@@ -29,20 +25,10 @@ def is_opcua(source: SourceSettings) -> bool:
 
 def fully_wired(site: Site, poll_ms: int = 100) -> Site:
     """The site with every point mapped: counters on OPC UA, crossings and interlocking each on Modbus."""
-    return _wired(site, railway_points(site), poll_ms)
+    return wired_for(site, railway_points(site), poll_ms)
 
 
-def relay_wired(site: Site, poll_ms: int = 100) -> Site:
-    """The same for older equipment: track circuits with no counts, and one contact for all booms."""
-    points = (
-        _BOOM.sub(f".barrier.{COMMON_BARRIER}.", point)
-        for point in railway_points(site)
-        if split_point(point)[1] not in _COUNTER_ROLES
-    )
-    return _wired(site, dict.fromkeys(points), poll_ms)
-
-
-def _wired(site: Site, points: Iterable[str], poll_ms: int) -> Site:
+def wired_for(site: Site, points: Iterable[str], poll_ms: int = 100) -> Site:
     counters: dict[str, PointSettings] = {}
     relays: dict[str, PointSettings] = {}
     interlocking: dict[str, PointSettings] = {}
@@ -69,11 +55,7 @@ def _wired(site: Site, points: Iterable[str], poll_ms: int) -> Site:
 
 
 def with_sources(site: Site, sources: tuple[SourceSettings, ...]) -> Site:
-    return _changed(site, source=sources)
-
-
-def with_contacts(site: Site, contacts: dict[str, ContactSettings]) -> Site:
-    return _changed(site, contacts=contacts)
+    return with_tables(site, source=sources)
 
 
 def with_other_inputs(site: Site, names: Mapping[str, tuple[str, ...]]) -> Site:
@@ -82,9 +64,9 @@ def with_other_inputs(site: Site, names: Mapping[str, tuple[str, ...]]) -> Site:
         each.model_copy(update={"other_inputs": names.get(each.id, each.other_inputs)})
         for each in site.crossing
     )
-    return _changed(site, crossing=tuple(crossings))
+    return with_tables(site, crossing=tuple(crossings))
 
 
-def _changed(site: Site, **tables: Any) -> Site:
+def with_tables(site: Site, **tables: Any) -> Site:
     # model_copy would carry over the look-ups cached from the old tables.
     return Site.model_construct(**{name: getattr(site, name) for name in Site.model_fields} | tables)

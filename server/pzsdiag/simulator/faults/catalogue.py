@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults import barriers, movements, standing, station, warning
+from pzsdiag.simulator.faults import barriers, movements, open_road, standing, station, warning
 from pzsdiag.simulator.faults.model import Finder, Planting
 from pzsdiag.simulator.truth import PlantedFault
 from pzsdiag.simulator.world import SimulatedLine, World
 
 FAULTS: dict[str, Finder] = {
     rule: finder
-    for module in (warning, movements, barriers, station, standing)
+    for module in (warning, open_road, movements, barriers, station, standing)
     for rule, finder in module.faults.finders.items()
 }
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults.model import Faults, Planting
+from pzsdiag.simulator.faults.model import Faults, Planting, wired
 from pzsdiag.simulator.faults.passing import PlainRun, bring, runs, stand
 from pzsdiag.simulator.motion import BRISK
 from pzsdiag.simulator.path import KMH, Gate, PathSection
 from pzsdiag.simulator.traffic import reversals
+from pzsdiag.simulator.traffic.running import run_through
 from pzsdiag.simulator.train import SimulatedTrain
 from pzsdiag.simulator.world import SimulatedLine, World
 
@@ -112,7 +113,7 @@ def _unrouted_movement(world: World, line: SimulatedLine) -> Iterator[Planting]:
         train.run_away()
         yield from train.run()
 
-    maybe = (*_UNWARNED, "unrouted-movement", "late-warning", "overspeed", *_WITH_BARRIERS)
+    maybe = (*_UNWARNED, "unrouted-movement", "passed-at-stop", "late-warning", "overspeed", *_WITH_BARRIERS)
     for run in runs(world, line):
         if gate := _protecting(run):
             yield run.planting(partial(steps, gate, False), maybe=maybe, instead=_UNWARNED)
@@ -120,6 +121,40 @@ def _unrouted_movement(world: World, line: SimulatedLine) -> Iterator[Planting]:
             rolled_s, _ = BRISK.run(run.path.speeds, _rolling_pace(run, gate), warned_from, run.visit.edge, 0)
             if rolled_s < run.logic.limits.tL - run.logic.limits.tr - 5:
                 yield run.planting(partial(steps, gate, True), maybe=maybe, instead=("no-warning",))
+
+
+@faults.rule("passed-at-stop")
+def _passed_at_stop(world: World, line: SimulatedLine) -> Iterator[Planting]:
+    """Its route is locked and the road is warned, but the signal never clears."""
+
+    def steps(aspect: str, run: PlainRun) -> Steps:
+        world.board.stick(aspect, 0)
+        yield from run_through(run.train())
+        world.board.unstick(aspect)
+
+    for run in runs(world, line):
+        if gate := _protecting(run):
+            signal = world.site.signals[gate.route.signal]
+            aspect, sections = f"{signal.id}.proceed", (signal.section, gate.route.sections[0])
+            if wired(world, aspect, *(f"{name}.occupied" for name in sections)):
+                yield run.planting(partial(steps, aspect))._replace(related=(signal.id,))
+
+
+@faults.rule("repeated-doubt")
+def _repeated_doubt(world: World, line: SimulatedLine) -> Iterator[Planting]:
+    """Three trains in a row vanish from the approach. No count shows that they backed out."""
+
+    def steps(run: PlainRun) -> Steps:
+        for _ in range(3):
+            yield from reversals.backing_out(world, line, run.path)
+            yield from world.settle(line)
+            yield world.board.wait(60)
+
+    for run in runs(world, line):
+        first = run.path.spans[0].section
+        outermost = run.visit is run.path.visits[0] and run.visit.sections[0] == first
+        if outermost and world.detection.is_circuit(first) and reversals.can_turn_anywhere(line, run.path):
+            yield run.planting(steps)
 
 
 def _protecting(run: PlainRun) -> Gate | None:
