@@ -16,15 +16,18 @@ from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.simulator.faults.catalogue import Fault
 from pzsdiag.simulator.observe import Observer, observe
 from pzsdiag.simulator.timetable import Timetable
+from pzsdiag.simulator.traffic.catalogue import TRAFFIC, TrafficKind
+from pzsdiag.simulator.traffic.running import through
 from pzsdiag.simulator.virtual import plantable, simulate
-from pzsdiag.simulator.wiring import fully_wired, relay_wired, with_contacts
+from pzsdiag.simulator.wiring import fully_wired
 from pzsdiag.site.contacts import ContactSettings
 from pzsdiag.site.examples import EXAMPLES
 from pzsdiag.site.loader import load_site
 from tests.campaign.live import is_alarm, live
 from tests.campaign.oracle import Oracle
-from tests.campaign.tally import FACTS, LIMITS, WRONG, Tally
+from tests.campaign.tally import FACTS, LIMITS, UNAVOIDABLE, WRONG, Tally
 from tests.support.analysing import Store
+from tests.support.simulated import relay_wired, with_contacts
 
 
 class Condition(NamedTuple):
@@ -52,6 +55,8 @@ LAGS = (
 )
 SITES = (*EXAMPLES, *KINDS)
 PICKUP_S = 3
+SLUGGISH_S = 2.9
+"""Sound crossings log their warning up to 3 s late."""
 DAYS = 0.75
 IDLE_DAYS = 3.1
 """A run of this length holds only `no-traffic`, which needs its line to itself for three days."""
@@ -74,12 +79,30 @@ def site_named(name, seed, circuits=False, lagging=False):
     return with_contacts(site, LAGS[seed % len(LAGS)]) if lagging else site
 
 
+def _has_time_to_spare(world, line, path):
+    """Even a train at the permitted speed gets its whole warning if that starts late."""
+    return not path.gates and all(
+        lead.to_road_s - lead.approach.tzvs - world.limits[visit.crossing].tL > SLUGGISH_S
+        for visit in path.visits
+        for lead in visit.leads
+    )
+
+
+def _sluggish(world, line, path):
+    for name in line.crossings:
+        world.crossings[name].reaction_s = world.rng.uniform(1, SLUGGISH_S)
+    yield from through(world, line, path)
+    for name in line.crossings:
+        world.crossings[name].reaction_s = None
+
+
 @lru_cache(maxsize=4)
 def traffic(name, seed, days, circuits=False, lagging=False):
     site = site_named(name, seed, circuits, lagging)
     faults = [fault for fault in plantable(site) if fault.rule != "no-traffic"]
     first = 7 * seed % len(faults)
-    timetable = Timetable(pause_s=(30, 300), faults=(*faults[first:], *faults[:first]), lawful_between=3)
+    lawful = TRAFFIC | {"sluggish": TrafficKind(2, _sluggish, _has_time_to_spare)}
+    timetable = Timetable((30, 300), (*faults[first:], *faults[:first]), lawful_between=3, traffic=lawful)
     if days == IDLE_DAYS:
         timetable = Timetable(faults=(Fault("no-traffic"),), lawful_between=50)
     if circuits:
@@ -87,11 +110,16 @@ def traffic(name, seed, days, circuits=False, lagging=False):
     return simulate(site, days, timetable, seed)
 
 
-def prepared(run):
-    """The record, its events, and their judge."""
+def observed_run(run):
     observer, circuits, lagging = CONDITIONS[run.condition]
     record = traffic(run.site, run.seed, run.days, circuits, lagging)
-    observed = observe(record, replace(observer, seed=run.seed))
+    return record, observe(record, replace(observer, seed=run.seed))
+
+
+def prepared(run):
+    """The record, its events, and their judge."""
+    observer, circuits, _ = CONDITIONS[run.condition]
+    record, observed = observed_run(run)
     lags = [lag for each in record.site.contacts.values() for lag in (each.lag_s, each.lag_off_s) if lag]
     poll_s = max(source.poll_ms for source in record.site.source) / 1000 * (1 + observer.jitter)
     spread_s = max((most - least for least, most in lags), default=0)
@@ -162,8 +190,11 @@ def _print_table(totals):
         everything.add(tally)
     columns = {**totals, "all": everything}
     print(f"\n| | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for row in (*FACTS, *LIMITS, *WRONG):
-        print(f"| {row} | {' | '.join(f'{tally.counts[row]:,}' for tally in columns.values())} |")
+    for tally in columns.values():
+        tally.counts["all wrong results"] = len(tally.errors)
+    for row in (*FACTS, *LIMITS, *WRONG, "all wrong results"):
+        title = row if row in (*FACTS, *LIMITS) else f"**{row}**"
+        print(f"| {title} | {' | '.join(f'{tally.counts[row]:,}' for tally in columns.values())} |")
     print(f"\n{len(everything.planted)} rules planted. Seconds from certain to shown, median and most:")
     print("; ".join(f"{rule} {median(d):.1f}, {max(d):.1f}" for rule, d in sorted(everything.delays.items())))
 
@@ -194,7 +225,8 @@ def main():
         for run, tally in zip(runs, pool.map(trial, runs, chunksize=len(conditions)), strict=True):
             totals[run.condition].add(tally)
     errors = [error for tally in totals.values() for error in tally.errors]
-    _print_errors([error for error in errors if error.kind in (options.kind or WRONG)], options.most)
+    printed = options.kind or [kind for kind in WRONG if kind not in UNAVOIDABLE]
+    _print_errors([error for error in errors if error.kind in printed], options.most)
     _print_table(totals)
     return 1 if errors else 0
 

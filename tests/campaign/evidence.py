@@ -1,8 +1,10 @@
 """A simulated run as stretches of time: what each point truly was, and when the recorder could not see it."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
+from operator import and_
 
 from pzsdiag.core.times import to_ns
 from pzsdiag.design.limits import limits_of
@@ -25,6 +27,8 @@ class Breach:
     call: TrueCall | None = None
     told_by: frozenset = frozenset()
     """The road was unprotected, and one of these rules must say so whatever was planted."""
+    urgent: bool = False
+    """A rule of priority 2 must have priority 1 here."""
 
 
 class Evidence:
@@ -43,10 +47,28 @@ class Evidence:
             self._calls[call.crossing].append(call)
         self.on = cache(lambda point: self._where(point, bool))
         self.off = cache(lambda point: self._where(point, lambda value: not value))
-        self._blind = cache(self._blind)
+        self._blind, self.lit = cache(self._blind), cache(self.lit)
 
     def hides(self, points, start, end):
         return self._blind(tuple(points)).touch(start, end)
+
+    def hides_proof(self, points, since, start, end):
+        """Whether an outage hid the moment of a proof, or a change since `since` that it rests on.
+
+        An earlier outage in which none of these points changed hid nothing, and excuses nothing.
+        """
+        for point in points:
+            times = self.trace.times.get(point, [])
+            changes = times[bisect_left(times, since) : bisect_right(times, start)]
+            if any(self.hides([point], time, time) for time in changes):
+                return True
+        return self.hides(points, start, end)
+
+    def lit(self, crossing):
+        """The warning is on, and the road can see it."""
+        lamps = [f"{crossing}.lamp.{lamp}.ok" for lamp in self.site.crossings[crossing].lamps]
+        all_out = reduce(and_, map(self.off, lamps)) if lamps else []
+        return self.on(f"{crossing}.warning") - (self.off(f"{crossing}.lights") | all_out)
 
     def is_counted(self, section):
         return f"{section}.axles_in" in self.trace.times

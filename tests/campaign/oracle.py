@@ -11,6 +11,9 @@ from tests.campaign.tally import Tally, Wrong
 
 PROMPT_S = 4
 """An alarm is late if it comes this long after it was certain, beyond the recorder's own blur and lag."""
+_BY_CHANCE = ("lost-train", "chatter", "repeated-doubt")
+"""Lawful traffic can break these: by a loss of shunt, by bounce, and by backing out three times."""
+_UNPROTECTED = (*UNWARNED, "early-end", "unrouted-movement", "road-unprotected")
 _BOOMS_RISE = 15 * SECOND
 _PRINTED_S = 0.1
 """Figures are shown in tenths."""
@@ -84,7 +87,7 @@ class Oracle:
         """Lawful traffic must be lawful, or a false alarm on it would count as true."""
         for breach in self.breaches:
             owner = min(breach.ids)
-            if breach.rule not in ("lost-train", "chatter") and not self._planted(owner, breach.start):
+            if breach.rule not in _BY_CHANCE and not self._planted(owner, breach.start):
                 self.wrong("simulator errors", owner, breach.start, f"lawful traffic breaks {breach.rule}")
 
     # Findings
@@ -93,17 +96,22 @@ class Oracle:
         """The breaches that bear an alarm out."""
         near = self._near(finding.subject, finding.time, finding.time)
         if finding.rule == "doubtful-passage":
-            return [breach for breach in near if breach.rule in (*UNWARNED, "early-end", "unrouted-movement")]
+            return [breach for breach in near if breach.rule in _UNPROTECTED]
         return [breach for breach in near if breach.rule == finding.rule]
 
     def _alarm(self, finding):
         breaches = self.true_of(finding)
         for breach in breaches:
             self._told[breach].append(finding)
+        planted = self._planted(finding.subject, finding.time)
         # Nothing here knows a rule that has no fault to plant, except that lawful traffic keeps it.
-        if not breaches and (finding.rule in FAULTS or not self._planted(finding.subject, finding.time)):
+        if not breaches and (finding.rule in FAULTS or not planted):
             kind = "lawful trains called doubtful" if finding.rule == "doubtful-passage" else "false alarms"
-            self.wrong(kind, finding.subject, finding.time, f"{finding.rule}: {finding.message.en}")
+        elif not planted:
+            kind = "alarms on lawful trains for what the contacts truly did"
+        else:
+            return
+        self.wrong(kind, finding.subject, finding.time, f"{finding.rule}: {finding.message.en}")
 
     def _doubt(self, finding):
         """One that belongs to a passage is counted with it."""
@@ -179,6 +187,8 @@ class Oracle:
             own = [finding for finding in findings if finding.rule == breach.rule]
             if own and _in_sight(breach):
                 self._delay(breach.rule, breach, breach.certain, min(first_shown[each.id] for each in own))
+            if own and _in_sight(breach) and breach.urgent and min(each.priority for each in own) > 1:
+                self.wrong("wrong priorities", min(breach.ids), breach.start, f"{breach.rule} is not 1")
             if breach.rule == "late-warning":
                 self._urgency(breach, [shown[each.id, 1] for each in own if (each.id, 1) in shown])
 
@@ -249,11 +259,10 @@ class Oracle:
             f"{passage.verdict}, {'with' if passage.arrival else 'without'} an arrival: by {passage.approach}"
         )
         if any(map(self.referee.looks_backed_out, trains)):
-            self.tally.counts["trains listed twice that vanished uncounted for 30 s"] += 1
+            kind = "trains listed twice that vanished uncounted for 30 s"
         else:
-            self.wrong(
-                "trains doubled" if trains else "trains invented", passage.crossing, passage.time, what
-            )
+            kind = "trains doubled" if trains else "trains invented"
+        self.wrong(kind, passage.crossing, passage.time, what)
 
     def _passage(self, passage, call):
         crossing, time, true = call.crossing, call.start, call.passage
@@ -273,26 +282,22 @@ class Oracle:
         elif passage.arrival:
             self.wrong("trains invented", crossing, passage.arrival, "an arrival of a train that never came")
         if passage.verdict == "ok":
-            self._passed(passage, call)
+            self._passed(call)
         elif faulty:
             return
         elif passage.verdict == "violation":
-            if any(breach.rule == "lost-train" for breach in self._of_call[id(call)]):
-                self.tally.counts["lawful trains marked for a true loss of shunt"] += 1
-            elif not passage.findings:
+            if not passage.findings:
                 self.wrong("false alarms", crossing, time, "a violation with no finding")
         else:
             self._undetermined(passage, call, unseen)
 
-    def _passed(self, passage, call):
+    def _passed(self, call):
+        """No outage excuses this: what was not seen is not ok."""
         true = call.passage
-        for rules, breach in {each.told_by: each for each in self._of_call[id(call)] if each.told_by}.items():
-            if breach.hidden and (breach.certain or passage.start) < passage.start:
-                self.tally.counts["unsafe runs that ended in the crossing's own outage"] += 1
-            elif "early-end" not in rules and true.provable_s >= true.owed_s > 0:
-                self.tally.counts["short warnings that no section shows"] += 1
-            else:
-                self.wrong("unsafe runs passed as ok", call.crossing, call.start, "|".join(sorted(rules)))
+        if rules := {breach.rule for breach in self._of_call[id(call)] if breach.told_by}:
+            too_fast_unseen = rules <= UNWARNED and true.provable_s >= true.owed_s > 0
+            kind = "unsafe runs passed as ok" + (" that no section shows" if too_fast_unseen else "")
+            self.wrong(kind, call.crossing, call.start, "|".join(sorted(rules)))
 
     def _undetermined(self, passage, call, unseen):
         doubts = [check for check in passage.checks if check.verdict != "ok" and not check.coarse]
@@ -367,7 +372,8 @@ class Oracle:
         earliest = passage.cleared_earliest if open_end else call.off_road
         too_late = earliest - call.off_road - to_ns(self.blur_s + _PRINTED_S)
         if 0 < too_late <= self._pickup:
-            self.tally.counts["clearings shown late by an undeclared slow pick-up"] += 1
+            what = f"by {too_late / SECOND:.1f} s"
+            self.wrong("clearings shown late by an undeclared slow pick-up", call.crossing, call.start, what)
         elif too_late > 0:
             return False
         return min(call.off_road, call.released) <= passage.cleared + self.blur

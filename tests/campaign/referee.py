@@ -14,9 +14,15 @@ LONG_SECTION_M = 30
 SHUNTING_KMH = 40
 RELAY_FOLLOWS = SECOND
 URGENT_AFTER = 2 * SECOND
+LOGGED_LATE = 3 * SECOND
+"""A sound crossing may log its warning this late, if that takes nothing from the warning owed."""
+FORGOTTEN = 1800 * SECOND
+HEALS = 15 * SECOND
+"""Until then a train that has vanished may show again."""
 VANISHED = 10 * SECOND
 """A longer drop-out is no passing loss of shunt."""
 UNWARNED = frozenset({"no-warning", "short-warning"})
+DANGER = UNWARNED | {"road-unprotected", "early-end", "barrier-not-down"}
 
 REPORTED = {
     "reset": ("counter-reset", lambda value: value, 0),
@@ -39,16 +45,19 @@ class Referee(Evidence):
         yield from self._chatter()
         yield from self._counts()
         yield from self._interlocking()
+        yield from self._overruns()
         for crossing in self.site.crossing:
             yield from self._lights(crossing)
             yield from self._closures(crossing)
+            yield from self._switched_out(crossing.id)
+            yield from self._repeated_doubt(crossing.id)
             for boom in self._booms(crossing.id):
                 yield from self._barrier(crossing, boom)
         for call in self.truth.calls:
             for check in (self._start, self._end, self._losses):
                 yield from check(call)
             if call.passage:
-                for check in (self._warning_time, self._speed, self._booms_down):
+                for check in (self._warning_time, self._speed, self._booms_down, self._open_road):
                     yield from check(call)
 
     def _reports(self):
@@ -108,9 +117,14 @@ class Referee(Evidence):
         """Nothing but a planted fault makes the interlocking err, or leaves a line idle."""
         for fault in self.truth.faults:
             ids, points = fault.related, [p for p in self.trace.times if split_point(p)[0] in fault.related]
-            hidden = self.hides(points, fault.start, fault.end)
             if fault.rule in ("route-conflict", "early-release"):
                 locked = self.on(f"{fault.subject}.locked").first_after(fault.start)
+                if fault.rule == "early-release":
+                    points = [
+                        *points,
+                        *(f"{name}.occupied" for name in self.site.routes[fault.subject].sections),
+                    ]
+                hidden = self.hides_proof(points, fault.start, locked, locked + RELAY_FOLLOWS)
                 yield Breach(fault.rule, ids, fault.start, fault.end, locked + RELAY_FOLLOWS, hidden)
             elif fault.rule == "route-switch":
                 changes = (time for point in points for time in self.trace.turns(point, 0))
@@ -118,8 +132,9 @@ class Referee(Evidence):
                     self.on(p).first_after(fault.start) for p in points if p.endswith(("proceed", "shunt"))
                 )
                 lost = min(time for time in changes if time > lit)
+                hidden = self.hides_proof(points, fault.start, lost, lost + RELAY_FOLLOWS)
                 yield Breach(fault.rule, ids, fault.start, fault.end, lost + RELAY_FOLLOWS, hidden)
-            elif fault.rule == "chatter" and hidden:
+            elif fault.rule == "chatter" and self.hides(points, fault.start, fault.end):
                 yield Breach(fault.rule, ids, fault.start, fault.end, hidden=True)
             elif fault.rule == "no-traffic":
                 for crossing in fault.line & self.limits.keys():
@@ -128,6 +143,45 @@ class Referee(Evidence):
                     out = self.hides([f"{name}.occupied" for name in fault.line], fault.start, fault.end)
                     certain = last + 72 * 3600 * SECOND
                     yield Breach(fault.rule, frozenset({crossing}), fault.start, fault.end, certain, out)
+
+    def _overruns(self):
+        """One shows when the section before the signal frees."""
+        for overrun in self.truth.overruns:
+            signal = self.site.signals[overrun.signal]
+            points = before, _ = f"{signal.section}.occupied", f"{signal.id}.proceed"
+            freed = self.off(before).first_after(overrun.time)
+            if freed < FOREVER:
+                ids = frozenset({signal.id, *self.site.crossings_of_owner.get(signal.id, ())})
+                hidden = self.hides(points, overrun.time - 2 * SECOND, freed + SECOND)
+                yield Breach("passed-at-stop", ids, overrun.time, freed, freed + SECOND, hidden)
+
+    def _switched_out(self, crossing):
+        points = plug, opened, paused = [
+            f"{crossing}.{role}" for role in ("switched_out", "emergency_open", "traffic_pause")
+        ]
+        out = self.on(plug) | self.on(opened)
+        yield from self._lasting("switched-out", {crossing}, out, FORGOTTEN, *points)
+        for start, end in out | self.on(paused):
+            for call in self._calls[crossing]:
+                if call.called and start < call.called < end:
+                    proof = call.called + RELAY_FOLLOWS
+                    hidden = self._unseen(call, proof) or self.hides(points, call.called, proof)
+                    yield Breach(
+                        "switched-out", frozenset({crossing}), start, end, proof, hidden, urgent=True
+                    )
+
+    def _repeated_doubt(self, crossing):
+        def vanished(call):
+            lost = any(each.end - each.start > VANISHED for each in self._dropouts(call))
+            return lost or not (call.passage or all(map(self.is_counted, call.sections)))
+
+        calls = [call for call in self._calls[crossing] if call.called or call.passage]
+        for three in zip(calls, calls[1:], calls[2:], strict=False):
+            if all(map(vanished, three)):
+                last = three[-1]
+                proof = last.released + HEALS
+                hidden = self.hides([*self.points_of(last), f"{crossing}.warning"], three[0].start, proof)
+                yield Breach("repeated-doubt", frozenset({crossing}), last.start, proof, proof, hidden)
 
     def _lights(self, crossing):
         name, limits = crossing.id, self.limits[crossing.id]
@@ -158,7 +212,8 @@ class Referee(Evidence):
             applies = not locked or any(self.on(route).holds(time) for route in locked)
             age = self.on(warning).age(time)
             if waiting and applies and age < delay:
-                hidden = self.hides([*points, *locked, *self.points_of(waiting[0])], waiting[0].start, time)
+                needed = [*points, *locked, *self.points_of(waiting[0])]
+                hidden = self.hides_proof(needed, waiting[0].start, time, time + RELAY_FOLLOWS)
                 certain = time if age + self.blur < delay else None
                 yield Breach("early-signal", frozenset({crossing, signal}), time - age, time, certain, hidden)
 
@@ -188,7 +243,8 @@ class Referee(Evidence):
         for start, end in lit - wanted:
             if end - start > 6 * SECOND:
                 since = max([start - lit.age(start), *(call.start for call in calls if call.start < start)])
-                hidden = self.hides([warning, *causes], min(since, start - lit.age(start)), end)
+                since = min(since, start - lit.age(start))
+                hidden = self.hides_proof([warning, *causes], since, start, start + 6 * SECOND + self.blur)
                 certain = start + 6 * SECOND if end - start > 6 * SECOND + self.blur else None
                 yield Breach("late-end", frozenset({name}), start - lit.age(start), end, certain, hidden)
 
@@ -205,9 +261,13 @@ class Referee(Evidence):
         for start, end in self.off(up) & self.off(down):
             falls = self.on(up).holds(start - 1)
             limit, age = lowering if falls else 12 * SECOND, self.on(warning).age(start)
+            if not falls and self.on(down).holds(end):
+                # A second train has sent it back down.
+                limit += lowering
             if end - start > limit:
                 certain = start + limit if end - start > limit + self.blur else None
-                yield Breach("slow-barrier", ids, start - age, end, certain, self.hides(points, start, end))
+                hidden = self.hides(points, start, start + limit + self.blur)
+                yield Breach("slow-barrier", ids, start - age, end, certain, hidden)
             if falls and age < prering:
                 certain = start + RELAY_FOLLOWS if age + self.blur < prering else None
                 hidden = self.hides(points, start - age, start + RELAY_FOLLOWS)
@@ -224,18 +284,23 @@ class Referee(Evidence):
         )
 
     def _unseen(self, call, until, lights_since=None):
-        """Whether an outage hid the train on its way to `until`, or the lights since a given time."""
-        lights = [f"{call.crossing}.warning"]
-        return self.hides(self.points_of(call), call.start, until) or (
-            lights_since is not None and self.hides(lights, lights_since, until)
+        """Whether an outage hid the moment `until`, or an earlier change of the train or the lights."""
+        moment = (until - RELAY_FOLLOWS, until)
+        return self.hides_proof(self.points_of(call), call.start, *moment) or (
+            lights_since is not None and self.hides_proof([f"{call.crossing}.warning"], lights_since, *moment)
         )
 
     def _start(self, call):
-        lit, tr = self.on(f"{call.crossing}.warning"), to_ns(self.limits[call.crossing].tr)
-        due, passage = call.called + tr, call.passage
+        lit, tr = self.lit(call.crossing), to_ns(self.limits[call.crossing].tr)
+        logged = call.called + LOGGED_LATE
+        due, passage = max(call.called + tr, min([logged, *(call.needed or [0])])), call.passage
         if call.called and due < call.released and not lit.touch(call.called, due):
-            dark_until = min(lit.first_after(due), call.released)
-            certain = due if dark_until > due + self.blur else None
+            due = max(due, logged)
+            dark_until = min(self.on(f"{call.crossing}.warning").first_after(call.called), call.released)
+            plain = dark_until > due + self.blur and not self.on(f"{call.crossing}.warning").holds(
+                call.called
+            )
+            certain = due if plain else None
             yield self._train("late-warning", call, certain, self._unseen(call, due + self.blur, call.start))
         elif passage and passage.routed and passage.short and not passage.approaches:
             # It turned inside the approach, so its trigger section had long been occupied.
@@ -245,7 +310,7 @@ class Referee(Evidence):
         """From when `late-warning` may have priority 1, and when it must; None for never."""
         if not call.needed:
             return call.start, None
-        dark_until = self.on(f"{call.crossing}.warning").first_after(call.called)
+        dark_until = self.lit(call.crossing).first_after(call.called)
         earliest, latest = min(call.needed) + URGENT_AFTER, max(call.needed) + URGENT_AFTER
         latest = max(latest, call.called + to_ns(self.limits[call.crossing].tr))
         must = latest + self.blur < min(dark_until, call.passage.arrival if call.passage else call.released)
@@ -257,17 +322,21 @@ class Referee(Evidence):
         timer = to_ns(crossing.warning_timeout_s - 1) if crossing.warning_timeout_s else FOREVER
         lit = self.on(f"{call.crossing}.warning")
         for start, end in lit.within(call.called, call.released) if call.called else ():
-            if (
-                call.called + to_ns(self.limits[call.crossing].tr) < end < call.released
-                and end - start < timer
-            ):
+            # A timer may end the warning before a train, and never under one.
+            by_design = end - start >= timer and not (passage and passage.arrival < end)
+            if call.called + to_ns(self.limits[call.crossing].tr) < end < call.released and not by_design:
                 # Within a long section, nothing shows whether the train is still on the road.
                 long = passage and call.lead_out_m > LONG_SECTION_M and end > passage.arrival - self.blur
                 exposed = passage and end + SECOND + self.blur < min(call.off_road, call.released)
                 exposed = exposed and not self.looks_backed_out(call)
                 plain = exposed and not long and lit.first_after(end) > end + self.blur
                 dropped = self._dropouts(call)
-                told_by = {"early-end", "doubtful-passage", *(["lost-train"] if dropped else [])}
+                told_by = {
+                    "early-end",
+                    "road-unprotected",
+                    "doubtful-passage",
+                    *(["lost-train"] if dropped else []),
+                }
                 hidden = self._unseen(call, end + SECOND, end - SECOND)
                 # Uncounted, a train that vanished may have been taken off the track, until it shows again.
                 unproven = [
@@ -297,7 +366,7 @@ class Referee(Evidence):
             counted = self.is_counted(dropout.section)
             proof = dropout.start + SECOND if counted else call.passage and call.passage.arrival
             plain = dropout.end - dropout.start > 2 * SECOND + self.blur and not self.looks_backed_out(call)
-            hidden = self._unseen(call, max(dropout.end, proof or 0))
+            hidden = self._unseen(call, dropout.start + SECOND) or self._unseen(call, proof or dropout.end)
             yield self._train("lost-train", call, proof if plain else None, hidden, ids=[dropout.section])
 
     def relit_at_once(self, call):
@@ -309,7 +378,7 @@ class Referee(Evidence):
 
     def _warning_time(self, call):
         passage, limits = call.passage, self.limits[call.crossing]
-        owed, lit = to_ns(limits.tL - limits.tr), self.on(f"{call.crossing}.warning")
+        owed, lit = to_ns(limits.tL - limits.tr), self.lit(call.crossing)
         if to_ns(passage.warning_s) >= owed:
             return
         long = call.lead_in_m > LONG_SECTION_M
@@ -347,16 +416,50 @@ class Referee(Evidence):
         long = call.lead_in_m > LONG_SECTION_M
         first = passage.at_road if long else passage.arrival
         last = min(call.off_road if call.lead_out_m > LONG_SECTION_M else call.cleared, call.released)
-        proof = (min(call.beyond or FOREVER, call.cleared) if long else passage.arrival) + SECOND
+        at_the_road = (min(call.beyond or FOREVER, call.cleared) if long else passage.arrival) + SECOND
+        tr = to_ns(limits.tr)
         for boom in self._booms(call.crossing):
             point = f"{boom}.down"
             overdue = call.called + to_ns(limits.tL - limits.tr)
-            if self.off(point).touch(first, last) or (
-                overdue < first and self.on(f"{boom}.up").touch(overdue, first)
-            ):
-                plain = not self.on(point).touch(passage.arrival - self.blur, proof + self.blur)
-                hidden = self._unseen(call, proof) or self.hides([point], passage.arrival, proof)
+            if self.off(point).touch(min(overdue, first) if call.called else first, last):
+                # It is owed once the warning has run its time, wherever the train has got to.
+                warned = call.called and self.lit(call.crossing).age(overdue + tr) >= overdue - call.called
+                since = min(overdue + tr, passage.arrival) if warned else passage.arrival
+                proof = since + SECOND if since < passage.arrival else at_the_road
+                plain = not self.on(point).touch(since - self.blur, proof + self.blur)
+                hidden = self._unseen(call, proof, call.called) or self.hides([point], since, proof)
                 yield self._train("barrier-not-down", call, proof if plain else None, hidden)
+
+    def _open_road(self, call):
+        """The road is unprotected with the train in its section. Only that moment must be in sight."""
+        name, passage, limits = call.crossing, call.passage, self.limits[call.crossing]
+        long = max(call.lead_in_m, call.lead_out_m) > LONG_SECTION_M
+        last = min(call.cleared or FOREVER, call.released)
+        in_section = Spells.joined([(passage.arrival, last)])
+        # In a long section, the booms may lawfully still be moving as the train enters.
+        owed = min(passage.at_road, call.called + to_ns(limits.tL - limits.tr)) if long else 0
+        downs = [f"{boom}.down" for boom in self._booms(name)]
+        unprotected = (in_section - self.lit(name)) | (in_section & self.on(f"{name}.positive"))
+        for down in downs:
+            unprotected |= Spells.joined([(max(owed, passage.arrival), last)]) & self.off(down)
+        if not unprotected:
+            return
+        # Of two overlapping sections, the second may be a follower's until the deferral has run.
+        approaches = self.site.crossings[name].approach
+        overlapping = any(each.trigger == other.arrival for each in approaches for other in approaches)
+        deferral = to_ns(max(each.tzvs for each in approaches)) if overlapping else 0
+        first = max(passage.at_road, passage.arrival + deferral)
+        on_road = Spells.joined([(first, min(call.off_road, (long and call.beyond) or FOREVER))])
+        points = (*self.points_of(call), f"{name}.warning", *downs)
+        limit = 2 * RELAY_FOLLOWS
+        exposed = [
+            each
+            for each in self._lasting("", (), on_road & unprotected, limit, *points)
+            if each.certain or each.hidden
+        ]
+        certain = min((each.certain for each in exposed if each.certain), default=None)
+        hidden = bool(exposed) and not certain
+        yield self._train("road-unprotected", call, certain, hidden, DANGER if exposed else ())
 
 
 def _is_coming(call, approach, time):

@@ -22,7 +22,8 @@ class Spells(list):
 
     def within(self, start, end):
         """Those that hold at any time from `start` to `end`, whole."""
-        return self[bisect_right(self, start, key=itemgetter(1)) : bisect_right(self, end, key=itemgetter(0))]
+        first, last = bisect_right(self, start, key=itemgetter(1)), bisect_right(self, end, key=itemgetter(0))
+        return Spells(self[first:last])
 
     def touch(self, start, end):
         return bool(self.within(start, end))
@@ -38,7 +39,7 @@ class Spells(list):
         return self[index][0] if index < len(self) else FOREVER
 
     def complement(self, start, end):
-        """The time from `start` to `end` that none of them covers. All must lie within it."""
+        """The time from `start` to `end` that none of them covers."""
         gaps = pairwise([(start, start), *self, (end, end)])
         return Spells((before[1], after[0]) for before, after in gaps if before[1] < after[0])
 
@@ -49,4 +50,4 @@ class Spells(list):
         return Spells.joined((max(a, c), min(b, d)) for a, b in self for c, d in other.within(a, b))
 
     def __sub__(self, other):
-        return self & other.complement(-FOREVER, FOREVER)
+        return Spells(gap for start, end in self for gap in other.within(start, end).complement(start, end))

@@ -14,22 +14,24 @@ FACTS = (
     "faults found",
     "outages found",
     "alarms timed",
-    "lawful trains marked for a true loss of shunt",
 )
 LIMITS = (
     "faults that the crossing's own outage hid",
     "faults that the resolution or a long section leaves open",
     "trains that the crossing's own outage hid",
-    "unsafe runs that ended in the crossing's own outage",
     "doubts from the crossing's own outage",
     "warning times within the resolution of their limit",
     "warning times unknown after a break as brief as a bounce",
     "doubts about a train that backed out uncounted",
+)
+"""The data cannot tell, and the analysis claims nothing untrue."""
+UNAVOIDABLE = (
+    "unsafe runs passed as ok that no section shows",
+    "alarms on lawful trains for what the contacts truly did",
     "trains listed twice that vanished uncounted for 30 s",
     "clearings shown late by an undeclared slow pick-up",
-    "short warnings that no section shows",
 )
-"""What no analysis could have known from the data."""
+"""Wrong to a user, and counted so, although the data leaves no better answer. CI lets only these pass."""
 WRONG = (
     "false alarms",
     "faults missed",
@@ -44,6 +46,7 @@ WRONG = (
     "wrong figures",
     "live differs",
     "simulator errors",
+    *UNAVOIDABLE,
 )
 
 
@@ -63,6 +66,10 @@ class Tally:
     delays: dict = field(default_factory=lambda: defaultdict(list))
     """By rule: seconds from certain to shown."""
     errors: list = field(default_factory=list)
+
+    @property
+    def avoidable(self):
+        return [error for error in self.errors if error.kind not in UNAVOIDABLE]
 
     def add(self, other):
         self.counts += other.counts

@@ -6,7 +6,9 @@ from functools import cache
 import pytest
 
 from pzsdiag.core.times import SECOND
+from pzsdiag.simulator.observe import Observed, Outage
 from tests.campaign.campaign import CONDITIONS, IDLE_DAYS, SITES, Run, described, live, prepared, trial
+from tests.campaign.referee import Referee
 
 RUN = Run("road-section", 0, "clean", days=0.25)
 
@@ -16,7 +18,7 @@ def test_nothing_is_wrong(name):
     """Each site meets every third condition, so that each condition meets four sites."""
     for condition in list(CONDITIONS)[SITES.index(name) % 3 :: 3]:
         tally = trial(Run(name, 0, condition, days=0.35))
-        assert not tally.errors, "\n".join(map(described, tally.errors))
+        assert not tally.avoidable, "\n".join(map(described, tally.avoidable))
         assert tally.counts["passages ok"] > 20
         assert tally.counts["faults found"] > 5
 
@@ -74,3 +76,17 @@ def test_the_oracle_counts_each_wrong_finding_for_what_it_is():
     }
     assert newly_wrong(findings=[each for each in findings if each is not found]) == {"faults missed"}
     assert newly_wrong(shown=shown | {(found.id, 1): shown[found.id, 1] + 10 * SECOND}) == {"late alarms"}
+
+
+def test_an_outage_excuses_only_what_it_hid():
+    record, events, oracle = prepared(RUN)
+    breach = next(each for each in oracle.breaches if each.rule == "no-warning" and each.certain)
+    call = breach.call
+
+    def is_hidden_by_an_outage_at(time):
+        outages = [Outage(source.id, time - SECOND, time + SECOND) for source in record.site.source]
+        breaches = Referee(record, Observed(events, outages), blur_s=0).breaches()
+        return next(each.hidden for each in breaches if (each.rule, each.call) == (breach.rule, call))
+
+    assert is_hidden_by_an_outage_at(call.passage.arrival)
+    assert not is_hidden_by_an_outage_at(call.start + 3 * SECOND)
