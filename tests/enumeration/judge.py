@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
     """Each with its gist, by which wrong runs are grouped."""
     size: tuple
     """The smallest of a group is its best example."""
-    results: list | None = None
+    results: str | None = None
 
 
 def cases():
@@ -82,7 +82,7 @@ def judge(run, keep=None):
     truth = truth_of(run)
     kind = class_of(run, truth)
     size = (len(run.faults), len(run.traffic.visits), len(run.installation.recorded))
-    if kind in (HARMLESS, UNJUDGED):
+    if kind in (HARMLESS, UNJUDGED) and not keep:
         return Outcome(run.name, kind, [], size)
     store = analysed(run.installation, run.record)
     return Outcome(run.name, kind, list(wrong_results(run, truth, kind, store)), size, keep and keep(store))
@@ -95,6 +95,8 @@ def analysed(installation, record):
 
 
 def wrong_results(run, truth, kind, store):
+    if kind == UNJUDGED:
+        return
     alarms = [finding for finding in store.findings.values() if is_alarm(finding)]
     said = ", ".join(sorted({finding.rule for finding in alarms})) or "nothing"
     if truth.proof:

@@ -72,6 +72,7 @@ def scenarios_of(installation):
         scenarios["set-back-from-road"] = [Train(stops=((12, 20), (-1100, 0)), goes_on=False)]
     if installation.timeout_s:
         scenarios["timed-out-before-road"] = [Train(stops=((-40, installation.timeout_s),))]
+        scenarios["timed-out-and-set-back"] = [Train(-1, stops=((-400, installation.timeout_s), (-1100, 20)))]
         scenarios["timed-out-on-road"] = [Train(stops=((50, installation.timeout_s),))]
     if installation.tracks > 1:
         # The second track adds nothing to most of what one train can do.

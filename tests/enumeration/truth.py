@@ -19,7 +19,8 @@ of sight taken as sound, and the record also places the train. That is so from t
    too. A long section proves it only once the train is seen to enter the section beyond.
 3. On the way. The record has followed the train truly since it entered the approach, its signal has
    cleared, and for 2 s the road is not warned although a train at the permitted speed has needed that for
-   2 s; or a boom is not down although the deferral and tL have run.
+   2 s; or a boom is not down although the deferral and tL have run. This holds only until a declared
+   timer has run, for that lawfully ends the warning before a train that then sets back.
 A fault in the record alone can show a danger that there was not. Nobody can know that, so it is owed its
 alarm.
 
@@ -161,6 +162,8 @@ def _on_the_way(run, visit, road):
         untrue |= (true - record.on[point]) | (record.on[point] - true) | record.unseen.get(point, [])
     # Only a train that was followed from the start of the run is surely heading for the road.
     until = min(untrue.first_after(0), visit.at_road + EXPOSED)
+    if installation.timeout_s:
+        until = min(until, visit.entered + 1000 * installation.timeout_s)
     needed = visit.entered + 1000 * APPROACH_M // PERMITTED - installation.owed + URGENT_AFTER
     lowered = max(visit.entered, visit.signalled) + round(
         1000 * (installation.deferral_s + installation.limits.tL)
