@@ -1,6 +1,7 @@
 """What goes wrong around a running server: its disk, its browsers, its archive and its own tasks."""
 
 import asyncio
+import re
 import resource
 import socket
 
@@ -12,6 +13,7 @@ from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.runtime import tasks
 from pzsdiag.runtime.listening import Address
 from pzsdiag.site.loader import load_site
+from tests.support.accounts import PASSWORD, add_account, log_in
 from tests.support.commands import PZSDIAG
 from tests.support.crossing import APPROACH, ARRIVE_AND_LEAVE, WARNING, crossing_in, operate, write_site
 from tests.support.influx import Influx, gate_before
@@ -41,6 +43,32 @@ async def test_with_the_disk_full_the_panel_and_the_alarms_go_on(tmp_path, cli):
         assert [e["value"] for e in await api.all("events", point=WARNING)] == [0, 1, 0]
         assert len(await api.all("findings", rule="short-warning")) == 1
         assert [e["value"] for e in await api.all("events", point="pzsdiag.recording")] == [0, 1]
+        await api.alarm("short-warning", recorded=True)
+        assert await server.end() == 0
+    assert cli("verify", "--data", data).status == 0
+
+
+async def test_a_stop_on_a_full_disk_says_what_is_lost_and_a_refused_account_says_why(tmp_path, cli):
+    data, eva = tmp_path / "data", {"name": "eva", "role": "viewer", "password": PASSWORD}
+    add_account(data, "admin")
+    async with (
+        crossing_in(tmp_path) as field,
+        ServerProcess("serve", field.path, "--data", data) as server,
+        api_at(server.url) as api,
+    ):
+        await log_in(api, "admin")
+        await api.shows(WARNING, 0)
+        resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
+        await api.alarm("alarm-store-failed")
+        status, answer = await api.call("POST", "/api/v1/users", json=eva)
+        assert (status, "cannot use its disk" in answer["error"]) == (503, True)
+        await operate(field, api, (WARNING, 1))
+        assert await server.end() == 3
+    assert re.search(
+        r"[1-9]\d* events .* are lost, because .*journal\.sqlite could not be written", server.log
+    )
+    assert re.search(r"changes of [1-9] alarms .* are lost, because alarms\.sqlite", server.log)
+    assert "Traceback" not in server.log
     assert cli("verify", "--data", data).status == 0
 
 

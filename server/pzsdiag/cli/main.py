@@ -24,6 +24,7 @@ COMMANDS = (
     "export",
     "verify",
     "backup",
+    "repair",
     "user",
     "token",
     "schema",

@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from pzsdiag.accounts.credentials import hash_password
-from pzsdiag.accounts.offline import open_directory, record
+from pzsdiag.accounts.offline import record
 from pzsdiag.accounts.roles import Role
-from pzsdiag.cli.folders import directory_to_add_to
+from pzsdiag.cli.folders import accounts_in
 from pzsdiag.cli.options import DataOption
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import to_datetime
@@ -38,7 +38,7 @@ def add(
     password_stdin: StdinOption = False,
 ) -> None:
     """Add an account. The first one makes the server ask everybody to log in."""
-    with directory_to_add_to(data) as directory:
+    with accounts_in(data, create=True) as directory:
         directory.check_new_name("user", name)
         password_hash = hash_password(_read_password(password_stdin))
         directory.add_user(name, role, password_hash, time.time_ns(), display_name)
@@ -49,7 +49,7 @@ def add(
 @command.command("list")
 def list_users(data: DataOption) -> None:
     """List the accounts with their roles and dates of creation."""
-    with open_directory(data) as directory:
+    with accounts_in(data) as directory:
         for user in directory.users():
             created = to_datetime(user.created)
             print(f"{user.name:<24} {user.role:<10} {created:%Y-%m-%d}  {user.display_name}".rstrip())
@@ -58,7 +58,7 @@ def list_users(data: DataOption) -> None:
 @command.command()
 def remove(name: Name, data: DataOption) -> None:
     """Remove an account and end its sessions."""
-    with open_directory(data) as directory:
+    with accounts_in(data) as directory:
         record(data, "user-remove", directory.remove_user(name).name)
         print(f"Removed {name}.")
         if not directory.has_users():
@@ -68,7 +68,7 @@ def remove(name: Name, data: DataOption) -> None:
 @command.command()
 def passwd(name: Name, data: DataOption, password_stdin: StdinOption = False) -> None:
     """Set an account's password and end its sessions."""
-    with open_directory(data) as directory:
+    with accounts_in(data) as directory:
         user = directory.user(name)
         directory.change_user(name, None, hash_password(_read_password(password_stdin)))
         record(data, "user-password", user.name)
@@ -78,7 +78,7 @@ def passwd(name: Name, data: DataOption, password_stdin: StdinOption = False) ->
 @command.command("role")
 def set_role(name: Name, role: RoleOption, data: DataOption) -> None:
     """Give an account another role."""
-    with open_directory(data) as directory:
+    with accounts_in(data) as directory:
         record(data, "user-role", directory.change_user(name, role, None).name, role)
     print(f"{name} is now {role}.")
 

@@ -26,9 +26,10 @@ class UnreadableRecordError(sqlite3.DatabaseError):
 
 class DamagedStoreError(InputError, sqlite3.DatabaseError):
     def __init__(self, file: Path, cause: str) -> None:
-        self.file, self.cause = file, cause
-        self.text = _DAMAGED.format(file=str(file), folder=str(file.parent), cause=quotation(cause))
-        super().__init__(self.text)
+        self.text = quotation(cause)
+        """The cause alone, for a message that names the file itself."""
+        self.message = _DAMAGED.format(file=str(file), folder=str(file.parent), cause=self.text)
+        super().__init__(self.message)
 
 
 damage_met: dict[Path, DamagedStoreError] = {}

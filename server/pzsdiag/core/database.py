@@ -48,11 +48,14 @@ def open_database(path: Path, migrations: Sequence[str], *, read_only: bool = Fa
     except (sqlite3.Error, InputError) as error:
         if connection:
             connection.close()
-        if is_damage(error):
-            raise damage_in(path, f"cannot be opened: {error}") from None
-        kind = UnavailableError if is_passing(error) else InputError
-        raise kind(f"{path}: cannot be opened: {error}") from None
+        raise (error if isinstance(error, InputError) else unopened(path, error)) from None
     return connection
+
+
+def unopened(path: Path, error: Exception) -> InputError:
+    if is_damage(error):
+        return damage_in(path, f"cannot be opened: {error}")
+    return (UnavailableError if is_passing(error) else InputError)(f"{path}: cannot be opened: {error}")
 
 
 def connect_to_read(path: Path) -> sqlite3.Connection:
@@ -75,6 +78,14 @@ def format_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
+def check_format(path: Path, version: int, migrations: Sequence[str]) -> None:
+    if version > len(migrations):
+        raise InputError(
+            f"{path}: cannot be opened: it has format {version}, from a newer pzsdiag;"
+            f" this one reads {len(migrations)}"
+        )
+
+
 def _connect(path: Path, options: str = "") -> sqlite3.Connection:
     address = f"{path.absolute().as_uri()}?{options}"
     return sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False, timeout=10)
@@ -87,10 +98,9 @@ def is_passing(error: Exception) -> bool:
 
 def _prepare(connection: sqlite3.Connection, path: Path, migrations: Sequence[str], read_only: bool) -> None:
     version = format_of(connection)
-    if version > len(migrations):
-        raise InputError(f"it has format {version}, from a newer pzsdiag; this one reads {len(migrations)}")
+    check_format(path, version, migrations)
     if version == 0 and (read_only or connection.execute("SELECT 1 FROM sqlite_master").fetchone()):
-        raise InputError(f"it is not a {path.stem} file of pzsdiag")
+        raise InputError(f"{path}: cannot be opened: it is not a {path.stem} file of pzsdiag")
     if read_only:
         connection.execute("PRAGMA query_only = 1")
         return

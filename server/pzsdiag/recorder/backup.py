@@ -5,10 +5,12 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from pzsdiag.core.damage import naming_damage
 from pzsdiag.core.database import connect_to_read, transaction
 from pzsdiag.core.errors import InputError
 from pzsdiag.recorder.chain import read_link
 from pzsdiag.recorder.folder import is_in_use
+from pzsdiag.recorder.roll import put_back_marks, read_roll
 from pzsdiag.recorder.schema import JOURNAL_FILE, TABLES
 
 _ROWS_A_STEP = 50_000
@@ -28,11 +30,16 @@ def back_up(data_dir: Path, target: Path) -> list[Path]:
     except OSError as error:
         raise InputError(f"{partial}: cannot be created: {error.strerror}") from None
     try:
+        roll = read_roll(data_dir, 0)
         for file in files:
             growing = file.name == JOURNAL_FILE and is_in_use(data_dir)
-            (_copy_growing_journal if growing else _copy_at_once)(file, partial / file.name)
+            with naming_damage(file):
+                (_copy_growing_journal if growing else _copy_at_once)(file, partial / file.name)
             (partial / file.name).chmod(file.stat().st_mode & 0o777 | 0o600)
+        put_back_marks(partial, roll)
         partial.replace(target)
+    except InputError:
+        raise
     except (OSError, sqlite3.Error) as error:
         raise InputError(f"{target}: the backup failed: {error}") from None
     finally:

@@ -1,13 +1,15 @@
-"""Who may write to a data folder."""
+"""Who may write to a data folder, and where its damaged files go."""
 
 import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from pzsdiag.core.errors import InputError, UnavailableError
+from pzsdiag.core.times import to_datetime
 
 _LOCK_FILE = "server.lock"
 
@@ -41,3 +43,24 @@ def is_in_use(data_dir: Path) -> bool:
         return True
     except OSError:
         return False
+
+
+def set_aside(file: Path, now: int) -> str:
+    """Moves a store and its write-ahead log into a new folder, and returns its name if they held anything."""
+    parts = [part for end in ("", "-wal") if (part := file.with_name(file.name + end)).exists()]
+    kept_in = ""
+    try:
+        file.with_name(f"{file.name}-shm").unlink(missing_ok=True)
+        if any(part.stat().st_size for part in parts):
+            stem = f"damaged-{to_datetime(now):%Y-%m-%d-%H%M%S}"
+            names = (f"{stem}-{n}" if n > 1 else stem for n in count(1))
+            kept_in = next(name for name in names if not any((file.parent / name).glob(f"{file.name}*")))
+            (file.parent / kept_in).mkdir(mode=0o700, exist_ok=True)
+        for part in parts:
+            if kept_in:
+                part.replace(file.parent / kept_in / part.name)
+            else:
+                part.unlink()
+    except OSError as error:
+        raise UnavailableError(f"{file}: cannot be set aside: {error.strerror}") from None
+    return kept_in

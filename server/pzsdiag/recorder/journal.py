@@ -1,13 +1,14 @@
 """Appends to the journal. Blocking; one instance writes to a data folder."""
 
 import json
+import sqlite3
 from collections.abc import Mapping, Sequence
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from pzsdiag.analysis.results import Passage
-from pzsdiag.core.database import open_database, transaction
+from pzsdiag.core.database import open_database, transaction, unopened
 from pzsdiag.core.events import Event, new_event
 from pzsdiag.recorder.bodies import Kind, Result, kind_of, packed_body, plain_body
 from pzsdiag.recorder.chain import ChainLink, hash_event, hash_result, read_link, write_link
@@ -38,8 +39,12 @@ class Journal:
         self.connection = open_database(self.file, MIGRATIONS)
         self._point_ids: dict[str, int] = {}
         """Filled as points are met, so that it shares their names with the site and holds no copies."""
-        self.last_event = read_link(self.connection, "event", "head").seq
-        self.last_result = read_link(self.connection, "result", "head").seq
+        try:
+            self.last_event = read_link(self.connection, "event", "head").seq
+            self.last_result = read_link(self.connection, "result", "head").seq
+        except sqlite3.Error as error:
+            self.close()
+            raise unopened(self.file, error) from None
 
     def close(self) -> None:
         self.connection.close()

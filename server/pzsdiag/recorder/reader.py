@@ -1,6 +1,7 @@
 """Reads the journal. Blocking, read-only, and safe beside a running server."""
 
 import json
+import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, Self, cast
 
 from pzsdiag.analysis.results import Finding
 from pzsdiag.core.clock import EARLIEST_TRUE_TIME
+from pzsdiag.core.damage import damage_in, is_damage, naming_damage
 from pzsdiag.core.database import format_of, open_database, transaction
 from pzsdiag.core.events import Event, new_event
 from pzsdiag.core.paging import Position
@@ -55,15 +57,18 @@ class JournalReader:
         # Later formats only add tables, so an older file is read as it is, with those held in memory.
         for script in MIGRATIONS[format_of(self.connection) :]:
             temporary = script.replace("CREATE TABLE", "CREATE TEMP TABLE")
-            self.connection.executescript(
-                f"PRAGMA query_only = 0; PRAGMA temp_store = MEMORY; {temporary}; PRAGMA query_only = 1"
-            )
+            with naming_damage(data_dir / JOURNAL_FILE):
+                self.connection.executescript(
+                    f"PRAGMA query_only = 0; PRAGMA temp_store = MEMORY; {temporary}; PRAGMA query_only = 1"
+                )
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self.connection.close()
+        if isinstance(error, sqlite3.Error) and is_damage(error):
+            raise damage_in(self.data_dir / JOURNAL_FILE, error) from None
 
     def meta(self, key: str) -> Any:
         return read_meta(self.connection, key)

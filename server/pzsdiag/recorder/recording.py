@@ -1,5 +1,6 @@
 """Writes to the journal off the event loop, and carries on when the journal cannot be written."""
 
+import logging
 import sqlite3
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -10,11 +11,13 @@ from pzsdiag.core.clock import Clock
 from pzsdiag.core.database import Worker
 from pzsdiag.core.events import Event
 from pzsdiag.core.text import Text
-from pzsdiag.core.times import SECOND
+from pzsdiag.core.times import SECOND, format_time
 from pzsdiag.recorder.bodies import Result
 from pzsdiag.recorder.intake import gap_events
 from pzsdiag.recorder.journal import Journal
 from pzsdiag.recorder.schema import HORIZON
+
+_log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -38,10 +41,28 @@ class Recording:
         """The live state, kept from the moment that the backlog overflowed."""
         self.failure: Text | None = None
         self.dropped = 0
+        self._overflowed = 0
+        """The events that were dropped since the last write."""
 
     @property
     def backlog(self) -> int:
         return len(self._events) + len(self._results)
+
+    @property
+    def holds_everything(self) -> bool:
+        """Nothing has been dropped since the last write."""
+        return self._unrecorded is None and len(self._results) < self._backlog_limit
+
+    def loss(self) -> str | None:
+        """What would be lost if the server stopped now."""
+        if not self.failure:
+            return None
+        events, results = len(self._events) + self._overflowed, len(self._results)
+        since = f" since {format_time(self._events[0].received)}" if self._events else ""
+        return (
+            f"{events} events and {results} passage and finding records{since} are lost, because"
+            f" {self.journal.file} could not be written ({self.failure.en}); the next start records a gap"
+        )
 
     def unwritten(self) -> list[Event]:
         return list(self._events)
@@ -66,12 +87,14 @@ class Recording:
         try:
             written = await self.run(self.journal.append, self._events + resumed, self._results, self._meta)
         except sqlite3.Error as error:
+            if not self.failure:
+                _log.error("the journal cannot be written, and its records wait in memory: %s", error)
             self.failure = cause_of(error)
             self._retry_at = self._clock.now() + _RETRY_AFTER
             return events
         overflowed = self._unrecorded is not None
         self._events, self._results, self._unrecorded, self.failure = [], [], None, None
-        self._meta = {}
+        self._meta, self._overflowed = {}, 0
         return written[len(written) - len(resumed if overflowed else events) :]
 
     async def note(self, meta: Mapping[str, Any]) -> None:
@@ -99,6 +122,7 @@ class Recording:
         else:
             self._unrecorded.update((event.point, event) for event in events)
             self.dropped += len(events)
+            self._overflowed += len(events)
         room = max(0, self._backlog_limit - len(self._results))
         self._results += results[:room]
         self.dropped += len(results[room:])

@@ -5,6 +5,7 @@ from collections import ChainMap
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
+from pzsdiag.analysis.results import Finding
 from pzsdiag.core.clock import Clock
 from pzsdiag.core.events import RECORDING_POINT, Event
 from pzsdiag.core.times import MINUTE, SECOND
@@ -51,6 +52,7 @@ class Pipeline:
         self._before_turn = before_turn
         self._written_at = 0
         self._stopping = False
+        self._unrecorded: list[Finding] = []
         self.alarms_in_doubt = False
         """The alarms have not been held against the standing findings since the last replay."""
         self._replaying = asyncio.Lock()
@@ -141,3 +143,12 @@ class Pipeline:
         self._live.publish(self._clock.now(), events, results, recording=recorded)
         if results.findings:
             await self._stores.alarms.observe(results.findings, recorded)
+        await self._mark_when_recorded(results.findings, recorded)
+
+    async def _mark_when_recorded(self, findings: Sequence[Finding], recorded: bool) -> None:
+        """An alarm that was raised on a full disk is marked as recorded once the backlog is written."""
+        if not recorded and self._recording.holds_everything:
+            self._unrecorded += findings
+        elif recorded and self._unrecorded:
+            waiting, self._unrecorded = self._unrecorded, []
+            await self._stores.alarms.mark_recorded(waiting)

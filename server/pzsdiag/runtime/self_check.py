@@ -8,10 +8,11 @@ from pzsdiag.core.events import SERVER_OWNER
 from pzsdiag.core.text import Text, quotation
 from pzsdiag.core.times import MINUTE, SECOND
 from pzsdiag.runtime.field_input import SOURCE_RULES, FieldInput
+from pzsdiag.runtime.folder_watch import STORE_RULES
 from pzsdiag.runtime.groups import Groups
 from pzsdiag.runtime.stores import Stores
 
-_RULES = frozenset(
+_RULES = STORE_RULES.union(
     {"journal-failed", "archive-lagging", "archive-refused", "host-clock"}
     | {"analysis-failed", "task-crashed", "reload-failed"}
 )
@@ -88,6 +89,7 @@ class SelfCheck:
         await self._stores.alarms.report_standing(rules, troubles)
 
     def _of_stores(self, now: int) -> Iterator[Trouble]:
+        yield from self._stores.folder.troubles()
         if failure := self._stores.recording.failure:
             yield _own("journal-failed", 1, _JOURNAL.format(cause=failure))
         uploader = self._stores.uploader

@@ -11,6 +11,7 @@ from pzsdiag.accounts.sign_on import SignOn
 from pzsdiag.alarms.audit import SIGNAL
 from pzsdiag.alarms.model import SiteChange
 from pzsdiag.core.clock import SteadyClock
+from pzsdiag.core.damage import DamagedStoreError
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.secrets import read_secret
 from pzsdiag.core.text import Text
@@ -176,7 +177,7 @@ class Server:
     async def remember_site(self) -> None:
         recording = self.stores.recording
         # With the disk full the server still has to start; its findings keep their own limits.
-        with suppress(sqlite3.OperationalError):
+        with suppress(sqlite3.OperationalError, DamagedStoreError):
             await recording.run(recording.journal.remember_site, self.live.site)
 
     async def prune(self) -> None:
@@ -194,6 +195,7 @@ class Server:
     def _chores(self) -> dict[str, Callable[[], Awaitable[None]]]:
         chores: dict[str, Callable[[], Awaitable[None]]] = {
             "retention": self._keep_pruning,
+            "folder": lambda: self.stores.folder.run(self.stores.trends),
             "replay": self._keep_mending,
             "trends": lambda: self.stores.trends.run(lambda: self.live.site),
             "monthly letters": lambda: keep_sending_letters(self.stores.alarms, self.stores.trends),
@@ -219,10 +221,10 @@ class Server:
         while not self.clock_goes_back:
             await asyncio.sleep(_CHECK_EVERY_S)
             if self.timekeeper.host_stays_behind():
-                watched = await self.stores.history.read(JournalReader.watches)
-                self.clock_goes_back = is_wrong_jump(
-                    watched, self.clock.now() + to_ns(self.clock.host_lead())
-                )
+                with suppress(DamagedStoreError):
+                    watched = await self.stores.history.read(JournalReader.watches)
+                    host_time = self.clock.now() + to_ns(self.clock.host_lead())
+                    self.clock_goes_back = is_wrong_jump(watched, host_time)
 
     async def _check_self(self) -> None:
         check = SelfCheck(self.stores, self.groups, self.listener, self.clock.now())
@@ -250,5 +252,5 @@ class Server:
     async def _upload_the_rest(self) -> None:
         """A courtesy: what does not get through is in the journal for the next start."""
         if self.stores.uploader and not self.stores.uploader.failure:
-            with suppress(TimeoutError, ArchiveError):
+            with suppress(TimeoutError, ArchiveError, DamagedStoreError):
                 await asyncio.wait_for(self.stores.uploader.catch_up(), _LAST_UPLOAD_S)

@@ -15,10 +15,12 @@ from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError, UnavailableError
 from pzsdiag.recorder.folder import claim
 from pzsdiag.recorder.reader import JournalReader
+from pzsdiag.recorder.roll import read_roll
 from pzsdiag.recorder.schema import SIMULATED
 from pzsdiag.runtime.listening import Address, bind, serving
 from pzsdiag.runtime.metrics import ServerCollector
 from pzsdiag.runtime.recovery import findings_not_yet_alarmed, recover
+from pzsdiag.runtime.repair import examine
 from pzsdiag.runtime.server import Server
 from pzsdiag.runtime.site_history import note_start
 from pzsdiag.runtime.stores import Stores, open_stores
@@ -45,27 +47,44 @@ async def open_server(site: Site, options: Options) -> AsyncIterator[Server]:
     """The server answers from here on, and watches the field once `run` is called."""
     async with AsyncExitStack() as stack:
         stack.enter_context(claim(options.data_dir))
-        clock = options.clock
-        stores = await open_stores(stack, options.data_dir, site, clock)
-        stores.accounts.sign_on = SignOn.of(site.server.sign_on)
-        if not (options.listen.is_loopback or site.server.sign_on or await stores.accounts.exist()):
-            raise InputError(
-                f"--listen {options.listen}: with no account the server listens on loopback only;"
-                f" add one with `pzsdiag user add NAME --role admin --data {options.data_dir}`"
-            )
-        listener = stack.enter_context(bind(options.listen))
-        address = replace(options.listen, port=listener.getsockname()[1])
-        url = f"{'https' if options.tls else 'http'}://{address}"
         try:
-            options = replace(options, simulated=await _mark_simulated(stores, options))
-            stores.alarms.simulated = options.simulated
-            if stores.uploader:
-                stores.uploader.simulated = options.simulated
-            server = await _resume(site, options, stores, url)
-        except sqlite3.OperationalError as error:
-            raise UnavailableError(f"{options.data_dir}: the journal cannot be used: {error}") from None
-        await stack.enter_async_context(serving(build_app(_services(server, options)), listener, options.tls))
+            server = await _start(stack, site, options)
+        except InputError:
+            raise
+        except Exception as error:
+            if cause := _fault_of_the_stores(error, options):
+                raise cause from None
+            raise
         yield server
+    if losses := server.stores.unwritten():
+        raise UnavailableError(f"the server has stopped, and {'; also '.join(losses)}")
+
+
+async def _start(stack: AsyncExitStack, site: Site, options: Options) -> Server:
+    stores = await open_stores(stack, options.data_dir, site, options.clock)
+    stores.accounts.sign_on = SignOn.of(site.server.sign_on)
+    if not (options.listen.is_loopback or site.server.sign_on or await stores.accounts.exist()):
+        raise InputError(
+            f"--listen {options.listen}: with no account the server listens on loopback only;"
+            f" add one with `pzsdiag user add NAME --role admin --data {options.data_dir}`"
+        )
+    listener = stack.enter_context(bind(options.listen))
+    address = replace(options.listen, port=listener.getsockname()[1])
+    options = replace(options, simulated=await _mark_simulated(stores, options))
+    stores.alarms.simulated = options.simulated
+    if stores.uploader:
+        stores.uploader.simulated = options.simulated
+    server = await _resume(site, options, stores, f"{'https' if options.tls else 'http'}://{address}")
+    await stack.enter_async_context(serving(build_app(_services(server, options)), listener, options.tls))
+    return server
+
+
+def _fault_of_the_stores(error: Exception, options: Options) -> InputError | None:
+    """A garbled record can raise anything at all, so the stores are examined before the program is blamed."""
+    if isinstance(error, sqlite3.OperationalError):
+        return UnavailableError(f"{options.data_dir}: the stores cannot be used: {error}")
+    damaged = examine(options.data_dir, read_roll(options.data_dir, options.clock.now()))
+    return next(iter(damaged.values()), None)
 
 
 async def _mark_simulated(stores: Stores, options: Options) -> bool:

@@ -5,6 +5,7 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from pzsdiag.accounts.directory import Directory
 from pzsdiag.accounts.service import Accounts
 from pzsdiag.alarms.book import AlarmBook
 from pzsdiag.core.clock import Clock
@@ -13,9 +14,11 @@ from pzsdiag.recorder.influx.archive import Archive
 from pzsdiag.recorder.influx.client import InfluxClient
 from pzsdiag.recorder.influx.uploader import Uploader
 from pzsdiag.recorder.journal import Journal
+from pzsdiag.recorder.losses import ACCOUNTS
 from pzsdiag.recorder.pruning import prune_slice
 from pzsdiag.recorder.recording import Recording
 from pzsdiag.recorder.schema import read_meta
+from pzsdiag.runtime.folder_watch import FolderWatch
 from pzsdiag.site.model import Site
 from pzsdiag.trends.service import Trends
 
@@ -28,6 +31,11 @@ class Stores:
     alarms: AlarmBook
     accounts: Accounts
     trends: Trends
+    folder: FolderWatch
+
+    def unwritten(self) -> list[str]:
+        """In words, what the disk has not taken."""
+        return [loss for loss in (self.recording.loss(), self.alarms.store.loss()) if loss]
 
     async def prune_before(self, before: int) -> None:
         await self.alarms.prune(before)
@@ -37,6 +45,9 @@ class Stores:
 
 
 async def open_stores(stack: AsyncExitStack, data_dir: Path, site: Site, clock: Clock) -> Stores:
+    folder = FolderWatch(data_dir, clock)
+    stack.push_async_callback(folder.close)
+    await folder.before_opening()
     journal = Journal(data_dir)
     recording = Recording(journal, clock)
     stack.push_async_callback(recording.close)
@@ -51,7 +62,10 @@ async def open_stores(stack: AsyncExitStack, data_dir: Path, site: Site, clock: 
     stack.push_async_callback(alarms.close)
     accounts = await Accounts.open(data_dir, clock)
     stack.push_async_callback(accounts.close)
+    if any(loss.file == ACCOUNTS for loss in folder.losses):
+        await accounts.use(Directory.note_lost_users)
     trends = Trends(data_dir, alarms, clock)
     stack.callback(trends.close)
     uploader = Uploader(archive, history, recording, clock) if archive else None
-    return Stores(recording, history, uploader, alarms, accounts, trends)
+    await folder.after_opening()
+    return Stores(recording, history, uploader, alarms, accounts, trends, folder)

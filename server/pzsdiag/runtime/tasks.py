@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Awaitable, Callable, Collection
 
 from pzsdiag.core.clock import Clock
+from pzsdiag.core.damage import DamagedStoreError
 
 _log = logging.getLogger(__name__)
 
@@ -22,6 +23,10 @@ async def keep_running(
     while True:
         try:
             await run()
+        except DamagedStoreError:
+            # No crash of ours: the file has its own alarm, and the trends' file is rebuilt meanwhile.
+            await clock.sleep(_RESTART_AFTER_S)
+            continue
         except Exception:
             _log.exception("the task %s crashed, and will be restarted", name)
         crashes[name] += 1

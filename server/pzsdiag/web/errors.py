@@ -63,7 +63,7 @@ def _as_refusal(request: web.Request, error: Exception) -> ApiError:
         case TryLaterError():
             return ApiError(429, error.text, {hdrs.RETRY_AFTER: str(math.ceil(error.wait_s))})
         case DamagedStoreError():
-            return ApiError(503, error.text)
+            return ApiError(503, error.message)
         case sqlite3.Error() if is_passing(error):
             return ApiError(503, _NO_DISK.format(cause=cause_of(error)))
         case InputError():

@@ -17,6 +17,7 @@ from pzsdiag.core.database import open_database, transaction
 
 _FIRST_CHAINED_FORMAT = 2
 _MOST_PROBLEMS = 20
+_LINKS = "SELECT seq, hash, id, time, body FROM audit_chain LEFT JOIN audit USING (id) ORDER BY seq"
 
 
 class _End(NamedTuple):
@@ -51,6 +52,20 @@ def start_chain(connection: sqlite3.Connection) -> None:
             # Again, because a command and the server may both be opening the file.
             if _read_end(connection, "head") is None:
                 _extend(connection, connection.execute("SELECT id, time, body FROM audit ORDER BY time, id"))
+
+
+def mend_chain(connection: sqlite3.Connection) -> None:
+    """After a salvage: drops the entries that contradict their hashes, and chains the others anew."""
+    if any(_breaks(connection, _read_end(connection, "head"))):
+        last = _read_end(connection, "pruned") or _End(0, b"")
+        with transaction(connection):
+            for seq, digest, *row in connection.execute(_LINKS).fetchall():
+                if seq == last.seq + 1 and row[-1] is not None and digest != _next(last, *row).hash:
+                    connection.execute("DELETE FROM audit WHERE id = ?", (row[0],))
+                last = _End(seq, digest)
+            connection.execute("DELETE FROM audit_chain")
+            connection.execute("DELETE FROM audit_end")
+        start_chain(connection)
 
 
 def append(connection: sqlite3.Connection, rows: Iterable[tuple[str, int, str]]) -> None:
@@ -89,8 +104,7 @@ def verify_audit(data_dir: Path, seal: str | None = None) -> AuditVerdict:
 
 def _breaks(connection: sqlite3.Connection, head: _End | None) -> Iterator[str]:
     last = _read_end(connection, "pruned") or _End(0, b"")
-    query = "SELECT seq, hash, id, time, body FROM audit_chain LEFT JOIN audit USING (id) ORDER BY seq"
-    for seq, digest, *row in connection.execute(query).fetchall():
+    for seq, digest, *row in connection.execute(_LINKS).fetchall():
         if seq != last.seq + 1:
             yield f"audit entries {last.seq + 1} to {seq - 1} are missing"
         elif row[-1] is None:

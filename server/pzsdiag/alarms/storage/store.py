@@ -81,6 +81,17 @@ class AlarmStore:
             log.warning("old alarms cannot be deleted: %s", error)
             return False
 
+    def loss(self) -> str | None:
+        """What would be lost if the server stopped now."""
+        if not self.failure:
+            return None
+        held = self.held
+        return (
+            f"changes of {len(held.alarms)} alarms and {len(held.faults)} faults, and {len(held.audit)}"
+            f" entries of the audit log, are lost, because {ALARMS_FILE} could not be written"
+            f" ({self.failure.en})"
+        )
+
     def as_shown(self, alarm: Alarm) -> Alarm:
         return replace(alarm, recorded=False) if alarm.id in self.held.alarms else alarm
 

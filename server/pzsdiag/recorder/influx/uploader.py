@@ -18,7 +18,7 @@ from pzsdiag.recorder.influx.client import ArchiveError, RefusedLinesError, TooO
 from pzsdiag.recorder.influx.lines import as_simulated, event_line, result_line, time_of_line
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.recording import Recording
-from pzsdiag.recorder.schema import MOST_AFTER_RECEIPT, TABLES, Table, is_open
+from pzsdiag.recorder.schema import CONFIRMED, MOST_AFTER_RECEIPT, TABLES, Table, is_open
 from pzsdiag.recorder.stretches import all_stretches
 
 _log = logging.getLogger(__name__)
@@ -220,7 +220,7 @@ class Uploader:
         self.refusal = next(iter(refused.values()), self.refusal)
 
     def _cursor_key(self, table: Table) -> str:
-        return f"confirmed {table} {self._archive.server} {self._archive.client.target}"
+        return f"{CONFIRMED}{table} {self._archive.server} {self._archive.client.target}"
 
 
 def _last_event_until(reader: JournalReader, after: int, time: int) -> int:
