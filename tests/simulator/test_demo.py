@@ -49,12 +49,12 @@ def test_the_live_part_continues_the_history():
 
 def test_the_live_part_opens_with_trains_everywhere_and_a_short_warning():
     truth, trace = live()
-    assert seconds(END, trace.turns("BC5-J2.occupied", 1)[0]) < 5
+    assert 10 <= seconds(END, trace.turns("BC5-J2.occupied", 1)[0]) < 15
     for ends in (("CE-T1", "CE-T2"), ("T1", "T3")):
-        assert any(trace.at(f"{section}.occupied", END + 15 * SECOND) for section in ends)
+        assert any(trace.at(f"{section}.occupied", END + 25 * SECOND) for section in ends)
     first = truth.passages[0]
     assert (first.crossing, first.short) == ("P3376", True)
-    assert seconds(END, first.at_road) < 50
+    assert seconds(END, first.at_road) < 55
 
 
 def test_later_faults_are_rare_and_the_unsafe_approach_stays_quiet():

@@ -1,9 +1,11 @@
 from collections import Counter
+from datetime import date
 from itertools import islice
 
 from pzsdiag.alarms.book import AlarmBook
+from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.core.clock import SteadyClock
-from pzsdiag.core.times import DAY, HOUR, SECOND, parse_time
+from pzsdiag.core.times import DAY, HOUR, SECOND, parse_time, to_datetime
 from pzsdiag.runtime.seed import seed_history, seed_responses
 from pzsdiag.simulator import district_demo
 from pzsdiag.simulator.designs import KINDS, random_site
@@ -25,23 +27,30 @@ def test_the_district_and_every_design_are_valid_site_files(tmp_path):
         assert load_site(tmp_path / "site.toml").version == site.version
 
 
-def test_the_history_begins_on_the_first_of_last_month_and_ends_at_rest():
-    end = parse_time("2026-01-10T12:00:00+01:00")
-    trace = Trace(district_demo.history(district_site({"Linka": 4}), end))
-    assert trace.times["P1001.warning"][0] == parse_time("2025-12-01T00:00:00+01:00")
-    assert end - 2 * DAY < trace.times["P1001.warning"][-1] < end
-    assert not any(values[-1] for point, values in trace.values.items() if point.endswith("occupied"))
+def test_the_history_has_a_timetable_by_day_in_both_directions_and_ends_at_rest():
+    site, end = district_site({"Linka": 4}), parse_time("2026-01-10T12:00:00+01:00")
+    events = district_demo.history(site, end, days=7)
+    trains = [each for each in analyze(site, events).passages if each.crossing == "P1001"]
+    days = Counter(to_datetime(each.time, site.zone).date() for each in trains if each.verdict == "ok")
+
+    assert events[0].time == end - 7 * DAY
+    assert all(10 <= days[date(2026, 1, day)] <= 16 for day in range(4, 10))
+    assert all(5 <= to_datetime(each.time, site.zone).hour <= 22 for each in trains if each.verdict == "ok")
+    assert 0.4 < sum(each.direction == "rising" for each in trains) / len(trains) < 0.6
+    assert not any(values[-1] for point, values in Trace(events).values.items() if point.endswith("occupied"))
 
 
-async def test_past_alarms_are_answered_and_their_faults_repaired(tmp_path):
+async def test_past_faults_had_their_order_and_causes_of_their_own_and_were_lifted(tmp_path):
     site, clock = district_site({"Linka": 4}), SteadyClock()
-    findings = seed_history(tmp_path, site, district_demo.history(site, end := MONDAY_MORNING + 25 * DAY))
-    await seed_responses(tmp_path, site, findings, end)
+    findings = seed_history(tmp_path, site, district_demo.history(site, end := MONDAY_MORNING))
+    await seed_responses(tmp_path, site, findings, end + DAY)
     book = await AlarmBook.open(tmp_path, site, clock)
     try:
         await book.observe(findings)
-        assert (book.current(), book.open_faults()) == ([], [])
-        assert (await book.fault("1")).repair
+        assert (book.current(), book.open_faults(), book.faults_to_lift()) == ([], [], [])
+        faults = [await book.fault(str(number)) for number in range(1, 6)]
+        assert all(each.told and each.measure.kind == "caution-order" and each.lifted for each in faults)
+        assert len({each.cause for each in faults}) >= 4
     finally:
         await book.close()
 
@@ -52,6 +61,6 @@ def test_the_live_part_opens_with_a_dark_crossing_and_has_trains_everywhere():
     world.run_until(2 * HOUR)
     dark = next(passage for passage in world.truth.passages if passage.short)
     assert (dark.crossing, dark.warning_s) == (district_demo.DARK_CROSSING, 0)
-    assert dark.at_road < 50 * SECOND
+    assert dark.at_road < 60 * SECOND
     assert len({passage.crossing for passage in world.truth.passages}) == 25
     assert 3 < len(world.truth.faults) < 20

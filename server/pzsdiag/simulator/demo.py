@@ -1,9 +1,9 @@
 """The demo's story: two quiet weeks in which one barrier wears, then live traffic with a short warning."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from pzsdiag.core.events import RUNNING_POINT, Event
-from pzsdiag.core.times import DAY, SECOND
+from pzsdiag.core.times import DAY, HOUR, SECOND
 from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.crossing import Barrier
 from pzsdiag.simulator.faults.catalogue import Fault, plant, plantings
@@ -19,9 +19,11 @@ from pzsdiag.site.model import Site
 HISTORY_DAYS = 14
 WORN_CROSSING, WORN_BARRIER = "P7152", "B"
 SHORT_WARNING_CROSSING = "P3376"
+LEAD_IN_S = 10
+"""The live trains wait this long, so that their diagrams begin with a crossing seen at rest."""
 
 # tu is 10 s: the barrier ends the history at 8.8 s, and would reach the limit ten days later.
-_SOUND_S, _WEAR_S_PER_DAY = 7.12, 0.12
+_SOUND_S, _WEAR_S = 7.12, 1.68
 _HEALTHY_S = 7.0
 _LAST_TRAIN_S = 3600
 _HISTORY = Timetable(pause_s=(2400, 6000))
@@ -30,15 +32,22 @@ _RARE_FAULTS = ("late-warning", "overspeed", "lamp-out", "door-open", "mains-los
 _FAULT_EVERY_S = (900, 1800)
 
 
-def history(site: Site, end: int) -> list[Event]:
-    """Simulated events up to `end`, in time order, with every line at rest by then."""
-    world = World(site, end - HISTORY_DAYS * DAY)
-    _age_barriers(world, 0).wear_s_per_day = _WEAR_S_PER_DAY
-    _HISTORY.start(world, first_s=600, last_s=HISTORY_DAYS * DAY / SECOND - _LAST_TRAIN_S)
-    return observed_until(world, end)
+def history(
+    site: Site, end: int, days: int = HISTORY_DAYS, progress: Callable[[float], None] | None = None
+) -> list[Event]:
+    """Simulated events of so many days up to `end`, in time order, with every line at rest by then."""
+    world = World(site, end - days * DAY)
+    _age_barriers(world, 0).wear_s_per_day = _WEAR_S / days
+    _HISTORY.start(world, first_s=600, last_s=days * DAY / SECOND - _LAST_TRAIN_S)
+    return observed_until(world, end, progress)
 
 
-def observed_until(world: World, end: int) -> list[Event]:
+def observed_until(world: World, end: int, progress: Callable[[float], None] | None) -> list[Event]:
+    start = world.board.start
+    for time in range(start, end - SECOND, HOUR):
+        world.run_until(time)
+        if progress:
+            progress((time - start) / (end - start))
     world.run_until(end - SECOND)
     events = observe(Record.of(world), Observer(polling=True)).events
     # Observation ends at the last event, and the quiet time after the last train was observed too.
@@ -53,21 +62,22 @@ def axle_counts(events: Iterable[Event]) -> dict[str, float]:
 
 def start_live(world: World) -> None:
     """Call it once the recorder is connected, so that the first trains are seen from their start."""
-    _age_barriers(world, HISTORY_DAYS)
+    _age_barriers(world, _WEAR_S)
     for line in world.lines:
         world.spawn(_live_line(world, line))
     world.spawn(_rare_faults(world))
 
 
-def _age_barriers(world: World, days: float) -> Barrier:
+def _age_barriers(world: World, wear_s: float) -> Barrier:
     barriers = world.crossings[WORN_CROSSING].barriers
     for number, barrier in enumerate(barriers.values()):
         barrier.lowering_s = _HEALTHY_S + 0.1 * number
-    barriers[WORN_BARRIER].lowering_s = _SOUND_S + _WEAR_S_PER_DAY * days
+    barriers[WORN_BARRIER].lowering_s = _SOUND_S + wear_s
     return barriers[WORN_BARRIER]
 
 
 def _live_line(world: World, line: SimulatedLine) -> Steps:
+    yield world.board.wait(LEAD_IN_S)
     run = quickest_run(world, line)
     if run.visit.crossing == SHORT_WARNING_CROSSING:
         yield from world.play(line, "short-warning", plant(world, line, "short-warning", short_warning(run)))
