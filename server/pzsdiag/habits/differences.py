@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pzsdiag.core.times import MINUTE
-from pzsdiag.habits.likeness import Likeness, likeness_of
+from pzsdiag.habits.likeness import Likeness, likeness_of, rough_likeness
 from pzsdiag.habits.links import FEWEST_NORMAL, Habits, Link
 from pzsdiag.habits.takes import Move, Step, Take, is_stimulus
 from pzsdiag.site.points import has_role
@@ -20,6 +20,7 @@ _MOST_NAMED = 5
 _ONE_EXCEPTION_IN = 10
 # The equipment may take this long to come to rest after the train before.
 _SETTLING = 5 * MINUTE
+_MOST_IDLE_CHANGES = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,17 +50,26 @@ def departures(take: Take, normals: Sequence[Take], *, went_wrong: bool) -> Depa
     """Where nothing `went_wrong`, only a broken habit is named: lawful trains differ in many other ways."""
     if len(normals) < FEWEST_NORMAL:
         return Departures([], 0)
-    likeness = likeness_of(take, normals)
-    if not likeness.alike:
-        found = list(_out_of_place(take, normals, len(normals) // _ONE_EXCEPTION_IN)) if went_wrong else []
-        return Departures(_earliest(found), len(normals) if found else 0, take.start)
-    comparison = _Comparison(likeness, went_wrong)
-    if not (went_wrong or comparison.began_at_rest()):
-        return Departures([], 0, take.start)
-    is_whole = take.is_whole and likeness.end_of(take) == take.until and comparison.saw_every_move
-    return Departures(
-        _earliest(list(comparison.departures())), len(likeness.alike), None if is_whole else comparison.end
-    )
+    restless = _restless(normals)
+    likeness, result = likeness_of(take, normals), Departures([], 0, take.start)
+    if likeness.alike:
+        result = _Comparison(likeness, restless, went_wrong).result()
+    # In a station the orders of routes and sections are so many that few passages are alike to the end.
+    if went_wrong and not result.found and result.until is not None:
+        rough = _Comparison(rough_likeness(take, normals), restless, went_wrong).result()
+        return rough if rough.found else result
+    return result
+
+
+def _restless(normals: Sequence[Take]) -> set[str]:
+    """The inputs with no role that keep changing between trains, such as a thermostat's."""
+    since: dict[str, set[int]] = {}
+    for take in normals:
+        for point, event in take.initial.items():
+            since.setdefault(point, set()).add(event.time)
+    return {
+        point for point, times in since.items() if len(times) > _MOST_IDLE_CHANGES and not has_role(point)
+    }
 
 
 def _earliest(found: list[Departure]) -> list[Departure]:
@@ -79,25 +89,31 @@ def _out_of_place(take: Take, normals: Sequence[Take], exceptions: int) -> Itera
 
 
 class _Comparison:
-    def __init__(self, likeness: Likeness, went_wrong: bool) -> None:
+    def __init__(self, likeness: Likeness, restless: set[str], went_wrong: bool) -> None:
         self._likeness, self._take, self._went_wrong = likeness, likeness.take, went_wrong
         exceptions = len(likeness.alike) // _ONE_EXCEPTION_IN if went_wrong else 0
         self._habits = Habits([likeness.moves_of(each) for each in likeness.alike], exceptions)
-        self.end = likeness.end_of(self._take) if went_wrong else likeness.usual_pace_until()
-        self._moves = {step: move for step, move in self._take.moves.items() if move.time < self.end}
-        self.saw_every_move = len(self._moves) == len(self._take.moves)
+        self._end = likeness.end_of(self._take) if went_wrong else likeness.usual_pace_until()
+        self._moves = {step: move for step, move in self._take.moves.items() if move.time < self._end}
         moving = {step.point for step in self._habits.steps}
+        self._telling = self._take.initial.keys() - (restless - moving)
         out_of_place = sorted(_out_of_place(self._take, likeness.alike, exceptions), key=lambda d: d.time)
         self._stuck = [each for each in out_of_place if each.step.point in moving]
-        self._standing = [each for each in out_of_place if each.step.point not in moving]
+        self._standing = [each for each in out_of_place if each.step.point in self._telling - moving]
 
-    def began_at_rest(self) -> bool:
-        return all(each.time < self._take.start - _SETTLING for each in self._stuck)
+    def result(self) -> Departures:
+        take, is_settling = self._take, any(each.time > self._take.start - _SETTLING for each in self._stuck)
+        if is_settling and not self._went_wrong:
+            return Departures([], 0, take.start)
+        is_whole = take.is_whole and len(self._moves) == len(take.moves)
+        return Departures(
+            _earliest(list(self._departures())), len(self._likeness.alike), None if is_whole else self._end
+        )
 
-    def departures(self) -> Iterator[Departure]:
+    def _departures(self) -> Iterator[Departure]:
         # A relay that stuck holds all that it feeds, and it was the first of them to move.
         yield from self._stuck[:1]
-        comparable = self._take.initial.keys() - {each.step.point for each in self._stuck}
+        comparable = self._telling - {each.step.point for each in self._stuck}
         for step in self._habits.steps:
             if step.point in comparable and not is_stimulus(step.point):
                 move = self._moves.get(step)
@@ -131,6 +147,10 @@ class _Comparison:
 
     def _missing(self, step: Step) -> Departure | None:
         """A step is owed only once all that steadily comes before it has come."""
+        if step.point in self._take.stirred and not any(
+            each.point == step.point for each in self._take.moves
+        ):
+            return None
         steady, loose = [], []
         for link in self._habits.links_to(step):
             if link.cause in self._moves:
@@ -141,7 +161,7 @@ class _Comparison:
             return None
         link = _nearest(steady or loose)
         cause = self._moves[link.cause]
-        if cause.time + link.high + (link.margin if steady else 0) >= self.end:
+        if cause.time + link.high + (link.margin if steady else 0) >= self._end:
             return None
         return Departure("missing", step, cause.time + round(link.mean), link, cause.time)
 
@@ -168,9 +188,9 @@ class _Comparison:
         usual = {tuple(each.stimuli[likeness.depth : likeness.depth + 1]) for each in likeness.alike}
         owed = usual.pop() if len(usual) == 1 else ()
         if owed and owed[0] not in take.moves and owed[0].point in take.initial:
-            yield Departure("missing", owed[0], self.end if own else self._due(owed[0]))
+            yield Departure("missing", owed[0], self._end if own else self._due(owed[0]))
         elif own and (owed or any(each.point == own[0].point for each in take.stimuli[: likeness.depth])):
-            yield Departure("extra", own[0], self.end)
+            yield Departure("extra", own[0], self._end)
 
     def _due(self, stimulus: Step) -> int:
         """The latest that it comes in a normal passage."""
@@ -179,7 +199,7 @@ class _Comparison:
             return self._take.start
         longest = max(each.moves[stimulus].time - each.moves[first].time for each in self._likeness.alike)
         last = self._take.moves[self._take.stimuli[-1]].time
-        return min(self.end, max(last, self._take.moves[first].time + longest))
+        return min(self._end, max(last, self._take.moves[first].time + longest))
 
 
 def _nearest(links: list[Link]) -> Link:

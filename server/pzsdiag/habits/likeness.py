@@ -79,6 +79,11 @@ def likeness_of(take: Take, normals: Sequence[Take]) -> Likeness:
     return Likeness(take, alike, depth, is_unheard_of=False)
 
 
+def rough_likeness(take: Take, normals: Sequence[Take]) -> Likeness:
+    """With every normal passage, whole, whatever its stimuli were. Only the firmest habits survive that."""
+    return Likeness(take, list(normals), max(len(each.stimuli) for each in (take, *normals)), False)
+
+
 def _stages(take: Take) -> list[_Stage]:
     """At the start, after each stimulus, and at the end.
 

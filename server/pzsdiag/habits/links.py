@@ -6,13 +6,14 @@ from statistics import fmean, median
 
 from pzsdiag.core.times import MILLISECOND, SECOND
 from pzsdiag.habits.takes import Move, Step, is_stimulus
+from pzsdiag.site.points import has_role
 
 FEWEST_NORMAL = 10
 """Fewer passages than this show no habit."""
 
 # Relays, timers and drives repeat their times this closely. Whatever a train drives varies more.
 _STEADY_WITHIN, _STEADY_SHARE = SECOND, 0.1
-_LEAST_MARGIN = 250 * MILLISECOND
+_LEAST_MARGIN, _MARGIN_SHARE = 250 * MILLISECOND, 0.02
 # A section is often read from another device, and may be stamped a little after what it caused.
 _STIMULUS_LAG = SECOND
 # A contact that goes to one value more often than this in a passage is a flasher.
@@ -36,7 +37,7 @@ class Link:
     @property
     def margin(self) -> int:
         """A few dozen passages do not show the rarest normal delay, so the range is widened by this."""
-        return round(max(_LEAST_MARGIN, self.high - self.low, _STEADY_SHARE * self.mean)) + self.uncertainty
+        return round(max(_LEAST_MARGIN, self.high - self.low, _MARGIN_SHARE * self.mean))
 
     def admits(self, cause: Move, effect: Move) -> bool:
         shortest = effect.time - effect.uncertainty - cause.time
@@ -99,8 +100,17 @@ class Habits:
         usual = [delay for delay in delays if abs(delay - middle) <= apart]
         if len(delays) - len(usual) > self._exceptions:
             usual = delays
-        lag = _STIMULUS_LAG if is_stimulus(cause.point) else 0
-        mean = fmean(usual)
-        if mean <= -lag or usual[0] < -uncertainty - lag:
-            return None
-        return Link(cause, usual[0], mean, usual[-1], uncertainty)
+        link = Link(cause, usual[0], fmean(usual), usual[-1], uncertainty)
+        return link if _leads(link, effect) else None
+
+
+def _leads(link: Link, effect: Step) -> bool:
+    """Whether the link's cause comes before the effect, as far as the record can tell."""
+    if link.low > 0:
+        return True
+    if is_stimulus(link.cause.point):
+        return link.mean > -_STIMULUS_LAG and link.low >= -link.uncertainty - _STIMULUS_LAG
+    # Polls show the order of two close changes only on average. Where even that is nearly a tie, an internal
+    # relay is taken to drive an output, and not the other way round.
+    tie = link.uncertainty / 4 * (has_role(link.cause.point) - has_role(effect.point))
+    return link.mean > tie and link.low >= -link.uncertainty

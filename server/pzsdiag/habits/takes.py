@@ -41,6 +41,8 @@ class Take:
     """In time order."""
     stimuli: list[Step]
     """Those of the moves that trains and people made. The equipment only answers them."""
+    stirred: set[str]
+    """The contacts that changed at all, if only for too short a time to make a move."""
     start: int
     until: int
     """Where the take ends, or where a contact went out of sight."""
@@ -83,7 +85,7 @@ def take_of(timeline: Timeline, site: Site) -> Take:
     )
     moves = dict(_numbered(edges))
     stimuli = [step for step in moves if is_stimulus(step.point)]
-    return Take(initial, moves, stimuli, timeline.start, until, is_whole=until == timeline.end)
+    return Take(initial, moves, stimuli, set(changes), timeline.start, until, is_whole=until == timeline.end)
 
 
 def _may_be_contact(point: str) -> bool:
