@@ -10,14 +10,15 @@ from typing import Annotated
 import typer
 
 from pzsdiag.analysis.analyzer import analyze
-from pzsdiag.analysis.results import Finding, Results
+from pzsdiag.analysis.results import Results
 from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument
 from pzsdiag.cli.sites import open_site
-from pzsdiag.cli.terminal import progress_line, set_up_output
-from pzsdiag.core.codec import to_json
+from pzsdiag.cli.terminal import progress_line
+from pzsdiag.core.codec import to_json, write_json_list
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import parse_offset, parse_zone
+from pzsdiag.logs.caveats import Caveats, Gap, LogWatch
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.reader import Log, LogFile, LogRefused, open_logs
 from pzsdiag.logs.summary import LogSummary, unchecked_rules
@@ -31,13 +32,13 @@ _ERROR, _WARNING = Text("error", "chyba"), Text("warning", "upozornění")
 
 @dataclass(frozen=True, slots=True)
 class _Answer:
-    """All of `--json` but the passages."""
+    """All of `--json` but the passages and the findings."""
 
-    findings: list[Finding]
     warnings: list[str]
     files: tuple[FileDescription, ...]
     suggested_offsets: tuple[OffsetSuggestion, ...]
     unchecked: dict[str, dict[str, tuple[str, ...]]]
+    gaps: list[Gap]
 
 
 def command(
@@ -92,15 +93,15 @@ def command(
             files, site, zone=zone, date_order=date_order, skip_unknown=skip_unknown, progress=progress
         ) as log,
     ):
-        results = analyze(site, log.events(progress))
+        watch = LogWatch(site, log)
+        results = analyze(site, watch.passing(log.events(progress)))
         if html:
-            _write_report(html, site, log, results, language)
-    if as_json:
-        _print_json(
-            site, log, [to_json(passage, site.zone) for passage in results.passages], results.findings
-        )
+            _write_report(html, site, log, results, watch.caveats(), language)
+        summary = None if as_json else LogSummary(site, log, results, watch.caveats(), language)
+    if summary:
+        sys.stdout.writelines(f"{line}\n" for line in summary.lines(every_passage=every_passage))
     else:
-        print("\n".join(LogSummary(site, log, results, language).lines(every_passage=every_passage)))
+        _print_json(site, log, results, watch.gaps())
     _tell(_WARNING, log.remarks, language)
     if any(finding.verdict == "violation" for finding in results.findings):
         raise typer.Exit(FOUND_FAULT)
@@ -121,11 +122,15 @@ def _tell(kind: Text, messages: Iterable[Text], language: Language) -> None:
         print(f"{kind[language]}: {message[language]}", file=sys.stderr)
 
 
-def _print_json(site: Site, log: Log, passages: list[str], findings: list[Finding]) -> None:
-    """`passages` are JSON already."""
-    rest = _Answer(findings, log.warnings, log.files, log.suggestions, unchecked_rules(site, log))
-    set_up_output(encoding="utf-8")
-    print('{"passages":[', ",".join(passages), "],", to_json(rest, site.zone).removeprefix("{"), sep="")
+def _print_json(site: Site, log: Log, results: Results, gaps: list[Gap]) -> None:
+    """A few results at a time, since the whole text is several times larger than the results themselves."""
+    write = sys.stdout.buffer.write
+    write(b'{"passages":')
+    write_json_list(write, results.passages, site.zone)
+    write(b',"findings":')
+    write_json_list(write, results.findings, site.zone)
+    rest = _Answer(log.warnings, log.files, log.suggestions, unchecked_rules(site, log), gaps)
+    write(f",{to_json(rest, site.zone).removeprefix('{')}\n".encode())
 
 
 def _with_offsets(paths: list[Path], offsets: list[str]) -> list[LogFile]:
@@ -153,10 +158,12 @@ def _is_named(path: Path, pattern: str) -> bool:
     )
 
 
-def _write_report(path: Path, site: Site, log: Log, results: Results, language: Language) -> None:
+def _write_report(
+    path: Path, site: Site, log: Log, results: Results, caveats: Caveats, language: Language
+) -> None:
     from pzsdiag.logs.report import render_log_report  # the templates are slow to import
 
-    report = render_log_report(site, log, results, language)
+    report = render_log_report(site, log, results, caveats, language)
     try:
         path.write_text(report, encoding="utf-8")
     except OSError as error:

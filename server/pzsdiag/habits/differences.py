@@ -129,14 +129,14 @@ class _Comparison:
         broken = []
         for link in self._habits.links_to(step):
             if link.is_steady:
-                cause = self._moves.get(link.cause)
+                cause = self._take.moves.get(link.cause)
                 if cause and link.admits(cause, move):
                     return None
                 broken.append(link)
         if not broken:
             return None
         link = _nearest(broken)
-        cause = self._moves.get(link.cause)
+        cause = self._take.moves.get(link.cause)
         if cause is None:
             is_seen = link.cause.point in self._take.initial
             return Departure("early", step, move.time, link) if is_seen else None

@@ -113,4 +113,4 @@ def _leads(link: Link, effect: Step) -> bool:
     # Polls show the order of two close changes only on average. Where even that is nearly a tie, an internal
     # relay is taken to drive an output, and not the other way round.
     tie = link.uncertainty / 4 * (has_role(link.cause.point) - has_role(effect.point))
-    return link.mean > tie and link.low >= -link.uncertainty
+    return link.mean > tie and link.low >= -2 * link.uncertainty

@@ -1,16 +1,22 @@
 """What `pzsdiag analyze` prints for a person: the passages, the findings in sentences, and the totals."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 from shlex import quote
-from textwrap import fill
+from textwrap import fill, indent
 
 from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.text import Language, Text
+from pzsdiag.core.times import MINUTE, to_datetime
+from pzsdiag.logs.caveats import Caveats
+from pzsdiag.logs.differences import differences_in_log
 from pzsdiag.logs.reading.description import FileDescription
 from pzsdiag.logs.reading.reader import Log
+from pzsdiag.reports.differences import name_of_difference
+from pzsdiag.reports.wording.findings import arrival_mark, default_limit_note, likely_cause
 from pzsdiag.reports.wording.passages import (
     VERDICTS,
     approach_text,
@@ -20,13 +26,18 @@ from pzsdiag.reports.wording.passages import (
     warning_text,
 )
 from pzsdiag.reports.wording.points import command_names
-from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text, moment_text
+from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text, duration_words, moment_text
 from pzsdiag.site.model import Site
 
 # Past this many, the passages that are in order would bury the others.
 _MOST_LISTED = 100
+_MOST_COMPARED = 50
 _MOST_BLIND = 10
+_WIDTH = 110
+# What fails this soon after a train may be its doing.
+_AFTERMATH = 10 * MINUTE
 _MOST_FILES = 40
+_UNDER_FINDING = " " * len("    00:00:00  ")
 
 _COLUMNS = (
     Text("Time", "Čas"),
@@ -47,6 +58,21 @@ _MORE_FILES = Text(
     "{count} more files; --json describes each.", "Další soubory: {count}; každý popisuje --json."
 )
 _COMMANDS = Text("operator commands: {names}", "povely obsluhy: {names}")
+_CAUSE = Text("likely cause", "pravděpodobná příčina")
+_ENDED = Text("It ended at {time}{length}.", "Skončilo v {time}{length}.")
+_STILL = Text(
+    "It still holds when the log ends at {time}{length}.", "Trvá ještě na konci záznamu v {time}{length}."
+)
+_LATER = Text(", {length} later", ", o {length} později")
+_AFTER_ARRIVAL = Text("after the arrival", "po příjezdu vlaku")
+_NOT_COMPARED = Text(
+    "The first difference is sought only for the first {count} passages with a violation.",
+    "První odchylka se hledá jen u prvních {count} nevyhovujících průjezdů.",
+)
+_PROVISIONAL = Text(
+    "These totals are PROVISIONAL: see the inverted contact above.",
+    "Tyto počty jsou PŘEDBĚŽNÉ: viz negovaný kontakt výše.",
+)
 _OTHER_FINDINGS = Text("Findings outside passages", "Nálezy mimo průjezdy")
 _NOT_LISTED = Text(
     "Passages that are ok are not listed; --all lists them.", "Vyhovující průjezdy vypíše volba --all."
@@ -78,8 +104,18 @@ def unchecked_rules(site: Site, log: Log) -> dict[str, dict[str, tuple[str, ...]
 
 
 class LogSummary:
-    def __init__(self, site: Site, log: Log, results: Results, language: Language) -> None:
+    def __init__(self, site: Site, log: Log, results: Results, caveats: Caveats, language: Language) -> None:
+        """The log must still be open."""
         self._site, self._log, self._results, self._language = site, log, results, language
+        self._caveats = caveats
+        self._findings = {finding.id: finding for finding in results.findings}
+        self._violating = [passage for passage in results.passages if passage.verdict == "violation"]
+        self._differences = differences_in_log(
+            site, log.events(), log.end, results.passages, self._violating[:_MOST_COMPARED]
+        )
+        self._arrivals: dict[str, list[Passage]] = {}
+        for passage in sorted(filter(_arrival, results.passages), key=_arrival):
+            self._arrivals.setdefault(passage.crossing, []).append(passage)
 
     def lines(self, *, every_passage: bool) -> Iterator[str]:
         """With plain spaces and minus signs, which every console has and every search finds."""
@@ -88,6 +124,7 @@ class LogSummary:
     def _lines(self, every_passage: bool) -> Iterator[str]:
         passages, findings = self._results.passages, self._results.findings
         yield from self._files()
+        yield from self._caveat_lines()
         listed = passages
         if len(passages) > _MOST_LISTED and not every_passage:
             listed = [
@@ -103,12 +140,18 @@ class LogSummary:
             yield ""
             yield _OTHER_FINDINGS[self._language]
             for found in others:
-                yield f"{self._time(found.time)}  {found.subject}  {self._sentence(found)}"
+                after = self._train_before(found)
+                mark = arrival_mark(found, after) if after else None
+                yield from self._finding(found, f"{self._time(found.time)}  {found.subject}", mark, "    ")
                 yield from self._commands(found.commands)
         yield ""
         yield from self._unchecked()
         if len(listed) < len(passages):
             yield _NOT_LISTED[self._language]
+        if len(self._violating) > _MOST_COMPARED:
+            yield _NOT_COMPARED.format(count=_MOST_COMPARED)[self._language]
+        if self._caveats.inverted:
+            yield _PROVISIONAL[self._language]
         yield self._totals(_PASSAGE_TOTALS, [passage.verdict for passage in passages])
         yield self._totals(_FINDING_TOTALS, [finding.verdict for finding in findings])
 
@@ -123,6 +166,16 @@ class LogSummary:
         for each in self._log.suggestions:
             yield f"{each.text[self._language]} (--offset {quote(f'{each.file}={each.offset_s:+}')})"
 
+    def _caveat_lines(self) -> Iterator[str]:
+        caveats, language = self._caveats, self._language
+        if unobserved := [*caveats.gaps, *filter(None, [caveats.silence])]:
+            yield ""
+            yield from (text[language] for text in unobserved)
+        if caveats.inverted:
+            yield ""
+            yield fill(caveats.inverted[language], _WIDTH, break_on_hyphens=False)
+            yield indent(caveats.mend.rstrip(), "    ")
+
     def _heading(self, file: FileDescription) -> str:
         if file.start is None or file.end is None:
             return _EMPTY.format(name=file.name)[self._language]
@@ -130,17 +183,64 @@ class LogSummary:
         return _SPAN.format(name=file.name, rows=file.rows, start=start, end=end, zone=zone)[self._language]
 
     def _passage_table(self, passages: list[Passage]) -> Iterator[str]:
-        findings = {finding.id: finding for finding in self._results.findings}
         header = [title[self._language] for title in _COLUMNS]
         rows = [self._cells(passage) for passage in passages]
         widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
         yield _aligned(header, widths)
         for passage, cells in zip(passages, rows, strict=True):
             yield _aligned(cells, widths)
-            yield from (f"    {self._sentence(findings[key])}" for key in passage.findings if key in findings)
+            yield from self._findings_of(passage)
             if remark := remark_text(passage, self._language):
                 yield f"    {remark}"
             yield from self._commands(passage.commands)
+            yield from self._differences_of(passage)
+
+    def _findings_of(self, passage: Passage) -> Iterator[str]:
+        findings = [self._findings[key] for key in passage.findings if key in self._findings]
+        cause = likely_cause(findings, passage)
+        for finding in sorted(findings, key=lambda each: each.time):
+            mark = _CAUSE if finding is cause else arrival_mark(finding, passage)
+            yield from self._finding(
+                finding, f"    {self._clock(finding.time, passage.time)}", mark, _UNDER_FINDING
+            )
+
+    def _finding(self, finding: Finding, head: str, mark: Text | None, margin: str) -> Iterator[str]:
+        """Its sentence, and under it how long it lasted and whether its limit is a default."""
+        language = self._language
+        beside = f" ({mark[language]})" if mark else ""
+        yield f"{head}  {self._verdict(finding.verdict)} {finding.rule}{beside}: {finding.message[language]}"
+        notes = (self._extent(finding), default_limit_note(finding, self._site))
+        yield from (f"{margin}{note[language]}" for note in notes if note)
+
+    def _extent(self, finding: Finding) -> Text | None:
+        if not finding.lasting:
+            return None
+        end = finding.ended or self._log.end
+        # A second length, counted from the finding's own time, would seem to contradict a measured one.
+        length = _LATER.format(length=duration_words(end - finding.time)) if finding.measured is None else ""
+        return (_ENDED if finding.ended else _STILL).format(
+            time=self._clock(end, finding.time), length=length
+        )
+
+    def _train_before(self, finding: Finding) -> Passage | None:
+        """The one that had just reached the road when this finding came."""
+        for crossing in finding.crossings:
+            arrivals = self._arrivals.get(crossing, [])
+            place = bisect_right(arrivals, finding.time, key=_arrival)
+            if place and finding.time - _arrival(arrivals[place - 1]) < _AFTERMATH:
+                return arrivals[place - 1]
+        return None
+
+    def _differences_of(self, passage: Passage) -> Iterator[str]:
+        found, language = self._differences.get(passage.id), self._language
+        if found is None:
+            return
+        if not found.differences:
+            yield f"    {name_of_difference(0)[language]}: {found.note[language]}"
+        for place, each in enumerate(found.differences):
+            name = name_of_difference(place)[language]
+            beside = f", {_AFTER_ARRIVAL[language]}" if each.after_arrival else ""
+            yield f"    {name} ({self._clock(each.time, passage.time)}{beside}): {each.message[language]}"
 
     def _commands(self, commands: tuple[str, ...]) -> Iterator[str]:
         if names := ", ".join(name[self._language] for name in command_names(commands)):
@@ -156,9 +256,6 @@ class LogSummary:
             self._verdict(passage.verdict),
         ]
 
-    def _sentence(self, finding: Finding) -> str:
-        return f"{self._verdict(finding.verdict)} {finding.rule}: {finding.message[self._language]}"
-
     def _verdict(self, verdict: str) -> str:
         word = VERDICTS[verdict][self._language]
         return word.upper() if verdict == "violation" else word
@@ -172,7 +269,9 @@ class LogSummary:
         if len(blind) > _MOST_BLIND:
             yield _MORE_BLIND.format(count=len(blind) - _MOST_BLIND)[self._language]
         if rules := sorted({rule for rules in lacking.values() for rule in rules}):
-            yield fill(_NOT_RUN.format(rules=", ".join(rules))[self._language], 110, break_on_hyphens=False)
+            yield fill(
+                _NOT_RUN.format(rules=", ".join(rules))[self._language], _WIDTH, break_on_hyphens=False
+            )
 
     def _totals(self, text: Text, verdicts: list[str]) -> str:
         counts = Counter(verdicts)
@@ -180,6 +279,16 @@ class LogSummary:
 
     def _time(self, time: int) -> str:
         return moment_text(time, self._site.zone, self._language)
+
+    def _clock(self, time: int, beside: int) -> str:
+        """With its date only if that is not the date of the time `beside` it."""
+        zone = self._site.zone
+        is_same_day = to_datetime(time, zone).date() == to_datetime(beside, zone).date()
+        return clock_text(time, zone, self._language) if is_same_day else self._time(time)
+
+
+def _arrival(passage: Passage) -> int:
+    return passage.arrival or 0
 
 
 def _aligned(cells: list[str], widths: list[int]) -> str:

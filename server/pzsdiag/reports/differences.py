@@ -11,11 +11,10 @@ from pzsdiag.habits.links import FEWEST_NORMAL, Link
 from pzsdiag.habits.takes import Step, Take
 from pzsdiag.reports.wording.passages import is_after_arrival
 from pzsdiag.reports.wording.points import input_name, role_of
-from pzsdiag.reports.wording.quantities import clock_text, moment_text
+from pzsdiag.reports.wording.quantities import clock_words, moment_words
 from pzsdiag.site.model import Site
 
-TITLE = Text("First difference", "První odchylka")
-
+_FIRST, _FURTHER = Text("first difference", "první odchylka"), Text("further difference", "další odchylka")
 _FACTS: dict[Kind, Text] = {
     "missing": Text("{input} did not change to {state}.", "Vstup {input} nepřešel do stavu {state}."),
     "late": Text("{input} changed to {state} late.", "Vstup {input} přešel do stavu {state} pozdě."),
@@ -107,18 +106,22 @@ def too_few(passage: Passage, count: int) -> Differences:
     return Differences([], 0, _TOO_FEW.format(count=count, needed=FEWEST_NORMAL))
 
 
+def name_of_difference(place: int) -> Text:
+    return _FURTHER if place else _FIRST
+
+
 def _note(found: Departures, normal: int, passage: Passage, site: Site) -> Text:
     if normal < FEWEST_NORMAL:
         return too_few(passage, normal).note
     if not found.compared_with:
         return _NONE_ALIKE
-    until = _UNTIL.format(time=_clock(found.until, site, 0)) if found.until else _NOTHING
+    until = _UNTIL.format(time=clock_words(found.until, site.zone)) if found.until else _NOTHING
     return (_COMPARED if found.found else _ALL_ALIKE).format(count=found.compared_with, until=until)
 
 
 def _told(departure: Departure, passage: Passage, site: Site) -> Difference:
     step, link = departure.step, departure.link
-    since = Text(*(moment_text(departure.time, site.zone, each) for each in ("en", "cs")))
+    since = moment_words(departure.time, site.zone)
     message = _FACTS[departure.kind].format(
         input=input_name(step.point, site), state=_state(step, site), since=since
     )
@@ -151,7 +154,7 @@ def _outcome(departure: Departure, site: Site) -> Text:
     if departure.cause_time is None or (departure.delay or 0) < 0:
         return _CAUSE_TO_COME
     if departure.delay is None:
-        return _CAUSE_CAME.format(time=_clock(departure.cause_time, site, 1))
+        return _CAUSE_CAME.format(time=clock_words(departure.cause_time, site.zone, 1))
     return _TOOK.format(seconds=departure.delay / SECOND)
 
 
@@ -160,7 +163,3 @@ def _state(step: Step, site: Site) -> Text:
     if not (role.owner and role.off):
         return Text(str(step.value), str(step.value))
     return Text("“{words}”", "„{words}“").format(words=role.name if step.value else role.off)
-
-
-def _clock(time: int, site: Site, decimals: int) -> Text:
-    return Text(*(clock_text(time, site.zone, each, decimals) for each in ("en", "cs")))

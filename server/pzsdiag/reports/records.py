@@ -13,9 +13,13 @@ from pzsdiag.core.refusals import NotFoundError
 from pzsdiag.core.text import Text
 from pzsdiag.core.timeline import Timeline
 from pzsdiag.core.times import DAY, HOUR
+from pzsdiag.habits.likeness import normal_passages
+from pzsdiag.habits.links import FEWEST_NORMAL
+from pzsdiag.habits.takes import interval_of, is_normal, take_of
 from pzsdiag.recorder.influx.client import ArchiveError
 from pzsdiag.recorder.query import Query
 from pzsdiag.reports.diagram.model import Scene
+from pzsdiag.reports.differences import Differences, differences_of, too_few
 from pzsdiag.reports.printable.chapter import Chapter, Draft
 from pzsdiag.reports.printable.summary import design_faults
 from pzsdiag.reports.story import Story, story_of_finding, story_of_passage
@@ -29,6 +33,8 @@ _PAGE = 2000
 _LONGEST_PASSAGE, _LONGEST_FAULT = HOUR, 31 * DAY
 # A normal passage is chosen among so many on either side.
 _COMPARED = 100
+# Those that show a crossing's habits are chosen among so many, since a station has many approaches.
+_SEARCHED = 250
 _NO_PASSAGE = Text("there is no passage {name}", "průjezd {name} neexistuje")
 _NO_FINDING = Text("there is no finding {name}", "nález {name} neexistuje")
 
@@ -91,8 +97,8 @@ class Records:
     async def passage_story(self, passage_id: str) -> Story:
         passage = await self.passage(passage_id)
         findings = [await self.store.finding(finding) for finding in passage.findings]
-        story = story_of_passage(passage, [finding for finding in findings if finding])
         site = await self.site_that_judged(passage.site_version)
+        story = story_of_passage(passage, [finding for finding in findings if finding], site)
         if passage.verdict == "violation" and passage.crossing in site.crossings:
             story = replace(story, design_faults=design_faults(site, passage.crossing, [passage]))
         return story.until(self.observed_until, is_final=self.is_final)
@@ -105,23 +111,47 @@ class Records:
         passage = await self.store.passage(finding.passage) if finding.passage else None
         if passage and finding.id in passage.findings:
             return await self.passage_story(passage.id)
-        return story_of_finding(finding).until(self.observed_until, is_final=self.is_final)
+        site = await self.site_that_judged(finding.site_version)
+        return story_of_finding(finding, site).until(self.observed_until, is_final=self.is_final)
 
     async def neighbours(self, passage: Passage) -> Neighbours:
-        near = Query(crossing=passage.crossing, limit=_COMPARED)
-        after = (await self.store.passages(replace(near, start=passage.time))).items
-        before = await _unless_archived(
-            self.store.passages, replace(near, end=passage.time, newest_first=True)
-        )
-        # Two passages can share a time, and each must lead on to the other.
-        order = {each.id: each for each in (*before, *after, passage)}
-        row = sorted(order.values(), key=lambda each: (each.time, each.id))
+        row = await self._around(passage, _COMPARED)
         place = row.index(passage)
         return Neighbours(
             previous=row[place - 1] if place else None,
             next=row[place + 1] if place + 1 < len(row) else None,
             normal=_normal_beside(passage, row),
         )
+
+    async def differences(self, passage: Passage) -> Differences:
+        normal = normal_passages(passage, await self._around(passage, _SEARCHED))
+        if len(normal) < FEWEST_NORMAL:
+            return too_few(passage, len(normal))
+        site = await self.site_that_judged(passage.site_version)
+        owners, timelines = self._owners(site, passage.crossing), []
+        for each in normal:
+            with suppress(ArchiveError):
+                timelines.append(await self.store.timeline(owners, *interval_of(each)))
+        own = await self.store.timeline(owners, *interval_of(passage))
+
+        def compare() -> Differences:
+            # The present site has the labels, and a past one has no wiring.
+            return differences_of(
+                passage, take_of(own, site), [take_of(each, site) for each in timelines], self.site
+            )
+
+        return await asyncio.to_thread(compare)
+
+    async def _around(self, passage: Passage, each_way: int) -> list[Passage]:
+        """The passages of its crossing on either side of it, and itself, in time order."""
+        near = Query(crossing=passage.crossing, limit=each_way)
+        after = (await self.store.passages(replace(near, start=passage.time))).items
+        before = await _unless_archived(
+            self.store.passages, replace(near, end=passage.time, newest_first=True)
+        )
+        # Two passages can share a time, and each must lead on to the other.
+        order = {each.id: each for each in (*before, *after, passage)}
+        return sorted(order.values(), key=lambda each: (each.time, each.id))
 
     async def scene(self, story: Story, start: int, end: int) -> Scene:
         """The story's own passage and findings come first, then whatever else is in view."""
@@ -134,7 +164,10 @@ class Records:
         findings = {each.finding.id: each.finding for each in story.findings}
         for finding in await self.findings_during(subject, start, end):
             findings.setdefault(finding.id, finding)
-        return Scene(site, subject, timeline, list(passages.values()), list(findings.values()), story.passage)
+        marked = (await self.differences(story.passage)).differences if story.passage else []
+        return Scene(
+            site, subject, timeline, [*passages.values()], [*findings.values()], story.passage, marked
+        )
 
     async def shifted_timeline(self, scene: Scene, shift: int) -> Timeline:
         """What the scene's points did `shift` later."""
@@ -163,7 +196,8 @@ class Records:
         query = Query(owners=owners, start=start, end=end, limit=5 * _PAGE)
         async for events in pages(self.store.events, query):
             await asyncio.to_thread(draft.add, events)
-        return draft.finish(self.observed_until, sites)
+        differences = {each.id: await self.differences(each) for each in draft.passages}
+        return draft.finish(self.observed_until, sites, differences)
 
     def _owners(self, site: Site, subject: str) -> tuple[str, ...]:
         """A past version of the site has no wiring, so the sources are the present ones."""
@@ -173,13 +207,8 @@ class Records:
 def _normal_beside(passage: Passage, others: Sequence[Passage]) -> Passage | None:
     way = (passage.approach, passage.direction)
     alike = [each for each in others if each != passage and (each.approach, each.direction) == way]
-    normal = sorted(filter(_is_normal, alike), key=lambda each: each.warning_s or 0)
+    normal = sorted(filter(is_normal, alike), key=lambda each: each.warning_s or 0)
     return normal[(len(normal) - 1) // 2] if normal else None
-
-
-def _is_normal(passage: Passage) -> bool:
-    is_whole = bool(passage.arrival and passage.end)
-    return passage.verdict == "ok" and is_whole and not (passage.findings or passage.commands)
 
 
 async def _unless_archived(fetch: Fetch[T], query: Query) -> list[T]:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pzsdiag.alarms.titles import title_of
-from pzsdiag.analysis.catalogue import RULES
 from pzsdiag.analysis.results import Check, Finding, Passage
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MINUTE, SECOND, Instant
+from pzsdiag.reports.wording.findings import advice_for, arrival_mark, default_limit_note, likely_cause
 from pzsdiag.reports.wording.passages import WARNING_RULES, measure_of
 from pzsdiag.reports.wording.points import command_names
+from pzsdiag.site.model import Site
 
 _PADDING = 6 * SECOND
 _AROUND_A_FINDING = MINUTE
@@ -25,6 +26,10 @@ class ExplainedFinding:
     """What to look at."""
     is_cause: bool = False
     """It is the likely cause of the passage's other violations."""
+    after_arrival: Text | None = None
+    """How long after the train's arrival it came. Such a finding is never the likely cause."""
+    default_limit: Text | None = None
+    """Says so if its limit is only a default."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +47,7 @@ class Story:
     """The interval that shows it best."""
     passage: Passage | None = None
     findings: tuple[ExplainedFinding, ...] = ()
-    """The likely cause first."""
+    """The likely cause first, and the rest in time order."""
     checks: tuple[NamedCheck, ...] = ()
     commands: tuple[Text, ...] = ()
     """The operator's commands that were in force."""
@@ -56,8 +61,8 @@ class Story:
         return replace(self, end=min(self.end, max(last, self.start + SECOND)))
 
 
-def story_of_passage(passage: Passage, findings: Sequence[Finding]) -> Story:
-    """`findings` are those that the passage names, in its order."""
+def story_of_passage(passage: Passage, findings: Sequence[Finding], site: Site) -> Story:
+    """`findings` are those that the passage names, in its order. `site` is the one that judged it."""
     moments = [passage.arrival, passage.arrival_latest, passage.cleared_earliest, passage.cleared]
     moments += [finding.time for finding in findings]
     moments += [
@@ -68,22 +73,22 @@ def story_of_passage(passage: Passage, findings: Sequence[Finding]) -> Story:
     whole = [passage.start, passage.end or max(essential) + MINUTE, *essential, *measured]
     if passage.arrival and passage.required_s:
         whole.append(passage.arrival - round(passage.required_s * SECOND))
-    violations = [finding for finding in findings if finding.verdict == "violation"]
-    cause = violations[0] if len(violations) > 1 else None
+    cause = likely_cause(findings, passage)
+    explained = [_explained(each, passage, site, is_cause=each is cause) for each in findings]
     commands = [*passage.commands, *(command for finding in findings for command in finding.commands)]
     return Story(
         subject=passage.crossing,
         start=max(min(whole), min(essential) - _LONGEST_WAIT) - _PADDING,
         end=min(max(whole), max(essential) + _LONGEST_WAIT) + _PADDING,
         passage=passage,
-        findings=tuple(_explained(finding, is_cause=finding is cause) for finding in findings),
+        findings=tuple(sorted(explained, key=lambda each: (not each.is_cause, each.finding.time))),
         checks=tuple(NamedCheck(measure_of(check), check) for check in sorted(passage.checks, key=_interest)),
         commands=tuple(command_names(commands)),
         site_version=passage.site_version,
     )
 
 
-def story_of_finding(finding: Finding, crossing: str | None = None) -> Story:
+def story_of_finding(finding: Finding, site: Site, crossing: str | None = None) -> Story:
     """A finding may concern several crossings; by default it is shown at its subject, or at the first."""
     concerned = finding.crossings or (finding.subject,)
     # A limit on how long something may last is passed that long after the cause.
@@ -92,7 +97,7 @@ def story_of_finding(finding: Finding, crossing: str | None = None) -> Story:
         subject=crossing or (finding.subject if finding.subject in concerned else concerned[0]),
         start=finding.time - min(lead, 60 * MINUTE) - _AROUND_A_FINDING,
         end=min(finding.ended or finding.time, finding.time + _LONGEST_WAIT) + _AROUND_A_FINDING,
-        findings=(_explained(finding),),
+        findings=(_explained(finding, None, site),),
         commands=tuple(command_names(finding.commands)),
         site_version=finding.site_version,
     )
@@ -104,6 +109,14 @@ def _interest(check: Check) -> tuple[int, bool, int]:
     return ("violation", "undetermined", "ok").index(verdict), check.start is None, check.start or 0
 
 
-def _explained(finding: Finding, *, is_cause: bool = False) -> ExplainedFinding:
-    rule = RULES.get(finding.rule)
-    return ExplainedFinding(finding, title_of(finding.rule), rule.advice if rule else None, is_cause)
+def _explained(
+    finding: Finding, passage: Passage | None, site: Site, *, is_cause: bool = False
+) -> ExplainedFinding:
+    return ExplainedFinding(
+        finding,
+        title_of(finding.rule),
+        advice_for(finding, passage, site),
+        is_cause,
+        arrival_mark(finding, passage) if passage else None,
+        default_limit_note(finding, site),
+    )

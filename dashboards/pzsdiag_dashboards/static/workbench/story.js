@@ -42,16 +42,21 @@ export async function render({ root, params, query, signal }) {
   ]);
   const comparison = { over: story.passage && query.get("over"), align: query.get("align") };
   const viewer = new Viewer({ ...params, upload, ...comparison }, query, signal);
-  const [top, bottom] = [h("div", { class: "story" }), h("div")];
+  const [top, clues, bottom] = [h("div", { class: "story" }), h("div"), h("div")];
   const stepper = neighbours && steps(neighbours, upload);
   const tell = () => {
     fill(top, headline(story, { ...params, upload }, stepper), summary(story, upload));
     fill(bottom, story.checks.length > 0 && card(t("checks"), checkTable(story)));
   };
+  async function tellDifferences() {
+    if (!story.passage) return;
+    const found = await get(`passages/${encodeURIComponent(story.passage.id)}/differences`, { upload }, signal);
+    fill(clues, differences(found, story.passage));
+  }
   tell();
   const compare = neighbours && comparer(neighbours.normal, comparison, viewer, upload);
-  fill(root, top, card(t("nav.diagram"), compare, viewer.element), bottom, faults);
-  await viewer.load();
+  fill(root, top, clues, card(t("nav.diagram"), compare, viewer.element), bottom, faults);
+  await Promise.all([viewer.load(), tellDifferences()]);
   if (upload) return;
 
   // An alarm comes while its train is still running, so the page follows the story to its end.
@@ -60,7 +65,7 @@ export async function render({ root, params, query, signal }) {
     const before = gist(story);
     story = await get(`${path}/story`, {}, signal).catch(() => story);
     if (gist(story) !== before || !isUnderWay(story)) tell();
-    await viewer.load().catch(() => null);
+    await Promise.all([viewer.load(), tellDifferences()]).catch(() => null);
   }, REFRESH_MS);
   signal.addEventListener("abort", () => clearInterval(timer));
 }
@@ -110,7 +115,7 @@ function summary({ passage, findings, commands, design_faults: faults, site_vers
   return [
     upload && h("p", { class: "notice" }, t("upload.notice"), " ", back),
     version && version !== site.version && h("p", { class: "notice" }, t("earlierSite", { version })),
-    findings.length > 0 && h("ol", { class: "findings" }, findings.map(explain)),
+    findings.length > 0 && h("ol", { class: "findings" }, inTimeOrder(findings).map(explain)),
     commands.length > 0 &&
       h("p", { class: "notice" }, t("commands", { commands: commands.map(say).join(", ") })),
     ...faults.map((fault) =>
@@ -121,8 +126,14 @@ function summary({ passage, findings, commands, design_faults: faults, site_vers
   ].filter(Boolean);
 }
 
+/** @param {Story["findings"]} findings */
+function inTimeOrder(findings) {
+  return [...findings].sort((one, other) => toMs(one.finding.time) - toMs(other.finding.time));
+}
+
 /** @param {Story["findings"][number]} explained */
-function explain({ finding, title, advice, is_cause: isCause }) {
+function explain(explained) {
+  const { finding, title, advice, is_cause: isCause, after_arrival: after, default_limit: note } = explained;
   const end = finding.ended ? t("ended", { time: formatDateTime(finding.ended) }) : t("lasts");
   const head = h(
     "div",
@@ -131,10 +142,31 @@ function explain({ finding, title, advice, is_cause: isCause }) {
     h("h2", {}, say(title)),
     finding.verdict === "undetermined" && verdictBadge(finding.verdict),
     isCause && h("span", { class: "badge cause" }, t("cause")),
+    after && h("span", { class: "badge" }, say(after)),
     h("span", { class: "muted" }, formatTime(finding.time), finding.lasting && `, ${end}`),
   );
   const hint = advice && h("p", { class: "muted" }, h("strong", {}, t("advice")), " ", say(advice));
-  return h("li", { class: finding.verdict }, head, h("p", {}, say(finding.message)), hint);
+  return h("li", { class: finding.verdict }, head, h("p", {}, say(finding.message), note && ` ${say(note)}`), hint);
+}
+
+/**
+ * @param {Api<"Differences">} found
+ * @param {Passage} passage
+ */
+function differences({ differences: all, note }, passage) {
+  if (all.length === 0) {
+    const name = h("strong", {}, `${t("difference")}: `);
+    return passage.verdict !== "ok" && h("p", { class: "muted help differences" }, name, say(note));
+  }
+  const rows = all.map(({ time, message, after_arrival: after }) =>
+    h(
+      "li",
+      {},
+      h("span", { class: "muted" }, formatTime(time)),
+      h("span", {}, say(message), " ", after && h("span", { class: "badge" }, t("afterArrival"))),
+    ),
+  );
+  return card(t("difference"), h("ol", { class: "differences" }, rows), h("p", { class: "muted help" }, say(note)));
 }
 
 /**

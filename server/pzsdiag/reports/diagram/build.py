@@ -9,7 +9,8 @@ from pzsdiag.analysis.results import Check, Finding, Passage
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import to_ns
 from pzsdiag.reports.diagram.lanes import all_lanes, compare_lanes, telling_lanes
-from pzsdiag.reports.diagram.model import Comparison, Diagram, Flag, Measure, Scene, Train
+from pzsdiag.reports.diagram.model import Comparison, Diagram, Flag, Mark, Measure, Scene, Train
+from pzsdiag.reports.differences import name_of_difference
 from pzsdiag.reports.wording.passages import WARNING_RULES, limit_text, measure_of, measured_text, moments_of
 from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text
 from pzsdiag.site.points import COMMON_BARRIER
@@ -39,9 +40,13 @@ def build_diagram(
             lane = next((by_point[point] for point in _points_of(check, passage) if point in by_point), None)
             if lane and (measure := _measure(check, passage, language)):
                 lane.measures.append(_marked(measure, passage, scene, language))
+    for place, difference in enumerate(scene.differences):
+        if lane := by_point.get(difference.point):
+            name = name_of_difference(place)[language]
+            lane.mark = Mark(max(difference.time, timeline.start), name, difference.message[language])
     if comparison:
         compare_lanes(lanes, comparison)
-    measured = {lane.point for lane in lanes if lane.measures}
+    measured = {lane.point for lane in lanes if lane.measures or lane.mark}
     shown = lanes if every_point else telling_lanes(lanes, scene, {*wanted, *measured})
     flags = [_flag(finding, scene, language) for finding in sorted(scene.findings, key=lambda f: f.time)]
     return Diagram(

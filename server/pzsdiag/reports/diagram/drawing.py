@@ -152,6 +152,10 @@ class _Sheet:
                     self._snap(
                         Snap(stretch.start, label, self._y - COMPARED_HEIGHT, stretch.uncertainty / SECOND)
                     )
+        if lane.mark and self._diagram.start <= lane.mark.time <= self._diagram.end:
+            traces.draw_mark(lane.mark, top, self._y)
+            self._snap(Snap(lane.mark.time, f"{lane.label}: {lane.mark.name}", top + TRACE_HEIGHT / 2))
+            self._y += MEASURE_HEIGHT
         for measure, row_top in traces.draw_measures(lane, self._y):
             self._y = max(self._y, row_top + MEASURE_HEIGHT)
             for time in set(measure.limit or ()) - {measure.start, measure.end}:

@@ -6,7 +6,7 @@ from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.text import Language
 from pzsdiag.core.timeline import Timeline
 from pzsdiag.reports.diagram.model import Comparison, HeldValue, Lane, Scene
-from pzsdiag.reports.wording.points import role_of
+from pzsdiag.reports.wording.points import role_of, unread_contact
 from pzsdiag.site.model import Site
 from pzsdiag.site.roles import POINT_ROLES
 
@@ -26,6 +26,8 @@ def all_lanes(scene: Scene, language: Language) -> list[Lane]:
     events, lanes = _by_point(scene.timeline), []
     for point in sorted(events, key=lambda point: _place(point, scene)):
         owner, role = split_point(point)[0], role_of(point, scene.site)
+        if not role.owner and all(event.value in (0, 1, None) for event in events[point]):
+            role = unread_contact(role.name.en)
         label = role.name[language] if owner in scene.site.crossings else f"{owner} {role.name[language]}"
         lanes.append(Lane(point, label, role, stretches_of(events[point], scene.timeline)))
     return lanes

@@ -1,10 +1,12 @@
 """A timing diagram in time and words, before it has a size."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pzsdiag.analysis.results import Finding, Passage, Verdict
 from pzsdiag.core.timeline import Timeline
+from pzsdiag.reports.differences import Difference
 from pzsdiag.site.model import Site
 from pzsdiag.site.roles import PointRole
 
@@ -21,6 +23,8 @@ class Scene:
     findings: list[Finding]
     focus: Passage | None = None
     """The passage that the diagram is about; any other is marked as another train."""
+    differences: Sequence[Difference] = ()
+    """Of that passage."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +62,14 @@ class Measure:
     """It belongs to another train than the one in focus."""
 
 
+class Mark(NamedTuple):
+    """Where a contact departed from its normal passages."""
+
+    time: int
+    name: str
+    message: str
+
+
 @dataclass(slots=True)
 class Lane:
     point: str
@@ -67,6 +79,7 @@ class Lane:
     measures: list[Measure] = field(default_factory=list)
     compared: list[HeldValue] | None = None
     """The same contact during the passage that is compared, moved onto this one's time."""
+    mark: Mark | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,13 +8,14 @@ from pzsdiag.core.text import Language
 from pzsdiag.core.times import SECOND
 from pzsdiag.reports.diagram import pen
 from pzsdiag.reports.diagram.axis import Axis
-from pzsdiag.reports.diagram.model import HeldValue, Lane, Measure
+from pzsdiag.reports.diagram.model import HeldValue, Lane, Mark, Measure
 from pzsdiag.reports.diagram.pen import Shelves, Span, add, boxes, text_width
 from pzsdiag.reports.wording.points import NO_DATA, value_text
 
 TRACE_HEIGHT = 14
 COMPARED_HEIGHT = 8
 MEASURE_HEIGHT = 30
+_MARK_COLOUR = "#2f8fff"
 _MOST_MEASURE_ROWS = 4
 _OTHER_COLOUR = "#7f9bbd"
 # A contact that is on at rest should not draw the eye.
@@ -48,6 +49,16 @@ class Traces:
         unknown = [self._span(stretch) for stretch in stretches if stretch.value is None]
         boxes(self.plot, on, top, COMPARED_HEIGHT - 3, class_="compared", **pen.COMPARED_LOOK)
         boxes(self.plot, unknown, top, COMPARED_HEIGHT - 3, **pen.GAP_LOOK)
+
+    def draw_mark(self, mark: Mark, top: float, foot: float) -> None:
+        """A ring on the trace, and its name under the lane."""
+        group, x = add(self.plot, "g", class_="difference"), self.axis.x(mark.time)
+        add(group, "title", mark.message)
+        ring = {"fill": "none", "stroke": _MARK_COLOUR, "stroke_width": 2.5}
+        add(group, "circle", cx=f"{x:g}", cy=top + TRACE_HEIGHT / 2, r=TRACE_HEIGHT / 2 + 3, **ring)
+        text = f"▲ {mark.name}"
+        left = max(2, min(x - 5, self.axis.width - text_width(text) * 1.1))
+        add(group, "text", text, x=f"{left:g}", y=foot + 12, fill=_MARK_COLOUR, font_weight="bold")
 
     def draw_measures(self, lane: Lane, top: float) -> list[tuple[Measure, float]]:
         """Gives those that were drawn, each with the top of its row."""

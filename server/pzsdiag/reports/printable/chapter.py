@@ -7,6 +7,7 @@ from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import END_OF_TIME, MINUTE
 from pzsdiag.reports.diagram.model import Scene
+from pzsdiag.reports.differences import Differences
 from pzsdiag.reports.printable.gathering import Excerpts, Gaps, Interval, Observation
 from pzsdiag.reports.story import Story, story_of_finding, story_of_passage
 from pzsdiag.site.model import Site
@@ -22,6 +23,8 @@ class Exhibit:
     scene: Scene
     standing: list[Finding]
     """The lasting faults that already held when its train came."""
+    differences: Differences | None
+    """None unless it is about a passage."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +57,8 @@ class Draft:
         self._around = [*results.findings, *around]
         self.subject, self._site, self.period, self._results = subject, site, period, results
         self._stories, self._untold = sorted(stories, key=lambda story: story.start), untold
+        self.passages = [story.passage for story in self._stories if story.passage]
+        """Those that get a diagram."""
         intervals = [(story.start, story.end) for story in self._stories]
         self.span = (
             min(start for start, _ in [period, *intervals]),
@@ -70,8 +75,10 @@ class Draft:
             self._excerpts.add(event)
             self._gaps.add(event)
 
-    def finish(self, observed_until: int, sites: Mapping[str, Site]) -> Chapter:
-        """`sites` holds those of `versions` that are not the present one."""
+    def finish(
+        self, observed_until: int, sites: Mapping[str, Site], differences: Mapping[str, Differences]
+    ) -> Chapter:
+        """`sites` holds the `versions` but the present one, and `differences` those of each of `passages`."""
         exhibits = []
         for story, timeline in zip(self._stories, self._excerpts.timelines(observed_until), strict=True):
             passages = [story.passage] if story.passage else self._passages_in(story)
@@ -79,9 +86,18 @@ class Draft:
             if not (story.passage or story.findings):
                 findings = self._results.findings
             site = sites.get(story.site_version, self._site)
-            scene = Scene(site, self.subject, timeline, passages, findings, story.passage)
+            own = differences[story.passage.id] if story.passage else None
+            scene = Scene(
+                site,
+                self.subject,
+                timeline,
+                passages,
+                findings,
+                story.passage,
+                own.differences if own else (),
+            )
             exhibits.append(
-                Exhibit(story, scene, self._standing(story.passage.start) if story.passage else [])
+                Exhibit(story, scene, self._standing(story.passage.start) if story.passage else [], own)
             )
         judges = {
             site.version: site for site in (sites.get(each, self._site) for each in sorted(self.versions))
@@ -121,12 +137,18 @@ def draft_period(
     by_id = {finding.id: finding for finding in results.findings}
     troubled = [passage for passage in results.passages if passage.verdict != "ok" or passage.findings]
     told = {finding for passage in troubled for finding in passage.findings}
-    stories = [story_of_passage(p, [by_id[each] for each in p.findings if each in by_id]) for p in troubled]
-    stories += [story_of_finding(finding, subject) for finding in results.findings if finding.id not in told]
+    stories = [
+        story_of_passage(p, [by_id[each] for each in p.findings if each in by_id], site) for p in troubled
+    ]
+    stories += [
+        story_of_finding(finding, site, subject) for finding in results.findings if finding.id not in told
+    ]
     chosen = sorted(stories, key=lambda story: min(map(_gravity, _findings_of(story)), default=(True, 9)))
     good = [passage for passage in results.passages if passage.verdict == "ok" and not passage.findings]
     good.sort(key=lambda passage: (passage.margin_s is None, passage.margin_s or 0))
-    chosen = chosen[:MOST_STORIES] + [story_of_passage(p, []) for p in good[: max(0, examples - len(chosen))]]
+    chosen = chosen[:MOST_STORIES] + [
+        story_of_passage(p, [], site) for p in good[: max(0, examples - len(chosen))]
+    ]
     if 0 < period[1] - period[0] <= _SHOWN_WHOLE:
         chosen.append(Story(subject=subject, start=period[0], end=END_OF_TIME if is_final else period[1]))
     if is_final:

@@ -10,8 +10,14 @@ from itertools import accumulate
 
 from pzsdiag.core.events import Event, in_time_order
 from pzsdiag.core.timeline import Timeline
+from pzsdiag.core.times import MINUTE, SECOND
 
 Interval = tuple[int, int]
+
+LONGEST_WATCHED = 2 * MINUTE
+"""A change that is more uncertain than this was not watched for: it fell between two files, say."""
+# The first values of several sources do not all come at once.
+_OPENING = 2 * SECOND
 
 
 class Excerpts:
@@ -46,6 +52,8 @@ class Excerpts:
 class Observation:
     length: int
     gaps: list[Interval]
+    points: list[tuple[str, ...]]
+    """For each gap, those that were unknown in it."""
 
     @property
     def missed(self) -> int:
@@ -63,27 +71,34 @@ class Gaps:
     def __init__(self, needed: str, others: Collection[str]) -> None:
         self._points = {needed, *others}
         self._unknown_since: dict[str, int | None] = {needed: 0}
-        self._closed: list[Interval] = []
+        self._closed: list[tuple[int, int, str]] = []
 
     def add(self, event: Event) -> None:
         if event.point not in self._points:
             return
         since = self._unknown_since.setdefault(event.point, 0)
-        if event.value is None and since is None:
-            self._unknown_since[event.point] = event.time
-        elif event.value is not None and since is not None:
-            self._closed.append((since, event.time))
+        if event.value is None:
+            self._unknown_since[event.point] = event.time if since is None else since
+        elif since is not None:
+            self._closed.append((since, event.time, event.point))
             self._unknown_since[event.point] = None
+        elif event.uncertainty > LONGEST_WATCHED:
+            self._closed.append((event.time - event.uncertainty, event.time, event.point))
 
     def within(self, start: int, end: int, observed_until: int) -> Observation:
-        still_open = [
-            (since, end) for since in (*self._unknown_since.values(), observed_until) if since is not None
-        ]
-        merged: list[Interval] = []
-        for first, last in sorted([*self._closed, *still_open]):
+        unknown = [each for each in self._closed if each[0] or each[1] > start + _OPENING]
+        unknown += [(since, end, point) for point, since in self._unknown_since.items() if since is not None]
+        unknown += [(observed_until, end, point) for point in self._unknown_since]
+        gaps: list[Interval] = []
+        points: list[set[str]] = []
+        for first, last, point in sorted(unknown):
             first, last = max(first, start), min(last, end)
-            if merged and first <= merged[-1][1]:
-                merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
-            elif first < last:
-                merged.append((first, last))
-        return Observation(end - start, merged)
+            if first >= last:
+                continue
+            if gaps and first <= gaps[-1][1]:
+                gaps[-1] = (gaps[-1][0], max(last, gaps[-1][1]))
+                points[-1].add(point)
+            else:
+                gaps.append((first, last))
+                points.append({point})
+        return Observation(end - start, gaps, [tuple(sorted(each)) for each in points])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import tzinfo
 
-from pzsdiag.core.text import Language, date_text, format_number
+from pzsdiag.core.text import Language, Text, date_text, format_number
 from pzsdiag.core.times import MILLISECOND, SECOND, to_datetime
 
 UNKNOWN = "–"
@@ -39,3 +39,15 @@ def clock_text(time: int, zone: tzinfo, language: Language, decimals: int = 0) -
 def moment_text(time: int, zone: tzinfo, language: Language, decimals: int = 0) -> str:
     day = date_text(to_datetime(time, zone).date())
     return f"{day[language]} {clock_text(time, zone, language, decimals)}"
+
+
+def duration_words(nanoseconds: int) -> Text:
+    return Text(duration_text(nanoseconds, "en"), duration_text(nanoseconds, "cs"))
+
+
+def clock_words(time: int, zone: tzinfo, decimals: int = 0) -> Text:
+    return Text(clock_text(time, zone, "en", decimals), clock_text(time, zone, "cs", decimals))
+
+
+def moment_words(time: int, zone: tzinfo) -> Text:
+    return Text(moment_text(time, zone, "en"), moment_text(time, zone, "cs"))

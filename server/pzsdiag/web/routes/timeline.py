@@ -15,6 +15,7 @@ from pzsdiag.recorder.history import TIMELINE_LIMIT
 from pzsdiag.reports.diagram.build import build_diagram
 from pzsdiag.reports.diagram.drawing import Drawing, draw
 from pzsdiag.reports.diagram.model import Comparison, Scene
+from pzsdiag.reports.differences import Differences
 from pzsdiag.reports.records import Neighbours, Records
 from pzsdiag.reports.story import Story
 from pzsdiag.web.queries import Parameters, QueryTime, find_crossing
@@ -100,6 +101,13 @@ async def neighbours(call: Call, passage_id: str, query: Origin) -> Neighbours:
     """The trains before and after a passage, and a normal one to compare it with."""
     records = await query.records(call)
     return await records.neighbours(await records.passage(passage_id))
+
+
+@routes.add("GET", "/api/v1/passages/{passage_id}/differences", role="viewer")
+async def differences(call: Call, passage_id: str, query: Origin) -> Differences:
+    """The first inputs that departed from the normal passages of the same approach."""
+    records = await query.records(call)
+    return await records.differences(await records.passage(passage_id))
 
 
 @routes.add("GET", "/api/v1/findings/{finding_id}/story", role="viewer")

@@ -6,6 +6,8 @@ import { texts as records } from "./records.js";
 
 export const texts = {
   cause: { en: "likely cause", cs: "pravděpodobná příčina" },
+  difference: { en: "First difference", cs: "První odchylka" },
+  afterArrival: { en: "after the arrival", cs: "po příjezdu vlaku" },
   advice: { en: "What to look at:", cs: "Co prověřit:" },
   commands: { en: "Operator's commands in force: {commands}.", cs: "Platné povely: {commands}." },
   ended: { en: "ended {time}", cs: "skončilo {time}" },
