@@ -21,6 +21,7 @@ from pzsdiag.logs.summary import LogSummary
 from pzsdiag.logs.writer import write_log
 from pzsdiag.recorder.journal import Journal
 from pzsdiag.recorder.schema import HORIZON
+from pzsdiag.reports.caveats import Caveats
 from tests.support.commands import PZSDIAG
 from tests.support.logs import MORNING, SITE, SITE_FILE, morning_rows, save_csv, site_with
 
@@ -49,8 +50,8 @@ def test_the_morning_log_gives_its_known_figures(cli):
 def test_the_summary_puts_the_cause_first_under_its_passage(cli):
     lines = [" ".join(line.split()) for line in cli("analyze", SITE_FILE, MORNING).out.splitlines()]
     row = lines.index("2026-03-02 06:50:00 P3376 even 06:50:34 28.4 s 33.9 s -5.5 s VIOLATION")
-    assert lines[row + 1].startswith("VIOLATION late-warning: ")
-    assert lines[row + 2].startswith("VIOLATION short-warning: ")
+    assert lines[row + 1].startswith("06:50:01 VIOLATION late-warning (likely cause): ")
+    assert lines[row + 2].startswith("06:50:34 VIOLATION short-warning: ")
     assert "Passages: 4 (ok 2, violation 1, undetermined 1)" in lines
 
 
@@ -201,7 +202,7 @@ def test_json_says_what_was_not_checked(cli, tmp_path):
 def test_the_summary_says_no_more_and_no_less_than_is_known(fields, shown):
     passage = Passage(id="a", crossing="P3376", approach="odd", verdict="ok", time=START, start=START)
     with open_log(MORNING, SITE) as log:
-        summary = LogSummary(SITE, log, Results([replace(passage, **fields)]), "en")
+        summary = LogSummary(SITE, log, Results([replace(passage, **fields)]), Caveats(), "en")
         assert shown in "\n".join(summary.lines(every_passage=False))
 
 

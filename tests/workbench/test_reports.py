@@ -33,7 +33,9 @@ def words_of(page):
 def log_report(site, results, events, language="en", name="log.csv"):
     file = FileDescription(name=name, sha256="", size=0)
     span = {"start": events[0].time, "end": events[-1].time}
-    log = SimpleNamespace(events=lambda: events, files=(file,), remarks=[], **span)
+    log = SimpleNamespace(
+        events=lambda: events, files=(file,), remarks=[], points={each.point for each in events}, **span
+    )
     return render_log_report(site, log, results, language)
 
 

@@ -18,10 +18,11 @@ from pzsdiag.core.codec import to_json, write_json_list
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import parse_offset, parse_zone
-from pzsdiag.logs.caveats import Caveats, Gap, LogWatch
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.reader import Log, LogFile, LogRefused, open_logs
 from pzsdiag.logs.summary import LogSummary, unchecked_rules
+from pzsdiag.logs.watching import LogWatch
+from pzsdiag.reports.caveats import Gap
 from pzsdiag.site.model import Site
 from pzsdiag.site.recorder import DateOrder
 
@@ -96,7 +97,7 @@ def command(
         watch = LogWatch(site, log)
         results = analyze(site, watch.passing(log.events(progress)))
         if html:
-            _write_report(html, site, log, results, watch.caveats(), language)
+            _write_report(html, site, log, results, language)
         summary = None if as_json else LogSummary(site, log, results, watch.caveats(), language)
     if summary:
         sys.stdout.writelines(f"{line}\n" for line in summary.lines(every_passage=every_passage))
@@ -158,12 +159,10 @@ def _is_named(path: Path, pattern: str) -> bool:
     )
 
 
-def _write_report(
-    path: Path, site: Site, log: Log, results: Results, caveats: Caveats, language: Language
-) -> None:
+def _write_report(path: Path, site: Site, log: Log, results: Results, language: Language) -> None:
     from pzsdiag.logs.report import render_log_report  # the templates are slow to import
 
-    report = render_log_report(site, log, results, caveats, language)
+    report = render_log_report(site, log, results, language)
     try:
         path.write_text(report, encoding="utf-8")
     except OSError as error:

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pzsdiag.analysis.results import Results
 from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.text import Language
-from pzsdiag.logs.caveats import Caveats
 from pzsdiag.logs.differences import differences_in_log
 from pzsdiag.logs.reading.reader import Log
+from pzsdiag.logs.watching import LogWatch
 from pzsdiag.reports.printable.chapter import Draft, draft_period
 from pzsdiag.reports.printable.page import Report, render_report
 from pzsdiag.site.model import Site
@@ -17,7 +17,7 @@ from pzsdiag.site.model import Site
 _EXAMPLES = 10
 
 
-def render_log_report(site: Site, log: Log, results: Results, caveats: Caveats, language: Language) -> str:
+def render_log_report(site: Site, log: Log, results: Results, language: Language) -> str:
     return render_report(log_report(site, log, results), language)
 
 
@@ -38,7 +38,8 @@ def log_report(site: Site, log: Log, results: Results, only: str | None = None) 
         subject: draft_period(subject, site, (log.start, log.end), found, examples, is_final=True)
         for subject, found in by_subject.items()
     }
-    heard = _distribute(log.events(), site, drafts)
+    watch = LogWatch(site, log)
+    heard = _distribute(watch.passing(log.events()), site, drafts)
     drawn = [passage for draft in drafts.values() for passage in draft.passages]
     differences = differences_in_log(site, log.events(), log.end, results.passages, drawn)
     chapters = [
@@ -54,6 +55,7 @@ def log_report(site: Site, log: Log, results: Results, only: str | None = None) 
         chapters=chapters,
         files=log.files,
         remarks=log.remarks,
+        caveats=watch.caveats(only),
     )
 
 

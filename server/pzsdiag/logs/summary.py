@@ -1,6 +1,5 @@
 """What `pzsdiag analyze` prints for a person: the passages, the findings in sentences, and the totals."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
@@ -10,13 +9,13 @@ from textwrap import fill, indent
 from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.text import Language, Text
-from pzsdiag.core.times import MINUTE, to_datetime
-from pzsdiag.logs.caveats import Caveats
+from pzsdiag.core.times import to_datetime
 from pzsdiag.logs.differences import differences_in_log
 from pzsdiag.logs.reading.description import FileDescription
 from pzsdiag.logs.reading.reader import Log
+from pzsdiag.reports.caveats import Caveats
 from pzsdiag.reports.differences import name_of_difference
-from pzsdiag.reports.wording.findings import arrival_mark, default_limit_note, likely_cause
+from pzsdiag.reports.wording.findings import Arrivals, arrival_mark, default_limit_note, likely_cause
 from pzsdiag.reports.wording.passages import (
     VERDICTS,
     approach_text,
@@ -34,8 +33,6 @@ _MOST_LISTED = 100
 _MOST_COMPARED = 50
 _MOST_BLIND = 10
 _WIDTH = 110
-# What fails this soon after a train may be its doing.
-_AFTERMATH = 10 * MINUTE
 _MOST_FILES = 40
 _UNDER_FINDING = " " * len("    00:00:00  ")
 
@@ -113,9 +110,7 @@ class LogSummary:
         self._differences = differences_in_log(
             site, log.events(), log.end, results.passages, self._violating[:_MOST_COMPARED]
         )
-        self._arrivals: dict[str, list[Passage]] = {}
-        for passage in sorted(filter(_arrival, results.passages), key=_arrival):
-            self._arrivals.setdefault(passage.crossing, []).append(passage)
+        self._arrivals = Arrivals(results.passages)
 
     def lines(self, *, every_passage: bool) -> Iterator[str]:
         """With plain spaces and minus signs, which every console has and every search finds."""
@@ -140,8 +135,7 @@ class LogSummary:
             yield ""
             yield _OTHER_FINDINGS[self._language]
             for found in others:
-                after = self._train_before(found)
-                mark = arrival_mark(found, after) if after else None
+                mark = self._arrivals.mark(found)
                 yield from self._finding(found, f"{self._time(found.time)}  {found.subject}", mark, "    ")
                 yield from self._commands(found.commands)
         yield ""
@@ -222,15 +216,6 @@ class LogSummary:
             time=self._clock(end, finding.time), length=length
         )
 
-    def _train_before(self, finding: Finding) -> Passage | None:
-        """The one that had just reached the road when this finding came."""
-        for crossing in finding.crossings:
-            arrivals = self._arrivals.get(crossing, [])
-            place = bisect_right(arrivals, finding.time, key=_arrival)
-            if place and finding.time - _arrival(arrivals[place - 1]) < _AFTERMATH:
-                return arrivals[place - 1]
-        return None
-
     def _differences_of(self, passage: Passage) -> Iterator[str]:
         found, language = self._differences.get(passage.id), self._language
         if found is None:
@@ -285,10 +270,6 @@ class LogSummary:
         zone = self._site.zone
         is_same_day = to_datetime(time, zone).date() == to_datetime(beside, zone).date()
         return clock_text(time, zone, self._language) if is_same_day else self._time(time)
-
-
-def _arrival(passage: Passage) -> int:
-    return passage.arrival or 0
 
 
 def _aligned(cells: list[str], widths: list[int]) -> str:

@@ -39,6 +39,9 @@ class Chapter:
     untold: int
     """Troubles for which there was no room to show a diagram."""
 
+    def site_that_judged(self, finding: Finding) -> Site:
+        return next((site for site in self.sites if site.version == finding.site_version), self.sites[0])
+
 
 class Draft:
     """Give it the events of its subject from before `span` to the end of it, then `finish`."""

@@ -1,7 +1,7 @@
 """Renders the report of an incident, a period or a log as one page that needs nothing else."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
 from functools import partial
 from pathlib import PurePath
@@ -13,6 +13,7 @@ from pzsdiag.alarms.model import FaultEntry, FaultRecord
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import to_datetime
+from pzsdiag.reports.caveats import Caveats
 from pzsdiag.reports.diagram.build import build_diagram
 from pzsdiag.reports.diagram.drawing import draw
 from pzsdiag.reports.diagram.model import Scene
@@ -20,7 +21,7 @@ from pzsdiag.reports.printable import narration, summary
 from pzsdiag.reports.printable.chapter import Chapter
 from pzsdiag.reports.printable.investigation import Investigation
 from pzsdiag.reports.rendering import content_security_policy, render
-from pzsdiag.reports.wording import passages, quantities
+from pzsdiag.reports.wording import findings, passages, quantities
 from pzsdiag.site.crossing import approach_name
 
 _DIAGRAM_WIDTH = 1000
@@ -46,6 +47,7 @@ class Report:
     """The logs that it was made from; none for the server's own journal."""
     remarks: Sequence[Text] = ()
     """What the reader left out of them."""
+    caveats: Caveats = field(default_factory=Caveats)
     faults: Sequence[tuple[FaultRecord, Sequence[FaultEntry]]] | None = None
     """From the fault register; None where there is none to ask."""
     drifts: tuple[Text, ...] = ()
@@ -64,6 +66,7 @@ def render_report(report: Report, language: Language) -> str:
         narration=narration,
         investigate=partial(Investigation, language=language),
         words=passages,
+        beside=findings,
         title_of=title_of,
         approach_name=approach_name,
         moment=partial(quantities.moment_text, zone=report.zone, language=language),

@@ -1,12 +1,13 @@
 """What must be said beside a finding so that nobody misreads it: when it came, and whose limit it broke."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 
 from pzsdiag.analysis.catalogue import RULES
 from pzsdiag.analysis.results import Finding, Passage
 from pzsdiag.analysis.rule import Stage
 from pzsdiag.core.text import Text, joined_texts
-from pzsdiag.core.times import SECOND
+from pzsdiag.core.times import MINUTE, SECOND
 from pzsdiag.design.limits import limits_of
 from pzsdiag.reports.wording.passages import WARNING_RULES, is_after_arrival
 from pzsdiag.reports.wording.quantities import duration_words
@@ -42,6 +43,8 @@ _OF_THE_APPROACH = (*WARNING_RULES, "overspeed")
 _GUARD_RULE, _GUARD_DELAY = "road-unprotected", 2 * SECOND
 # The arrival is worked out from a section's edge, and a recorder may keep only whole seconds.
 _AROUND_ARRIVAL = 2 * SECOND
+# What fails this soon after a train may be its doing.
+_AFTERMATH = 5 * MINUTE
 
 _AFTER = Text("{time} after the arrival", "{time} po příjezdu vlaku")
 _JUST_AFTER = Text("just after the arrival", "těsně po příjezdu vlaku")
@@ -70,6 +73,34 @@ def arrival_mark(finding: Finding, passage: Passage) -> Text | None:
         return _AFTER.format(time=duration_words(since)) if since else _JUST_AFTER
     may_be_damage = _stage(finding) in (Stage.EQUIPMENT, Stage.CONTROL, Stage.UNRELATED)
     return _PERHAPS_AFTER if may_be_damage and finding.time > passage.arrival - _AROUND_ARRIVAL else None
+
+
+class Arrivals:
+    """Marks findings in a list of their own, where their trains do not stand beside them."""
+
+    def __init__(self, passages: Iterable[Passage]) -> None:
+        self._by_id: dict[str | None, Passage] = {}
+        self._by_crossing: dict[str, list[Passage]] = {}
+        for passage in sorted(passages, key=_arrival):
+            self._by_id[passage.id] = passage
+            if passage.arrival:
+                self._by_crossing.setdefault(passage.crossing, []).append(passage)
+
+    def mark(self, finding: Finding) -> Text | None:
+        passage = self._by_id.get(finding.passage) or self._just_before(finding)
+        return arrival_mark(finding, passage) if passage else None
+
+    def _just_before(self, finding: Finding) -> Passage | None:
+        for crossing in finding.crossings:
+            trains = self._by_crossing.get(crossing, [])
+            place = bisect_right(trains, finding.time, key=_arrival)
+            if place and finding.time - _arrival(trains[place - 1]) < _AFTERMATH:
+                return trains[place - 1]
+        return None
+
+
+def _arrival(passage: Passage) -> int:
+    return passage.arrival or 0
 
 
 def likely_cause(findings: Sequence[Finding], passage: Passage) -> Finding | None:

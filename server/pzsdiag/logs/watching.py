@@ -1,20 +1,15 @@
-"""What a reader must know before a log's verdicts: what was not observed, and what looks inverted."""
+"""Watches a log's events for its gaps, its longest silence and its contacts' polarity."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from operator import sub
-from typing import Annotated
-
-from pydantic import Field
 
 from pzsdiag.core.events import Event
-from pzsdiag.core.text import Text
-from pzsdiag.core.times import HOUR, Instant
+from pzsdiag.core.times import HOUR
 from pzsdiag.habits.polarity import seeming_inverted
 from pzsdiag.logs.reading.reader import Log
+from pzsdiag.reports.caveats import Caveats, Gap, caveats_of
 from pzsdiag.reports.printable.gathering import LONGEST_WATCHED, Gaps
-from pzsdiag.reports.wording.quantities import duration_words, moment_words
 from pzsdiag.site.model import Site
 from pzsdiag.site.recorder import Entries, RecorderName, names_as_toml
 
@@ -22,50 +17,6 @@ _BATCH = 4096
 _EVENTS_FOR_POLARITY = 5 * _BATCH
 # A night's pause in traffic is shorter than this on all but the quietest lines.
 _LONG_SILENCE = 8 * HOUR
-_MOST_TOLD = 10
-
-_GAP = Text(
-    "{crossing} was NOT OBSERVED from {start} to {end} ({length}): no data on {points}.",
-    "{crossing} NEBYL SLEDOVÁN od {start} do {end} ({length}): chybějí data bodů {points}.",
-)
-_MORE_GAPS = Text(
-    "{count} shorter stretches were not observed either, {length} in all.",
-    "Další, kratší úseky bez sledování: {count}, celkem {length}.",
-)
-_SILENCE = Text(
-    "Nothing at all changes from {start} to {end} ({length}). That is taken for a quiet time, "
-    "but a log of changes looks the same while its recorder is dead.",
-    "Od {start} do {end} ({length}) se vůbec nic nezměnilo. Bere se to jako klid, "
-    "ale stejně vypadá záznam změn i tehdy, když zařízení nezaznamenává.",
-)
-_INVERTED = Text(
-    "The verdicts are PROVISIONAL, because a contact looks inverted: {points}. It waits in the state that "
-    "means a train, and leaves it only briefly. If the recorder logs it the other way round, put this in the "
-    "site file and analyse the log again:",
-    "Výsledky jsou PŘEDBĚŽNÉ, protože kontakt vypadá jako negovaný: {points}. Setrvává ve stavu, který "
-    "znamená jízdu vlaku, a opouští jej jen krátce. Pokud jej zařízení zapisuje obráceně, vložte do "
-    "konfigurace tyto řádky a rozbor zopakujte:",
-)
-
-
-@dataclass(frozen=True, slots=True)
-class Gap:
-    """A stretch in which the warning, or a section that announces or brings a train, had no known state."""
-
-    crossing: str
-    start: Annotated[Instant, Field(serialization_alias="from")]
-    end: Annotated[Instant, Field(serialization_alias="to")]
-    points: tuple[str, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Caveats:
-    inverted: Text | None = None
-    mend: str = ""
-    """Lines for the site file that turn those contacts round."""
-    gaps: Sequence[Text] = ()
-    silence: Text | None = None
-    """The longest time with no change at all, if it is long. It is no gap: the log does not say why."""
 
 
 class LogWatch:
@@ -127,39 +78,16 @@ class LogWatch:
             for point in seeming_inverted(site, self._opening)
             if only is None or point.partition(".")[0] in site.owners_of_crossing[only]
         ]
-        return Caveats(
-            inverted=_INVERTED.format(points=", ".join(inverted)) if inverted else None,
-            mend=names_as_toml(self._turned_round(inverted)) if inverted else "",
-            gaps=list(self._gaps_told(gaps)),
-            silence=self._silence_told(gaps),
-        )
+        mend = names_as_toml(self._turned_round(inverted)) if inverted else ""
+        return caveats_of(gaps, self._long_silence(gaps), inverted, mend, site.zone)
 
-    def _gaps_told(self, gaps: list[Gap]) -> Iterator[Text]:
-        by_length = sorted(gaps, key=lambda gap: gap.start - gap.end)
-        for gap in sorted(by_length[:_MOST_TOLD], key=lambda gap: gap.start):
-            yield _GAP.format(
-                crossing=gap.crossing, points=", ".join(gap.points), **self._span(gap.start, gap.end)
-            )
-        if rest := by_length[_MOST_TOLD:]:
-            yield _MORE_GAPS.format(
-                count=len(rest), length=duration_words(sum(gap.end - gap.start for gap in rest))
-            )
-
-    def _silence_told(self, gaps: list[Gap]) -> Text | None:
+    def _long_silence(self, gaps: list[Gap]) -> tuple[int, int] | None:
         """A sampled log has rows all through a quiet time, which show that its recorder was alive."""
         start, end = self._silence
         is_a_gap = any(gap.start <= (start + end) // 2 <= gap.end for gap in gaps)
         if end - start < _LONG_SILENCE or is_a_gap or all(file.sampled for file in self._log.files):
             return None
-        return _SILENCE.format(**self._span(start, end))
-
-    def _span(self, start: int, end: int) -> dict[str, Text]:
-        zone = self._site.zone
-        return {
-            "start": moment_words(start, zone),
-            "end": moment_words(end, zone),
-            "length": duration_words(end - start),
-        }
+        return self._silence
 
     def _turned_round(self, points: list[str]) -> dict[str, Entries]:
         """A packed word keeps its other bits, since its line replaces the one that the site has."""
