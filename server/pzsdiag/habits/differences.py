@@ -151,7 +151,8 @@ class _Comparison:
             each.point == step.point for each in self._take.moves
         ):
             return None
-        steady, loose = [], []
+        steady: list[Link] = []
+        loose: list[Link] = []
         for link in self._habits.links_to(step):
             if link.cause in self._moves:
                 (steady if link.is_steady else loose).append(link)

@@ -5,7 +5,7 @@ from itertools import chain, islice
 from operator import sub
 
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import HOUR
+from pzsdiag.core.times import HOUR, SECOND
 from pzsdiag.habits.polarity import seeming_inverted
 from pzsdiag.logs.reading.reader import Log
 from pzsdiag.reports.caveats import Caveats, Gap, caveats_of
@@ -17,6 +17,8 @@ _BATCH = 4096
 _EVENTS_FOR_POLARITY = 5 * _BATCH
 # A night's pause in traffic is shorter than this on all but the quietest lines.
 _LONG_SILENCE = 8 * HOUR
+# The first values of several sources do not all come at once, which is no gap.
+_OPENING = 2 * SECOND
 
 
 class LogWatch:
@@ -65,6 +67,7 @@ class LogWatch:
             found += [
                 Gap(crossing.id, *each, points) for each, points in zip(seen.gaps, seen.points, strict=True)
             ]
+        found = [gap for gap in found if gap.start > self._log.start or gap.end > gap.start + _OPENING]
         return sorted(found, key=lambda gap: (gap.start, gap.crossing))
 
     def caveats(self, only: str | None = None) -> Caveats:

@@ -50,7 +50,11 @@ export async function render({ root, params, query, signal }) {
   };
   async function tellDifferences() {
     if (!story.passage) return;
-    const found = await get(`passages/${encodeURIComponent(story.passage.id)}/differences`, { upload }, signal);
+    const found = await get(
+      `passages/${encodeURIComponent(story.passage.id)}/differences`,
+      { upload },
+      signal,
+    );
     fill(clues, differences(found, story.passage));
   }
   tell();
@@ -146,7 +150,13 @@ function explain(explained) {
     h("span", { class: "muted" }, formatTime(finding.time), finding.lasting && `, ${end}`),
   );
   const hint = advice && h("p", { class: "muted" }, h("strong", {}, t("advice")), " ", say(advice));
-  return h("li", { class: finding.verdict }, head, h("p", {}, say(finding.message), note && ` ${say(note)}`), hint);
+  return h(
+    "li",
+    { class: finding.verdict },
+    head,
+    h("p", {}, say(finding.message), note && ` ${say(note)}`),
+    hint,
+  );
 }
 
 /**
@@ -166,7 +176,11 @@ function differences({ differences: all, note }, passage) {
       h("span", {}, say(message), " ", after && h("span", { class: "badge" }, t("afterArrival"))),
     ),
   );
-  return card(t("difference"), h("ol", { class: "differences" }, rows), h("p", { class: "muted help" }, say(note)));
+  return card(
+    t("difference"),
+    h("ol", { class: "differences" }, rows),
+    h("p", { class: "muted help" }, say(note)),
+  );
 }
 
 /**

@@ -10,14 +10,12 @@ from itertools import accumulate
 
 from pzsdiag.core.events import Event, in_time_order
 from pzsdiag.core.timeline import Timeline
-from pzsdiag.core.times import MINUTE, SECOND
+from pzsdiag.core.times import MINUTE
 
 Interval = tuple[int, int]
 
 LONGEST_WATCHED = 2 * MINUTE
 """A change that is more uncertain than this was not watched for: it fell between two files, say."""
-# The first values of several sources do not all come at once.
-_OPENING = 2 * SECOND
 
 
 class Excerpts:
@@ -86,7 +84,7 @@ class Gaps:
             self._closed.append((event.time - event.uncertainty, event.time, event.point))
 
     def within(self, start: int, end: int, observed_until: int) -> Observation:
-        unknown = [each for each in self._closed if each[0] or each[1] > start + _OPENING]
+        unknown = list(self._closed)
         unknown += [(since, end, point) for point, since in self._unknown_since.items() if since is not None]
         unknown += [(observed_until, end, point) for point in self._unknown_since]
         gaps: list[Interval] = []
