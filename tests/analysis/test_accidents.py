@@ -29,7 +29,7 @@ def story(played):
 def test_a_warning_that_stops_after_8_s_with_the_barriers_still_up():
     played = play(P7152, FROM_MUTENICE + "0.5 warning=1 \n 8.5 warning=0", also=BARRIERS)
     assert story(played)[0] == "early-end"
-    assert set(story(played)) == {"early-end", "no-warning", "barrier-not-down"}
+    assert set(story(played)) == {"early-end", "no-warning", "barrier-not-down", "road-unprotected"}
 
 
 def test_barriers_that_rise_with_the_train_200_m_away():
@@ -37,7 +37,7 @@ def test_barriers_that_rise_with_the_train_200_m_away():
     barriers += every_barrier(39, "down", 0) + every_barrier(46, "up", 1)
     played = play(P7152, FROM_MUTENICE + barriers + "0.5 warning=1 \n 46.3 warning=0")
     assert story(played)[0] == "early-end"
-    assert set(story(played)) == {"early-end", "no-warning", "barrier-not-down"}
+    assert set(story(played)) == {"early-end", "no-warning", "barrier-not-down", "road-unprotected"}
 
 
 def test_mains_lost_in_the_night_and_then_no_warning():
@@ -50,7 +50,7 @@ def test_mains_lost_in_the_night_and_then_no_warning():
         33099  BC5-J2=0
     """
     played = play(P3376, timetable, also="warning")
-    assert story(played) == ["mains-lost", "battery-low", "late-warning", "no-warning"]
+    assert story(played) == ["mains-lost", "battery-low", "late-warning", "no-warning", "road-unprotected"]
     assert played.finding("mains-lost").priority == 1
 
 
@@ -84,4 +84,4 @@ def test_a_signal_at_proceed_with_the_lights_on_and_the_barriers_up_does_not_wai
     timetable = "-300 CE-1K=1 \n 0 CE-S1-TK=1 \n 0.5 warning=1 \n 40 CE-S1.proceed=1 \n {}"
     also = f"CE-T2 CE-V5 CE-V1 CE-P CE-5.plus {BARRIERS}"
     assert play(P7152, timetable.format(47), also=also).violations == []
-    assert play(P7152, timetable.format(48), also=also).violations == ["barrier-not-down"] * 4
+    assert play(P7152, timetable.format(49), also=also).violations == ["barrier-not-down"] * 4

@@ -42,7 +42,7 @@ def test_a_finding_is_reported_as_soon_as_it_is_sure():
     reports = second_by_second(fed(LATE), 0, 120)
     findings = [(second, each) for second, each in reports if isinstance(each, Finding)]
     assert [(second, each.rule, each.priority, each.measured) for second, each in findings] == [
-        (2, "late-warning", 2, 1),
+        (4, "late-warning", 2, 1),
         (9, "late-warning", 1, 1),
         (13, "late-warning", 1, 12),
         (41, "short-warning", 1, 28.5),

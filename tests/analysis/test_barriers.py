@@ -97,8 +97,8 @@ def test_a_movement_that_the_warning_reverses_is_not_judged(reversal):
 @pytest.mark.parametrize(
     ("changed", "verdict"),
     [
-        ({"a_down": "60.5 barrier.A.down=1"}, "ok"),
-        ({"a_down": "60.6 barrier.A.down=1"}, "violation"),
+        ({"a_down": "45.5 barrier.A.down=1"}, "ok"),
+        ({"a_down": "45.6 barrier.A.down=1"}, "violation"),
         ({"a_rises": "65.1 barrier.A.down=0"}, "ok"),
         ({"a_rises": "64.9 barrier.A.down=0"}, "violation"),
         ({"gap": "62 barrier.A.down=? \n 63 barrier.A.down=1"}, "undetermined"),

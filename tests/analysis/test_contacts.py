@@ -55,7 +55,7 @@ def test_chatter_counts_the_changes_that_the_other_rules_never_see():
     assert play(PLAIN, TRAIN + bounces).violations == ["chatter"]
 
 
-@pytest.mark.parametrize(("recorded", "verdict"), [(4, "ok"), (5, "coarse"), (6.1, "violation")])
+@pytest.mark.parametrize(("recorded", "verdict"), [(6, "ok"), (7, "coarse"), (8.1, "violation")])
 def test_a_lag_moves_an_edge_back_and_widens_it(recorded, verdict):
     site = with_contacts('"X.warning" = { lag_s = [3, 5] }')
     timetable = TRAIN.replace("0.5 warning=1", f"{recorded} warning=1").replace("45.5 w", "49.5 w")
@@ -65,7 +65,7 @@ def test_a_lag_moves_an_edge_back_and_widens_it(recorded, verdict):
 
 
 def test_a_doubt_that_only_the_resolution_leaves_makes_no_finding():
-    played = play(PLAIN, "0 J1=1 ~1 \n 1 warning=1 ~1 \n 40 J2=1 ~1 \n 45 J1=0 ~1 \n 46 warning=0 ~1 \n 60")
+    played = play(PLAIN, "0 J1=1 ~1 \n 3 warning=1 ~1 \n 40 J2=1 ~1 \n 45 J1=0 ~1 \n 46 warning=0 ~1 \n 60")
     (check,) = (each for each in played.passage.checks if each.rule == "late-warning")
     assert (check.verdict, check.coarse, played.findings, played.passage.verdict) == (
         "undetermined",
@@ -110,7 +110,7 @@ def test_the_pulses_of_a_treadle_are_one_train_however_long_it_stands_in_the_dar
 
 
 def test_a_dark_crossing_is_reported_while_the_train_is_still_on_the_treadle():
-    finding = play(TREADLES, axles("A", 0, count=4), also="R B warning").finding("late-warning")
+    finding = play(TREADLES, axles("A", 0, count=4) + "\n 4", also="R B warning").finding("late-warning")
     assert finding.time == at(1)
 
 

@@ -53,7 +53,7 @@ def test_a_lone_occupation_gives_no_speed():
 
 @pytest.mark.parametrize(
     ("warning", "verdict", "violations"),
-    [("", "violation", ["late-warning", "no-warning"]), ("100.5 warning=1", "ok", [])],
+    [("", "violation", ["late-warning", "no-warning", "road-unprotected"]), ("100.5 warning=1", "ok", [])],
 )
 def test_a_follower_that_crosses_behind_an_occupied_section_is_judged(warning, verdict, violations):
     follower = f"80 J0=1 \n 100 J1=1 \n {warning} \n 103 J0=0 \n 145 J1=0 \n 145.5 warning=0 \n"
@@ -138,7 +138,10 @@ def test_a_train_that_comes_back_at_once_has_a_passage_of_its_own(site, timetabl
 def test_a_train_that_rolls_back_from_a_long_section_cannot_have_been_safe():
     site = site_of({"A": (0.19, 0.99), "R": (0.99, 1.2), "B": (1.2, 2)}, {"odd": (0.19, "A", "R")})
     there = "0 A=1 warning=1 \n 40 R=1 \n 44 A=0 \n 55 B=1 \n 60 warning=0 \n"
-    assert play(site, there + "200 B=0 \n 225 A=1 \n 228 R=0 \n 400").violations == ["early-end"]
+    assert play(site, there + "200 B=0 \n 225 A=1 \n 228 R=0 \n 400").violations == [
+        "doubtful-passage",
+        "early-end",
+    ]
 
 
 def test_a_warning_that_was_seen_off_just_before_the_arrival_is_short_whatever_it_did_unseen():
@@ -200,8 +203,8 @@ def test_a_train_may_be_on_its_way_out_to_a_treadle_when_the_data_begins():
 
 def test_a_warning_that_lags_is_not_late_when_the_record_ends_before_it_can_show():
     site = overlapping(more='[contacts]\n"X.warning" = { lag_s = [2, 5] }')
-    assert play(site, "0 J1=1 \n 4", also="J2 warning").violations == []
-    assert play(site, "0 J1=1 \n 7", also="J2 warning").violations == ["late-warning"]
+    assert play(site, "0 J1=1 \n 7", also="J2 warning").violations == []
+    assert play(site, "0 J1=1 \n 9", also="J2 warning").violations == ["late-warning"]
 
 
 def test_a_warning_that_its_approach_ends_is_not_judged_without_that_section():
@@ -224,7 +227,7 @@ def test_a_stray_pulse_of_a_treadle_does_not_take_the_next_trains_arrival(at, tr
     assert (summary(played), played.violations) == ([("rising", "undetermined"), (direction, "ok")], [])
 
 
-@pytest.mark.parametrize(("end", "violations"), [(10, ["early-end"]), (42.5, [])])
+@pytest.mark.parametrize(("end", "violations"), [(10, ["road-unprotected"]), (42.5, [])])
 def test_a_train_that_is_on_the_road_when_the_data_begins_is_owed_its_warning(end, violations):
     found = "-90 A=? R=? B=? warning=? \n 0 A=1 R=1 B=0 warning=1 \n"
     played = play(SEPARATE, found + f"{end} warning=0 \n 21 B=1 \n 32 A=0 \n 43 R=0 \n 100 B=0 \n 200")

@@ -44,9 +44,13 @@ def test_a_train_may_stand_for_hours_as_it_leaves():
     ("warning", "second", "violations"),
     [
         ("60.5 warning=1", ("odd", 40, "ok"), []),
-        ("70.5 warning=1", ("odd", 30, "violation"), ["late-warning", "short-warning"]),
-        ("", ("odd", 0, "violation"), ["late-warning", "no-warning"]),
-        ("60.5 warning=1 \n 90 warning=0", ("odd", 0, "violation"), ["early-end", "no-warning"]),
+        ("70.5 warning=1", ("odd", 30, "violation"), ["late-warning", "road-unprotected", "short-warning"]),
+        ("", ("odd", 0, "violation"), ["late-warning", "no-warning", *["road-unprotected"] * 2]),
+        (
+            "60.5 warning=1 \n 90 warning=0",
+            ("odd", 0, "violation"),
+            ["early-end", "no-warning", "road-unprotected"],
+        ),
     ],
 )
 def test_a_train_follows_before_the_first_has_left(warning, second, violations):
@@ -111,7 +115,10 @@ def test_a_second_train_on_the_other_track_holds_the_warning():
     trains += "70 K1=1 \n 75 K2=0 \n 85 J2=0 \n 115 K1=0 \n"
     assert summary(play(site, trains + "75.5 warning=0")) == [("one", 40, "ok"), ("two", 70, "ok")]
     too_soon = play(site, trains + "45.5 warning=0")
-    assert [too_soon.story(passage) for passage in too_soon.passages] == [[], ["early-end", "no-warning"]]
+    assert [too_soon.story(passage) for passage in too_soon.passages] == [
+        [],
+        ["early-end", "no-warning", "road-unprotected"],
+    ]
 
 
 @pytest.mark.parametrize("recorded", [True, False])
@@ -129,12 +136,15 @@ def test_sections_between_trigger_and_arrival_need_not_be_named_or_recorded(reco
 def test_a_warning_that_ends_while_the_train_is_between_sections_ends_early():
     site = site_of({"A": (0.19, 0.25), "R": (0.99, 1.014)}, {"odd": (0.19, "A", "R")})
     played = play(site, "0 A=1 \n 0.5 warning=1 \n 8 A=0 \n 20 warning=0 \n 40 R=1 \n 46 R=0 \n 60")
-    assert played.violations == ["early-end", "no-warning"]
+    assert played.violations == ["early-end", "no-warning", "road-unprotected"]
 
 
 def test_a_train_that_its_trigger_missed_is_still_judged():
     played = play(SEPARATE, "40 R=1 \n 41 B=1 \n 46 R=0 \n 85 B=0", also="A warning")
-    assert (summary(played), played.violations) == ([(None, 0, "violation")], ["no-warning"])
+    assert (summary(played), played.violations) == (
+        [(None, 0, "violation")],
+        ["no-warning", "road-unprotected"],
+    )
 
 
 def test_one_of_two_overlapping_sections_alone_shows_no_arrival():

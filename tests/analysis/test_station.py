@@ -97,7 +97,7 @@ def test_a_train_beyond_a_switch_that_leads_elsewhere_does_not_count():
     [
         ("3 warning=1", []),
         ("3.1 warning=1", ["late-warning"]),
-        ("", ["late-warning", "no-warning", "unrouted-movement"]),
+        ("", ["late-warning", "no-warning", "road-unprotected", "unrouted-movement"]),
     ],
 )
 def test_shunting_with_no_route_owes_only_a_prompt_warning(warning, violations):

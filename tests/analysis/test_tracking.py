@@ -31,7 +31,7 @@ def test_a_return_that_a_following_train_would_also_explain_is_doubtful():
     assert finding.message.en == (
         "The sections allow two readings. In the simpler, a train reversed in J2, with the road unprotected "
         "(“Short warning”). In the other, a second train entered J1 and a train reversed in J1, which was "
-        "safe; the road must be protected at every movement."
+        "safe; the road must be protected while a train is on it."
     )
 
 

@@ -24,12 +24,16 @@ def stored_by(case, second):
     return store
 
 
+def of_older_rules(store):
+    return {key for key, each in store.findings.items() if each.rule != "road-unprotected"}
+
+
 @pytest.mark.parametrize("case", RELEASED, ids=lambda case: case["site"])
 def test_the_results_keep_their_ids_and_none_comes_twice(case):
     site = shipped(case["site"])
     events = events_of(site, case["timetable"], case["crossing"], case["also"])
     released, ours = stored_by(case, 10**6), Store().keep(analyze(site, events))
-    assert (ours.passages.keys(), ours.findings.keys()) == (
+    assert (ours.passages.keys(), of_older_rules(ours)) == (
         released.passages.keys(),
         released.findings.keys(),
     )
@@ -37,5 +41,5 @@ def test_the_results_keep_their_ids_and_none_comes_twice(case):
         before = stored_by(case, second)
         analyzer = Analyzer.resume(site, events, at(second), before.standing)
         after = Store().keep(analyzer.finish())
-        assert after.findings.keys() <= released.findings.keys(), second
+        assert of_older_rules(after) <= released.findings.keys(), second
         assert after.passages.keys() <= released.passages.keys(), second

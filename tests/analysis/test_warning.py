@@ -111,21 +111,22 @@ def test_with_no_warning_its_time_is_zero():
     played = play(PLAIN, train(warning=""))
     assert played.passage.warning_s == 0
     assert (played.finding("no-warning").measured, played.finding("no-warning").limit) == (0, 34)
-    assert played.story(played.passage) == ["late-warning", "no-warning"]
+    assert played.story(played.passage) == ["late-warning", "no-warning", "road-unprotected"]
 
 
 @pytest.mark.parametrize(
     ("tzvs", "warning", "verdict"),
     [
         (0, "1 warning=1", "ok"),
-        (0, "1.001 warning=1", "violation"),
-        (0, "1.1 warning=1 ~0.2", "coarse"),
+        (0, "3 warning=1", "ok"),
+        (0, "3.001 warning=1", "violation"),
+        (0, "3.1 warning=1 ~0.2", "coarse"),
         (0, "4 warning=1 ~3.5", "coarse"),
-        (0, "0.5 warning=? \n 3 warning=1", "undetermined"),
-        (0, "2 warning=? \n 3 warning=1", "violation"),
+        (0, "0.5 warning=? \n 5 warning=1", "undetermined"),
+        (0, "4 warning=? \n 5 warning=1", "violation"),
         (0, "-20 manual_close=1 warning=1 \n 5 manual_close=0", "ok"),
         (5, "6 warning=1", "ok"),
-        (5, "6.1 warning=1", "violation"),
+        (5, "6.6 warning=1", "violation"),  # It is within 3 s, but leaves the warning short.
     ],
 )
 def test_late_warning(tzvs, warning, verdict):
@@ -137,7 +138,7 @@ def test_late_warning(tzvs, warning, verdict):
 
 
 def test_late_warning_fires_at_its_deadline_before_the_train_arrives():
-    played = play(PLAIN, "0 J1=1 \n 1.5", also="J2 warning")
+    played = play(PLAIN, "0 J1=1 \n 3.5", also="J2 warning")
     assert played.finding("late-warning").time == at(1)
     assert (played.passage.verdict, played.passage.arrival, played.passage.end) == ("violation", None, None)
 
@@ -203,7 +204,7 @@ def test_the_warning_of_the_train_before_may_end_during_the_deferral():
 @pytest.mark.parametrize("command", ["emergency_open", "traffic_pause"])
 def test_an_operators_command_is_shown_beside_the_findings_that_it_explains(command):
     played = play(PLAIN, train(end=f"20 {command}=1 \n 20.3 warning=0 \n 60 {command}=0"))
-    assert played.violations == ["early-end", "no-warning"]
+    assert played.violations == ["early-end", "no-warning", "road-unprotected", "switched-out"]
     assert {finding.commands for finding in played.findings} == {(command,)}
     assert played.passage.commands == (command,)
 

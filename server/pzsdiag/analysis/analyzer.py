@@ -71,10 +71,10 @@ class Analyzer:
         return results
 
     def busy_since(self) -> int | None:
-        """The start of the oldest passage that is still open."""
-        return min(
-            filter(None, (each.busy_since() for each in self._wiring.crossings.values())), default=None
-        )
+        """The start of the oldest passage that is still open, or that may count toward `repeated-doubt`."""
+        crossings = self._wiring.crossings.values()
+        starts = [start for each in crossings for start in (each.busy_since(), each.doubts.since) if start]
+        return min(starts, default=None)
 
     def _work(self, now: int, last: bool) -> None:
         context, self._now = self._context, max(now, self._now)

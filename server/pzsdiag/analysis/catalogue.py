@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import pzsdiag.analysis.rules  # noqa: F401  (rules register themselves)
 from pzsdiag.analysis.context import RuleContext
+from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.limits import problems_of
+from pzsdiag.analysis.passages.doubts import REPEATED_DOUBT
 from pzsdiag.analysis.passages.scene import PASSAGE_RULES, sections_only
-from pzsdiag.analysis.passages.stories import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.rule import RULES, Rule
 from pzsdiag.analysis.watches.base import WatchScope, builders_for
 from pzsdiag.analysis.wiring import kinds_of
@@ -44,7 +45,9 @@ def coverage(site: Site, points: Collection[str]) -> dict[str, Coverage]:
         for builder in builders_for(kind, role):
             for watcher in builder(WatchScope(context, owner, role)):
                 for crossing in context.survey.crossings_of(watcher.subject):
-                    needs[crossing].append((watcher.rule.id, () if kind == "source" else watcher.points))
+                    needs[crossing] += [
+                        (watcher.rule.id, () if kind == "source" else each) for each in watcher.needs
+                    ]
     return {crossing: _summed_up(own, points) for crossing, own in needs.items()}
 
 
@@ -54,6 +57,7 @@ def _passage_needs(context: RuleContext, crossing: Crossing) -> Iterator[_Need]:
         if approach.id in chains:
             sections = sections_only(crossing, approach, chains[approach.id])[0]
             yield DOUBTFUL_PASSAGE.id, (f"{crossing.id}.warning", *sections)
+            yield REPEATED_DOUBT.id, sections
             for each in PASSAGE_RULES:
                 warning = (f"{crossing.id}.warning",) if each.on_warning else ()
                 for points in each.needs(crossing, approach, chains[approach.id]):

@@ -11,7 +11,10 @@ from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import is_contact
 
-_STEADY = ("warning", "positive", "annulment", "closed", "proceed", "shunt", "call_on", "locked", "barrier.")
+_STEADY = (
+    *("warning", "lights", "positive", "annulment", "barrier."),
+    *("closed", "proceed", "shunt", "call_on", "locked"),
+)
 """These roles never pulse on purpose, so a value that only one read shows may be a bounce."""
 _HARMLESS = 1100 * MILLISECOND
 """A pulse that surely lasted less than this is taken for a bounce. A longer one may have been real."""

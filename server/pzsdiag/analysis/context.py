@@ -9,11 +9,8 @@ from pzsdiag.analysis.results import Finding, Passage
 from pzsdiag.analysis.rule import Outcome, Rule, sentence
 from pzsdiag.analysis.survey import Survey
 from pzsdiag.analysis.traces import PointTraces, Trace
-from pzsdiag.analysis.tracking.readings import Run
 from pzsdiag.site.model import Site
-from pzsdiag.site.roles import roles_of
-
-COMMANDS = roles_of("crossing", "command")
+from pzsdiag.site.roles import COMMANDS
 
 
 class CrossingTraffic(Protocol):
@@ -26,8 +23,8 @@ class CrossingTraffic(Protocol):
     def passage_at(self, time: int) -> str | None:
         """The first train that had not cleared the road then, or else the one that the warning was for."""
 
-    def relieved(self, run: Run, time: int) -> bool:
-        """Whether another train has cleared the road since this one, by that time."""
+    def relieved(self, cleared: int, time: int) -> bool:
+        """Whether another train has cleared the road between these two times."""
 
     def note(self, finding: Finding) -> None: ...
 

@@ -28,7 +28,10 @@ class Limits:
     battery_h: float = 8
 
     # Assumed.
+    unrouted_warning_s: float | None = None
     overspeed_percent: float = 5
+    late_logging_s: float = 3
+    timer_tolerance_s: float = 2
     late_end_s: float = 6
     call_window_s: float = 1
     release_order_s: float = 1
@@ -51,6 +54,18 @@ class Limits:
         if self.warning_delay_s is not None:
             return self.warning_delay_s
         return round(self.reaction_s + approach.tzvs, 3) if approach and approach.tzvs else self.reaction_s
+
+    def deferral_s(self, approach: Approach | None) -> float:
+        """How long after a train is announced its warning is meant to be off still."""
+        if self.warning_delay_s is not None:
+            return self.warning_delay_s
+        return approach.tzvs if approach else 0
+
+    def logged_delay_s(self, approach: Approach | None) -> float:
+        """How long after a train is announced a sound crossing may log its warning."""
+        if self.warning_delay_s is not None:
+            return self.warning_delay_s
+        return max(self.delay_s(approach), self.deferral_s(approach) + self.late_logging_s)
 
 
 _SHARED_KEYS = tuple(field.name for field in fields(Limits))

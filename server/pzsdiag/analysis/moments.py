@@ -1,4 +1,4 @@
-"""Uncertain times: a change happened somewhere between two reads."""
+"""Uncertain times and truths: a change happened somewhere between two reads, and a contact may be unknown."""
 
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.core.events import Event
@@ -74,3 +74,19 @@ def unless_open(time: int | None) -> int | None:
 def seconds(duration: int) -> float:
     """To the millisecond, which is as fine as designs and logs are written."""
     return (duration + MILLISECOND // 2) // MILLISECOND / 1000
+
+
+def every(*values: float | None) -> Truth:
+    if 0 in values:
+        return False
+    return None if None in values else True
+
+
+def some(*values: float | None) -> Truth:
+    if any(values):
+        return True
+    return None if None in values else False
+
+
+def no(value: float | None) -> Truth:
+    return None if value is None else not value

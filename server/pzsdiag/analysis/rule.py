@@ -49,6 +49,8 @@ class Rule:
     """Keys of a crossing's `limits` that only this rule reads, with their defaults."""
     decisive: bool = False
     """It measures the warning time, so even a doubt that is due to resolution keeps a passage from `ok`."""
+    spoils: bool = False
+    """No passage that is under way during its violation is `ok`, whichever train it was about."""
 
     def __post_init__(self) -> None:
         RULES[self.id] = self
@@ -78,6 +80,12 @@ class Outcome(Fact, frozen=True):
     @property
     def gravity(self) -> int:
         return self.priority or RULES[self.check.rule].priority
+
+
+class Wait(Fact, frozen=True):
+    """A rule cannot say yet. It is asked again when a point changes, and at the latest at this time."""
+
+    until: int
 
 
 def verdict_of(low: float | None, high: float | None, limit: float, bound: Bound) -> Verdict:

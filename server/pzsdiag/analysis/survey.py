@@ -7,8 +7,11 @@ from itertools import pairwise
 from pzsdiag.site.course import SIGNS, direction_of
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.model import Site
+from pzsdiag.site.points import LAMP_ROLE, mapped_parts
 from pzsdiag.site.track import Route, Section
 
+NEAR_M = 30
+"""The end of a section that is this close to the road stands for it."""
 TOUCHING_KM = 0.03
 """Sections this close are neighbours: no train is short enough to hide between them for long."""
 _OVERLAP_KM = 0.15
@@ -96,6 +99,21 @@ class Survey:
             for other in self._routes_over[name]
         }
         return [other for other in near.values() if other is not route]
+
+    def heads_of(self, crossing: Crossing) -> tuple[str, ...]:
+        """The points of its light heads, whether declared or only mapped."""
+        mapped = filter(LAMP_ROLE.fullmatch, self._mapped_parts.get(crossing.id, ()))
+        roles = dict.fromkeys([*(f"lamp.{lamp}.ok" for lamp in crossing.lamps), *mapped])
+        return tuple(f"{crossing.id}.{role}" for role in roles)
+
+    @cached_property
+    def _mapped_parts(self) -> dict[str, list[str]]:
+        return mapped_parts(self._site)
+
+    @cached_property
+    def waiting_places(self) -> frozenset[str]:
+        """The sections in which a train may stand with no warning: before a signal, or on a station track."""
+        return self.station_tracks | {signal.section for signal in self._site.signal}
 
     @cached_property
     def station_tracks(self) -> frozenset[str]:

@@ -119,6 +119,11 @@ class Trace:
                 return event.time - event.uncertainty
         return NEVER
 
+    def first_after(self, time: int) -> int:
+        """When the point first changed after a time."""
+        index = bisect_right(self.times, time)
+        return self.times[index] if index < len(self.times) else NEVER
+
     def exists(self, sight: Sight) -> bool:
         return self.first <= sight.until
 

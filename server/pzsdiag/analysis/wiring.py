@@ -1,15 +1,25 @@
 """Sets watchers up as their points first appear, and hands them the clean edges of those points."""
 
+from collections.abc import Iterator
+
 from pzsdiag.analysis.contacts import ContactFilter, longest_lag
-from pzsdiag.analysis.context import COMMANDS, RuleContext
+from pzsdiag.analysis.context import RuleContext
 from pzsdiag.analysis.moments import NEVER
 from pzsdiag.analysis.passages.watcher import CrossingWatcher
 from pzsdiag.analysis.traces import Trace, taken_until
-from pzsdiag.analysis.watches.base import RuleWatcher, Watcher, WatchScope, builders_for
+from pzsdiag.analysis.watches.base import (
+    ONCE_AN_OWNER,
+    Builder,
+    RuleWatcher,
+    Watcher,
+    WatchScope,
+    builders_for,
+)
 from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, Event, split_point
 from pzsdiag.core.times import MILLISECOND
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import ROLES
+from pzsdiag.site.roles import COMMANDS
 
 _PLAIN_ROLES = frozenset(role for roles in ROLES.values() for role in roles) | {LINK_ROLE, CLOCK_ROLE}
 
@@ -41,6 +51,7 @@ class Wiring:
         self._inputs: dict[str, _Input | None] = {}
         self._pending: dict[str, _Input] = {}
         self._listeners: dict[str, tuple[Watcher, ...]] = {}
+        self._built_once: set[tuple[Builder, str]] = set()
         self._sources = {source.id: source for source in context.site.source}
 
     def due(self, watchers_due: int) -> int:
@@ -116,9 +127,7 @@ class Wiring:
         made.trace.blur = made.trace.least_blur = made.contact.spread + self._poll_period(owner, point)
         if role in COMMANDS:
             context.commanded.add(owner)
-        for watcher in [
-            watcher for builder in builders for watcher in builder(WatchScope(context, owner, role))
-        ]:
+        for watcher in self._built(builders, WatchScope(context, owner, role)):
             watcher.attach()
             self.watchers.append(watcher)
             if watcher.raw:
@@ -129,9 +138,18 @@ class Wiring:
             if name not in self.crossings:
                 crossing = CrossingWatcher(context, context.site.crossings[name])
                 self.crossings[name] = context.traffic[name] = crossing
+                self.watchers.append(crossing.doubts)
             if self.crossings[name].meet(point, kind, role):
                 self._listen(self.crossings[name], (point,), woken)
         return made
+
+    def _built(self, builders: list[Builder], scope: WatchScope) -> Iterator[RuleWatcher]:
+        for builder in builders:
+            if builder in ONCE_AN_OWNER:
+                if (builder, scope.owner) in self._built_once:
+                    continue
+                self._built_once.add((builder, scope.owner))
+            yield from builder(scope)
 
     def _poll_period(self, owner: str, point: str) -> int:
         for name in self._context.site.sources_of_owner.get(owner, ()):

@@ -50,10 +50,13 @@ def slip_for(role: str, known: tuple[str, ...]) -> str | None:
     return next((each for each in close if _DIGITS.findall(each) == _DIGITS.findall(role)), None)
 
 
+def boom_names(crossing: Crossing) -> tuple[str, ...]:
+    """Each boom, and then the one contact for all of them."""
+    return tuple(dict.fromkeys((*crossing.barrier_ids, COMMON_BARRIER))) if crossing.barriers else ()
+
+
 def barrier_roles(crossing: Crossing) -> list[str]:
-    """Of each boom, then of the common contact."""
-    booms = dict.fromkeys((*crossing.barrier_ids, COMMON_BARRIER)) if crossing.barriers else ()
-    return [f"barrier.{boom}.{end}" for boom in booms for end in ("up", "down")]
+    return [f"barrier.{boom}.{end}" for boom in boom_names(crossing) for end in ("up", "down")]
 
 
 def points_of(site: Site, *, common_contacts: bool = False) -> dict[str, tuple[str, ...]]:
@@ -61,7 +64,7 @@ def points_of(site: Site, *, common_contacts: bool = False) -> dict[str, tuple[s
 
     The contacts for all booms are among them where a source maps them, or everywhere with `common_contacts`.
     """
-    mapped = _mapped_parts(site)
+    mapped = mapped_parts(site)
     roles = {
         crossing.id: _crossing_roles(crossing, mapped.get(crossing.id, []), common_contacts)
         for crossing in site.crossing
@@ -84,7 +87,7 @@ def _crossing_roles(crossing: Crossing, mapped: list[str], common_contacts: bool
     return (*states, *barriers, *lamps, *_RELAY_HOUSE)
 
 
-def _mapped_parts(site: Site) -> dict[str, list[str]]:
+def mapped_parts(site: Site) -> dict[str, list[str]]:
     """A lamp, or a contact for all booms, need not be declared: mapping it is enough."""
     parts: dict[str, list[str]] = {}
     for source in site.source:

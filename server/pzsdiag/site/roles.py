@@ -211,3 +211,6 @@ TREADLE = PointRole(
 def roles_of(owner: str, *groups: str) -> tuple[str, ...]:
     """The roles of one kind of owner that lie in these groups."""
     return tuple(name for name, role in POINT_ROLES.items() if role.owner == owner and role.group in groups)
+
+
+COMMANDS = roles_of("crossing", "command")

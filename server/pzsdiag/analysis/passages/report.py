@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 
 from pzsdiag.analysis.facts import Fact
+from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, seconds, unless_open
 from pzsdiag.analysis.passages.road import Arrival, Clearing
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
-from pzsdiag.analysis.passages.stories import DOUBTFUL_PASSAGE, Choice
+from pzsdiag.analysis.passages.shown_warning import shown_throughout
+from pzsdiag.analysis.passages.stories import Choice
 from pzsdiag.analysis.results import Check, Finding, Passage, Verdict
 from pzsdiag.analysis.rule import RULES, Outcome, Stage
 from pzsdiag.analysis.traces import axles_counted
@@ -27,6 +29,7 @@ class PassageFigures(Fact, frozen=True):
     axles: int | None = None
     commands: tuple[str, ...] = ()
     warning_recorded: bool = True
+    lit_throughout: bool = True
 
 
 @dataclass(slots=True, eq=False)
@@ -48,6 +51,8 @@ class PassageFile:
     told: object = None
     """What made the last report of it worth storing; None before the first."""
     closed: bool = False
+    spoiled_by: str | None = None
+    """A rule that was broken meanwhile, and keeps any passage from being ok."""
 
 
 def figures_of(scene: PassageScene, end: int) -> PassageFigures:
@@ -71,6 +76,7 @@ def figures_of(scene: PassageScene, end: int) -> PassageFigures:
         _axles(scene),
         commands,
         scene.warning.exists(scene.sight),
+        not scene.ending or shown_throughout(scene),
     )
 
 
@@ -191,6 +197,11 @@ _TOO_CLOSE = Text(
     "the warning time is too close to its limit for the record's resolution",
     "doba výstrahy je na rozlišení záznamu příliš blízko své meze",
 )
+_MEANWHILE = Text("“{title}” was reported during the passage", "během průjezdu byl hlášen nález „{title}“")
+_NOT_LIT = Text(
+    "the record does not show the red lights burning for as long as the train was on the road",
+    "záznam nedokládá, že červená světla svítila po celou dobu, kdy byl vlak na přejezdu",
+)
 _NOT_RULED_OUT = Text("“{title}” cannot be ruled out", "nález „{title}“ nelze vyloučit")
 
 
@@ -236,4 +247,8 @@ def _doubt(
     if unsure:
         missing = _VANISHED if run.ending is Ending.VANISHED else _DATA_MISSING if unsure is warning else None
         return missing or _NOT_RULED_OUT.format(title=RULES[unsure.rule].title)
+    if file.spoiled_by:
+        return _MEANWHILE.format(title=RULES[file.spoiled_by].title)
+    if not figures.lit_throughout:
+        return _NOT_LIT
     return None if (warning if run.arrived else run.ending) else _UNDER_WAY

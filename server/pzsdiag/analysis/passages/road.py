@@ -10,10 +10,11 @@ from math import sqrt
 
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.moments import NEVER, Moment, Sight
+from pzsdiag.analysis.survey import NEAR_M
 from pzsdiag.analysis.traces import PointTraces
 from pzsdiag.analysis.tracking.plan import TrackPlan
 from pzsdiag.analysis.tracking.readings import Ending, Run
-from pzsdiag.analysis.tracking.ways import NEAR_M, Way
+from pzsdiag.analysis.tracking.ways import Way
 from pzsdiag.core.times import SECOND, to_ns
 
 _HARDEST_M_S2 = 1.2

@@ -11,7 +11,7 @@ from pzsdiag.analysis.rule import Outcome, Rule
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.traces import ContactStretch, Trace
 from pzsdiag.analysis.tracking.plan import TrackPlan
-from pzsdiag.analysis.tracking.readings import Run
+from pzsdiag.analysis.tracking.readings import Ending, Run
 from pzsdiag.core.times import SECOND
 from pzsdiag.site.crossing import Approach, Crossing
 
@@ -57,20 +57,35 @@ class PassageScene:
         run = self.run
         if self.clearing:
             gone = self.clearing.moment
-            if self.crossing.released_by == "approach" and not run.reversed:
+            if self.crossing.released_by == "detector" and not run.reversed:
+                gone = self._past_detector(gone)
+            elif self.crossing.released_by == "approach" and not run.reversed:
                 unseen = len(run.way.sections) < 2 and run.arrived
                 gone = (
                     Moment(unseen.earliest, gone.latest)
                     if unseen
                     else run.left.get(run.way.sections[-2], gone)
                 )
-        elif run.gaps and not run.gaps[-1].found and run.gaps[-1].counted:
+        elif (
+            run.gaps
+            and not run.gaps[-1].found
+            and (run.gaps[-1].counted or run.ending in (None, Ending.LOST))
+        ):
+            # It has vanished, and cannot have backed out.
             gone = Moment(min(known, run.ended), NEVER)
         elif run.gaps and not run.gaps[-1].found:
             gone = Moment(run.gaps[-1].lost.earliest, run.gone.latest if run.gone else NEVER)
         else:
             gone = run.gone or Moment(known, NEVER)
         return Moment(min(gone.earliest, run.blind, known), gone.latest)
+
+    def _past_detector(self, cleared: Moment) -> Moment:
+        """A detector that is not recorded is trusted once the sections allow the tail to be past it."""
+        run = self.run
+        before = [name for name in run.way.sections[:-1] if run.way.exit_m(name) <= run.way.road_m]
+        if before and before[-1] in run.entered:
+            return run.left.get(before[-1], cleared)
+        return run.arrived or cleared
 
     def trace(self, owner: str, role: str) -> Trace:
         return self.context.traces.of(f"{owner}.{role}")

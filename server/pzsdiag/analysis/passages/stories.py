@@ -1,31 +1,20 @@
 """Chooses among the stories that the readings tell, and says when the sections cannot."""
 
 from collections.abc import Callable
+from itertools import chain
 
 from pzsdiag.analysis.facts import Fact
-from pzsdiag.analysis.rule import RULES, Outcome, Rule, Stage, doubted, plain
+from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
+from pzsdiag.analysis.rule import RULES, Outcome, doubted, plain
 from pzsdiag.analysis.tracking.readings import Oddity, Run, Unusual
 from pzsdiag.analysis.tracking.tracker import TrackStory
 from pzsdiag.core.text import Text
 
-DOUBTFUL_PASSAGE = Rule(
-    id="doubtful-passage",
-    priority=2,
-    stage=Stage.TRAIN,
-    title=Text("Doubtful passage", "Nejasný průjezd"),
-    fact=Text(
-        "The sections allow two readings. In the simpler, {simplest}, with the road unprotected "
-        "(“{broken}”). In the other, {other}, which was safe",
-        "Záznam úseků připouští dva výklady. Jednodušší: {simplest}; přejezd pak nebyl chráněn („{broken}“). "
-        "Druhý, bezpečný: {other}",
-    ),
-    requirement=Text(
-        "the road must be protected at every movement", "přejezd musí být chráněn při každé jízdě"
-    ),
-    advice=Text(
-        "Ask the dispatcher what ran. Recording the sections beyond the approaches would tell.",
-        "Zjistěte u dispečera, jaké jízdy proběhly. Rozhodl by záznam úseků za přibližovacími úseky.",
-    ),
+_TWO_READINGS = Text(
+    "The sections allow two readings. In the simpler, {simplest}, with the road unprotected "
+    "(“{broken}”). In the other, {other}, which was safe",
+    "Záznam úseků připouští dva výklady. Jednodušší: {simplest}; přejezd pak nebyl chráněn („{broken}“). "
+    "Druhý, bezpečný: {other}",
 )
 _ODDITIES = {
     Oddity.DROP_OUT: Text("{section} lost its train", "úsek {section} ztratil obsazení"),
@@ -92,7 +81,7 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
     ]
     order = sorted(range(len(stories)), key=ranks.__getitem__)
     best = stories[order[0]]
-    safe = next((at for at in order if 1 not in gravities[at]), order[0])
+    safe = next((at for at in order if not any(map(_endangers, chain(*broken[at].values())))), order[0])
     shared = frozenset(each.check.rule for own in broken[safe].values() for each in own)
     equals = [{run.id for run in story.runs} for story in stories if len(story.unusual) == len(best.unusual)]
     as_good = [run for at in order if ranks[at] == ranks[order[0]] for run in stories[at].runs]
@@ -111,6 +100,11 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
     ]
 
 
+def _endangers(violation: Outcome) -> bool:
+    """A movement with no route that reaches the road too soon is no lawful reading either."""
+    return violation.gravity == 1 or RULES[violation.check.rule].decisive
+
+
 def in_doubt(outcomes: list[Outcome], doubt: Doubt) -> list[Outcome]:
     """One finding tells both stories, and what only the simplest breaks is undetermined."""
     unproved = [
@@ -122,6 +116,7 @@ def in_doubt(outcomes: list[Outcome], doubt: Doubt) -> list[Outcome]:
     finding = Outcome(
         plain(DOUBTFUL_PASSAGE, "violation"),
         gravest.time,
+        fact=_TWO_READINGS,
         values={
             "simplest": _told(doubt.simplest),
             "other": _told(doubt.other),

@@ -1,7 +1,8 @@
 """Follows the trains at one crossing, has the rules judge each, and reports the passages."""
 
-from pzsdiag.analysis.context import COMMANDS, RuleContext
+from pzsdiag.analysis.context import RuleContext
 from pzsdiag.analysis.moments import NEVER, Sight, settling
+from pzsdiag.analysis.passages.doubts import RepeatedDoubt
 from pzsdiag.analysis.passages.report import PassageFile, figures_of, passage_of, warning_check
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene, judged
 from pzsdiag.analysis.passages.stories import Choice, chosen, in_doubt
@@ -11,14 +12,17 @@ from pzsdiag.analysis.traces import Trace
 from pzsdiag.analysis.tracking.readings import Ending, Run
 from pzsdiag.analysis.tracking.tracker import Episode, Tracker
 from pzsdiag.analysis.watches.base import Watcher
-from pzsdiag.core.times import DAY, MINUTE, SECOND, to_ns
+from pzsdiag.core.times import DAY, HOUR, MINUTE, SECOND, to_ns
 from pzsdiag.site.crossing import Crossing
+from pzsdiag.site.roles import COMMANDS
 
 _GRACE = SECOND
 _AFTERMATH = 3 * SECOND
 """Barriers may begin to rise just after the warning has ended."""
 _REMEMBERED = 2 * MINUTE
 """A finding may be added to a passage for so long after its end."""
+_ALSO_READ = ("lights", "lamp.", "positive", "door", "card")
+"""A train is judged with these, but their changes alone call for no new judgement."""
 
 
 class CrossingWatcher(Watcher):
@@ -34,6 +38,9 @@ class CrossingWatcher(Watcher):
         """The passages of stories that may yet give way to others."""
         self._causes: dict[str, Finding] = {}
         """Lasting faults of the equipment, which may explain a bad passage."""
+        self._spoilers: dict[str, Finding] = {}
+        """Violations during which no passage is ok."""
+        self.doubts = RepeatedDoubt.at(context, crossing.id)
         self._changed: dict[str, None] = {}
         self._look = self._newest = NEVER
         """The time after which a judgement may have something new to say, and that of the last edge."""
@@ -46,9 +53,11 @@ class CrossingWatcher(Watcher):
         """A point at or beside the crossing has had its first event. True if its edges concern a train."""
         own = point.startswith(f"{self._crossing.id}.")
         judged_by = (
-            role == "occupied" or kind == "signal" or (own and role.startswith(("warning", "barrier.")))
+            role == "occupied"
+            or kind == "signal"
+            or (own and role.startswith(("warning", "barrier.", *COMMANDS)))
         )
-        if judged_by or kind == "section" or (own and role in (*COMMANDS, "door", "card")):
+        if judged_by or kind == "section" or (own and role.startswith(_ALSO_READ)):
             self._context.traces.keep([point], self)
         if judged_by or point in self._tracker.inputs:
             self._polled.append(self._context.traces[point])
@@ -94,10 +103,15 @@ class CrossingWatcher(Watcher):
             sight = Sight(now if last else now - settle, now)
             self._look = self._newest if sight.known < self._newest <= now else NEVER
             self._choose(sight)
+            ended = []
             for identity, file in self._files.items():
                 if file.run and file.end is None:
                     self._judge(file, file.run, sight)
                     self._changed[identity] = None
+                    if file.end is not None:
+                        ended.append((file.run, file.outcomes))
+            for run, outcomes in sorted(ended, key=lambda each: (each[0].ended, each[0].id)):
+                self.doubts.count(run, outcomes)
         for identity in self._changed:
             self._report(self._files[identity], last)
         self._changed.clear()
@@ -226,9 +240,16 @@ class CrossingWatcher(Watcher):
         file.closed = file.end is not None and (last or not file.awaited)
         measured = warning_check(file) is not None
         verdicts = {(key, each.verdict, each.priority) for key, each in file.findings.items()}
+        file.spoiled_by = min(
+            (each.rule for each in self._spoilers.values() if _during(each, run)), default=None
+        )
         tentative = file.choice and file.choice.tentative and run.id in self._provisional
         running = {each.check.rule for each in file.outcomes if each.is_finding and each.running}
-        news = (file.choice, verdicts, len(file.borrowed)) if file.closed else (measured, verdicts, running)
+        news = (
+            (file.choice, len(file.borrowed)) if file.closed else (measured, running),
+            verdicts,
+            file.spoiled_by,
+        )
         worth_telling = (
             verdicts or last or file.told is not None or ((file.closed or measured) and not tentative)
         )
@@ -268,13 +289,16 @@ class CrossingWatcher(Watcher):
                 else self._tracker.demand.has_had(identity)
             )
         }
-        if self._causes:
+        if self._causes or self._spoilers:
             old = min(
                 old,
                 self.busy_since() or NEVER,
                 *(file.run.opened for file in self._files.values() if file.run),
             )
             self._causes = {key: each for key, each in self._causes.items() if (each.ended or NEVER) >= old}
+            self._spoilers = {
+                key: each for key, each in self._spoilers.items() if _end_of(each) >= old - HOUR
+            }
 
     def passage_at(self, time: int) -> str | None:
         under_way = self._tracker.demand.under_way_at(time)
@@ -287,14 +311,19 @@ class CrossingWatcher(Watcher):
             else None
         )
 
-    def relieved(self, run: Run, time: int) -> bool:
+    def relieved(self, cleared: int, time: int) -> bool:
         under_way = self._tracker.demand.under_way_at(time + self._slack + _GRACE)
         file = self._files.get(under_way.passage) if under_way else None
-        return bool(file and file.run and file.run.arrived and run.ended < file.run.ended <= time)
+        return bool(file and file.run and file.run.arrived and cleared < file.run.ended <= time)
 
     def note(self, finding: Finding) -> None:
         if finding.lasting and RULES[finding.rule].stage is Stage.EQUIPMENT:
             self._causes[finding.id] = finding
+        if RULES[finding.rule].spoils:
+            self._spoilers[finding.id] = finding
+            for identity, file in self._files.items():
+                if file.run and _during(finding, file.run):
+                    self._amended(identity)
         if finding.passage and (
             finding.passage in self._files or self._tracker.demand.has_had(finding.passage)
         ):
@@ -303,6 +332,7 @@ class CrossingWatcher(Watcher):
     def strike(self, finding: Finding) -> None:
         """Forget a finding that a replay has raised under another id than the stored one."""
         self._causes.pop(finding.id, None)
+        self._spoilers.pop(finding.id, None)
         for file in self._files.values():
             file.findings.pop(finding.id, None)
 
@@ -315,3 +345,14 @@ class CrossingWatcher(Watcher):
     def _amended(self, passage: str) -> PassageFile:
         self._changed[passage] = self._context.amended[self._crossing.id] = None
         return self._file(passage)
+
+
+def _end_of(finding: Finding) -> int:
+    return (finding.ended or NEVER) if finding.lasting else finding.time
+
+
+def _during(finding: Finding, run: Run) -> bool:
+    """Whether it is a violation that held at some time between the train's first sign and its going."""
+    first_sign = min([run.opened, *(each.latest for each in run.entered.values())])
+    start = run.opened if finding.lasting else max(first_sign, run.opened - HOUR)
+    return finding.verdict == "violation" and finding.time <= run.ended and _end_of(finding) >= start

@@ -3,27 +3,30 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 from pzsdiag.analysis.limits import Limits
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, measure, plain
 from pzsdiag.analysis.rules.common import (
+    announcement,
     boom_contacts,
-    boom_names,
-    boom_words,
     clearings,
     left_unseen,
     warning_before,
 )
+from pzsdiag.analysis.rules.lawful_ends import cannot_stop, signal_holds_train, timer_has_run
 from pzsdiag.analysis.rules.warning_time import may_be_shunting
 from pzsdiag.analysis.survey import Chain
-from pzsdiag.analysis.traces import Trace
+from pzsdiag.analysis.traces import ContactStretch, Trace
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.edge import EdgeWatch
+from pzsdiag.analysis.words import boom_words
 from pzsdiag.core.text import Text
-from pzsdiag.core.times import SECOND, to_ns
+from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
 from pzsdiag.site.crossing import Approach, Crossing
+from pzsdiag.site.points import boom_names
 
 SHORT_PRERING = Rule(
     id="short-prering",
@@ -111,9 +114,13 @@ BARRIER_NOT_DOWN = Rule(
     ),
 )
 _RESOLUTION = 5 * SECOND
-_BEHIND_CLEAR_SIGNAL = Text(
-    "{Barrier} was still up with the train's signal clear and the whole warning run",
-    "{Barrier} zůstala zdvižená, ačkoli návěstidlo dovolovalo jízdu a přibližovací doba uplynula",
+_WHEN_OWED = Text(
+    "{Barrier} was not down with a train announced and the whole warning run",
+    "{Barrier} nebyla sklopena, ačkoli byl ohlášen vlak a přibližovací doba uplynula",
+)
+_FROM_THEN_ON = Text(
+    "from then on the train may reach the road at any moment",
+    "od té chvíle může vlak kdykoli vjet na přejezd",
 )
 
 
@@ -123,32 +130,51 @@ def _bottom_contacts(crossing: Crossing, approach: Approach, chain: Chain) -> li
 
 @passage_rule(BARRIER_NOT_DOWN, needs=_bottom_contacts, on_warning=False, on_barriers=True)
 def barrier_not_down(scene: PassageScene) -> Iterator[Outcome]:
-    """A barrier is not down from the arrival until the road is clear, or is up behind a clear signal."""
-    if may_be_shunting(scene):
-        return
-    for barrier, up in boom_contacts(scene, "up").items() if scene.run.terms.signal else ():
-        if time := _up_behind_clear_signal(scene, up):
+    """A barrier is not down from the time that the train may arrive until the road is clear."""
+    run, bottoms = scene.run, boom_contacts(scene, "down")
+    for barrier, contact in (boom_contacts(scene, "up") | bottoms).items():
+        openings = contact.stretches(barrier not in bottoms, run.opened, scene.sight)
+        if time := next(_open_when_owed(scene, openings), None):
             check = plain(BARRIER_NOT_DOWN, "violation", detail=barrier)
-            yield Outcome(check, time, fact=_BEHIND_CLEAR_SIGNAL, values=boom_words(barrier))
-    if scene.arrival and (scene.ending or scene.has_passed(scene.arrival.moment.latest)):
-        for barrier, down in boom_contacts(scene, "down").items():
-            yield from _down_under_train(scene, barrier, down, scene.arrival.moment)
+            yield Outcome(check, time, fact=_WHEN_OWED, requirement=_FROM_THEN_ON, values=boom_words(barrier))
+    # Shunting may reach the road while the booms are still on their way.
+    arrival = scene.arrival
+    if arrival and (scene.ending or scene.has_passed(arrival.moment.latest)) and not may_be_shunting(scene):
+        for barrier, down in bottoms.items():
+            yield from _down_under_train(scene, barrier, down, arrival.moment)
 
 
-def _up_behind_clear_signal(scene: PassageScene, up: Trace) -> int | None:
-    """From then on the train may arrive at any moment, so its arrival is not waited for."""
-    run = scene.run
-    left = run.passed_signal or run.gone
-    waiting_until = min(left.earliest if left else NEVER, run.blind)
-    for clear in clearings(scene, run.opened):
-        for warning in scene.warnings:
-            time = max(warning.start.latest + to_ns(scene.limits.warning_s), clear.start.latest, run.opened)
-            still_so = scene.has_passed(time + 1) and time < min(
-                warning.end.earliest, clear.end.earliest, waiting_until
-            )
-            if still_so and up.values(max(warning.start.latest, run.opened), time, scene.sight) == {True}:
-                return time
-    return None
+def _open_when_owed(scene: PassageScene, openings: list[ContactStretch]) -> Iterator[int]:
+    """The times before the arrival from which a boom was open under a warning that had run its whole time."""
+    if not (called := announcement(scene)):
+        return
+    slack, closing = to_ns(scene.limits.release_order_s), to_ns(scene.limits.warning_s)
+    arrival = scene.arrival.moment.latest if scene.arrival else NEVER
+    for warning, opening in product(scene.warnings, openings):
+        # A boom that has risen behind another train has this train's whole warning in which to come down.
+        rose = opening.start.latest > warning.start.latest
+        announced = called.latest + (to_ns(scene.delay_s) + closing if rose else 0)
+        owed = max(warning.start.latest + closing, announced, opening.start.latest)
+        ends = [each.end.earliest for each in (warning, opening) if not each.running]
+        if owed + slack >= min(
+            arrival + slack, *ends, NEVER if is_open(scene.gone.latest) else scene.gone.earliest
+        ):
+            continue
+        for time in [
+            owed,
+            *(each.start.latest for each in clearings(scene, owed) if each.start.latest > owed),
+        ]:
+            surely_open = min(warning.end.earliest, opening.end.earliest, scene.gone.earliest)
+            held_on = scene.has_passed(time + slack + MILLISECOND) and time + slack < surely_open
+            if held_on and time < arrival and not (rose and _may_reopen(scene, warning, Moment(time, time))):
+                yield time
+
+
+def _may_reopen(scene: PassageScene, warning: ContactStretch, at: Moment) -> bool:
+    if timer_has_run(scene, warning, at) is not False:
+        return True
+    check = cannot_stop(BARRIER_NOT_DOWN, scene, at)
+    return signal_holds_train(scene, at) and not (check and check.verdict == "violation")
 
 
 def _down_under_train(scene: PassageScene, barrier: str, down: Trace, at_road: Moment) -> Iterator[Outcome]:

@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pzsdiag.analysis.context import RuleContext
-from pzsdiag.analysis.moments import Moment, Sight, later
+from pzsdiag.analysis.moments import Moment, Sight, every, later, no
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule, sections_only
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, plain
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration, plain
 from pzsdiag.analysis.rules.common import boom_contacts, uncalled_warning
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.tracking.demand import Demand
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.edge import EdgeWatch
-from pzsdiag.analysis.watches.state import StateWatch, every, no
+from pzsdiag.analysis.watches.state import StateWatch
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, to_ns
 from pzsdiag.site.course import direction_of
@@ -61,13 +60,7 @@ LONG_ANNULMENT = Rule(
         "through.",
         "Další vlak nemusí spustit výstrahu. Zkontrolujte časový obvod anulace a vzdalovací úsek.",
     ),
-    limits={"timer_tolerance_s": 2},
 )
-
-
-def timer_tolerance_s(context: RuleContext, crossing: str) -> float:
-    """A timer that runs out this close to its setting has run out as designed."""
-    return context.own_limit(LONG_ANNULMENT, "timer_tolerance_s", crossing) or 0
 
 
 @watching("crossing", "annulment")
@@ -79,7 +72,7 @@ def long_annulment(scope: WatchScope) -> Iterator[StateWatch]:
             subject=scope.owner,
             points=(scope.point,),
             for_s=limit,
-            tolerance_s=timer_tolerance_s(scope.context, scope.owner),
+            tolerance_s=scope.limits.timer_tolerance_s,
         )
 
 
@@ -182,7 +175,6 @@ def warning_without_train(scope: WatchScope) -> Iterator[EdgeWatch]:
         unless=partial(_train_is_coming, scope),
         before_s=window + deferral_s,
         after_s=window + _READ_LATE_S,
-        overtime_s=patience_s,
     )
 
 
@@ -198,7 +190,7 @@ def _without_train(
     patience_s: float,
     start: Moment,
     sight: Sight,
-) -> Outcome | None:
+) -> Outcome | Wait | None:
     limit = scope.limits.call_window_s
     window = to_ns(limit)
     ends = [
@@ -206,7 +198,7 @@ def _without_train(
     ]
     until = max(start.latest + window, min([start.latest + to_ns(patience_s), *ends]))
     if sight.known < until:
-        return None
+        return Wait(until)
     shown: set[bool | None] = set()
     for point in causes:
         if (trace := scope.context.traces.of(point)).exists(sight):

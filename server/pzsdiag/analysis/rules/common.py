@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open, later, seconds, sooner
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
 from pzsdiag.analysis.results import Check
-from pzsdiag.analysis.rule import Rule, Values, duration, measure, plain
+from pzsdiag.analysis.rule import Rule, duration, measure, plain
 from pzsdiag.analysis.traces import ContactStretch, Trace
-from pzsdiag.core.text import Text
 from pzsdiag.core.times import to_ns
-from pzsdiag.site.crossing import Crossing
-from pzsdiag.site.points import COMMON_BARRIER, ROLES
+from pzsdiag.site.points import ROLES, boom_names
+
+SHUNTING_KMH = 40
 
 
 def warning_before(
@@ -105,26 +105,11 @@ def uncalled_warning(scene: PassageScene) -> tuple[Moment, Moment] | None:
     quiet = next(iter(traffic.demand.stretches(False, cleared.latest, sight)), None)
     if not (warning and quiet) or warning.end.latest <= cleared.latest:
         return None
-    if traffic.relieved(run, quiet.start.latest):
+    if traffic.relieved(run.ended, quiet.start.latest):
         return None  # It is the warning of a later train that went on.
     start = later(cleared, quiet.start)
     earliest = min(start.earliest, traffic.demand.first_gap(cleared.latest, sight))
     return Moment(earliest, start.latest), sooner(warning.end, quiet.end)
-
-
-def boom_names(crossing: Crossing) -> tuple[str, ...]:
-    """Each boom, and the one contact for all of them."""
-    return tuple(dict.fromkeys((*crossing.barrier_ids, COMMON_BARRIER))) if crossing.barriers else ()
-
-
-def boom_words(boom: str) -> Values:
-    """The contact for all booms does not say which of them it was."""
-    if boom == COMMON_BARRIER:
-        return {"Barrier": Text("A barrier", "Některá závora"), "of_barrier": Text("the barriers", "závor")}
-    return {
-        "Barrier": Text(f"Barrier {boom}", f"Závora {boom}"),
-        "of_barrier": Text(f"barrier {boom}", f"závory {boom}"),
-    }
 
 
 def boom_contacts(scene: PassageScene, end: str) -> dict[str, Trace]:

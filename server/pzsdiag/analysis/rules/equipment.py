@@ -1,17 +1,21 @@
 """What the equipment reports about itself, and contacts that contradict each other."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from pzsdiag.analysis.rule import Rule, Stage
-from pzsdiag.analysis.rules.common import boom_words
+from pzsdiag.analysis.moments import every, no, some
+from pzsdiag.analysis.results import Finding
+from pzsdiag.analysis.rule import Outcome, Rule, Stage
 from pzsdiag.analysis.watches.base import WatchScope, watching
-from pzsdiag.analysis.watches.state import StateWatch, no
+from pzsdiag.analysis.watches.state import StateWatch
+from pzsdiag.analysis.words import boom_words
 from pzsdiag.core.text import Text
 
 EQUIPMENT_FAILURE = Rule(
     id="equipment-failure",
     priority=1,
     stage=Stage.EQUIPMENT,
+    spoils=True,
     title=Text("Failure state", "Poruchový stav"),
     fact=Text("The crossing reports its failure state", "Přejezd hlásí poruchový stav"),
     requirement=Text("it cannot be trusted to warn the road", "na jeho výstrahu nelze spoléhat"),
@@ -67,6 +71,36 @@ def lamp_out(scope: WatchScope) -> Iterator[StateWatch]:
         points=(scope.point,),
         holds=no,
     )
+
+
+_ALL_DARK = Text("No red light shows during the warning", "Během výstrahy nesvítí žádné červené světlo")
+_MUST_SHOW = Text("the lights must show within {limit} s", "světla se musí rozsvítit do {limit} s")
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class _DarkWarning(StateWatch):
+    def raised(self) -> Finding:
+        time = self.since + self.patience
+        outcome = Outcome(self.check(None), time, fact=_ALL_DARK, requirement=_MUST_SHOW, priority=1)
+        return self.begin(self.first_seen, outcome)
+
+
+@watching("crossing", "lamp.*.ok", "lights", once=True)
+def dark_warning(scope: WatchScope) -> Iterator[StateWatch]:
+    """A warning that nobody can see is priority 1 before any train is at the road."""
+    heads = scope.context.survey.heads_of(scope.context.site.crossings[scope.owner])
+    for detail, lights in (("all", heads), ("lights", (scope.sibling("lights"),))):
+        if lights:
+            yield _DarkWarning(
+                rule=LAMP_OUT,
+                context=scope.context,
+                subject=scope.owner,
+                detail=detail,
+                points=(scope.sibling("warning"), *lights),
+                holds=lambda warning, *lit: every(warning, no(some(*lit))),
+                for_s=scope.limits.late_logging_s,
+                doubts=False,
+            )
 
 
 CONTRADICTION = Rule(

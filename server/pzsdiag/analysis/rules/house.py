@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from pzsdiag.analysis.moments import NEVER, Moment, Sight, seconds
+from pzsdiag.analysis.moments import NEVER, Moment, Sight, no, seconds
 from pzsdiag.analysis.results import Check, Finding
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, plain, sentence
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.edge import EdgeWatch
-from pzsdiag.analysis.watches.state import StateWatch, Threshold, no
+from pzsdiag.analysis.watches.state import StateWatch, Threshold
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import HOUR, to_ns
 

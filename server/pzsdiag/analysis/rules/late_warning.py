@@ -6,6 +6,7 @@ from pzsdiag.analysis.moments import NEVER, Moment, is_open, seconds
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene, passage_rule
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, duration
 from pzsdiag.analysis.rules.common import announcement, aspects, clearings, own_warnings
+from pzsdiag.analysis.rules.warning_time import warning_time
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.tracking.readings import Run
 from pzsdiag.core.text import Text
@@ -26,9 +27,8 @@ LATE_WARNING = Rule(
     ),
     requirement=Text("the design allows {limit} s", "projekt připouští nejvýše {limit} s"),
     advice=Text(
-        "Check the deferral timer against tzvs, and the relays between the trigger section and the warning.",
-        "Porovnejte časový obvod odložení výstrahy s hodnotou tzvs a zkontrolujte relé mezi přibližovacím "
-        "úsekem a výstrahou.",
+        "Check the relays between the trigger section and the warning.",
+        "Zkontrolujte relé mezi přibližovacím úsekem a výstrahou.",
     ),
 )
 _URGENT_AFTER = 2 * SECOND
@@ -67,6 +67,12 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome]:
         dark_until = min(dark_until, start.earliest)
     latest = start.latest if start and started else over.latest if scene.last else NEVER
     check = duration(LATE_WARNING, called, Moment(dark_until, latest), "max", scene.delay_s)
+    if check.verdict != "ok":
+        # A sound crossing may log its warning a little late, which matters only if the warning is then short.
+        allowed_s = scene.limits.logged_delay_s(scene.approach)
+        lenient = duration(LATE_WARNING, called, Moment(dark_until, latest), "max", allowed_s)
+        if lenient.verdict != "violation" and not _was_short(scene):
+            check, deadline = lenient, called.latest + to_ns(allowed_s)
     outcome = Outcome(check, min(deadline, over.latest), running=not started)
     if check.verdict == "violation":
         yield _urgent(scene, outcome, called, dark_until)
@@ -74,6 +80,10 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome]:
         yield outcome
     else:
         scene.has_passed(deadline + MILLISECOND)
+
+
+def _was_short(scene: PassageScene) -> bool:
+    return any(each.check.verdict == "violation" for each in warning_time(scene))
 
 
 def _entered_by(run: Run, sections: Chain, called: Moment) -> list[str]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from pzsdiag.analysis.moments import every, no, some
 from pzsdiag.analysis.rule import Rule, Stage
 from pzsdiag.analysis.watches.base import WatchScope, watching
-from pzsdiag.analysis.watches.state import StateWatch, every, no, some
+from pzsdiag.analysis.watches.state import StateWatch
 from pzsdiag.core.text import Text
 
 _FOLLOW = Text("it must go out within {limit} s", "musí zhasnout do {limit} s")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from pzsdiag.analysis.moments import NEVER, settling
+from pzsdiag.analysis.moments import NEVER, no, settling
 from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Outcome, Rule, Stage
 from pzsdiag.analysis.watches.base import Lasting, WatchScope, watching
-from pzsdiag.analysis.watches.state import StateWatch, no
+from pzsdiag.analysis.watches.state import StateWatch
 from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import to_ns

@@ -3,22 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 from pzsdiag.analysis.limits import Limits
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
 from pzsdiag.analysis.results import Check
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, measure, plain
-from pzsdiag.analysis.rules.common import boom_contacts, boom_names, boom_words, left_unseen, uncalled_warning
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, doubted, duration, measure, plain
+from pzsdiag.analysis.rules.common import boom_contacts, left_unseen, uncalled_warning
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.traces import Trace
 from pzsdiag.analysis.tracking.demand import Demand
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.edge import EdgeWatch
+from pzsdiag.analysis.words import boom_words
 from pzsdiag.core.text import Text
-from pzsdiag.core.times import to_ns
+from pzsdiag.core.times import SECOND, to_ns
 from pzsdiag.site.crossing import Approach, Crossing
-from pzsdiag.site.points import COMMON_BARRIER
+from pzsdiag.site.points import COMMON_BARRIER, boom_names
 
 SLOW_BARRIER = Rule(
     id="slow-barrier",
@@ -38,8 +40,18 @@ SLOW_BARRIER = Rule(
         "zatížení.",
     ),
 )
+_NEVER_STARTED = Text(
+    "{Barrier} had not started down after {limit} s of warning",
+    "{Barrier} se nezačala sklápět ani po {limit} s výstrahy",
+)
+_UP_LATE = Text(
+    "{Barrier} stayed down, and was up only {measured} s after the road was clear",
+    "{Barrier} zůstala dole a zdvihla se až {measured} s po uvolnění přejezdu",
+)
+_DOWN_BY_THEN = Text("by then it must be down", "v té době už musí být sklopena")
 _MOVEMENTS = {"lowering": Text("Lowering", "Sklápění"), "raising": Text("Raising", "Zvedání")}
-_WATCHED_PAST_LIMIT_S = 45
+_AWAITED_UNSEEN = 45 * SECOND
+"""A movement that is out of sight may be seen to end in this time past its limit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +62,7 @@ class _Movement:
     target: str
     limit: float
 
-    def judge(self, left: Moment, sight: Sight) -> Outcome | None:
+    def judge(self, left: Moment, sight: Sight) -> Outcome | Wait | None:
         traces, deadline = self.scope.context.traces, left.latest + to_ns(self.limit)
         target = traces[self.target]
         reached = next((each.start for each in target.stretches(True, left.latest, sight)), None)
@@ -61,36 +73,32 @@ class _Movement:
         ends = [each.earliest for each in (reached, back) if each and not is_open(each.earliest)]
         under_way = min(target.first_gap(left.latest, sight), sight.known, *ends)
         end = Moment(under_way, reached.latest if reached and done else NEVER)
-        check: Check | None = duration(SLOW_BARRIER, left, end, "max", self.limit, self.detail)
-        if check and check.coarse and reached and is_open(reached.earliest):
+        check = duration(SLOW_BARRIER, left, end, "max", self.limit, self.detail)
+        if check.coarse and reached and is_open(reached.earliest):
             check = replace(check, coarse=False)
-        if check and check.verdict != "ok":
+        if check.verdict != "ok":
             turned = not done and back is not None and back.earliest <= deadline
-            excused = turned or self._reversed(left, deadline, sight, by_demand=not done)
-            check = None if excused else self._weighed(check, left, done, sight)
-        return Outcome(check, min(deadline, end.latest), not done, values=self.words) if check else None
-
-    def _weighed(self, check: Check, left: Moment, done: bool, sight: Sight) -> Check | None:
-        """A movement that is overdue, unless the warning reversed it unseen; or one that is still awaited."""
-        deadline, warning = (
-            left.latest + to_ns(self.limit),
-            self.scope.context.traces.of(self.scope.sibling("warning")),
-        )
-        if (
-            warning.exists(sight)
-            and warning.first_gap(left.latest, sight) < deadline
-            and check.verdict == "violation"
-        ):
-            check = doubted(check)
-        awaited = not done and sight.known < deadline + to_ns(_WATCHED_PAST_LIMIT_S)
-        return None if awaited and check.verdict == "undetermined" else check
+            if turned or self._reversed(left, deadline, sight, by_demand=not done):
+                return None
+            warning = traces.of(self.scope.sibling("warning"))
+            if (
+                check.verdict == "violation"
+                and warning.exists(sight)
+                and warning.first_gap(left.latest, sight) < deadline
+            ):
+                check = doubted(check)  # The warning may have reversed it unseen.
+            if check.verdict == "undetermined" and not done and sight.known < deadline + _AWAITED_UNSEEN:
+                return Wait(deadline + _AWAITED_UNSEEN)
+        running = not done and back is None and check.verdict == "violation"
+        fact = None if done else SLOW_BARRIER.overdue
+        return Outcome(check, min(deadline, end.latest), running, fact, self.words)
 
     @property
     def detail(self) -> str:
         return f"{self.scope.part} {self.name}"
 
     @property
-    def words(self) -> dict[str, float | str | Text]:
+    def words(self) -> Values:
         return {"movement": _MOVEMENTS[self.name], **boom_words(self.scope.part)}
 
     def _reversed(self, left: Moment, deadline: int, sight: Sight, by_demand: bool) -> bool:
@@ -100,8 +108,8 @@ class _Movement:
         if any(left.earliest < each.start.latest and each.start.earliest <= deadline for each in changes):
             return True
         demands = context.traffic[self.scope.owner].demand.window(left.latest, deadline) if by_demand else []
-        reversing = (Demand.CERTAIN,) if closing else (Demand.NONE, Demand.POSSIBLE)
-        return any(event.value in reversing for event in demands[1:])
+        levels = [event.value for event in demands if event.value is not None]
+        return any(after > before if closing else after < before for before, after in pairwise(levels))
 
     def judge_stuck(self, opened: Moment, sight: Sight) -> Outcome | None:
         """A barrier that never leaves the bottom starts no movement to time."""
@@ -110,8 +118,28 @@ class _Movement:
             return None
         if traces[self.scope.sibling("warning")].values(opened.latest, deadline, sight) != {False}:
             return None
-        check = measure(SLOW_BARRIER, NEVER, None, "max", self.limit, detail=self.detail)
-        return Outcome(check, deadline, fact=SLOW_BARRIER.overdue, values=self.words)
+        check = _until_reached(traces[self.target], opened, sight, self.limit, self.detail)
+        return Outcome(check, deadline, check.high is None, values=self.words)
+
+    def judge_unstarted(self, warned: Moment, sight: Sight) -> Outcome | None:
+        """With a train announced, a barrier that never leaves the top is `barrier-not-down` instead."""
+        traces, limit = self.scope.context.traces, self.scope.limits.warning_s
+        deadline = warned.latest + to_ns(limit)
+        held = (self.origin, self.scope.sibling("warning"))
+        if sight.known <= deadline or any(
+            traces[each].values(warned.latest, deadline, sight) != {True} for each in held
+        ):
+            return None
+        check = measure(SLOW_BARRIER, NEVER, None, "max", limit, detail=self.detail)
+        return Outcome(check, deadline, fact=_NEVER_STARTED, requirement=_DOWN_BY_THEN, values=self.words)
+
+
+def _until_reached(target: Trace, start: Moment, sight: Sight, limit: float, detail: str) -> Check:
+    """A movement that is known to be overdue, with its whole time once it has been seen to end."""
+    reached = next((each.start for each in target.stretches(True, start.latest + to_ns(limit), sight)), None)
+    if reached and start.latest + to_ns(limit) < reached.earliest and reached.latest <= sight.known:
+        return duration(SLOW_BARRIER, start, reached, "max", limit, detail)
+    return measure(SLOW_BARRIER, NEVER, None, "max", limit, detail=detail)
 
 
 @watching("crossing", "barrier.*.up")
@@ -130,10 +158,25 @@ def slow_barrier(scope: WatchScope) -> Iterator[EdgeWatch]:
                 optional=(warning,),
                 judge=each.judge,
                 after_s=each.limit,
-                overtime_s=_WATCHED_PAST_LIMIT_S,
                 part_of_passage=True,
             )
-    yield edge(points=(warning, down, up), judge=raising.judge_stuck, after_s=raising.limit)
+    yield edge(
+        points=(warning, down, up),
+        judge=raising.judge_stuck,
+        after_s=raising.limit,
+    )
+    yield edge(
+        points=(warning, up),
+        to=True,
+        judge=lowering.judge_unstarted,
+        unless=partial(_is_for_a_train, scope),
+        after_s=scope.limits.warning_s,
+    )
+
+
+def _is_for_a_train(scope: WatchScope, time: int) -> bool:
+    by_hand = scope.context.traces.of(scope.sibling("manual_close")).value_at(time)
+    return not by_hand and scope.context.traffic[scope.owner].demand.value_at(time) == Demand.CERTAIN
 
 
 def _lowering_s(crossing: Crossing, limits: Limits, barrier: str) -> float:
@@ -164,10 +207,10 @@ def movement_not_begun(scene: PassageScene) -> Iterator[Outcome]:
         if limits.lowering_s and (lost := left_unseen(scene, up, run.opened)):
             yield Outcome(plain(SLOW_BARRIER, "undetermined", limits.lowering_s, detail=lowering), lost)
         if uncalled and (deadline := _stayed_down(scene, down, *uncalled)):
-            check = measure(SLOW_BARRIER, NEVER, None, "max", limits.raising_s, detail=raising)
-            yield Outcome(
-                check, deadline, True, values={"movement": _MOVEMENTS["raising"], **boom_words(barrier)}
-            )
+            check = _until_reached(up, uncalled[0], scene.sight, limits.raising_s, raising)
+            words: Values = {"movement": _MOVEMENTS["raising"], **boom_words(barrier)}
+            running = check.high is None
+            yield Outcome(check, deadline, running, None if running else _UP_LATE, words)
         elif run.arrived and (lost := left_unseen(scene, down, run.arrived.latest)):
             yield Outcome(plain(SLOW_BARRIER, "undetermined", limits.raising_s, detail=raising), lost)
 

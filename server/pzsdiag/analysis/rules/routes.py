@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from pzsdiag.analysis.moments import Moment, Sight, Truth, is_open
+from pzsdiag.analysis.moments import Moment, Sight, Truth, every, is_open, no
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration, plain
 from pzsdiag.analysis.tracking.ways import SWITCH_ROLES
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.edge import EdgeWatch
-from pzsdiag.analysis.watches.state import StateWatch, every, no
+from pzsdiag.analysis.watches.state import StateWatch
 from pzsdiag.core.events import Event
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import to_ns

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from pzsdiag.analysis.moments import Moment, is_open, seconds
+from pzsdiag.analysis.moments import Moment, is_open, no, seconds, some
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
 from pzsdiag.analysis.results import Verdict
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, measure, plain
 from pzsdiag.analysis.rules.common import triggered
 from pzsdiag.analysis.tracking.readings import Ending
 from pzsdiag.analysis.watches.base import WatchScope, watching
-from pzsdiag.analysis.watches.state import StateWatch, no, some
+from pzsdiag.analysis.watches.state import StateWatch
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
 

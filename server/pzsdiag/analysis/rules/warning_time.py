@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from pzsdiag.analysis.moments import NEVER, Moment, seconds
 from pzsdiag.analysis.passages.road import Arrival, least_speeds, mark_beyond, marks_before, tail_marks
-from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
+from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene, passage_rule
+from pzsdiag.analysis.passages.shown_warning import shown_warning
 from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, doubted, duration, measure, plain
-from pzsdiag.analysis.rules.common import warning_before
+from pzsdiag.analysis.rules.common import SHUNTING_KMH, warning_before
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.core.text import Text
+from pzsdiag.core.times import to_ns
 from pzsdiag.site.crossing import Approach, Crossing
 
 NO_WARNING = Rule(
@@ -68,10 +70,16 @@ UNROUTED_MOVEMENT = Rule(
         "Zjistěte u dispečera, zda šlo o posun a jak byl přejezd střežen. Pokud o posun nešlo, vozidlo "
         "ujelo nebo projelo návěst Stůj.",
     ),
-    limits={"unrouted_warning_s": None},
 )
-_SHUNTING_KMH = 40
-_PASSED_AT_STOP = Text(
+_LIT_FOR = Text(
+    "The warning was commanded, but the red lights had burnt unbroken for {measured} s when the train came",
+    "Povel k výstraze byl dán, ale červená světla při příjezdu vlaku svítila nepřetržitě {measured} s",
+)
+_SIGNALLED = Text(
+    "A train that was signalled with no route reached the road after {measured} s of warning",
+    "Vlak, kterému návěstidlo dovolilo jízdu bez jízdní cesty, vjel na přejezd po {measured} s výstrahy",
+)
+_TOO_FAST_TO_SHUNT = Text(
     "A train with no route, too fast to be shunting, reached the road after {measured} s of warning",
     "Vlak bez jízdní cesty, na posun příliš rychlý, vjel na přejezd po {measured} s výstrahy",
 )
@@ -89,7 +97,9 @@ def warning_time(scene: PassageScene) -> Iterator[Outcome]:
         if run.routes_unknown and (outcome := _measured(scene, SHORT_WARNING, limit)):
             yield outcome if outcome.check.verdict == "ok" else outcome.but(check=doubted(outcome.check))
     elif outcome := _measured(scene, SHORT_WARNING, limit, NO_WARNING):
-        yield outcome.but(fact=_PASSED_AT_STOP) if run.movement == "unrouted" else outcome
+        if run.movement == "unrouted":
+            outcome = outcome.but(fact=_SIGNALLED if _was_signalled(scene) else _TOO_FAST_TO_SHUNT)
+        yield outcome
 
 
 def _routed_arrival(crossing: Crossing, approach: Approach, chain: Chain) -> list[tuple[str, ...]]:
@@ -102,15 +112,15 @@ def _routed_arrival(crossing: Crossing, approach: Approach, chain: Chain) -> lis
 def unrouted_movement(scene: PassageScene) -> Iterator[Outcome]:
     """A movement with no route reaches the road before the warning owed to a train has run."""
     if scene.run.movement == "unrouted":
-        limit = scene.context.own_limit(UNROUTED_MOVEMENT, "unrouted_warning_s", scene.crossing.id)
+        limit = scene.limits.unrouted_warning_s
         if outcome := _measured(scene, UNROUTED_MOVEMENT, scene.limits.warning_s if limit is None else limit):
             yield outcome
 
 
 def may_be_shunting(scene: PassageScene) -> bool:
-    """It had no route that is known, and was not surely faster than shunting before the road or over it."""
+    """It had no route that is known, no train's signal, and was not surely faster than shunting."""
     run = scene.run
-    if run.movement != "unrouted" and not run.routes_unknown:
+    if (run.movement != "unrouted" and not run.routes_unknown) or _was_signalled(scene):
         return False
     if run.left.keys() == run.entered.keys() == {run.way.arrival}:
         return True  # No other section showed it, so the time that it took is not that of a run.
@@ -118,7 +128,20 @@ def may_be_shunting(scene: PassageScene) -> bool:
     speeds = least_speeds([*marks_before(run)[-2:], *filter(None, [beyond])])
     if not beyond or beyond.moment.earliest == (run.arrived and run.arrived.earliest):
         speeds += least_speeds(tail_marks(run, scene.plan))  # No section beyond has timed the head.
-    return 3.6 * max(speeds, default=0) <= _SHUNTING_KMH * (1 + scene.limits.overspeed_percent / 100)
+    return 3.6 * max(speeds, default=0) <= SHUNTING_KMH * (1 + scene.limits.overspeed_percent / 100)
+
+
+def _was_signalled(scene: PassageScene) -> bool:
+    """Its signal let a train pass, just before this movement did."""
+    run = scene.run
+    if not run.way.signal:
+        return False
+    beyond = run.way.sections[run.way.last_before_signal + 1]
+    passed = run.entered[beyond].latest if beyond in run.entered else run.opened
+    return any(
+        True in scene.trace(run.way.signal, aspect).values(passed - LOOK_BACK, passed, scene.sight)
+        for aspect in ("proceed", "call_on")
+    )
 
 
 def _measured(scene: PassageScene, rule: Rule, limit: float, if_dark: Rule | None = None) -> Outcome | None:
@@ -133,22 +156,31 @@ def _measured(scene: PassageScene, rule: Rule, limit: float, if_dark: Rule | Non
     elif arrival.far:
         check = _warning_before_interval(scene, rule, arrival, limit)
     else:
-        check = warning_before(rule, scene.warning, arrival.moment, scene.sight, limit)
-    return Outcome(
-        check or measure(if_dark or rule, 0, 0, "min", limit, start=time, end=time), time, suspect=True
-    )
+        check = warning_before(rule, shown_warning(scene), arrival.moment, scene.sight, limit)
+    commanded = scene.warning.value_at(time)
+    check = check or measure(rule if commanded else if_dark or rule, 0, 0, "min", limit, start=time, end=time)
+    unlit = commanded and check.verdict == "violation" and rule is SHORT_WARNING and _was_unlit(scene, time)
+    return Outcome(check, time, fact=_LIT_FOR if unlit else None, suspect=True)
+
+
+def _was_unlit(scene: PassageScene, arrival: int) -> bool:
+    """The lights were dark for a part of the commanded warning that was owed, other than at its start."""
+    began = scene.warning.stretches(True, arrival, scene.sight)[0].start.latest
+    start = max(began + to_ns(scene.limits.late_logging_s), arrival - to_ns(scene.limits.warning_s))
+    return False in shown_warning(scene).values(min(start, arrival), arrival, scene.sight)
 
 
 def _warning_before_interval(scene: PassageScene, rule: Rule, arrival: Arrival, limit: float) -> Check | None:
     """The least is the warning at the earliest arrival. Whether it went on is for `early-end` to say."""
     earliest, latest, sight = arrival.moment.earliest, arrival.moment.latest, scene.sight
     known = scene.has_passed(latest) or (scene.ending and latest != NEVER)
-    shown = scene.warning.values(earliest, latest, sight)
+    warning = shown_warning(scene)
+    shown = warning.values(earliest, latest, sight)
     if None in shown or (shown == {False} and not known):
         return plain(rule, "undetermined", limit, "min")
     if True not in shown:
         return None
-    start = scene.warning.stretches(True, earliest, sight)[0].start
+    start = warning.stretches(True, earliest, sight)[0].start
     check = duration(rule, start, Moment(earliest, latest if known else NEVER), "min", limit)
     figure = seconds(max(0, arrival.figure.middle - start.middle))
     figure = min(max(figure, check.low or 0), figure if check.high is None else check.high)

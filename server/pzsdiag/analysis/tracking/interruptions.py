@@ -30,7 +30,7 @@ def after_contact(reading: TrackReading, point: str, moment: Moment, around: Sur
         run = train.open_run
         if run and not run.passed_signal and owner in (run.route, run.way.signal):
             if value is None:
-                train = train.but(run=run.but(blind=min(run.blind, moment.earliest)))
+                train = train.but(run=run.but(blind=min(run.blind, moment.earliest), outage=True))
             elif role == "call_on" and value:
                 train = train.but(run=run.but(terms=run.way.call_on or run.way))
             elif role == "locked" and not value and train.phase is not Phase.LOST:
@@ -76,7 +76,7 @@ def sight_lost(reading: TrackReading, section: str, moment: Moment) -> TrackRead
         run = train.open_run
         if run and (section in run.way.sections or section in train.held):
             due = min(train.due, moment.latest + _LONGEST_BLIND)
-            train = train.but(run=run.but(blind=min(run.blind, moment.earliest)), due=due)
+            train = train.but(run=run.but(blind=min(run.blind, moment.earliest), outage=True), due=due)
         trains.append(train)
     return TrackReading(tuple(trains), reading.unusual)
 

@@ -140,6 +140,8 @@ class Run(Fact, frozen=True):
     """It changed its direction on the road."""
     blind: int = NEVER
     """From this time on the sections do not tell the whole story."""
+    outage: bool = False
+    """That is because a section or a route was out of sight, or was first seen with the train there."""
     ending: Ending | None = None
     gone: Moment | None = None
     """When it stopped calling for the warning."""

@@ -146,6 +146,7 @@ def _announce(
         route=route,
         passed_signal=Moment(time, time) if place > way.last_before_signal else None,
         blind=time if unknown else NEVER,
+        outage=bool(unknown),
     )
     return _with_run(train, run, Move.ANNOUNCE).but(plain=bool(route) or not turned)
 
@@ -197,6 +198,7 @@ def unannounced(
         left=train.left,
         route=route,
         passed_signal=moment,
+        outage=bool(around.unknown),
         routes_unknown=shunting and movement == "unannounced" and _routes_unknown(ways, section, around),
     )
     return _with_run(train, run, Move.ANNOUNCE).but(plain=False)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from pzsdiag.analysis.facts import Fact
-from pzsdiag.analysis.survey import TOUCHING_KM, Chain, ends
+from pzsdiag.analysis.survey import NEAR_M, TOUCHING_KM, Chain, ends
 from pzsdiag.core.times import to_ns
 from pzsdiag.site.base import Direction
 from pzsdiag.site.course import SIGNS, Course, course_of
@@ -13,8 +13,6 @@ from pzsdiag.site.model import Site
 from pzsdiag.site.profile import SpeedProfile
 
 SWITCH_ROLES = {"+": "plus", "-": "minus"}
-NEAR_M = 30
-"""The end of a section that is this close to the road stands for it."""
 _KINDS = ("train", "shunt", "call_on")
 _LINE_SPEED_KMH = 160
 

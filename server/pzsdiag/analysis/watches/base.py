@@ -83,6 +83,11 @@ class RuleWatcher(Watcher):
         """The points whose events it is handed."""
         return self.points + self.optional
 
+    @property
+    def needs(self) -> list[tuple[str, ...]]:
+        """Each set of points with which it can find something."""
+        return [self.points]
+
     def attach(self) -> None:
         """Called once, when it is put to work."""
 
@@ -120,12 +125,18 @@ class Lasting(RuleWatcher):
 
 Builder = Callable[[WatchScope], Iterable[RuleWatcher]]
 BUILDERS: dict[tuple[str, str], list[Builder]] = {}
+ONCE_AN_OWNER: set[Builder] = set()
 
 
-def watching(kind: str, *roles: str) -> Callable[[Builder], Builder]:
-    """Set the rule up when an owner of this kind first shows one of these roles; `*` stands for an id."""
+def watching(kind: str, *roles: str, once: bool = False) -> Callable[[Builder], Builder]:
+    """Set the rule up when an owner of this kind first shows one of these roles; `*` stands for an id.
+
+    `once`: only for the first of these roles that the owner shows.
+    """
 
     def register(builder: Builder) -> Builder:
+        if once:
+            ONCE_AN_OWNER.add(builder)
         for role in roles:
             BUILDERS.setdefault((kind, role), []).append(builder)
         return builder

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, moment_of, settling
 from pzsdiag.analysis.results import Finding
-from pzsdiag.analysis.rule import Outcome, stable_id
+from pzsdiag.analysis.rule import Outcome, Wait, stable_id
 from pzsdiag.analysis.watches.base import RuleWatcher
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import MINUTE, SECOND, to_ns
+
+_FOLLOWED = 10 * MINUTE
+"""What is overdue is followed for so long, so that its finding can say how long it took."""
 
 
 @dataclass(slots=True)
@@ -17,6 +20,8 @@ class _Case:
     passage: str | None
     due: int
     reported: Finding | None = None
+    looked: int = NEVER
+    """When it was last judged. Before the first time, no change calls for a look."""
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -24,13 +29,11 @@ class EdgeWatch(RuleWatcher):
     """Judges each time that the first of its points changes to `to`. A baseline is no change."""
 
     to: bool = True
-    judge: Callable[[Moment, Sight], Outcome | None]
-    """None if there is nothing to say, or not yet. An outcome that is not running is final."""
+    judge: Callable[[Moment, Sight], Outcome | Wait | None]
+    """None if there is nothing to say. An outcome that is running is asked for again after each change."""
     before_s: float = 0
     after_s: float = 0
     """How far it looks. It is first asked once all that is known."""
-    overtime_s: float = 0
-    """For how much longer it is asked each second, until it has a final outcome."""
     unless: Callable[[int], object] | None = None
     """A quick way to see that the change at a time needs no judging."""
     part_of_passage: bool = False
@@ -63,8 +66,13 @@ class EdgeWatch(RuleWatcher):
             return NEVER
         settle = self.settling()
         self.cases = [case for case in self.cases if not self._decided(case, now, settle, last)]
+        # Only the first point wakes it, so a case that waits for any change looks each second.
         return min(
-            [case.due + max(settle, settling(case.moment.width)) for case in self.cases], default=NEVER
+            [
+                case.due + max(settle, settling(case.moment.width)) if case.looked == NEVER else now + SECOND
+                for case in self.cases
+            ],
+            default=NEVER,
         )
 
     def _open(self, event: Event) -> None:
@@ -80,22 +88,28 @@ class EdgeWatch(RuleWatcher):
                 self.context.traffic[self.subject].expect(passage, 1)
 
     def _decided(self, case: _Case, now: int, settle: int, last: bool) -> bool:
-        """The looks fall on fixed times, so that it does not matter how often time is advanced."""
-        end = case.moment.latest + to_ns(self.after_s + self.overtime_s)
-        done, settle = False, max(settle, settling(case.moment.width))
-        while not done and (last or case.due + settle <= now):
-            cut_off = case.due + settle > now
-            known = min(case.due, now)
-            outcome = self.judge(case.moment, Sight(known, now if cut_off else known + settle))
-            if outcome:
-                self._report(case, outcome)
-            done = case.due >= min(end, now if last else NEVER) or (
-                outcome is not None and not outcome.running
-            )
-            case.due += SECOND
-        if done and case.passage and self.part_of_passage:
+        """The looks fall on deadlines and on changes, so it does not matter how often time is advanced."""
+        settle, done = max(settle, settling(case.moment.width)), False
+        while not done:
+            due = min(case.due, self._first_change(case.looked))
+            cut_off = due + settle > now
+            if cut_off and not last:
+                return False
+            known = case.looked = min(due, now)
+            answer = self.judge(case.moment, Sight(known, now if cut_off else known + settle))
+            if isinstance(answer, Wait):
+                case.due = answer.until
+            elif answer:
+                self._report(case, answer)
+                case.due = case.moment.latest + _FOLLOWED if answer.running else known
+            done = answer is None or case.due <= known or (last and known == now)
+        if case.passage and self.part_of_passage:
             self.context.traffic[self.subject].expect(case.passage, -1)
-        return done
+        return True
+
+    def _first_change(self, after: int) -> int:
+        traces = self.context.traces
+        return min(traces[each].first_after(after) for each in self.points + self.optional)
 
     def _report(self, case: _Case, outcome: Outcome) -> None:
         borrowed = case.passage and self.part_of_passage

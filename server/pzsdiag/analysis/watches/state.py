@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from pzsdiag.analysis.moments import NEVER, Truth, seconds
+from pzsdiag.analysis.moments import NEVER, Truth, every, seconds
 from pzsdiag.analysis.results import Check, Finding
 from pzsdiag.analysis.rule import Bound, Outcome, Values, doubted, measure, plain, sentence
 from pzsdiag.analysis.watches.base import Lasting
@@ -16,22 +16,6 @@ _ROUNDED_UP = MILLISECOND // 2
 """Durations are compared to the millisecond."""
 _MOMENTARY = 5 * SECOND
 """A state that is allowed only this briefly is in doubt if observation ends while it holds."""
-
-
-def every(*values: Value) -> Truth:
-    if 0 in values:
-        return False
-    return None if None in values else True
-
-
-def some(*values: Value) -> Truth:
-    if any(values):
-        return True
-    return None if None in values else False
-
-
-def no(value: Value) -> Truth:
-    return None if value is None else not value
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -58,6 +42,8 @@ class StateWatch(Lasting):
     """Since when it has held without a gap in the data."""
     unseen: int = field(init=False, default=0)
     """A bit for each of `points` that has had no event."""
+    turns: int = field(init=False, default=NEVER)
+    """When the state must be evaluated again, even if no point changes. `evaluate` may set it."""
 
     def attach(self) -> None:
         self.readings = dict.fromkeys(self.points) | dict.fromkeys(self.optional, 0)
@@ -66,14 +52,18 @@ class StateWatch(Lasting):
 
     def review(self, now: int, last: bool) -> int:
         for time, events in self.instants():
+            while self.turns < time:
+                self._step(self.turns, [])
             if len(events) == 1 or len({event.point for event in events}) == len(events):
                 self._step(time, events)
             else:
                 # One point that changes twice at one time has an order of its own.
                 for event in sorted(events, key=lambda event: event.point):
                     self._step(time, [event])
+        while self.turns <= now:
+            self._step(self.turns, [])
         if not self.truth:
-            return NEVER
+            return self.turns
         settle = 0 if last or not self.patience else self.settling()
         self.held_until(now - settle)
         if last and self.doubts and not self.finding and self.patience <= _MOMENTARY:
@@ -151,12 +141,7 @@ class StateWatch(Lasting):
 
     def _cease(self, earliest: int, time: int) -> None:
         if finding := self.finding:
-            if self.rule.overdue:
-                outcome = self.concluded(seconds(time - finding.time + self.patience))
-                finding = replace(
-                    finding, measured=outcome.check.measured, message=sentence(outcome, self.subject)
-                )
-            self.end(finding, time)
+            self.end(self.concluded_finding(finding, seconds(time - finding.time + self.patience)), time)
         elif self.first_seen != NEVER and self.doubts and self._may_have_lasted(earliest, time):
             self.end(self._doubt(earliest, time), time)
         self.first_seen = NEVER
@@ -165,6 +150,13 @@ class StateWatch(Lasting):
         """Too long, that is, and not only by the record's resolution."""
         too_long = time - self.possible_from - self.patience >= _ROUNDED_UP
         return too_long and not self.unproved(earliest, time).coarse
+
+    def concluded_finding(self, finding: Finding, lasted_s: float) -> Finding:
+        """Once the state is over, its finding says how long it lasted."""
+        if not self.rule.overdue:
+            return finding
+        outcome = self.concluded(lasted_s)
+        return replace(finding, measured=outcome.check.measured, message=sentence(outcome, self.subject))
 
     def concluded(self, lasted_s: float) -> Outcome:
         return Outcome(self.check(lasted_s), self.since, values=self.values)

@@ -1,0 +1,76 @@
+"""Doubt that repeats. One train that cannot be judged is an accident of the record; three are a fault."""
+
+from dataclasses import dataclass, field
+
+from pzsdiag.analysis.context import RuleContext
+from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
+from pzsdiag.analysis.moments import NEVER
+from pzsdiag.analysis.rule import RULES, Outcome, Rule, Stage, plain
+from pzsdiag.analysis.tracking.readings import Ending, Run
+from pzsdiag.analysis.watches.base import Lasting
+from pzsdiag.core.text import Text
+
+_IN_A_ROW = 3
+
+REPEATED_DOUBT = Rule(
+    id="repeated-doubt",
+    priority=2,
+    stage=Stage.UNRELATED,
+    title=Text("Repeated doubt", "Opakovaná nejistota"),
+    fact=Text(
+        "Three trains in a row vanished or could not be judged, although the sections were in sight",
+        "Tři vlaky po sobě zmizely nebo je nešlo posoudit, ačkoli data z úseků nechyběla",
+    ),
+    requirement=Text(
+        "the record must show that each train is warned", "záznam musí u každého vlaku doložit výstrahu"
+    ),
+    advice=Text(
+        "Ask the dispatcher whether these trains crossed the road. If they did, a section is dead, and "
+        "trains from its side get no warning.",
+        "Zjistěte u dispečera, zda tyto vlaky přejezdem projely. Pokud ano, některý úsek nereaguje a vlaky z "
+        "jeho strany nespouštějí výstrahu.",
+    ),
+)
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class RepeatedDoubt(Lasting):
+    """Its finding stands until a train has been judged. A train that an outage hid counts neither way."""
+
+    doubtful: dict[str, int] = field(init=False, default_factory=dict)
+    """By passage: when each train of the present row was first seen."""
+
+    @classmethod
+    def at(cls, context: RuleContext, crossing: str) -> "RepeatedDoubt":
+        return cls(rule=REPEATED_DOUBT, context=context, subject=crossing, points=())
+
+    @property
+    def since(self) -> int | None:
+        """From when a restart must replay the journal, so that it does not lose the count."""
+        return None if self.finding else min(self.doubtful.values(), default=None)
+
+    def review(self, now: int, last: bool) -> int:
+        return NEVER
+
+    def count(self, run: Run, outcomes: list[Outcome]) -> None:
+        if _is_in_doubt(run, outcomes):
+            if not self.finding:
+                self.doubtful[run.id] = run.opened
+                if len(self.doubtful) >= _IN_A_ROW:
+                    self.stand(self.begin(run.opened, Outcome(plain(self.rule, "violation"), run.ended)))
+        elif run.arrived and run.arrival_seen:
+            self.doubtful = {}
+            if self.finding:
+                self.end(self.finding, run.ended)
+
+
+def _is_in_doubt(run: Run, outcomes: list[Outcome]) -> bool:
+    """A warning that was measured, if only as a range, has been judged."""
+    if run.outage:
+        return False
+    checks = [each.check for each in outcomes]
+    return (
+        run.ending in (Ending.VANISHED, Ending.LOST, Ending.UNSEEN)
+        or any(each.rule == DOUBTFUL_PASSAGE.id for each in checks)
+        or (not run.arrival_seen and any(RULES[each.rule].decisive for each in checks))
+    )

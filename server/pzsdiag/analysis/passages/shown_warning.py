@@ -1,0 +1,43 @@
+"""The warning as the road saw it: commanded, and with its red lights burning wherever the record tells."""
+
+from pzsdiag.analysis.moments import NEVER, Truth, every, some
+from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
+from pzsdiag.analysis.traces import TIME, Trace
+from pzsdiag.core.times import to_ns
+
+
+def shown_warning(scene: PassageScene) -> Trace:
+    """Where the warning's own contact is unknown, a white light shows that it was off."""
+    crossing, sight, start = scene.crossing, scene.sight, scene.run.opened - LOOK_BACK
+    traces = scene.context.traces
+    warning, white, lights = (f"{crossing.id}.{role}" for role in ("warning", "positive", "lights"))
+    heads = scene.context.survey.heads_of(crossing)
+    proofs = [(lights,)] if traces.of(lights).exists(sight) else []
+    recorded = [traces[each] for each in heads if traces.of(each).exists(sight)]
+    if recorded and all(each.values(start, sight.until, sight) != {True} for each in recorded):
+        proofs.append(heads)
+    if not proofs and scene.warning.first_gap(start, sight) == NEVER:
+        return scene.warning
+
+    points = [warning, white, *(point for proof in proofs for point in proof)]
+    values: dict[str, float | None] = dict.fromkeys(points)
+    shown = Trace()
+    for event in sorted(
+        (each for point in points for each in traces.of(point).window(start, sight.until)), key=TIME
+    ):
+        values[event.point] = event.value
+        commanded = 0 if values[warning] is None and values[white] else values[warning]
+        lit: Truth = every(commanded, *(some(*map(values.get, proof)) for proof in proofs))
+        if not shown.events or shown.events[-1].value != lit:
+            shown.add(event._replace(value=lit))
+    return shown
+
+
+def shown_throughout(scene: PassageScene) -> bool:
+    """False if the lights were dark or unknown under the train while the warning was commanded."""
+    if not scene.arrival or (shown := shown_warning(scene)) is scene.warning:
+        return True
+    start, end = scene.arrival.moment.latest, scene.gone.earliest - to_ns(scene.limits.release_order_s)
+    start = min(start, scene.arrival.figure.latest)
+    end = max(start, end)
+    return shown.values(start, end, scene.sight) <= scene.warning.values(start, end, scene.sight)
