@@ -12,7 +12,7 @@ def shown_warning(scene: PassageScene) -> Trace:
     traces = scene.context.traces
     warning, white, lights = (f"{crossing.id}.{role}" for role in ("warning", "positive", "lights"))
     heads = scene.context.survey.heads_of(crossing)
-    proofs = [(lights,)] if traces.of(lights).exists(sight) else []
+    proofs: list[tuple[str, ...]] = [(lights,)] if traces.of(lights).exists(sight) else []
     recorded = [traces[each] for each in heads if traces.of(each).exists(sight)]
     if recorded and all(each.values(start, sight.until, sight) != {True} for each in recorded):
         proofs.append(heads)

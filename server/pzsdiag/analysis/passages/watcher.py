@@ -103,7 +103,7 @@ class CrossingWatcher(Watcher):
             sight = Sight(now if last else now - settle, now)
             self._look = self._newest if sight.known < self._newest <= now else NEVER
             self._choose(sight)
-            ended = []
+            ended: list[tuple[Run, list[Outcome]]] = []
             for identity, file in self._files.items():
                 if file.run and file.end is None:
                     self._judge(file, file.run, sight)
