@@ -86,7 +86,7 @@ def set_role(name: Name, role: RoleOption, data: DataOption) -> None:
 @command.command("name")
 def set_display_name(name: Name, display_name: DisplayNameOption, data: DataOption) -> None:
     """Set the name that pages show for an account."""
-    with open_directory(data) as directory:
+    with accounts_in(data) as directory:
         directory.set_display_name(directory.user(name).name, display_name)
         user = directory.user(name)
         record(data, "user-name", user.name, user.display_name)
