@@ -72,7 +72,7 @@ def class_of(run, truth):
     if truth.proof:
         return SHOWN if truth.unsafe else SEEMING
     if truth.unsafe:
-        return UNJUDGED if cannot_be_judged(run) else HIDDEN
+        return UNJUDGED if all(cannot_be_judged(run, visit) for visit in truth.unsafe) else HIDDEN
     if not run.faults:
         return SOUND
     return GAP if all(fault.kind == "unseen" and not fault.real for fault in run.faults) else HARMLESS
@@ -95,13 +95,13 @@ def analysed(installation, record):
 
 
 def wrong_results(run, truth, kind, store):
-    if kind == UNJUDGED:
-        return
     alarms = [finding for finding in store.findings.values() if is_alarm(finding)]
     said = ", ".join(sorted({finding.rule for finding in alarms})) or "nothing"
     if truth.proof:
         yield from _owed_alarm(truth.proof, store, alarms, said)
     for visit in truth.unsafe:
+        if cannot_be_judged(run, visit):
+            continue
         passages = _passages_of(run, visit, store)
         if passages and all(passage.verdict == "ok" for passage in passages):
             yield "passed as ok", f"{'shown' if truth.proof else 'hidden'}; raised {said}"

@@ -42,6 +42,8 @@ class Visit(NamedTuple):
     """Its head enters the arrival section."""
     at_road: int
     off_road: int
+    gone: int
+    """It has left the last section."""
     signalled: int
     """Its signal clears; 0 where there is none."""
 
@@ -59,7 +61,7 @@ def scenarios_of(installation):
     cleared_s = (APPROACH_M + ROAD_M + installation.reach_m + 100) / PERMITTED
     scenarios = {
         "plain": [Train()],
-        "railcar": [Train(-1, length=25)],
+        "railcar": [Train(-1, length=14)],
         "slow": [Train(-1, speed=8, length=300)],
         "stop-before-road": [Train(stops=((-40, 60),))],
         "stop-on-road": [Train(-1, stops=((50, 60),))],
@@ -174,9 +176,10 @@ class _Run:
 
     def visits(self):
         approach, contacts = self._approach, self.contacts
+        gone = max(end for spells in contacts.values() for _, end in spells)
         for at_road, off_road in self._over(0, ROAD_M):
             entered, arrival, signalled = (
                 max((start for start, _ in contacts.get(point, ()) if start <= at_road), default=0)
                 for point in (approach.before[0], approach.arrival, approach.signal)
             )
-            yield Visit(approach, entered, arrival, at_road, off_road, signalled)
+            yield Visit(approach, entered, arrival, at_road, off_road, gone, signalled)

@@ -24,15 +24,18 @@ of sight taken as sound, and the record also places the train. That is so from t
 A fault in the record alone can show a danger that there was not. Nobody can know that, so it is owed its
 alarm.
 
-The record *hides* the danger of every other unsafe run. Among those, a record *cannot be judged* if it
-is, event for event, that of a safe run. All of this must hold for that: nothing is out of sight; the
-sections, routes and signals change in the order of a safe run with no fault, and neither sooner nor later
-after each other than in such runs; and sound equipment would answer them with exactly the recorded
-contacts. A second fault that leaves no trace at all in the record of a safe run with one fault, and with
-nothing out of sight, cannot be judged either.
+The record *hides* the danger of every other unsafe run. Among those, a train *cannot be judged* if the
+record, until that train has gone, is event for event that of a safe run. All of this must hold for that:
+- Nothing is out of sight.
+- The sections, routes and signals change in the order of a safe run with no fault, and never sooner after
+  each other than in such a run. They may change later, for a train may stop.
+- Sound equipment would answer them with exactly the recorded contacts.
+- The section over the road is not occupied for a minute with the warning off.
+
+A second fault that leaves no trace at all in the record of a safe run with one fault, and with nothing
+out of sight, cannot be judged either.
 """
 
-from collections import defaultdict
 from functools import cache, reduce
 from operator import and_, or_
 from typing import NamedTuple
@@ -46,6 +49,7 @@ EXPOSED = 2000
 SHORT_BY = 1000
 URGENT_AFTER = 2000
 LAST_WAGON = 10_000
+LEFT_OPEN = 60_000
 
 
 class Proof(NamedTuple):
@@ -176,27 +180,36 @@ def _on_the_way(run, visit, road):
     ]
 
 
-def cannot_be_judged(run):
+def cannot_be_judged(run, visit):
     installation, record = run.installation, run.record
-    if record.unseen:
+    if any(spells.touch(0, visit.gone) for spells in record.unseen.values()):
         return False
+    changes = _until(visit.gone, record.changes())
     if len(run.faults) > 1:
-        alone = (run_of(installation, run.scenario, (fault,)) for fault in run.faults)
-        if any(other.record == record and not truth_of(other).unsafe for other in alone):
-            return True
+        for other in (run_of(installation, run.scenario, (fault,)) for fault in run.faults):
+            if _until(visit.gone, other.record.changes()) == changes and not truth_of(other).unsafe:
+                return True
+    left_open = record.on.get(visit.approach.road, Spells()) & record.off("X.warning")
+    if any(end - start > LEFT_OPEN for start, end in left_open):
+        return False
     inputs = {point: record.on[point] for point in installation.inputs}
-    orders, times = _lawful_records(installation)
-    order, steps = _order_and_steps(inputs, record.end)
+    orders, quickest = _lawful_records(installation)
+    order, steps = _order_and_steps(inputs, min(visit.gone + 1, record.end))
+    answered = sound_record(installation, run.traffic.contacts | inputs, record.end)
     return (
-        order in orders
-        and all(min(times[step]) <= time <= max(times[step]) for step, time in steps)
-        and sound_record(installation, run.traffic.contacts | inputs, record.end) == record
+        any(lawful[: len(order)] == order for lawful in orders)
+        and all(time >= quickest[step] for step, time in steps)
+        and _until(visit.gone, answered.changes()) == changes
     )
+
+
+def _until(time, changes):
+    return [change for change in changes if change[0] <= time]
 
 
 @cache
 def _lawful_records(installation):
-    orders, times = set(), defaultdict(list)
+    orders, quickest = set(), {}
     for scenario in scenarios_of(installation):
         if truth_of(run_of(installation, scenario)).unsafe:
             continue
@@ -206,12 +219,12 @@ def _lawful_records(installation):
             order, steps = _order_and_steps(inputs, traffic.end)
             orders.add(order)
             for step, time in steps:
-                times[step].append(time)
-    return orders, times
+                quickest[step] = min(time, quickest.get(step, time))
+    return orders, quickest
 
 
 def _order_and_steps(inputs, end):
-    """The changes in order; and the time from each to the next of its value, as a head or a tail moves on."""
+    """The changes in order; and the times to each from the last occupation, and from the last release."""
     changes = sorted(
         (time, point, value)
         for point, spells in inputs.items()
@@ -221,7 +234,6 @@ def _order_and_steps(inputs, end):
     )
     last, steps = {}, []
     for time, point, value in changes:
-        if value in last:
-            steps.append(((last[value][1], point, value), time - last[value][0]))
+        steps += [((other, was, point, value), time - then) for was, (then, other) in last.items()]
         last[value] = (time, point)
     return tuple(change[1:] for change in changes), steps
