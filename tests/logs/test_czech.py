@@ -12,7 +12,7 @@ from tests.support.logs import SITE_FILE, assert_czech
 PACKAGE = Path(pzsdiag.__file__).parent
 # The words of recorders, and what is written for other programs.
 NO_MESSAGES = {"vocabulary.py", "writing.py", "writer.py"}
-NOT_FOR_PEOPLE = {"_WEEKDAYS", "_MONTHS", "_TRUE", "_FALSE"}
+NOT_FOR_PEOPLE = {"_TRUE", "_FALSE"}
 NAMES = {"standard input"}
 READER = [
     path

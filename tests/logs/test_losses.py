@@ -57,7 +57,7 @@ def rows(pattern, start=0, count=LATE):
 @pytest.mark.parametrize(
     ("header", "usual", "late", "cause"),
     [
-        ("time;point;value;Q", f"{WARNING};{{v}};", f"{WARNING};0;Good", "may hold the quality"),
+        ("time;point;value;Q", f"{WARNING};{{v}};", f"{WARNING};0;Uncertain", "may hold the quality"),
         ("time;point;value;Q", f"{WARNING};{{v}};OK", f"{WARNING};0;BadNotConnected", "may hold the quality"),
         ("time;point;value;Stav", f"{WARNING};{{v}};sepnuto", f"{WARNING};0;chyba", "may hold the quality"),
         ("time;point;value;int value", f"{WARNING};{{v}};", f"{WARNING};null;1", "the values of some rows"),
@@ -100,8 +100,8 @@ def test_a_column_that_is_sampled_only_later_is_unknown_where_it_is_empty(log):
     ids=["above a second header", "in a column that was empty"],
 )
 def test_a_later_date_counts(log, lines):
-    last = read(log(*lines, header="Výpis ze dne 2.3.2026"))[0][-1]
-    assert (last.point, last.time) == (J1, parse_time("2026-03-05T08:00:00.123+01:00"))
+    *_, last = (each for each in read(log(*lines, header="Výpis ze dne 2.3.2026"))[0] if each.point == J1)
+    assert (last.value, last.time) == (1, parse_time("2026-03-05T08:00:00.123+01:00"))
 
 
 @pytest.mark.parametrize("title", ["Datum:;5.3.2026", "Time zone: UTC"])

@@ -201,7 +201,7 @@ def test_a_marked_end_of_recording_is_a_gap(saved):
             long("Time;Frac;Tag;Value", "2026-07-13 {t};{ms};{n};{v}").replace(";250;", ";950;"),
             'columns = { ms = "Frac" }',
         ),
-        (long("Time;Tag;Value;Q", f"{USUAL};Good"), 'columns = { quality = "Q" }'),
+        (long("Time;Tag;Value;Q", f"{USUAL};Good").replace("1;Good", "1;Bad"), 'columns = { quality = "Q" }'),
         (long("Time;Tag;Value;Forced", f"{USUAL};1"), '"Forced" = { ignore = true }'),
         (long("Time;Tag;Value;Status", f"{USUAL};0"), "good = ["),
         (long("Time;Device;Tag;Value", f"{ISO};P{{v}};{{n}};{{v}}"), "'J1' stands under both 'P0' and 'P1'"),

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pzsdiag.core.errors import InputError
-from pzsdiag.logs.reading.reader import LIMITS
+from pzsdiag.core.times import format_time
+from pzsdiag.logs.reading.reader import LIMITS, LogFile, open_logs
 from tests.support.logs import MORNING, morning_rows, read, save_csv, save_xlsx, site_with
 
 NOW = "2.3.2026 6:00:00"
@@ -236,3 +237,51 @@ def test_a_date_whose_year_may_come_first_is_told_as_it_was_read(log):
     [warning] = read(path)[1]
     assert "row 2: '26.03.02' is read with the day first, as 2002-03-26" in warning
     assert not read(path, date_order="dmy")[1]
+
+
+ACROSS_MIDNIGHT = ["{} 23:59:50,100;P3376.warning;0", "{} 0:00:20,200;P3376.warning;1"]
+
+
+def across_midnight(*days):
+    return [row.format(day) for row, day in zip(ACROSS_MIDNIGHT, days, strict=True)]
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("26.03.02", "26.03.03"),
+        ("26.03.31", "26.04.01"),
+        ("25.12.31", "26.01.01"),
+        ("26. 3. 02", "26. 3. 03"),
+    ],
+)
+def test_a_year_that_steps_at_midnight_is_refused_and_ymd_reads_it(log, refusal, days):
+    path = log(*across_midnight(*days))
+    (problem,) = refusal(path)
+    assert "row 3: with the day first" in problem
+    assert 'date_order = "ymd"' in problem
+    (before, after), warnings = read(path, site_with(recorder={"date_order": "ymd"}))
+    assert (after.time - before.time, warnings) == (30_100_000_000, [])
+    assert ["with the day first" in each for each in read(path, date_order="dmy")[1]] == [True]
+
+
+def test_a_year_that_steps_between_two_files_is_refused(tmp_path):
+    files = [LogFile(tmp_path / name) for name in "ab"]
+    for file, row in zip(files, across_midnight("26.03.02", "26.03.03"), strict=True):
+        file.path.write_text(f"time;point;value\n{row}\n")
+    with pytest.raises(InputError, match="b, row 2: with the day first"), open_logs(files, site_with()):
+        pass
+
+
+@pytest.mark.parametrize("days", [("02.03.26", "03.03.26"), ("31.12.25", "01.01.26")])
+def test_short_dates_with_the_day_first_run_on_past_midnight(log, days):
+    (before, after), _ = read(log(*across_midnight(*days)))
+    assert after.time - before.time == 30_100_000_000
+
+
+@pytest.mark.parametrize("day", ["26.03.02", "26/03/02", "26-3-2", "260302", "26-Mar-02", "2.3.2026"])
+def test_ymd_reads_each_way_to_write_the_year_first(log, day):
+    (event,), _ = read(
+        log(f"{day};6:00:00,100;P3376.warning;0", header="date;time;point;value"), date_order="ymd"
+    )
+    assert format_time(event.time) == "2026-03-02T05:00:00.100+00:00"

@@ -143,3 +143,18 @@ def test_a_contact_that_the_opening_state_lacks_is_named(log):
 def test_the_site_may_say_that_first_rows_are_states(log):
     path = log(*at(f"0;{J1};1", f"9;{WARNING};1"))
     assert baselines(path, changes_only=False) == {J1: (1, False), WARNING: (1, False)}
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])
+def test_a_sampled_log_that_falls_silent_is_unknown_until_it_goes_on(log, step):
+    seconds = [*range(700), *range(730, 900), *range(5000, 5100)]
+    rows = [f"{format_time(START + at * SECOND)};{int(at >= 720)};0" for at in seconds]
+    events, _ = read(log(*rows[::step], header="time;P3376.warning;P3376.door"))
+    warning = [each for each in events if each.point == "P3376.warning"]
+    assert [((each.time - START) // SECOND, each.value, each.baseline) for each in warning] == [
+        (0, 0, True),
+        (730, 1, False),
+        (900, None, False),
+        (5000, 1, True),
+    ]
+    assert warning[1].uncertainty == 31 * SECOND

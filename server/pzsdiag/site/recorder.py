@@ -10,7 +10,7 @@ from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.text import Text
 from pzsdiag.site.base import Frozen, Number, Seconds
 
-DateOrder = Literal["dmy", "mdy"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
 def _as_word(value: object) -> object:
@@ -46,7 +46,7 @@ class RecorderSettings(Frozen):
     changes_only: bool | None = None
     """The log has no opening state, so a contact's first row is a change like the others."""
     date_order: DateOrder | None = None
-    """Of dates such as 02/03/2026."""
+    """Of dates such as 02/03/2026 or 26.03.02."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -8,8 +8,8 @@ import sys
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -24,6 +24,10 @@ STANDARD_INPUT = Path("-")
 _ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _PARTS_OF_WORKBOOKS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NOT_UNPACKED = Text("cannot be unpacked: {cause}", "soubor nelze rozbalit; {cause}")
+_TOO_LARGE_TOGETHER = Text(
+    "the files together unpack to at least {size:.0f} MiB, over the size limit of {most} MiB; give fewer",
+    "soubory mají po rozbalení dohromady nejméně {size:.0f} MiB, což je nad mezí {most} MiB; uberte je",
+)
 _DEEPEST = 2
 _MOST_MEMBERS = 2000
 
@@ -31,6 +35,8 @@ _MOST_MEMBERS = 2000
 class SizeLimits(NamedTuple):
     most_bytes: int
     most_unpacked_bytes: int
+    is_for_all_files: bool = False
+    """The unpacked size is limited for all the files together, and not only for each."""
 
 
 class Content(NamedTuple):
@@ -60,6 +66,10 @@ class GivenFile:
         while chunk := self._file.read(MEBIBYTE):
             digest.update(chunk)
         return digest.hexdigest()
+
+    def unpacked_size(self) -> int:
+        size = sum(content.size for content in self.contents())
+        return max(size, self._unpacked)
 
     def contents(self) -> Iterator[Content]:
         """Each is valid until the next is asked for."""
@@ -162,6 +172,22 @@ def open_file(path: Path, limits: SizeLimits, name: str = "") -> Iterator[GivenF
         raise InputError(
             Text(f"{name}: the file changed while it was read", f"{name}: soubor se během čtení změnil")
         ) from None
+
+
+def check_total_size(paths: Sequence[Path], limits: SizeLimits) -> Text | None:
+    """Why the files are too large together. This takes only their unpacking, so it comes before all else."""
+    if not limits.is_for_all_files or len(paths) < 2:
+        return None
+    total = 0
+    for path in paths:
+        # What is wrong with one file by itself is told when it is read.
+        with suppress(InputError), open_file(path, limits) as given:
+            total += given.unpacked_size()
+        if total > limits.most_unpacked_bytes:
+            return _TOO_LARGE_TOGETHER.format(
+                size=total / MEBIBYTE, most=limits.most_unpacked_bytes // MEBIBYTE
+            )
+    return None
 
 
 def printable(name: str) -> str:

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
-from pzsdiag.tables.cells import fold, shown
+from pzsdiag.tables.cells import clean, fold, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import Table
 
 _BRACKETS = re.compile(r"(\([^()]*\)|\[[^][]*\])$")
+_BETWEEN_WORDS = re.compile(r"[\W\d_]+|(?<=[a-z])(?=[A-Z])")
 _LONGEST_TITLE = 300
 
 
@@ -37,6 +39,26 @@ class Titles:
         """A whole title is tried first, so `Address (from 0)` can be another field than `Address`."""
         whole = self._fields.get(fold(title[:_LONGEST_TITLE]))
         return whole or self._fields.get(fold(without_brackets(title)), ("", 0))
+
+
+class Topic:
+    """What a title may be about. Only whole words count: `Kompletní` has nothing to do with `letní`."""
+
+    def __init__(self, words: str, beside: str = "") -> None:
+        """Both are lists with commas. `beside` are the words that do not change what the title means."""
+        self._words = {fold(word) for word in words.split(",")}
+        own, others = ("|".join(filter(None, map(fold, each.split(",")))) for each in (words, beside))
+        any_word = f"(?:{own}|{others or own}|[0-9])"
+        self._whole = f"{any_word}{{0,3}}(?:{own}){any_word}{{0,3}}"
+
+    def is_in(self, title: str) -> bool:
+        """Whether one of the title's words, or two in a row, are of the topic."""
+        words = [fold(word) for word in _BETWEEN_WORDS.split(clean(title[:_LONGEST_TITLE]))]
+        return not self._words.isdisjoint([*words, *map("".join, pairwise(words))])
+
+    def is_all_of(self, title: str) -> bool:
+        """Whether the title, apart from a unit in brackets, means the topic and nothing else."""
+        return re.fullmatch(self._whole, fold(without_brackets(title))) is not None
 
 
 def other_columns(table: Table, used: Iterable[int]) -> list[int]:

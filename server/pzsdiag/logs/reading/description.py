@@ -88,9 +88,12 @@ class MatchedName:
     @property
     def text(self) -> Text:
         parts = [_MATCH.format(name=self.name, point=self.point)]
-        parts += [] if self.bit is None else [_BIT.format(bit=self.bit)]
-        parts += [_INVERTED] if self.invert else []
-        parts += [Text(f"× {self.scale}", f"× {self.scale}".replace(".", ","))] if self.scale != 1 else []
+        if self.bit is not None:
+            parts.append(_BIT.format(bit=self.bit))
+        if self.invert:
+            parts.append(_INVERTED)
+        if self.scale != 1:
+            parts.append(Text(f"× {self.scale}", f"× {self.scale}".replace(".", ",")))
         return joined_texts(parts, ", ")
 
 
@@ -130,12 +133,17 @@ class FileDescription:
             for name, title in self.columns.items()
         ]
         clock = [_ZONE.format(zone=self.zone) if self.zone else _OWN_ZONE]
-        clock += [_DATE_FROM[self.date_from]] if self.date_from in _DATE_FROM else []
-        clock += [_OFFSET.format(offset=_signed(self.offset_s))] if self.offset_s else []
+        if self.date_from in _DATE_FROM:
+            clock.append(_DATE_FROM[self.date_from])
+        if self.offset_s:
+            clock.append(_OFFSET.format(offset=_signed(self.offset_s)))
+        resolution = [self._resolution()]
+        if self.ordered and self.resolution_s:
+            resolution.append(_ORDERED)
         return [
             (_LONG if self.layout == "long" else _WIDE).format(columns=joined_texts(titles, ", ")),
             joined_texts(clock, " "),
-            joined_texts([self._resolution(), *[_ORDERED] * (self.ordered and self.resolution_s > 0)], " "),
+            joined_texts(resolution, " "),
             _OPENING if self.opening_state else _NO_OPENING,
         ]
 

@@ -14,33 +14,27 @@ from pzsdiag.core.events import END_POINT, Event
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.reading.columns.header import Headers
-from pzsdiag.logs.reading.columns.layouts import Context
 from pzsdiag.logs.reading.columns.names import Names, RawNames, UnknownNames
+from pzsdiag.logs.reading.context import Context
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.files import merging
 from pzsdiag.logs.reading.files.checked import CheckedFile
 from pzsdiag.logs.reading.files.offsets import suggest_offsets
+from pzsdiag.logs.reading.files.spool import Spool
+from pzsdiag.logs.reading.remedies import LIST_WORDS
 from pzsdiag.logs.reading.scan import FileScan
-from pzsdiag.logs.reading.spool import Spool
+from pzsdiag.logs.reading.times.dates import ShortDates
 from pzsdiag.logs.reading.times.stamps import Calendar
 from pzsdiag.site.model import Site
 from pzsdiag.site.recorder import DateOrder, Entries
-from pzsdiag.tables.packing import MEBIBYTE, Content, SizeLimits, open_file
+from pzsdiag.tables.packing import MEBIBYTE, Content, SizeLimits, check_total_size, open_file
 from pzsdiag.tables.reading import NoTableError, open_tables
-from pzsdiag.tables.remarks import Remarks
+from pzsdiag.tables.remarks import Remarks, placed
 
 __all__ = [
-    "LIMITS",
-    "Log",
-    "LogFile",
-    "LogRefused",
-    "Progress",
-    "SizeLimits",
-    "open_log",
-    "open_logs",
-    "open_raw_logs",
-    "read_log",
-]
+    "LIMITS", "Log", "LogFile", "LogRefused", "Progress", "SizeLimits",
+    "open_log", "open_logs", "open_raw_logs", "read_log",
+]  # fmt: skip
 
 LIMITS = SizeLimits(most_bytes=4096 * MEBIBYTE, most_unpacked_bytes=1024 * MEBIBYTE)
 
@@ -50,6 +44,26 @@ Progress = Callable[[Stage, float], None]
 
 _MOST_NAMED = 3
 _NO_SITE = Site(format=1)
+_NO_LOG = Text("this is no log, and is not read", "toto není záznam a nečte se")
+_EMPTY_ZIP = Text("the ZIP is empty", "ZIP je prázdný")
+_NO_POINT = Text(
+    "no row is about a point of this site; say what its names stand for in [recorder_names], as in "
+    '"DI 01" = "P3376.warning"',
+    "žádný řádek se netýká bodu z konfigurace; význam názvů uveďte v [recorder_names], například "
+    '"DI 01" = "P3376.warning"',
+)
+_OVERLAP = Text(
+    "{first} holds {points} too, and counts for the time that both cover",
+    "{points} obsahuje také {first}, který má ve společné době přednost",
+)
+_LAPSE = Text(
+    "no file carries on from its end, so {points} count as unknown soon after it",
+    "na jeho konec nenavazuje žádný soubor, takže krátce po něm není znám stav {points}",
+)
+_ONLY_TEXT = Text(
+    "neither a number nor a known state stands under {points}; if that is a contact, {remedy}",
+    "u {points} není ani číslo, ani známý stav; jde-li o kontakt, {remedy}",
+)
 
 
 def _no_progress(stage: Stage, fraction: float) -> None:
@@ -124,7 +138,6 @@ class Log:
             yield [Event(last.seq + 1, END_POINT, 1, self.end, baseline=True, received=self.end)]
 
 
-@contextmanager
 def open_logs(
     files: Sequence[LogFile],
     site: Site,
@@ -135,13 +148,13 @@ def open_logs(
     matches: Mapping[str, Entries] | None = None,
     limits: SizeLimits = LIMITS,
     progress: Progress = _no_progress,
-) -> Iterator[Log]:
+) -> AbstractContextManager[Log]:
     """Checks every file whole first, and raises LogRefused with all of their problems.
 
     `zone` is that of times with no offset, if not the site's. `matches` add to its `[recorder_names]`.
     """
-    names = Names(site, matches or {})
-    yield from _open(files, site, names, zone, date_order, skip_unknown, limits, progress)
+    reading = _LogReading(site, Names(site, matches or {}), zone, date_order, skip_unknown)
+    return reading.open(files, limits, progress)
 
 
 @contextmanager
@@ -159,28 +172,12 @@ def open_raw_logs(
     A contact is 0 or 1 as it was logged. A cell that is neither a number nor a known state is unknown.
     `site` needs no crossing; it may give the zone and `[recorder]`.
     """
-    yield from _open(files, site, RawNames(site), zone, date_order, True, limits, progress)
-
-
-def _open(
-    files: Sequence[LogFile],
-    site: Site,
-    names: Names,
-    zone: tzinfo | None,
-    date_order: DateOrder | None,
-    skip_unknown: bool,
-    limits: SizeLimits,
-    progress: Progress,
-) -> Iterator[Log]:
-    calendar = Calendar(
-        zone or site.zone, date_order or site.recorder.date_order, zone_is_given=zone is not None
-    )
-    with tempfile.TemporaryFile() as scratch:
-        reading = _LogReading(site, names, calendar, skip_unknown, scratch)
-        for index, file in enumerate(files):
-            for fraction in reading.read(file, limits):
-                progress("reading", (index + fraction) / len(files))
-        yield reading.finish()
+    names = RawNames(site)
+    with _LogReading(site, names, zone, date_order, skip_unknown=True).open(files, limits, progress) as log:
+        if names.without_values:
+            cause = _ONLY_TEXT.format(points=_listed(sorted(names.without_values)), remedy=LIST_WORDS)
+            log.remarks.append(placed(log.name, cause))
+        yield log
 
 
 def open_log(path: Path, site: Site) -> AbstractContextManager[Log]:
@@ -194,101 +191,91 @@ def read_log(path: Path, site: Site) -> list[Event]:
 
 class _LogReading:
     def __init__(
-        self, site: Site, names: Names, calendar: Calendar, skip_unknown: bool, scratch: IO[bytes]
+        self, site: Site, names: Names, zone: tzinfo | None, order: DateOrder | None, skip_unknown: bool
     ) -> None:
-        self._settings, self._names, self._headers = site.recorder, names, Headers(names, site.recorder)
-        self._calendar, self._skip_unknown, self._scratch = calendar, skip_unknown, scratch
+        self._settings, self._names, self._skip_unknown = site.recorder, names, skip_unknown
+        self._headers, self._short_dates = Headers(names, site.recorder), ShortDates()
+        self._calendar = Calendar(zone or site.zone, order or site.recorder.date_order, zone is not None)
         self._files: list[FileDescription] = []
         self._checked: list[CheckedFile] = []
         self._problems: list[Text] = []
         self._warnings: list[Text] = []
 
-    def read(self, file: LogFile, limits: SizeLimits) -> Iterator[float]:
-        """Yields the fraction that is done."""
+    @contextmanager
+    def open(self, files: Sequence[LogFile], limits: SizeLimits, progress: Progress) -> Iterator[Log]:
+        if problem := check_total_size([file.path for file in files], limits):
+            raise LogRefused(problem)
+        with tempfile.TemporaryFile() as scratch:
+            for index, file in enumerate(files):
+                try:
+                    for fraction in self._read_file(file, limits, scratch):
+                        progress("reading", (index + fraction) / len(files))
+                except InputError as error:
+                    self._problems += error.texts
+            self._check_together()
+            if self._problems:
+                raise LogRefused(*self._problems, files=self._files)
+            yield Log(
+                tuple(self._files), tuple(suggest_offsets(self._checked)), self._warnings, self._checked
+            )
+
+    def _read_file(self, file: LogFile, limits: SizeLimits, scratch: IO[bytes]) -> Iterator[float]:
+        """Yields the fraction that is done. A ZIP may hold other things beside its logs."""
         before = len(self._files)
-        try:
-            with open_file(file.path, limits, file.name) as given:
-                whole = FileDescription(
-                    name=given.name, sha256=given.sha256(), size=given.size, offset_s=file.offset / SECOND
-                )
-                passed_over: list[Text] = []
-                for content in given.contents():
-                    try:
-                        yield from self._read_content(content, replace(whole, name=content.name), file.offset)
-                    except NoTableError as error:
-                        passed_over += error.texts
-                        self._warnings.append(
-                            Text(
-                                f"{content.name}: this is no log, and is not read",
-                                f"{content.name}: toto není záznam a nečte se",
-                            )
-                        )
-                if len(self._files) == before:
-                    raise InputError(
-                        *passed_over
-                        or [Text(f"{given.name}: the ZIP is empty", f"{given.name}: ZIP je prázdný")]
-                    )
-        except InputError as error:
-            self._problems += error.texts
+        passed_over: list[Text] = []
+        with open_file(file.path, limits, file.name) as given:
+            whole = FileDescription(
+                name=given.name, sha256=given.sha256(), size=given.size, offset_s=file.offset / SECOND
+            )
+            for content in given.contents():
+                try:
+                    spool = Spool(scratch, file.offset)
+                    yield from self._read_content(content, replace(whole, name=content.name), spool)
+                except NoTableError as error:
+                    passed_over += error.texts
+                    self._warnings.append(placed(content.name, _NO_LOG))
+        if len(self._files) == before:
+            raise InputError(*(passed_over or [placed(given.name, _EMPTY_ZIP)]))
 
-    def finish(self) -> Log:
-        if (
-            not self._problems
-            and not self._checked
-            and any(file.rows or file.unknown_names for file in self._files)
-        ):
-            names = _listed([file.name for file in self._files])
-            self._problems += self._warnings
-            self._problems.append(
-                Text(
-                    f"{names.en}: no row is about a point of this site; "
-                    'say what its names stand for in [recorder_names], as in "DI 01" = "P3376.warning"',
-                    f"{names.cs}: žádný řádek se netýká bodu z konfigurace; význam názvů uveďte v "
-                    '[recorder_names], například "DI 01" = "P3376.warning"',
-                )
-            )
-        if self._problems:
-            raise LogRefused(*self._problems, files=self._files)
-        for checked, other, points in merging.overlaps(self._checked):
-            name, first, names = checked.description.name, other.description.name, _listed(sorted(points))
-            self._warnings.append(
-                Text(
-                    f"{name}: {first} holds {names.en} too, and counts for the time that both cover",
-                    f"{name}: {names.cs} obsahuje také {first}, který má ve společné době přednost",
-                )
-            )
-        for checked, lapsing in merging.lapses(self._checked):
-            name, names = checked.description.name, _listed(lapsing)
-            self._warnings.append(
-                Text(
-                    f"{name}: no file carries on from its end, so {names.en} count as unknown soon after it",
-                    f"{name}: na jeho konec nenavazuje žádný soubor, takže krátce po něm není znám stav "
-                    f"{names.cs}",
-                )
-            )
-        return Log(tuple(self._files), tuple(suggest_offsets(self._checked)), self._warnings, self._checked)
-
-    def _read_content(self, content: Content, file: FileDescription, offset: int) -> Iterator[float]:
+    def _read_content(self, content: Content, file: FileDescription, spool: Spool) -> Iterator[float]:
         remarks = Remarks()
         unknown = UnknownNames(self._names, self._skip_unknown, remarks)
-        context = Context(self._names, unknown, self._settings, remarks)
-        scan = FileScan(self._headers, self._calendar, context, Spool(self._scratch, offset))
+        context = Context(
+            self._settings, self._calendar, self._names, self._headers, self._short_dates, unknown, remarks
+        )
+        scan = FileScan(context, spool)
         with open_tables(content, self._headers.kind, remarks) as tables:
             try:
-                for first in tables:
-                    scan.check_title(first)
-                    for table in first.with_sequels():
-                        for _ in scan.read(table):
-                            yield content.file.tell() / content.size
-                remarks.raise_errors()
+                for table in tables:
+                    for _ in scan.read(table):
+                        yield content.file.tell() / content.size
+                errors: Sequence[Text] = remarks.errors
             except InputError as error:
-                self._problems += error.texts
-                self._files.append(scan.describe(file))
-                return
+                errors = error.texts
+        # A doubted column comes first, since it may be the cause of the faulty rows.
+        if problems := [*scan.doubted_columns(), *errors]:
+            self._problems += problems
+            self._files.append(scan.describe(file))
+            return
         checked = scan.finish(file)
         self._files.append(checked.description)
-        self._checked += [checked] if checked.spool.points else []
         self._warnings += remarks.warnings
+        if spool.points:
+            self._checked.append(checked)
+
+    def _check_together(self) -> None:
+        """Says what only all of the files together show."""
+        if step := self._short_dates.step_of_year():
+            (self._warnings if self._calendar.date_order else self._problems).append(step)
+        has_rows = any(file.rows or file.unknown_names for file in self._files)
+        if has_rows and not self._checked and not self._problems:
+            names = _listed([file.name for file in self._files])
+            self._problems += [*self._warnings, placed(names, _NO_POINT)]
+        for checked, other, points in merging.overlaps(self._checked):
+            cause = _OVERLAP.format(first=other.description.name, points=_listed(sorted(points)))
+            self._warnings.append(placed(checked.description.name, cause))
+        for checked, lapsing in merging.lapses(self._checked):
+            self._warnings.append(placed(checked.description.name, _LAPSE.format(points=_listed(lapsing))))
 
 
 def _listed(names: list[str]) -> Text:

@@ -8,13 +8,20 @@ from pzsdiag.tables.remarks import in_rows
 
 SKIP_UNKNOWN = Text("pass --skip-unknown", "použijte volbu --skip-unknown")
 GIVE_ZONE = Text("pass --timezone", "použijte volbu --timezone")
-GIVE_DATE_ORDER = Text("pass --date-order dmy or mdy", "použijte volbu --date-order dmy či mdy")
+GIVE_DATE_ORDER = Text("pass --date-order dmy, mdy or ymd", "použijte volbu --date-order dmy, mdy či ymd")
+GIVE_YEAR_FIRST = Text(
+    'pass --date-order ymd, or set date_order = "ymd" in [recorder]; "dmy" says that the day does',
+    'použijte volbu --date-order ymd, nebo v [recorder] nastavte date_order = "ymd"; první den značí "dmy"',
+)
 LIST_WORDS = Text(
     "list the recorder's words in [recorder] as true = […] and false = […]",
     "uveďte slova záznamového zařízení v konfiguraci v [recorder] jako true = […] a false = […]",
 )
 
 _ROW = re.compile(r", row \d+(?=: )")
+_CHOOSE_ORDER = Text(
+    "choose the order under “Dates such as 02/03/2026”", "zvolte pořadí v poli „Data jako 02/03/2026“"
+)
 _ON_THE_PAGE = {
     LIST_WORDS: Text(
         "enter the word under “Words for 1” or “Words for 0”",
@@ -25,9 +32,8 @@ _ON_THE_PAGE = {
         "jej přiřaďte či vynechte v části „Názvy v souborech“",
     ),
     GIVE_ZONE: Text("set “Zone of the files' times” to", "zadejte do pole „Pásmo časů v souborech“"),
-    GIVE_DATE_ORDER: Text(
-        "choose the order under “Dates such as 02/03/2026”", "zvolte pořadí v poli „Data jako 02/03/2026“"
-    ),
+    GIVE_DATE_ORDER: _CHOOSE_ORDER,
+    GIVE_YEAR_FIRST: _CHOOSE_ORDER,
 }
 
 

@@ -4,7 +4,10 @@ To read another product's export, add its words here. They match in any letter c
 spaces or punctuation.
 """
 
+import re
+
 from pzsdiag.tables.cells import TRUTHS, fold
+from pzsdiag.tables.titles import Topic
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -13,6 +16,10 @@ def _words(text: str) -> tuple[str, ...]:
 
 def _folded(text: str) -> frozenset[str]:
     return frozenset(map(fold, _words(text)))
+
+
+def _numbered(text: str, first: int) -> dict[str, int]:
+    return {word: number for number, words in enumerate(_words(text), first) for word in words.split()}
 
 
 def _states(true: str, false: str) -> dict[str, int]:
@@ -82,20 +89,55 @@ IDLE_TITLES = _folded(
 )
 """Columns that cannot change what a row means."""
 
-TELLING_STEMS = _words(
-    "milli, milis, msec, mspart, ^11000, subsec, fraction, zlomek, qualit, kvalit, valid, platn, timezone,"
-    "pasmo, ^dst, isdst, letni, daylight, offset, posuncasu, forced, vnucen, simul, substitut, nahradn,"
-    "invert, inverz, negac, duration, trvani, endtime, konec"
+VAGUE_TITLES = _folded(
+    "role, název, jméno, display name, kontakt, item, item id, item name, path, označení, series, owner"
 )
-"""A column whose title holds one of these may change what a row means, and so is never just left out.
+"""Titles of a point or a device that are as often those of a person or a note."""
 
-`^` stands for the start of the title.
-"""
-
-FLAG_STEMS = _words(
-    "flag, priznak, error, chyb, commok, commstat, communic, komunik, spojeni, online, connect"
+# What the title of a column that is not read may be about. `columns/doubts.py` says which cells then matter.
+_BESIDE = (
+    "is, was, value, hodnota, hodnoty, data, dat, flag, příznak, bit, bits, status, state, stav, code, kód,"
+    "OPC, PLC, tag, point, bodu, signal, signálu, input, vstupu, device, zařízení, ok, mode, režim, of"
 )
-"""So may one with these, where it is set in some rows and clear in others."""
+"""Words that add nothing to what a title means."""
+MARK = Topic(
+    "forced, isforced, forcing, vnuceno, vnucená, vnucený, vnucení, simulated, simulováno, simulovaná,"
+    "simulovaný, substituted, invert, inverted, inverze, inverzní, invertováno, negace, invalid, neplatné,"
+    "neplatná, neplatný"
+)
+VAGUE_MARK = Topic("simulation, simulace, substitute, substitution, náhradní", _BESIDE)
+FLAG = Topic(
+    "flag, flags, příznak, příznaky, error, errors, chyba, chyby, comm ok, comm status, comm state,"
+    "communication, komunikace, spojení, online, connected, connection",
+    f"{_BESIDE}, read, čtení, comm, link, lost, failure, ztráta, porucha",
+)
+QUALITY = Topic("quality, kvalita, kvality, qualität, valid, validity, platnost, platná, platný", _BESIDE)
+FRACTION = Topic(
+    "ms, msec, milli, millis, milliseconds, milisekundy, frac, fraction, fractional, sub, subsec, zlomek",
+    "time, čas, času, second, seconds, sec, sekundy, s, part, část, of, the",
+)
+ZONE = Topic("time zone, časové pásmo, time offset, clock offset, UTC offset, posun času", "name, h, min, s")
+VAGUE_ZONE = Topic("offset, zone, pásmo")
+VALUE = Topic("value, val, hodnota", "int, integer, float, real, double, bool, boolean, analog, digital, new")
+DURATION = Topic("duration, trvání, end time, konec")
+
+ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "SEČ": 1, "MEZ": 1, "CEST": 2, "SELČ": 2, "MESZ": 2}
+ZONE_CELL = re.compile(
+    r"[+-]\d\d:\d\d|(UTC|GMT).*|(Africa|America|Asia|Australia|Etc|Europe)/\w.*|[A-Z]{2,3}T"
+)
+CZECH_ZONES = _folded("Europe/Prague, Prague, Praha")
+WEEKDAYS = _numbered(
+    "mo mon monday po pondeli, tu tue tuesday ut utery, we wed wednesday st streda,"
+    "th thu thursday ct ctvrtek, fr fri friday pa patek, sa sat saturday so sobota, su sun sunday ne nedele",
+    first=0,
+)
+MONTHS = _numbered(
+    "jan january led leden ledna, feb february uno unor unora, mar march bre brezen brezna,"
+    "apr april dub duben dubna, may kve kveten kvetna, jun june cvn cerven cervna,"
+    "jul july cvc cervenec cervence, aug august srp srpen srpna, sep sept september zar zari,"
+    "oct october rij rijen rijna, nov november lis listopad listopadu, dec december pro prosinec prosince",
+    first=1,
+)
 
 STATES = {
     **{fold(word): value for word, value in TRUTHS.items()},
@@ -137,6 +179,13 @@ MEANINGS = {
 MEANINGS[""] = {word: state for words in reversed(MEANINGS.values()) for word, state in words.items()}
 """A contact with no role may use the words of any. The first role that has a word decides."""
 
+NO_QUALITIES = {*STATES, *MEANINGS[""]} | _folded(
+    "acknowledged, unacknowledged, ack, unack, acked, unacked, kvitováno, nekvitováno, potvrzeno,"
+    "nepotvrzeno, new, nový, nová, nové, done, hotovo, vyřízeno, logged, stored, uloženo, sent, odesláno,"
+    "notified, archived, archivováno, approved, schváleno, checked, zkontrolováno, info, alarm"
+)
+"""A column called `Status` that holds only such words does not give the quality."""
+
 NO_VALUE = frozenset(
     _words("null, (null), <null>, \\n, nan, none, nil, undefined, n/a, #n/a, na, -, –, --, ---")
 )
@@ -155,6 +204,13 @@ BAD_QUALITY_STEMS = _words(
     "bad, uncertain, invalid, not, error, stale, fail, commfail, commerr, commlos, timeout, offline, unknown,"
     "spatn, neplat, nejist, chyb, vypadek"
 )
+SURELY_BAD = re.compile(r"(?i:bad|uncertain)(?:[_A-Z]\w*)?|(?i:invalid|neplatn\w)")
+"""These are a bad quality under any title, since no input has them for a value."""
+GOOD_CODES = _folded("192, 0xC0, 0x00C0, C0")
+BAD_CODES = frozenset(
+    fold(form.format(code)) for code in range(0, 92, 4) for form in ("{}", "{:02X}", "0x{:02X}", "0x{:04X}")
+)
+"""The qualities of OPC DA, as they may be written."""
 VALIDITY_TITLES = _folded("validity, valid, platnost, platná, platný, gültigkeit")
 """Under these titles 1 is good, and any other number bad."""
 
@@ -164,3 +220,4 @@ STOP_MARKER = "E"
 """FactoryTalk marks so the last rows before it stops recording."""
 NOT_RECORDS = ("$RT_COUNT$", "//END", "#group", "#datatype", "#default")
 """How the rows begin that only frame the records."""
+PAGE_NUMBER = r"(strana|stranka|str|page)\d+((z|of)\d+)?"

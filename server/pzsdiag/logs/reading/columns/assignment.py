@@ -1,21 +1,34 @@
 """Gives every column of a log its job, by its title and by what its first rows hold."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from pzsdiag.core.text import Text
 from pzsdiag.logs.reading import vocabulary
-from pzsdiag.logs.reading.columns.header import WHEN, Headers, holds_time
-from pzsdiag.logs.reading.columns.layouts import Context, PointColumn
-from pzsdiag.logs.reading.columns.unread import QUALITY, UnreadColumns
-from pzsdiag.tables.cells import fold, shown
+from pzsdiag.logs.reading.columns.header import WHEN, Title, holds_date, holds_time
+from pzsdiag.logs.reading.context import Context
+from pzsdiag.logs.reading.times.stamps import is_number, zone_called
+from pzsdiag.tables.cells import clean, fold, shown
 from pzsdiag.tables.table import RowBatch, Table
 from pzsdiag.tables.titles import other_columns
 
-_STATE_WORDS = {*vocabulary.STATES, *(word for words in vocabulary.MEANINGS.values() for word in words)}
-_ALSO_QUALITIES = {"0", "1", "ok", "true", "false"}
 _OF_WHOLE_ROW = ("marker", "uncertainty")
-_OTHER_TIMES = Text("the times of the columns after it", "časy sloupců za ním")
+_ALSO_QUALITIES = {"0", "1", "ok", "true", "false"}
+_FITS: dict[str, Callable[[str], bool]] = {
+    "time": lambda cell: holds_time(cell) or holds_date(cell) or is_number(cell),
+    "ms": lambda cell: cell[0].isdigit(),
+    "zone": lambda cell: zone_called(cell) is not None,
+    "quality": lambda cell: not holds_date(cell),
+}
+"""A title has several senses, so some cell must fit the field: `Zone` may be a part of a station."""
+_NOT_READ = Text("columns that are not read: {titles}", "sloupce, které se nečtou: {titles}")
+_TWICE = Text("two columns hold {point}", "bod {point} je ve dvou sloupcích")
+
+
+class PointColumn(NamedTuple):
+    position: int
+    name: str
+    quality: int | None
 
 
 class ColumnGroup(NamedTuple):
@@ -24,76 +37,139 @@ class ColumnGroup(NamedTuple):
     fields: dict[str, int]
     points: list[PointColumn]
     """Empty where a row names its point."""
+    is_one_of_many: bool = False
+
+    def own_rows(self, batch: RowBatch) -> RowBatch:
+        """Series of different lengths stand side by side, so each may end before the table does."""
+        if not self.is_one_of_many:
+            return batch
+        own = [index for field, index in self.fields.items() if field in WHEN]
+        own += [column.position for column in self.points]
+        rows = zip(*(batch.columns[index] for index in own), strict=True)
+        return batch.pick([index for index, cells in enumerate(rows) if any(map(str.strip, cells))])
 
 
-class Columns:
-    def __init__(self, table: Table, first: RowBatch, headers: Headers, context: Context) -> None:
-        self._table, self._headers, self._context, self._names = table, headers, context, context.names
-        self.unread = UnreadColumns(table, first, context)
+def assign_columns(
+    table: Table, first: RowBatch, context: Context
+) -> tuple[list[ColumnGroup], dict[int, str]]:
+    """The columns that are read; and for each one that is not, the field that its title suggests."""
+    columns = _Columns(table, first, context)
+    fields = columns.fields_of_long_log()
+    return columns.long(fields) if fields else columns.wide()
+
+
+def is_state(word: str) -> bool:
+    """Whether a folded cell says something else than a quality."""
+    return word in vocabulary.NO_QUALITIES and word not in _ALSO_QUALITIES
+
+
+def may_be_quality(word: str) -> bool:
+    return word not in vocabulary.NO_QUALITIES and word not in ("", *_ALSO_QUALITIES)
+
+
+class _Columns:
+    def __init__(self, table: Table, first: RowBatch, context: Context) -> None:
+        self._table, self._context = table, context
+        self._headers, self._names = context.headers, context.names
+        self._cells = [set(map(clean, set(column))) - {""} for column in first.columns]
         self._titled = {
-            index: headers.split_title(title) for index, title in enumerate(table.header) if title
+            index: self._headers.split_title(title) for index, title in enumerate(table.header) if title
         }
+        self._misfits = self._find_misfits()
+        self._titled |= {index: Title(table.header[index], "value") for index in self._misfits}
 
-    def groups(self) -> list[ColumnGroup]:
-        fields = self._headers.fields(self._table.header)
-        names_rows = fields.keys() >= {"point", "value"} or (
-            "event" in fields and not self._has_points(after=-1)
-        )
-        if names_rows and fields.keys() & {"time", "date", "ms"}:
-            return [ColumnGroup(self._long(fields), [])]
-        return self._wide()
+    def fields_of_long_log(self) -> dict[str, int] | None:
+        """None where the points have columns of their own."""
+        titles = ["" if at in self._misfits else title for at, title in enumerate(self._table.header)]
+        fields = self._headers.fields(titles)
+        if fields.keys().isdisjoint(("time", "date", "ms")):
+            return None
+        has_columns_of_points = any(self._names.channels(name) for name, _ in self._titled.values())
+        if not fields.keys() >= {"point", "value"}:
+            return fields if "event" in fields and not has_columns_of_points else None
+        # A channel's number and its name may both be there; the site knows one of them.
+        rivals = [index for index, title in self._titled.items() if title == ("", "point")]
+        known = [at for at in (fields["point"], *rivals) if any(map(self._names.channels, self._cells[at]))]
+        if has_columns_of_points and not known and "owner" not in fields:
+            return None
+        fields.pop("event", None)
+        return fields | {"point": known[0]} if known else fields
 
-    def _long(self, fields: dict[str, int]) -> dict[str, int]:
+    def long(self, fields: dict[str, int]) -> tuple[list[ColumnGroup], dict[int, str]]:
         fields.pop("state", None)
-        if fields.keys() >= {"point", "value"}:
-            fields.pop("event", None)
-            # A channel's number and its name may both be there; the site knows one of them.
-            rivals = [index for index, title in self._titled.items() if title == ("", "point")]
-            fields["point"] = next(
-                filter(self._holds_known_names, [fields["point"], *rivals]), fields["point"]
-            )
         if "quality" in fields and self._holds_states(fields["quality"]):
-            self.unread.expect_no(fields.pop("quality"), _is_no_state, QUALITY)
-        unread = [
-            shown(self._table.header[index])
-            for index in other_columns(self._table, fields.values())
-            if not self._is_idle(index)
-            and not self.unread.refuse_if_telling(index, self._titled[index].field, fields)
-        ]
-        if unread:
-            titles = ", ".join(unread)
-            cause = Text(f"columns that are not read: {titles}", f"sloupce, které se nečtou: {titles}")
-            self._context.remarks.warn(self._table.header_place, cause)
-        return fields
+            del fields["quality"]
+        others = [at for at in other_columns(self._table, fields.values()) if not self._is_idle(at)]
+        if others:
+            titles = ", ".join(shown(self._table.header[at]) for at in others)
+            self._context.remarks.warn(self._table.header_place, _NOT_READ.format(titles=titles))
+        unread = {at: self._titled[at].field for at in others}
+        if "owner" in fields:
+            unread[fields["owner"]] = "owner"  # it is read only where the site knows `<owner>.<name>`
+        return [ColumnGroup(fields, [])], unread
 
-    def _wide(self) -> list[ColumnGroup]:
+    def wide(self) -> tuple[list[ColumnGroup], dict[int, str]]:
         qualities = [index for index in self._titled if self._is_quality(index)]
         shared = {title.field: index for index, title in self._titled.items() if title.field in _OF_WHOLE_ROW}
         if len(qualities) == 1 and not self._titled[qualities[0]].name:
             shared["quality"] = qualities[0]
-        groups = {start: ColumnGroup(when | shared, []) for start, when in self._times().items()}
-        held: set[str] = set()
+        times = self._times()
+        points: dict[int, list[PointColumn]] = {start: [] for start in times}
+        unread: dict[int, str] = {}
         for index, (name, field) in self._titled.items():
             if field in (*WHEN, *_OF_WHOLE_ROW) or index in qualities:
                 continue
-            start = self._times_for(index, list(groups))
-            name = name or (self._titled[start].name if field in ("value", "state") else "")
-            if not self._is_point(index, name, field, groups[start].fields):
+            start = self._times_for(index, list(times))
+            if not name and field in ("value", "state"):
+                name = self._titled[start].name
+            if self._names.is_unknown(name):
+                if self._is_idle(index):
+                    continue
+                unread[index] = field
+                if not self._take_unknown(index, name, field):
+                    continue
+            elif field != "value" and (field != "state" or (name, "value") in self._titled.values()):
                 continue
-            for point, _ in self._names.channels(name):
-                if point in held:
-                    self._context.remarks.error(
-                        self._table.header_place,
-                        Text(f"two columns hold {point}", f"bod {point} je ve dvou sloupcích"),
-                    )
-                held.add(point)
             own = (each for each in qualities if (self._titled[each].name or each) in (name, index + 1))
-            groups[start].points.append(PointColumn(index, name, next(own, shared.get("quality"))))
-        used = {column.quality for group in groups.values() for column in group.points}
-        for index in qualities:
-            if used and index not in used and not self._titled[index].name:
-                self.unread.refuse(index, Text("the quality of some points", "kvalitu některých bodů"))
-        return [group for group in groups.values() if group.points]
+            points[start].append(PointColumn(index, name, next(own, shared.get("quality"))))
+        columns = [column for group in points.values() for column in group]
+        self._check_each_point_once(columns)
+        used = {column.quality for column in columns}
+        unread |= {at: "quality" for at in qualities if at not in used and not self._titled[at].name}
+        starts = [start for start in times if points[start]]
+        return [ColumnGroup(times[at] | shared, points[at], len(starts) > 1) for at in starts], unread
+
+    def _take_unknown(self, index: int, name: str, field: str) -> bool:
+        """Whether a column that the site does not know may be a point's. A person is told of it."""
+        if field == "owner":
+            return False
+        self._names.meet(name)
+        self._context.unknown.mention(name or self._table.header[index], self._table.header_place, rows=0)
+        return bool(name)
+
+    def _check_each_point_once(self, columns: list[PointColumn]) -> None:
+        held: set[str] = set()
+        for column in columns:
+            for point, _ in self._names.channels(column.name):
+                if point in held:
+                    self._context.remarks.error(self._table.header_place, _TWICE.format(point=point))
+                held.add(point)
+
+    def _find_misfits(self) -> set[int]:
+        """The columns whose title names a field that none of their cells fits."""
+        misfits = {
+            index
+            for index, (_, field) in self._titled.items()
+            if field in _FITS
+            and self._cells[index]
+            and not any(map(_FITS[field], self._cells[index]))
+            and not self._headers.is_stated(self._table.header[index])
+        }
+        times = {index for index, title in self._titled.items() if title.field == "time"}
+        if times <= misfits:
+            misfits -= times  # each row then says what is wrong with its time
+        has_time = any(title.field in ("time", "date") for title in self._titled.values())
+        return misfits if has_time else set()
 
     def _times(self) -> dict[int, dict[str, int]]:
         """The fields of each set of columns that together give a time, by its first column."""
@@ -113,14 +189,16 @@ class Columns:
             if run and (field not in WHEN or name != self._titled[run[0]].name):
                 yield run
                 run = []
-            run += [index] if field in WHEN else []
-        yield from [run] if run else []
+            if field in WHEN:
+                run.append(index)
+        if run:
+            yield run
 
     def _fields_of(self, run: list[int]) -> dict[str, int]:
+        """Of two columns for one field, the one with the surer title counts, and else the left one."""
+        fields = {self._titled[index].field: index for index in reversed(run)}
         surest = self._headers.fields([self._table.header[index] for index in run])
-        return {self._titled[index].field: index for index in run[::-1]} | {
-            field: run[at] for field, at in surest.items()
-        }
+        return fields | {field: run[at] for field, at in surest.items()}
 
     def _times_for(self, index: int, starts: list[int]) -> int:
         """The times that are titled for the same name, or else the nearest on the left."""
@@ -135,39 +213,15 @@ class Columns:
             return (name, "value") in self._titled.values() and not self._holds_states(index)
         return field in ("quality", "state") and not self._holds_states(index)
 
-    def _is_point(self, index: int, name: str, field: str, fields: Mapping[str, int]) -> bool:
-        """Whether a column of a wide table holds a point, known or not. Any other is dealt with here."""
-        if not self._names.is_unknown(name):
-            return field == "value" or (field == "state" and (name, "value") not in self._titled.values())
-        if self._is_idle(index) or self.unread.refuse_if_telling(index, field, fields) or field == "owner":
-            return False
-        if self._has_points(after=index):
-            if any(map(holds_time, self.unread.cells(index))):
-                self.unread.refuse(index, _OTHER_TIMES)
-                return False
-            self.unread.expect_no(index, holds_time, _OTHER_TIMES)
-        if field == "state" and self._holds_states(index):
-            self.unread.expect_no(index, _is_no_state, QUALITY)
-        self._names.meet(name)
-        self._context.unknown.mention(name or self._table.header[index], self._table.header_place, rows=0)
-        return bool(name)
-
     def _is_idle(self, index: int) -> bool:
         title = self._table.header[index]
         is_numbered = title.isdigit() and "point" in self._table.header
         return fold(title) in vocabulary.IDLE_TITLES or is_numbered or self._names.is_ignored(title)
 
-    def _has_points(self, after: int) -> bool:
-        return any(self._names.channels(name) for index, (name, _) in self._titled.items() if index > after)
-
-    def _holds_known_names(self, index: int) -> bool:
-        return any(map(self._names.channels, self.unread.cells(index)))
-
     def _holds_states(self, index: int) -> bool:
-        """A column called `Stav` beside the value may only say the value again in words."""
-        words = set(map(fold, self.unread.cells(index))) - _ALSO_QUALITIES
-        return self._titled[index].field == "state" and bool(words) and words <= _STATE_WORDS
-
-
-def _is_no_state(cell: str) -> bool:
-    return (word := fold(cell)) not in _STATE_WORDS and word not in ("", *_ALSO_QUALITIES)
+        """A column called `Stav` beside the value may say the value again, or that it was acknowledged."""
+        words = set(map(fold, self._cells[index]))
+        is_titled_so = self._titled[index].field == "state"
+        if not words.isdisjoint(map(fold, self._context.settings.good)):
+            return False
+        return is_titled_so and any(map(is_state, words)) and not any(map(may_be_quality, words))

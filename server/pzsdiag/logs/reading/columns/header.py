@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.logs.reading.columns.names import Names
 from pzsdiag.logs.reading.description import FIELD_NAMES
-from pzsdiag.logs.reading.times.dating import ZONE_WORD
+from pzsdiag.logs.reading.times.zones import ZONE_WORD
 from pzsdiag.logs.reading.vocabulary import TITLES
 from pzsdiag.site.recorder import RecorderSettings, toml_value
 from pzsdiag.tables.cells import shown
@@ -79,6 +79,9 @@ class Headers:
         if "owner" in fields and "value" in fields and "point" not in fields:
             fields["point"] = fields.pop("owner")
         return fields
+
+    def is_stated(self, title: str) -> bool:
+        return bool(self._stated.field_of(title)) or title in self._numbers
 
     def field_of(self, title: str) -> str:
         return self._stated.field_of(title) or self._usual.field_of(self._plain(title))
@@ -180,7 +183,8 @@ class Headers:
         found = (_TITLES if titles else _FIRST_RECORD).format(cells=_listed(titles or record))
         known = self.fields(titles)
         is_wide = any(map(self._names.channels, titles))
-        missing = [field for field in ("time", *("point", "value") * (not is_wide)) if field not in known]
+        needed = ("time",) if is_wide else ("time", "point", "value")
+        missing = [field for field in needed if field not in known]
         lines = {
             field: titles[index] if titles and titles[index] else index + 1
             for field, index in columns.items()
@@ -208,7 +212,8 @@ class Headers:
             if any(self._names.channels(each[index]) for each in records)
         ]
         if named and named[0] + 1 < len(record):
-            columns |= {"point": named[0], "value": named[0] + 1 + (named[0] + 1 == time)}
+            after = named[0] + 1
+            columns |= {"point": named[0], "value": after + 1 if after == time else after}
         columns |= {
             field: index for field, index in self.fields(titles).items() if field in ("point", "value")
         }
@@ -216,5 +221,7 @@ class Headers:
 
 
 def _listed(cells: list[str]) -> Text | str:
-    listed = ", ".join(map(shown, cells[:_MOST_SHOWN])) + ", …" * (len(cells) > _MOST_SHOWN)
+    listed = ", ".join(map(shown, cells[:_MOST_SHOWN]))
+    if len(cells) > _MOST_SHOWN:
+        listed += ", …"
     return listed or Text("nothing", "prázdným řádkem")

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from pzsdiag.core.events import SERVER_OWNER, is_status_point, split_point
 from pzsdiag.core.text import Text
-from pzsdiag.logs.reading.columns.values import Coding, Memo
 from pzsdiag.logs.reading.description import MatchedName, UnknownName
+from pzsdiag.logs.reading.files.spool import Samples
 from pzsdiag.logs.reading.remedies import SKIP_UNKNOWN
-from pzsdiag.logs.reading.spool import Samples
+from pzsdiag.logs.reading.rows.values import Coding, Memo
 from pzsdiag.logs.reading.vocabulary import STOP_NAMES
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import ROLES, is_contact, points_of, slip_for
@@ -174,11 +174,13 @@ class RawNames(Names):
     def __init__(self, site: Site) -> None:
         super().__init__(site, {})
         self._inputs: set[str] = set()
+        self.without_values: set[str] = set()
 
     def meet(self, name: str) -> None:
         if name and name not in STOP_NAMES and self.is_unknown(name) and len(self._inputs) < _MOST_LISTED:
             self._inputs.add(name)
             self.contacts.add(name)
+            self.without_values.add(name)
             self._channels.clear()
 
     def _own_channel(self, name: str) -> Channel | None:
@@ -187,6 +189,7 @@ class RawNames(Names):
     def see(self, samples: Samples) -> None:
         pairs = set(zip(samples.points, samples.values, strict=True))
         self.contacts -= {point for point, value in pairs if value not in (0, 1, None)}
+        self.without_values -= {point for point, value in pairs if value is not None}
 
 
 class UnknownNames:
@@ -206,7 +209,7 @@ class UnknownNames:
         if name not in self._complaints:
             self._complaints[name] = self._judge(name, place)
         if complaint := self._complaints[name]:
-            self._remarks.warn(place, complaint)
+            self._remarks.warn(place, complaint, max(rows, 1))
 
     def count(self, name: str, rows: int) -> None:
         if name in self._rows or len(self._rows) < _MOST_LISTED:

@@ -2,24 +2,36 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from pzsdiag.core.events import Event
+from pzsdiag.core.times import END_OF_TIME, to_ns
 from pzsdiag.logs.reading.description import FileDescription
 from pzsdiag.logs.reading.files.opening import FirstRow, Opening
-from pzsdiag.logs.reading.spool import EVERY_POINT, Sample, Spool
+from pzsdiag.logs.reading.files.spool import EVERY_POINT, SHORTEST_GAP, Sample, Spool
 
 _UNSEEN = object()
+_PERIODS_IN_GAP = 10
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class CheckedFile:
     description: FileDescription
     spool: Spool
-    start: int
-    end: int
-    resolution: int
     contacts: Mapping[str, FirstRow]
     opening: Opening
+
+    @cached_property
+    def start(self) -> int:
+        return self.description.start or 0
+
+    @cached_property
+    def end(self) -> int:
+        return self.description.end or 0
+
+    @cached_property
+    def resolution(self) -> int:
+        return to_ns(self.description.resolution_s)
 
     def inferred(self, time: int) -> list[Event]:
         """The state before the first change, for the contacts that the file gives none."""
@@ -66,7 +78,7 @@ class CheckedFile:
         batches = self.spool.in_order()
         if self.spool.has_gaps:
             batches = _spread_gaps(batches, self.description.points)
-        return _since_last_sample(batches) if self.description.sampled else batches
+        return _since_last_sample(batches, self.resolution) if self.description.sampled else batches
 
 
 def _spread_gaps(batches: Iterator[list[Sample]], points: tuple[str, ...]) -> Iterator[list[Sample]]:
@@ -78,15 +90,21 @@ def _spread_gaps(batches: Iterator[list[Sample]], points: tuple[str, ...]) -> It
         ]
 
 
-def _since_last_sample(batches: Iterator[list[Sample]]) -> Iterator[list[Sample]]:
-    """A sampled change happened since the sample before, also where some samples are missing."""
-    seen: dict[str, tuple[int, float | None]] = {}
+def _since_last_sample(batches: Iterator[list[Sample]], period: int) -> Iterator[list[Sample]]:
+    """A sampled change happened since the sample before, also where a few samples are missing.
+
+    Where the whole log falls silent for long, every point is unknown from the first sample that is missing.
+    """
+    longest, latest = max(SHORTEST_GAP, _PERIODS_IN_GAP * period), END_OF_TIME
+    known_at: dict[str, int] = {}
     for samples in batches:
-        widened = []
+        widened: list[Sample] = []
         for time, row, point, value, uncertainty in samples:
-            last, was = seen.get(point, (time, None))
-            seen[point] = time, value
-            widened.append(
-                (time, row, point, value, uncertainty if was is None else max(uncertainty, time - last))
-            )
+            if time - latest > longest:
+                widened += [(latest + period, row, each, None, 0) for each in known_at]
+                known_at.clear()
+            latest, since = time, time - known_at.pop(point, time)
+            if value is not None:
+                known_at[point] = time
+            widened.append((time, row, point, value, since if since > uncertainty else uncertainty))
         yield widened

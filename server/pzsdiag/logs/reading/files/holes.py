@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 
 from pzsdiag.logs.reading.files.opening import LEAD, FirstRow, Opening
-from pzsdiag.logs.reading.spool import EVERY_POINT, RowOrder, Sample
+from pzsdiag.logs.reading.files.spool import EVERY_POINT, RowOrder, Sample
 from pzsdiag.tables.table import Table
 
 _Record = tuple[int, int]
@@ -31,7 +31,8 @@ class Holes:
         """For each hole, the time of the record that was written before it."""
         sequel = self._table.sequel
         ends_in_hole = sequel and any(hole <= sequel.first_row for hole in self._table.holes[self._passed :])
-        for above, below in [*self._sides, (self._last if ends_in_hole else None, None)]:
+        sides = [*self._sides, (self._last, None)] if ends_in_hole else self._sides
+        for above, below in sides:
             if earlier := below if order.newest_first else above:
                 yield order.settled.get(*earlier)
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 from pzsdiag.core.times import MINUTE
 from pzsdiag.logs.reading.files.opening import at_rest
-from pzsdiag.logs.reading.spool import Sample
+from pzsdiag.logs.reading.files.spool import Sample
 
 _SAMPLES = 20_000
 # A short record of one incident is mostly warning, and rightly so.
@@ -17,9 +17,11 @@ _SHARE_AWAY = 0.75
 def seeming_inverted(samples: Iterable[Sample], contacts: Collection[str]) -> set[str]:
     """Those that come and go, but are away from their state of rest nearly all the time."""
     rest = {point: value for point in contacts if (value := at_rest(point)) is not None}
+    if not rest:
+        return set()
     last: dict[str, tuple[int, float | None]] = {}
     away, resting = Counter[str](), Counter[str]()
-    for time, _, point, value, _ in islice(samples, _SAMPLES if rest else 0):
+    for time, _, point, value, _ in islice(samples, _SAMPLES):
         if point in rest:
             since, was = last.get(point, (time, None))
             if was is not None:

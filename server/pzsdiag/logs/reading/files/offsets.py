@@ -50,7 +50,8 @@ def _agreeing_gaps(file: CheckedFile, reference: CheckedFile, overlapping: bool)
         (other.time - event.time, event)
         for event in ours
         for other in theirs
-        if other[1:3] == event[1:3] and abs(other.time - event.time) <= _LARGEST
+        if (other.point, other.value) == (event.point, event.value)
+        and abs(other.time - event.time) <= _LARGEST
     )
     if not gaps:
         return []

@@ -1,10 +1,11 @@
 """Whether a log opens with the state of its contacts, or its first rows are already changes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from pzsdiag.core.events import split_point
 from pzsdiag.core.times import SECOND
+from pzsdiag.logs.reading.files.spool import Sample
 from pzsdiag.site.roles import POINT_ROLES
 
 # A recorder may take this long to write down all of its inputs.
@@ -25,6 +26,19 @@ class Opening(NamedTuple):
     """Several contacts, and all that the log has, are stated at its start."""
     doubtful: tuple[str, ...] = ()
     """The contacts that a log with an opening state first names later, and not at rest."""
+
+
+def first_rows(samples: Iterable[Sample], contacts: set[str]) -> dict[str, FirstRow]:
+    """A contact whose first row is of bad quality has no known state to be the opposite of."""
+    firsts, wanted = {}, set(contacts)
+    for time, _, point, value, _ in samples:
+        if not wanted:
+            break
+        if point in wanted:
+            wanted.remove(point)
+            if value is not None:
+                firsts[point] = FirstRow(time, value)
+    return firsts
 
 
 def judge_opening(firsts: Mapping[str, FirstRow], changes_only: bool | None, is_exact: bool) -> Opening:

@@ -3,35 +3,30 @@
 import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from datetime import date, timedelta, timezone, tzinfo
+from datetime import date, timedelta, tzinfo
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
-from pzsdiag.logs.reading.remedies import GIVE_ZONE
 from pzsdiag.logs.reading.times import stamps
-from pzsdiag.logs.reading.times.dates import about, date_order_shown, doubt_of_year, read_date
+from pzsdiag.logs.reading.times.dates import (
+    ShortDates,
+    about,
+    date_order_shown,
+    doubt_of_year,
+    has_short_year,
+    read_date,
+)
 from pzsdiag.logs.reading.times.stamps import Calendar
+from pzsdiag.logs.reading.times.zones import stated_zone
 from pzsdiag.logs.reading.vocabulary import DECIMALS_OF_FRACTION
 from pzsdiag.tables.cells import CellError, clean, fold, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import RowBatch, Table
 from pzsdiag.tables.titles import without_brackets
 
-ZONE_WORD = re.compile(
-    r"(?:UTC|GMT)(?: ?[-+−–] ?\d\d?(?::?\d\d)?)?|(?<![^\W_])(?:CES?T|SEL?Č|MES?Z)(?![^\W_])"
-    r"|[-+−]\d\d:\d\d|(?<=[(\[])Z(?=[)\]])",
-    re.IGNORECASE,
-)
-_OTHER_ZONE = re.compile(r"(?<=[(\[])[A-Z]{1,3}[SDE]T(?=[)\]])")
-_NAMED_ZONE = re.compile(r"\b[A-Z][a-z]+/[A-Z][A-Za-z_]+(?:(?<=GMT)[+-]\d+)?")
-_OFFSET_FROM_UTC = re.compile(r"(?<=UTC|GMT)[ _]?(?:offset|posun)?[ :=]*(?=[+−-]\d)", re.IGNORECASE)
-_CZECH_TIME = re.compile(r"Prague|Praha|CES?T ?/ ?CES?T|SEL?Č ?/ ?SEL?Č", re.IGNORECASE)
-_TELLS_ZONE = re.compile(r"zone|zóna|pásm|times?\b|čas|\btz\b|utc.?offset", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d\d?):(\d\d):(\d\d?)(?:[.,:](\d+))?(?![.,:]? *\d)(.*)")
 _ANY_CLOCK = re.compile(r"(?<=\d:\d\d:\d\d)(?:[.,:](\d+))?")
 _AFTER_COLON = re.compile(r"(?<=\d:\d\d:\d\d:)\d{1,3}(?!\d)")
@@ -46,6 +41,13 @@ _DATE_IN_TEXT = re.compile(
 )
 _HOURS_BACK_AT_MIDNIGHT = 12
 _HOURS_OF_DISORDER = 0.1
+_NO_DAY = Text(
+    "{time} is not a date and time, and the file's name and title give {dates}; name the file for its day, "
+    "as in 2026-03-02.csv, or add a column of dates",
+    "{time} není datum a čas a název souboru a jeho nadpis {dates}; pojmenujte soubor podle dne, "
+    "například 2026-03-02.csv, nebo přidejte sloupec s datem",
+)
+_SEVERAL_DATES, _NO_DATE = Text("several dates", "uvádějí více dat"), Text("no date", "žádné datum neuvádějí")
 
 
 class _DayReached(NamedTuple):
@@ -57,20 +59,31 @@ class _DayReached(NamedTuple):
 
 class Dating:
     def __init__(
-        self, table: Table, fields: Mapping[str, int], first: RowBatch, calendar: Calendar, runs_on: bool
+        self,
+        table: Table,
+        fields: Mapping[str, int],
+        first: RowBatch,
+        calendar: Calendar,
+        short_dates: ShortDates,
+        runs_on: bool,
     ) -> None:
         """`runs_on` says that the rows follow the clock, so that a large step back is the next day."""
         self._table, self._runs_on = table, runs_on
         self.fields = _refined(fields, first)
         self._sample = sample = [clean(cell) for cell in first.columns[self.fields["time"]]]
-        dates = first.columns[self.fields.get("date", self.fields["time"])]
+        self._date_column = self.fields.get("date", self.fields["time"])
+        dates = first.columns[self._date_column]
         self.calendar = Calendar(
-            _zone_of(table, [table.header[index] for index in fields.values()], calendar),
+            stated_zone(
+                [table.header[at] for at in fields.values()], table.above, calendar, table.header_place
+            ),
             calendar.date_order or date_order_shown(dates),
             counts_days=stamps.counts_days(sample),
         )
         self.doubt = None if calendar.date_order else next(filter(None, map(doubt_of_year, dates)), None)
         """Of the dates, unless the user has stated their order."""
+        may_be_misread = calendar.date_order in (None, "dmy") and any(map(has_short_year, set(dates)))
+        self._short_dates = short_dates if may_be_misread else None
         self._is_joined = "date" in self.fields or any(map(_CLOCK.match, map(_bare, sample)))
         hours = [_hour_of(found) for found in map(_CLOCK.match, map(_bare, sample)) if found]
         self._direction = -1 if sum((b > a) - (b < a) for a, b in pairwise(hours)) < 0 else 1
@@ -117,8 +130,15 @@ class Dating:
             ]
         return stamps.read_times(texts, self.calendar)
 
-    def accept(self) -> None:
+    def accept(self, batch: RowBatch) -> None:
         self._at = self._reached
+        if self._short_dates:
+            # Rows that begin alike have the same date, so only the first of them is looked at.
+            seen: set[str] = set()
+            for row, cell in zip(batch.numbers, batch.columns[self._date_column], strict=True):
+                if (start := cell.partition(":")[0]) not in seen:
+                    seen.add(start)
+                    self._short_dates.add(cell, self._table.place(row))
 
     def take_heading(self, cells: list[str]) -> bool:
         """A row that holds nothing but a date dates the times of day below it."""
@@ -131,7 +151,7 @@ class Dating:
 
     def take_subtitles(self, titles: list[str]) -> bool:
         """The row of units under the header may state the zone."""
-        zone = _zone_of(replace(self._table, above=[]), titles, self.calendar)
+        zone = stated_zone(titles, (), self.calendar, self._table.header_place)
         is_news = zone != self.calendar.zone
         self.calendar = self.calendar._replace(zone=zone)
         return is_news
@@ -141,7 +161,7 @@ class Dating:
 
     def states_other_zone(self, cells: list[str]) -> bool:
         return (
-            bool(self.zone) and _zone_of(replace(self._table, above=[cells]), (), self.calendar) != self.zone
+            bool(self.zone) and stated_zone((), [cells], self.calendar, self._table.header_place) != self.zone
         )
 
     def is_contradicted_by(self, cells: list[str]) -> bool:
@@ -202,18 +222,7 @@ class Dating:
         titles = (_OF_PRINTING.split(" | ".join(cells))[0] for cells in self._table.above)
         in_title = {day for title in titles for day in _dates_in(title)}
         if len(days := in_name | in_title) != 1:
-            given = (
-                Text("several dates", "uvádějí více dat")
-                if days
-                else Text("no date", "žádné datum neuvádějí")
-            )
-            cause = Text(
-                f"{shown(time)} is not a date and time, and the file's name and title give "
-                f"{given.en}; name the file for its day, as in 2026-03-02.csv, or add a column of "
-                "dates",
-                f"{shown(time)} není datum a čas a název souboru a jeho nadpis {given.cs}; pojmenujte "
-                "soubor podle dne, například 2026-03-02.csv, nebo přidejte sloupec s datem",
-            )
+            cause = _NO_DAY.format(time=shown(time), dates=_SEVERAL_DATES if days else _NO_DATE)
             raise InputError(placed(self._table.place(self._table.first_row), cause))
         self.date_from = "name" if in_name else "title"
         return days.pop()
@@ -265,33 +274,6 @@ def _refined(fields: Mapping[str, int], first: RowBatch) -> dict[str, int]:
     ):
         del refined["date"]  # days of the week
     return refined
-
-
-def _zone_of(table: Table, titles: Sequence[str], calendar: Calendar) -> tzinfo:
-    """As the titles of the time's columns state it, or the user, or a line about time above the header."""
-    lines = (" ".join(cells)[:300] for cells in table.above)
-    notes = [line for line in lines if _TELLS_ZONE.search(line) and not _ANY_CLOCK.search(line)]
-    for text in titles if calendar.zone_is_given else (*titles, *notes):
-        if _CZECH_TIME.search(text):
-            return ZoneInfo("Europe/Prague")
-        if named := _NAMED_ZONE.search(text):
-            try:
-                return ZoneInfo(named[0])
-            except (ZoneInfoNotFoundError, OSError):
-                pass  # such as Date/Time
-        if "zimni" in fold(text) and "letni" not in fold(text):
-            return timezone(timedelta(hours=1))
-        if (word := ZONE_WORD.search(_OFFSET_FROM_UTC.sub("", text))) and (
-            zone := stamps.zone_called(re.sub("[−–]", "-", word[0]))
-        ):
-            return zone
-        if (other := _OTHER_ZONE.search(text)) and not calendar.zone_is_given:
-            cause = Text(
-                f"{other[0]} may be one of several zones; {GIVE_ZONE.en} Europe/Prague, +01:00 or the like",
-                f"{other[0]} může označovat několik pásem; {GIVE_ZONE.cs} např. Europe/Prague nebo +01:00",
-            )
-            raise InputError(placed(table.header_place, cause))
-    return calendar.zone
 
 
 def _bare(cell: str) -> str:

@@ -1,5 +1,6 @@
 """Settles local times in the hour that occurs twice, from the order of the rows alone."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, SECOND
 from pzsdiag.logs.reading.times.stamps import Repeated
 from pzsdiag.tables.remarks import Remarks
+from pzsdiag.tables.table import Table
 
 # A step back this small may be two inputs logged out of order; only a larger one shows the clock's.
 _DISORDER = 10 * SECOND
@@ -21,18 +23,32 @@ _CAUSE = Text(
 
 class _Row(NamedTuple):
     time: Repeated
-    place: Text
     number: int
     after: int | None
     """The nearest time above it in the file that is not in doubt."""
 
 
 class RepeatedHours:
-    def __init__(self) -> None:
+    def __init__(self, table: Table) -> None:
+        self._table = table
         self._rows: list[_Row] = []
+        self._last_certain: int | None = None
 
-    def add(self, time: Repeated, place: Text, number: int, after: int | None) -> None:
-        self._rows.append(_Row(time, place, number, after))
+    @property
+    def has_rows(self) -> bool:
+        return bool(self._rows)
+
+    def add(self, numbers: Sequence[int], times: Sequence[int]) -> bool:
+        """Whether any of these times occurs twice."""
+        if Repeated not in set(map(type, times)):
+            self._last_certain = times[-1]
+            return False
+        for number, time in zip(numbers, times, strict=True):
+            if isinstance(time, Repeated):
+                self._rows.append(_Row(time, number, self._last_certain))
+            else:
+                self._last_certain = time
+        return True
 
     def settle(self, newest_first: bool, remarks: Remarks) -> dict[int, int]:
         """The true time for each row; an hour that cannot be settled is an error at its first row."""
@@ -41,10 +57,10 @@ class RepeatedHours:
             ordered = rows[::-1] if newest_first else rows
             second = _in_second_hour([row.time for row in ordered]) if _is_unbroken(rows) else None
             if second is None:
-                remarks.error(rows[0].place, _CAUSE)
+                remarks.error(self._table.place(rows[0].number), _CAUSE)
                 continue
             for row, is_second in zip(ordered, second, strict=True):
-                times[row.number] = row.time + row.time.shift * is_second
+                times[row.number] = row.time + (row.time.shift if is_second else 0)
         return times
 
     def _nights(self) -> list[list[_Row]]:

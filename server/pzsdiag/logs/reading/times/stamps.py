@@ -13,6 +13,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, HOUR, MILLISECOND, SECOND, from_datetime, to_datetime
 from pzsdiag.logs.reading.remedies import GIVE_ZONE
 from pzsdiag.logs.reading.times.dates import NOT_A_TIME, NOT_IN_CALENDAR, YEARS, about, read_date
+from pzsdiag.logs.reading.vocabulary import ZONE_HOURS
 from pzsdiag.site.recorder import DateOrder
 from pzsdiag.tables.cells import CellError, clean
 
@@ -29,22 +30,34 @@ _STAMP = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _REWRITES = (
-    (re.compile(r"^\[(.*)\]$"), r"\1"),
-    (re.compile(r"(?<=[+-]\d\d)(:?\d\d)(?: [A-Z]{3,4}|\[[\w/]+\])$"), r"\1"),
-    (re.compile(r"\(([^\W\d_]+)\)(?= +\d)"), r"\1"),
-    (re.compile(r"^([-./ \d]{7,11}\d[ _T-]\d\d?)([.-])(\d\d)\2(\d\d)(?!\d)"), r"\1:\3:\4"),
-    (re.compile(r"(?<=\d:\d\d:\d\d) (\d{3})$"), r".\1"),
-    (re.compile(r"^(20\d{12})(\d{3})$"), r"\1.\2"),
-    (re.compile(r"(?<=\d\d\d\d) \([^()]*\)$"), ""),
-    (re.compile(r"^(?:L?DTL?|DATE_AND_TIME)#", re.IGNORECASE), ""),
-    (re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)[T _-]?(\d\d):?(\d\d):?(\d\d)(?!\d)"), r"\1-\2-\3 \4:\5:\6"),
-    (re.compile(r"^(\w+ \w+ +\d\d?) (\d\d:\S+(?: [A-Z]+)?) (\d{4})$"), r"\1 \3 \2"),
-    (re.compile(r"^(\d\d?:\d\d:[\d.,]+) +(\d\d?\. ?\d\d?\. ?\d{4}|\d{4}-\d\d-\d\d)$"), r"\2 \1"),
+    # [2026-03-02 06:00:00]
+    (r"^\[(.*)\]$", r"\1"),
+    # 06:00:00 +0000 UTC, and 06:00:00+01:00[Europe/Prague]
+    (r"(?<=[+-]\d\d)(:?\d\d)(?: [A-Z]{3,4}|\[[\w/]+\])$", r"\1"),
+    # 2.3.2026 (po) 6:00:00
+    (r"\(([^\W\d_]+)\)(?= +\d)", r"\1"),
+    # 2026-03-02-06.00.00
+    (r"^([-./ \d]{7,11}\d[ _T-]\d\d?)([.-])(\d\d)\2(\d\d)(?!\d)", r"\1:\3:\4"),
+    # 06:00:00 125
+    (r"(?<=\d:\d\d:\d\d) (\d{3})$", r".\1"),
+    # 20260302060000125
+    (r"^(20\d{12})(\d{3})$", r"\1.\2"),
+    # GMT+0200 (CEST)
+    (r"(?<=\d\d\d\d) \([^()]*\)$", ""),
+    # DT#2026-03-02-06:00:00
+    (r"(?i)^(?:L?DTL?|DATE_AND_TIME)#", ""),
+    # 20260302T060000
+    (r"^((?:19|20)\d\d)(\d\d)(\d\d)[T _-]?(\d\d):?(\d\d):?(\d\d)(?!\d)", r"\1-\2-\3 \4:\5:\6"),
+    # Mon Mar 2 06:00:00 CET 2026
+    (r"^(\w+ \w+ +\d\d?) (\d\d:\S+(?: [A-Z]+)?) (\d{4})$", r"\1 \3 \2"),
+    # 6:00:00,125 2.3.2026
+    (r"^(\d\d?:\d\d:[\d.,]+) +(\d\d?\. ?\d\d?\. ?\d{4}|\d{4}-\d\d-\d\d)$", r"\2 \1"),
 )
+"""Other arrangements of a date and a time, each with what makes it the usual one."""
+_COMPILED_REWRITES = [(re.compile(pattern), usual) for pattern, usual in _REWRITES]
 _SUFFIX = re.compile(
     r"(AM|PM|DOP\.|ODP\.)?(Z|UTC|GMT|CES?T|SEL?Č|MES?Z|)(?:([+-])([01]?\d)(?::?([0-5]\d))?)?"
 )
-_ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "SEČ": 1, "MEZ": 1, "CEST": 2, "SELČ": 2, "MESZ": 2}
 
 _NUMBER = re.compile(r"[0-9]{5,19}([.,][0-9]+)?")
 _UNIT_BY_DIGITS = {10: SECOND, 13: MILLISECOND, 16: 1000, 19: 1}
@@ -157,9 +170,8 @@ def _offset_in_hour(hour: int, zone: tzinfo) -> int:
 
 
 def _rewritten(text: str) -> str:
-    """Other arrangements of a date and a time, as the usual one."""
     text = text[: _LONGEST + 1]
-    for pattern, replacement in _REWRITES:
+    for pattern, replacement in _COMPILED_REWRITES:
         text = pattern.sub(replacement, text)
     return text
 
@@ -238,7 +250,7 @@ def _stated_zone(tail: re.Match[str]) -> tzinfo | None:
     _, name, sign, hours, minutes = tail.groups("")
     if sign:
         return timezone(timedelta(hours=int(sign + hours), minutes=int(sign + (minutes or "0"))))
-    return timezone(timedelta(hours=_ZONE_HOURS[name])) if name else None
+    return timezone(timedelta(hours=ZONE_HOURS[name])) if name else None
 
 
 def zone_called(text: str) -> tzinfo | None:

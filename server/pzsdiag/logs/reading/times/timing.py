@@ -3,15 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Container, Sequence
 from itertools import accumulate, pairwise, repeat
-from operator import gt, lt, mod, ne
+from operator import gt, itemgetter, lt, mod, ne
 
 from pzsdiag.core.times import END_OF_TIME, MILLISECOND, SECOND
-from pzsdiag.logs.reading.spool import Samples, Stretch
+from pzsdiag.logs.reading.files.spool import Samples, Stretch
 
 # Times that are all round show a coarse clock even where zeros pad them, once they are this many.
 _ROUND_TIMES_THAT_PROVE = {SECOND: 6, SECOND // 10: 40, SECOND // 100: 40}
 # So many round changes in a row show it for a part of a file: if printed so, and if zeros pad them.
 _ROUND_CHANGES_THAT_PROVE = {SECOND: (3, 12), SECOND // 10: (6, 40)}
+ROUND_STEPS = tuple(_ROUND_CHANGES_THAT_PROVE)
 _SWITCHES_THAT_PROVE = 200_000
 _REPEATS_THAT_PROVE = 10
 _SAMPLES_TO_FIRST_VERDICT = 400
@@ -77,10 +78,6 @@ class CoarseStretches:
         self._first_row = self._changed_at = self._printed = self._changes = 0
         self._values: dict[str, float | None] = {}
 
-    @classmethod
-    def for_each_step(cls, contacts: Container[str]) -> list["CoarseStretches"]:
-        return [cls(step, contacts) for step in _ROUND_CHANGES_THAT_PROVE]
-
     def add(self, samples: Samples, decimals_in: Callable[[int], int | None]) -> None:
         """`decimals_in` says how many the time of a row is printed with."""
         rests = list(map(mod, samples.times, repeat(self._step)))
@@ -89,19 +86,15 @@ class CoarseStretches:
         if self._is_proved() and not any(rests):
             self._reach(max(samples.rows))
             return
-        if rests[0] and rests[-1] and b"\0\0\0" not in bytes(map(bool, rests)) and _rises(samples.rows):
+        has_three_round = b"\0\0\0" in bytes(map(bool, rests))
+        if rests[0] and rests[-1] and not has_three_round and _rises(samples.rows):
             self._end()
             return
-        for at in sorted(range(len(rests)), key=samples.rows.__getitem__):
-            if rests[at]:
+        each = zip(samples.rows, samples.times, samples.points, samples.values, strict=True)
+        for row, time, point, value in sorted(each, key=itemgetter(0)):
+            if time % self._step:
                 self._end()
                 continue
-            row, time, point, value = (
-                samples.rows[at],
-                samples.times[at],
-                samples.points[at],
-                samples.values[at],
-            )
             self._first_row = self._first_row or row
             if point in self._contacts and value is not None:
                 if self._values.get(point, value) != value and time != self._changed_at:
@@ -137,16 +130,16 @@ class StepsBack:
         self._latest: dict[str, int] = {}
         self._first = 0
 
-    def rows(self, samples: Samples, has_turn: bool, newest_first: bool) -> list[int]:
+    def first_row(self, samples: Samples, has_turn: bool, newest_first: bool) -> int | None:
         """A ring buffer that wraps, and files that were joined in reverse, go back past the first row."""
         self._first = self._first or next(iter(samples.times), 0)
-        sign, found = -1 if newest_first else 1, []
         if not has_turn:
             self._latest.update(zip(samples.points, samples.times, strict=True))
-            return []
+            return None
+        sign, found = -1 if newest_first else 1, None
         for time, row, point in zip(samples.times, samples.rows, samples.points, strict=True):
             if sign * self._first < sign * time < sign * self._latest.get(point, time):
-                found.append(row)
+                found = found or row
             self._latest[point] = time
         return found
 

@@ -20,7 +20,8 @@ from pzsdiag.tables.remarks import placed
 
 T = TypeVar("T")
 
-UNKNOWN = "bad"
+UNKNOWN = "\0"
+"""Stands in for a cell whose value is unknown. No recorder has it for a word."""
 _UNIT = re.compile(r" ?(V|°C)$", re.IGNORECASE)
 _PLAIN_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
 _BASED = re.compile(r"(?:0x|(?:d?w#|b#)?16#)([0-9a-f_]{1,16})|(?:0b|2#)([01_]{1,40})")
@@ -42,6 +43,9 @@ class Memo(dict[str, T], Generic[T]):
             self.clear()
         meaning = self[cell] = self._read(clean(cell))
         return meaning
+
+    def of_each(self, cells: Iterable[str]) -> list[T]:
+        return list(map(self.__getitem__, cells))
 
 
 class Coding(NamedTuple):
@@ -73,6 +77,8 @@ class Values:
         return self._readers[coding]
 
     def _read(self, coding: Coding, text: str) -> float | None:
+        if text == UNKNOWN:
+            return None
         if coding.kind == "raw":
             return self._read_raw(text)
         word = text.casefold()
@@ -141,7 +147,8 @@ class Values:
                     f"{LIST_WORDS.cs}",
                 )
             )
-        self._ones |= {number} - {0}
+        if number:
+            self._ones.add(number)
         return int(number != 0)
 
     def _packed(self, text: str) -> int:

@@ -7,18 +7,20 @@ a few for a file that is roughly in order, oldest or newest first.
 import os
 import pickle
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, repeat
-from operator import add, neg
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, compress, repeat
+from operator import add, floordiv, ne, neg, or_
 from typing import IO, NamedTuple
 
-from pzsdiag.core.times import END_OF_TIME
+from pzsdiag.core.times import END_OF_TIME, MINUTE
 
 Sample = tuple[int, int, str, float | None, int]
 """Time, rank among equal times, point, value, uncertainty."""
 
 EVERY_POINT = "*"
 """The point of a sample which says that the recorder stopped, so that nothing is known."""
+SHORTEST_GAP = MINUTE
+"""A sampled log that falls silent for longer than this, and for many of its periods, was not recording."""
 
 
 class Samples(NamedTuple):
@@ -30,13 +32,34 @@ class Samples(NamedTuple):
     values: Sequence[float | None]
     uncertainties: Sequence[int]
 
+    def only(self, kept: Sequence[object]) -> "Samples":
+        return Samples._make(list(compress(column, kept)) for column in self)
+
+    def thinned(self) -> "Samples":
+        """Of each run of one point with one value, only the first and the last sample in each half minute.
+
+        A sampled log repeats itself nearly all the time, and the samples between those two tell nothing.
+        """
+        spans = list(map(floordiv, self.times, repeat(SHORTEST_GAP // 2)))
+        keys = list(zip(self.points, self.values, spans, strict=True))
+        begins = [True, *map(ne, keys, keys[1:]), True]
+        return self.only(list(map(or_, begins, begins[1:])))
+
+
+NO_SAMPLES = Samples((), (), (), (), ())
+
 
 def joined(pieces: Sequence[Samples]) -> Samples:
-    if len(pieces) == 1:
-        return pieces[0]
-    return Samples._make(
-        list(chain.from_iterable(piece[at] for piece in pieces)) for at in range(len(Samples._fields))
-    )
+    pieces = [piece for piece in pieces if piece.times]
+    if len(pieces) <= 1:
+        return pieces[0] if pieces else NO_SAMPLES
+    return Samples._make(list(chain.from_iterable(columns)) for columns in zip(*pieces, strict=True))
+
+
+def unknown_from(stops: Iterable[tuple[int, int, str]]) -> Samples:
+    """The samples which say that a point is not recorded from a time on. Each is given with its row."""
+    samples = [(time, row, point, None, 0) for time, row, point in stops]
+    return Samples(*zip(*samples, strict=True)) if samples else NO_SAMPLES
 
 
 class Stretch(NamedTuple):
@@ -81,7 +104,6 @@ class Spool:
         if samples.times:
             position = self._file.seek(0, os.SEEK_END)
             size = self._file.write(pickle.dumps(samples, pickle.HIGHEST_PROTOCOL))
-            self._file.flush()
             self._blocks.append(_SpoolEntry(min(samples.times) + self.offset, part, position, size))
             self.count += len(samples.times)
             self.points.update(samples.points)
@@ -113,15 +135,12 @@ class Spool:
                 del waiting[:ready]
                 left_over = len(waiting)
 
-    def _bytes_of(self, block: _SpoolEntry) -> bytes:
-        # A forked process shares the file's position, so neither may rely on it.
-        if hasattr(os, "pread"):
-            return os.pread(self._file.fileno(), block.size, block.position)
-        self._file.seek(block.position)
-        return self._file.read(block.size)
+    def samples(self) -> Iterator[Sample]:
+        return chain.from_iterable(self.in_order())
 
     def _load(self, block: _SpoolEntry) -> Iterator[Sample]:
-        times, rows, points, values, uncertainties = pickle.loads(self._bytes_of(block))
+        self._file.seek(block.position)
+        times, rows, points, values, uncertainties = pickle.loads(self._file.read(block.size))
         order = self._orders[block.part]
         lowest, highest = (min(rows), max(rows)) if order.coarse else (0, 0)
         for first, last, resolution in order.coarse:

@@ -1,0 +1,21 @@
+"""What all the tables of one file share while they are read."""
+
+from typing import NamedTuple
+
+from pzsdiag.logs.reading.columns.header import Headers
+from pzsdiag.logs.reading.columns.names import Names, UnknownNames
+from pzsdiag.logs.reading.times.dates import ShortDates
+from pzsdiag.logs.reading.times.stamps import Calendar
+from pzsdiag.site.recorder import RecorderSettings
+from pzsdiag.tables.remarks import Remarks
+
+
+class Context(NamedTuple):
+    settings: RecorderSettings
+    calendar: Calendar
+    names: Names
+    headers: Headers
+    short_dates: ShortDates
+    """These five are the same for all the files of a log."""
+    unknown: UnknownNames
+    remarks: Remarks
