@@ -3,6 +3,7 @@ from statistics import linear_regression
 
 from pzsdiag.core.times import DAY, HOUR, SECOND
 from pzsdiag.simulator import demo
+from pzsdiag.simulator.demo_relays import with_relays
 from pzsdiag.simulator.virtual import MONDAY_MORNING as END
 from pzsdiag.simulator.world import World
 from tests.support.simulated import Trace, seconds, shipped_site
@@ -10,12 +11,12 @@ from tests.support.simulated import Trace, seconds, shipped_site
 
 @cache
 def history():
-    return demo.history(shipped_site(), END)
+    return demo.history(with_relays(shipped_site()), END)
 
 
 @cache
 def live():
-    world = World(shipped_site(), END, counts=demo.axle_counts(history()))
+    world = World(with_relays(shipped_site()), END, counts=demo.axle_counts(history()))
     demo.start_live(world)
     world.run_until(END + 6 * HOUR)
     return world.truth, Trace(world.board.changes)

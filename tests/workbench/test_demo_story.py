@@ -18,9 +18,7 @@ async def test_the_demos_alarms_lead_to_their_causes():
             "link", name=re.compile("barrier B .* reaches the limit of 10 s")
         ).first.click()
         await expect(page.locator(".chart .drift")).to_have_count(1)
-        assert [(each["subject"], each["detail"]) for each in await api.all("alarms", rule="drift")] == [
-            ("P7152", "B lowering")
-        ]
+        assert sorted(each["subject"] for each in await api.all("alarms", rule="drift")) == ["P3376", "P7152"]
 
         await page.locator(".chart .day").nth(3).click()
         await expect(page.locator("select[name=crossing]")).to_have_value("P7152")
@@ -34,6 +32,8 @@ async def test_the_demos_alarms_lead_to_their_causes():
         await expect(page.locator(".findings li").first).to_contain_text(
             re.compile("Late warning.*likely cause")
         )
+        await expect(page.locator(".differences li").first).to_contain_text("SR1 changed to 0 late")
+        await expect(page.locator(".timing .difference")).to_have_count(1)
         await expect(page.locator(".timing .measure.violation")).to_have_count(2)
 
         await page.locator("#page").get_by_role("link", name="Replay").click()

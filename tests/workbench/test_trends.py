@@ -1,5 +1,6 @@
 """From the journal to daily figures, alarms and the health list."""
 
+import re
 import sqlite3
 from dataclasses import replace
 from datetime import date
@@ -11,9 +12,12 @@ from pzsdiag.core.times import parse_time
 from pzsdiag.recorder.pruning import prune_slice
 from pzsdiag.runtime.seed import seed_history
 from pzsdiag.simulator import demo
+from pzsdiag.simulator.demo_relays import with_relays
 from pzsdiag.trends.store import TrendStore
 from tests.support.records import at, event, finding, passage
 from tests.support.trends import DAY_S, HOUR_S, SITE, watching
+
+SECTION = SITE.crossings["P7152"].approach[0].trigger
 
 
 @pytest.fixture
@@ -176,13 +180,40 @@ async def test_the_health_list_ranks_faults_violations_and_drifts(watch):
     assert (visits[1].reasons[0].count, visits[1].reasons[0].finding) == (2, "second")
 
 
-async def test_the_demos_slowing_barrier_is_flagged_before_tu_and_no_healthy_one(tmp_path):
-    end = at(0)
-    seed_history(tmp_path, SITE, demo.history(SITE, end))
+def drop_outs(day, count, seconds=0.4):
+    """One train for each, with a bounce as its section is occupied and another as it frees."""
+    story = [(0, 1), (0.02, 0), (0.04, 1), (10, 0), (10 + seconds, 1), (30, 0), (30.02, 1), (30.04, 0)]
+    starts = [day * DAY_S + 100 * number for number in range(count)]
+    return [event(start + time, f"{SECTION}.occupied", value) for start in starts for time, value in story]
+
+
+async def test_brief_drop_outs_are_counted_and_timed_but_no_bounce_or_lost_train(watch):
+    events = [*drop_outs(0, 3), *drop_outs(1, 2, seconds=5), *drop_outs(2, 1, seconds=0.8)]
+    await watch.record(4, [train(day) for day in range(4)], events)
+
+    assert [day.typical for day in (await watch.series("dropouts")).days] == [3, 0, 1, 0]
+    assert [day.typical for day in (await watch.series("dropout")).days] == [0.4, 0.8]
+
+
+async def test_ever_more_drop_outs_are_a_drift(watch):
+    events = [each for day in range(14) for each in drop_outs(day, day // 2 + day // 5)]
+    await watch.record(14, [train(day) for day in range(14)], events)
+
+    (alarm,) = watch.drift_alarms()
+    assert alarm.message.en.startswith(f"Daily number of drop-outs of section {SECTION} has gone steadily")
+
+
+async def test_the_demos_slowing_barrier_and_relay_are_flagged_in_time_and_no_healthy_one(tmp_path):
+    end, site = at(0), with_relays(SITE)
+    seed_history(tmp_path, site, demo.history(site, end))
     async with watching(tmp_path) as watch:
         watch.clock.time = end
-        await watch.trends.update(SITE)
+        await watch.trends.update(site)
 
-        assert watch.drifts() == [("P7152", "B lowering")]
-        for series in await watch.trends.series(SITE, SITE.crossings["P7152"], 30):
-            assert series.metric != "lowering" or max(day.high for day in series.days) < series.limit
+        relay, barrier = sorted(watch.drift_alarms(), key=lambda alarm: alarm.subject)
+        assert (barrier.subject, barrier.detail) == ("P7152", "B lowering")
+        assert re.match(r"Delay of VR1 → . after warning → . has gone steadily from 0.1", relay.message.en)
+        for crossing in ("P3376", "P7152"):
+            for series in await watch.trends.series(site, site.crossings[crossing], 30):
+                if series.metric in ("lowering", "relay"):
+                    assert max(day.high for day in series.days) < series.limit

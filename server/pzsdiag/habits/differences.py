@@ -9,7 +9,7 @@ from typing import Literal
 
 from pzsdiag.core.times import MINUTE
 from pzsdiag.habits.likeness import Likeness, likeness_of, rough_likeness
-from pzsdiag.habits.links import FEWEST_NORMAL, Habits, Link
+from pzsdiag.habits.links import FEWEST_NORMAL, Habits, Link, nearest
 from pzsdiag.habits.takes import Move, Step, Take, is_stimulus
 from pzsdiag.site.points import has_role
 
@@ -135,7 +135,7 @@ class _Comparison:
                 broken.append(link)
         if not broken:
             return None
-        link = _nearest(broken)
+        link = nearest(broken)
         cause = self._take.moves.get(link.cause)
         if cause is None:
             is_seen = link.cause.point in self._take.initial
@@ -160,7 +160,7 @@ class _Comparison:
                 return None
         if not (steady or (loose and self._went_wrong)):
             return None
-        link = _nearest(steady or loose)
+        link = nearest(steady or loose)
         cause = self._moves[link.cause]
         if cause.time + link.high + (link.margin if steady else 0) >= self._end:
             return None
@@ -201,7 +201,3 @@ class _Comparison:
         longest = max(each.moves[stimulus].time - each.moves[first].time for each in self._likeness.alike)
         last = self._take.moves[self._take.stimuli[-1]].time
         return min(self._end, max(last, self._take.moves[first].time + longest))
-
-
-def _nearest(links: list[Link]) -> Link:
-    return min(links, key=lambda link: abs(link.mean))

@@ -1,6 +1,6 @@
 """What several takes have in common: the steps that they all make, and which step follows which."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
@@ -43,6 +43,11 @@ class Link:
         shortest = effect.time - effect.uncertainty - cause.time
         longest = effect.time - cause.time + cause.uncertainty
         return longest >= self.low - self.margin and shortest <= self.high + self.margin
+
+
+def nearest(links: Iterable[Link]) -> Link:
+    """Of causes that come together, such as the warning and its bell, the warning says the most."""
+    return min(links, key=lambda link: (abs(link.mean), not link.cause.point.endswith(".warning")))
 
 
 class Habits:

@@ -28,7 +28,12 @@ def seeming_inverted(site: Site, events: Iterable[Event]) -> list[str]:
         end = event.time
         if rests[event.point] is not None:
             changes.setdefault(event.point, []).append(event)
-    return sorted(point for point, own in changes.items() if _has_wrong_shape(own, rests, end))
+    return [
+        point
+        for point, own in sorted(changes.items())
+        if _has_wrong_shape(own, rests[point], end)
+        or _rests_for_a_train(own, rests[point], _track(point, site, changes))
+    ]
 
 
 class _Rests(dict[str, float | None]):
@@ -52,8 +57,7 @@ class _Rests(dict[str, float | None]):
         return self[point]
 
 
-def _has_wrong_shape(events: list[Event], rests: Mapping[str, float | None], end: int) -> bool:
-    rest = rests[events[0].point]
+def _has_wrong_shape(events: list[Event], rest: float | None, end: int) -> bool:
     spells = [(one.value, other.time - one.time) for one, other in pairwise(events)]
     visits = [length for value, length in spells if value == rest and length > _BOUNCE]
     waits = [length for value, length in spells if value not in (rest, None) and length > _BOUNCE]
@@ -70,3 +74,23 @@ def _has_wrong_shape(events: list[Event], rests: Mapping[str, float | None], end
         if len(visits) == 1 and split_point(events[0].point)[1] != "warning":
             return False
     return bool(visits) and max(waits) > _LONGER_BY * min(visits)
+
+
+def _track(point: str, site: Site, changes: Mapping[str, list[Event]]) -> list[list[Event]]:
+    """The changes of each section of the point's crossing."""
+    crossings = site.crossings_of_owner.get(split_point(point)[0], ())
+    sections = {each for crossing in crossings for each in site.crossings[crossing].deciding_points}
+    return [changes[each] for each in sections if each in changes]
+
+
+def _rests_for_a_train(events: list[Event], rest: float | None, track: list[list[Event]]) -> bool:
+    """It opens away from rest with the track free, and the first train brings it to rest."""
+    visits = [event.time for event in events if event.value == rest]
+    if (
+        not 0 < len(visits) <= _FEWEST_VISITS
+        or events[0].value in (rest, None)
+        or any(each[0].value != 0 for each in track)
+    ):
+        return False
+    states = ([event.value for event in each if event.time <= visits[0]] for each in track)
+    return any(each[-1:] == [1] for each in states)

@@ -1,4 +1,4 @@
-"""The demo's story: two quiet weeks in which one barrier wears, then live traffic with a short warning."""
+"""The demo's story: two weeks in which a barrier and a relay wear, then live traffic with a short warning."""
 
 from collections.abc import Callable, Iterable
 
@@ -6,9 +6,9 @@ from pzsdiag.core.events import RUNNING_POINT, Event
 from pzsdiag.core.times import DAY, HOUR, SECOND
 from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.crossing import Barrier
+from pzsdiag.simulator.demo_relays import CREEP_S, aged_relay, short_warning
 from pzsdiag.simulator.faults.catalogue import Fault, plant, plantings
 from pzsdiag.simulator.faults.passing import PlainRun, runs
-from pzsdiag.simulator.faults.warning import short_warning
 from pzsdiag.simulator.observe import Observer, observe
 from pzsdiag.simulator.timetable import Timetable, send_fault
 from pzsdiag.simulator.traffic.running import run_through
@@ -38,6 +38,7 @@ def history(
     """Simulated events of so many days up to `end`, in time order, with every line at rest by then."""
     world = World(site, end - days * DAY)
     _age_barriers(world, 0).wear_s_per_day = _WEAR_S / days
+    aged_relay(world, 0).creep_s_per_day = CREEP_S / days
     _HISTORY.start(world, first_s=600, last_s=days * DAY / SECOND - _LAST_TRAIN_S)
     return observed_until(world, end, progress)
 
@@ -63,6 +64,7 @@ def axle_counts(events: Iterable[Event]) -> dict[str, float]:
 def start_live(world: World) -> None:
     """Call it once the recorder is connected, so that the first trains are seen from their start."""
     _age_barriers(world, _WEAR_S)
+    aged_relay(world, CREEP_S)
     for line in world.lines:
         world.spawn(_live_line(world, line))
     world.spawn(_rare_faults(world))

@@ -7,12 +7,13 @@ from typing import Literal, NamedTuple
 
 from pzsdiag.core.times import from_datetime, to_datetime
 
-MetricId = Literal["margin", "lowering", "raising", "closure", "battery"]
+MetricId = Literal["margin", "lowering", "raising", "closure", "battery", "dropouts", "dropout", "relay"]
 
 
 class SeriesKey(NamedTuple):
     metric: MetricId
     barrier: str = ""
+    """Which barrier, section or relay, where a crossing has several series of one metric."""
 
     @property
     def label(self) -> str:

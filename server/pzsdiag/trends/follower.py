@@ -11,8 +11,10 @@ from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.schema import EVENT_COLUMNS, event_of
 from pzsdiag.site.model import Site
 from pzsdiag.trends import supply
+from pzsdiag.trends.dropouts import DropOuts
 from pzsdiag.trends.figures import MetricId, Sample, Violation, day_of
 from pzsdiag.trends.month.counting import OBSERVED_ROLES, passage_row
+from pzsdiag.trends.relays import RelayTimer
 from pzsdiag.trends.store import Bookmark, Harvest, TrendStore
 
 _RESULTS_A_STRETCH = 200
@@ -23,7 +25,8 @@ _MOVEMENTS: tuple[MetricId, ...] = ("lowering", "raising")
 _ROLE = "substr(p.name, instr(p.name, '.') + 1)"
 _USEFUL_EVENTS = (
     f"SELECT {EVENT_COLUMNS} FROM event e CROSS JOIN point p ON p.id = e.point WHERE e.seq > ? AND e.seq <= ?"
-    f" AND ({_ROLE} IN {supply.ROLES} OR (e.baseline OR e.value IS NULL) AND {_ROLE} IN {OBSERVED_ROLES})"
+    f" AND ({_ROLE} IN {(*supply.ROLES, 'occupied')}"
+    f" OR (e.baseline OR e.value IS NULL) AND {_ROLE} IN {OBSERVED_ROLES})"
     " ORDER BY e.seq LIMIT ?"
 )
 
@@ -41,6 +44,7 @@ class Follower:
         self._progress.result = min(self._progress.result, journal.head("result"))
         self._progress.event = min(self._progress.event, journal.head("event"))
         self._lookout = store.lookout()
+        self._drop_outs, self._relays = DropOuts(), RelayTimer(journal, store.relay_series)
 
     def read_until(self, horizon: int, site: Site) -> Iterator[int]:
         """After each stretch, yields the time up to which all has been read."""
@@ -49,7 +53,7 @@ class Follower:
         while min(results_reach, events_reach) < END_OF_TIME:
             harvest = Harvest()
             if results_reach <= events_reach:
-                results_reach = max(results_reach, self._read_results(harvest, zone))
+                results_reach = max(results_reach, self._read_results(harvest, horizon, site))
             else:
                 events_reach = self._read_events(harvest, horizon, site)
             if harvest:
@@ -62,8 +66,8 @@ class Follower:
             self._progress.times_undone = undone
             self._store.add(Harvest(), self._progress)
 
-    def _read_results(self, harvest: Harvest, zone: tzinfo) -> int:
-        reach = 0
+    def _read_results(self, harvest: Harvest, horizon: int, site: Site) -> int:
+        reach, zone = 0, site.zone
         rows = self._journal.results_after(self._progress.result, _RESULTS_A_STRETCH)
         for seq, result in rows:
             self._progress.result, reach = seq, max(reach, result.time)
@@ -71,6 +75,7 @@ class Follower:
                 harvest.violations[result.id] = _violations_of(result)
             elif result.end is not None:
                 harvest.samples += samples_of(result, zone)
+                harvest.samples += self._relays.samples(result, site, horizon)
                 harvest.passages.append(passage_row(result, zone))
         return END_OF_TIME if len(rows) < _RESULTS_A_STRETCH else reach
 
@@ -80,10 +85,13 @@ class Follower:
         events = [event_of(row) for row in self._journal.connection.execute(_USEFUL_EVENTS, stretch)]
         for event in events:
             harvest.samples += supplies.sample_until(event.time, zone)
-            if split_point(event.point)[1] in OBSERVED_ROLES:
-                self._lookout.apply(event, site, harvest.sight)
-            else:
+            role = split_point(event.point)[1]
+            if role == "occupied":
+                harvest.samples += self._drop_outs.apply(event, site)
+            if role in supply.ROLES:
                 supplies.apply(event)
+            elif event.baseline or event.value is None:
+                self._lookout.apply(event, site, harvest.sight)
         if len(events) == _EVENTS_A_STRETCH:
             self._progress.event = events[-1].seq
             return events[-1].time

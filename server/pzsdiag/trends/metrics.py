@@ -1,12 +1,14 @@
 """What is followed from day to day, and the limit that each is held against."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from pzsdiag.analysis.limits import limits_for
+from pzsdiag.analysis.limits import Limits
 from pzsdiag.core.text import Text
 from pzsdiag.site.crossing import Crossing
-from pzsdiag.trends.figures import MetricId
+from pzsdiag.trends.figures import DayFigure, MetricId, SeriesKey
+from pzsdiag.trends.relays import RelayLink
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -19,12 +21,19 @@ class Metric:
     least_change: float
     """A smaller movement is no reason for a visit, however steady it is."""
     advice: Text
+    decimals: int = 1
 
 
 _DRIVE = Text(
     "Check the drive, its clutch and brake, the balance of the boom and the end contacts.",
     "Zkontrolujte pohon, jeho spojku a brzdu, vyvážení břevna a kontakty koncových poloh.",
 )
+_DETECTION = Text(
+    "Check the rail heads for rust or dirt, the bonds and the track relay's voltage; or the wheel sensors.",
+    "Zkontrolujte rez a nečistoty na kolejnicích, propojky a napětí kolejového relé, případně kolová čidla.",
+)
+# No rule counts drop-outs, so this limit is the trends' own.
+_MOST_DROP_OUTS_A_DAY = 10
 
 # The margin and the closure depend on the train. Their lowest values belong to the fastest trains, and
 # stay put when the share of slow ones changes.
@@ -68,16 +77,55 @@ METRICS: dict[MetricId, Metric] = {
             "Zkontrolujte napětí dobíječe, změřte jednotlivé články a proveďte kapacitní zkoušku.",
         ),
     ),
+    "dropouts": Metric(
+        title=Text(
+            "Daily number of drop-outs of section {barrier}", "Denní počet výpadků obsazení úseku {barrier}"
+        ),
+        unit="×",
+        least_change=5,
+        advice=_DETECTION,
+        decimals=0,
+    ),
+    "dropout": Metric(
+        title=Text("Length of drop-outs of section {barrier}", "Délka výpadků obsazení úseku {barrier}"),
+        least_change=0.3,
+        advice=_DETECTION,
+        decimals=2,
+    ),
+    "relay": Metric(
+        title=Text("Delay of {effect} after {cause}", "Zpoždění {effect} po {cause}"),
+        least_change=0.15,
+        advice=Text(
+            "Check the relay's voltage, armature and any capacitor, and the contacts that feed it.",
+            "Zkontrolujte napětí relé, jeho kotvu a případný kondenzátor i kontakty, přes které se napájí.",
+        ),
+        decimals=2,
+    ),
 }
 
 
-def limits_by_metric(crossing: Crossing) -> dict[MetricId, float | None]:
-    """The limits of the rules that judge single trains."""
-    limits = limits_for(crossing)
+def title_of_series(key: SeriesKey, crossing: Crossing) -> Text:
+    title = METRICS[key.metric].title
+    if key.metric != "relay":
+        return title.format(barrier=key.barrier)
+    effect, cause = (
+        f"{step.point.removeprefix(f'{crossing.id}.')} → {step.value}"
+        for step in RelayLink.named(key.barrier)
+    )
+    return title.format(effect=effect, cause=cause)
+
+
+def limit_of_series(key: SeriesKey, days: Sequence[DayFigure], limits: Limits) -> float | None:
+    """That of the rule that judges single trains, where there is one."""
+    if key.metric == "relay":
+        # No design gives a relay's delay, and it may be a timer's, so its own best day stands for that.
+        return max(0, round(min(day.typical for day in days))) + limits.relay_follow_s
     return {
         "margin": 0,
         "lowering": limits.lowering_s,
         "raising": limits.raising_s,
         "closure": limits.long_warning_s,
         "battery": limits.battery_low_v,
-    }
+        "dropouts": _MOST_DROP_OUTS_A_DAY,
+        "dropout": limits.release_order_s,
+    }[key.metric]

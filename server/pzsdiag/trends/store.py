@@ -60,6 +60,10 @@ MIGRATIONS = (
     -- The journal is read again to fill the new tables. Days that are closed keep their figures.
     DELETE FROM progress
     """,
+    """
+    -- Samples and figures now include relays and drop-outs, which a reader of format 2 does not know.
+    SELECT 1
+    """,
 )
 
 
@@ -208,6 +212,15 @@ class TrendStore:
             (crossing, first_day),
         )
         return {SeriesKey(*key): sorted(map(DayFigure._make, json.loads(days))) for *key, days in rows}
+
+    def relay_series(self, crossing: str) -> list[str]:
+        (names,) = self.connection.execute(
+            "SELECT json_group_array(barrier) FROM (SELECT barrier FROM figure WHERE crossing = ?1"
+            " AND metric = 'relay' UNION SELECT barrier FROM sample WHERE crossing = ?1"
+            " AND metric = 'relay')",
+            (crossing,),
+        ).fetchone()
+        return list(json.loads(names))
 
     def crossings_with_figures(self, crossings: Iterable[str]) -> list[str]:
         (found,) = self.connection.execute(

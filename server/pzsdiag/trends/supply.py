@@ -50,7 +50,9 @@ class Supplies:
             for crossing, supply in self.by_crossing.items()
             if supply.volts is not None and not supply.failed
         ]
-        for hour in hours if held else ():
+        if not held:
+            return
+        for hour in hours:
             day, origin = day_of(hour, zone), str(hour // HOUR)
             for crossing, volts, charged_from in held:
                 if hour >= charged_from:

@@ -42,7 +42,7 @@ class VisitList:
 
 @routes.add("GET", "/api/v1/trends/{crossing}", role="viewer")
 async def crossing_trends(call: Call, crossing: str, query: TrendQuery) -> CrossingTrends:
-    """Daily figures of warning margin, closure time, battery voltage and barrier travel, with any drift."""
+    """Daily figures of the warning, the barriers, the battery, drop-outs and relays, with any drift."""
     trends = call.services.trends
     tested_until = trends.tested_until
     series = await trends.series(call.site, find_crossing(call.site, crossing), query.days)

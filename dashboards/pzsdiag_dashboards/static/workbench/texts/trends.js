@@ -33,6 +33,10 @@ export const texts = {
     en: "Dots: the typical value of each day. Bars: its whole range.",
     cs: "Body: typická hodnota dne. Úsečky: celé denní rozpětí.",
   },
+  relays: {
+    en: "Delays of relays that do not drift ({count})",
+    cs: "Zpoždění relé, která se nezhoršují ({count})",
+  },
   figures: { en: "Daily figures", cs: "Denní hodnoty" },
   day: { en: "Day", cs: "Den" },
   samples: { en: "Samples", cs: "Měření" },

@@ -102,12 +102,12 @@ function dayLabels(first, last, x) {
 }
 
 /** @param {Day} day @param {Series} series @param {number} at @param {Scale} y @param {number} room */
-function drawDay(day, { tested, unit }, at, y, room) {
-  const range = `${formatNumber(day.low, 1)} … ${formatNumber(day.high, 1)}`;
+function drawDay(day, { tested, unit, decimals }, at, y, room) {
+  const range = `${formatNumber(day.low, decimals)} … ${formatNumber(day.high, decimals)}`;
   return svg(
     "g",
     { class: "day" },
-    svg("title", {}, `${formatDay(day.date)}: ${formatQuantity(day[tested], unit, 1)} (${range})`),
+    svg("title", {}, `${formatDay(day.date)}: ${formatQuantity(day[tested], unit, decimals)} (${range})`),
     svg("rect", { x: at - room / 2, y: TOP, width: room, height: HEIGHT - TOP - BOTTOM }),
     svg("path", { d: `M${at} ${y(day.low)}V${y(day.high)}`, "stroke-width": Math.min(room * 0.8, 6) }),
     svg("circle", { cx: at, cy: y(day[tested]), r: Math.min(Math.max(room / 2, 1), 3) }),

@@ -69,17 +69,27 @@ function dateOf(time) {
 function charts(all, crossing, marks) {
   if (!all.length) return [h("p", { class: "empty" }, t("noFigures"))];
   const drifts = all.flatMap(({ drift }) => drift ?? []);
-  const driftingFirst = all.toSorted((a, b) => Number(!a.drift) - Number(!b.drift));
+  const relays = all.filter(({ metric, drift }) => metric === "relay" && !drift);
+  const driftingFirst = all
+    .filter((series) => !relays.includes(series))
+    .toSorted((a, b) => Number(!a.drift) - Number(!b.drift));
+  /** @param {Series[]} some */
+  const cards = (some) =>
+    h(
+      "div",
+      { class: "charts" },
+      some.map((series) => chartCard(series, crossing, marks)),
+    );
+  // A recorder has dozens of relays, so the steady ones are drawn only when asked for.
+  const steady = h("details", { class: "relays" }, h("summary", {}, t("relays", { count: relays.length })));
+  steady.addEventListener("toggle", () => steady.append(cards(relays)), { once: true });
   return [
     ...drifts.map(({ message, advice }) =>
       h("p", { class: "notice" }, h("strong", {}, say(message)), " ", say(advice)),
     ),
     h("p", { class: "muted help" }, t("key"), marks.length > 0 && ` ${t("key.marks")}`),
-    h(
-      "div",
-      { class: "charts" },
-      driftingFirst.map((series) => chartCard(series, crossing, marks)),
-    ),
+    cards(driftingFirst),
+    ...(relays.length > 0 ? [steady] : []),
   ];
 }
 
@@ -114,9 +124,9 @@ function figureTable(series, crossing) {
       cell: ({ date }) => h("a", { href: recordsOf(series, crossing, date) }, formatDay(date)),
     },
     { title: t("samples"), class: "number", cell: (day) => day.samples },
-    { title: t("low"), class: "number", cell: (day) => formatNumber(day.low, 1) },
-    { title: t("typical"), class: "number", cell: (day) => formatNumber(day.typical, 1) },
-    { title: t("high"), class: "number", cell: (day) => formatNumber(day.high, 1) },
+    { title: t("low"), class: "number", cell: (day) => formatNumber(day.low, series.decimals) },
+    { title: t("typical"), class: "number", cell: (day) => formatNumber(day.typical, series.decimals) },
+    { title: t("high"), class: "number", cell: (day) => formatNumber(day.high, series.decimals) },
   ];
   return table(columns, series.days.toReversed());
 }
