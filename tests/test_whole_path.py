@@ -1,6 +1,8 @@
 """From a Modbus server and an OPC UA server to InfluxDB and Chromium, with nothing stood in for."""
 
 import asyncio
+import time
+from functools import partial
 
 from pzsdiag.core.times import parse_time
 from pzsdiag.simulator.live.simulator import run_simulator
@@ -41,10 +43,16 @@ async def test_a_train_is_read_recorded_archived_checked_and_shown(tmp_path, inf
                 influx.query, database, f"SELECT * FROM {measurement} WHERE {condition}"
             )
 
-        await eventually(lambda: archived("event", f"seq = {len(events)}"))
+        async def all_is_confirmed(since):
+            """InfluxDB shows a write field by field, so a row is whole only once its write is answered."""
+            waited = time.monotonic() - since
+            return (await api.metrics())["pzsdiag_influxdb_lag_seconds"] < waited
+
+        await eventually(lambda: archived("passage", "verdict = 'violation'"))
+        await eventually(partial(all_is_confirmed, time.monotonic()))
         rows = sorted(await archived("event", f"seq <= {len(events)}"), key=lambda row: row["seq"])
-        (finding,) = await eventually(lambda: archived("finding", "rule = 'short-warning'"))
-        (passage,) = await eventually(lambda: archived("passage", "verdict = 'violation'"))
+        (finding,) = await archived("finding", "rule = 'short-warning'")
+        (passage,) = await archived("passage", "verdict = 'violation'")
 
     assert [(row["seq"], row["time"], row["point"], row["value"], row["quality"]) for row in rows] == [
         (e["seq"], parse_time(e["time"]), e["point"], e["value"], e["quality"]) for e in events

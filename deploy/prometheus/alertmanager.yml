@@ -8,6 +8,9 @@ route:
   group_interval: 10s
   repeat_interval: 4h
   routes:
+    # Each server or pair sends its own watchdog, with the label `server`. If several report here, give each
+    # a route such as `matchers: [alertname = PzsdiagWatchdog, server = north]` and a receiver of its own:
+    # on a shared one, the calls of a living server would hide the death of another.
     - matchers: [alertname = PzsdiagWatchdog]
       receiver: dead-mans-switch
       repeat_interval: 1m

@@ -1,60 +1,31 @@
 """Two servers on one crossing, and two real Alertmanagers with the shipped settings."""
 
 import asyncio
-import re
 import signal
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from pathlib import Path
-
-import aiohttp
+from contextlib import AsyncExitStack
 
 from pzsdiag.runtime.listening import Address
 from tests.support.alarms import site_with
+from tests.support.alertmanager import alertmanager, ask, told
 from tests.support.crossing import crossing_in
 from tests.support.process import ServerProcess
 from tests.support.recipients import Webhook
 from tests.support.server import api_at, running_server
 from tests.support.waiting import eventually, free_port
 
-SETTINGS = (Path(__file__).parents[2] / "deploy" / "prometheus" / "alertmanager.yml").read_text()
 # The second of a cluster waits this long for word that the first has sent a message.
 PEER_TIMEOUT_S = 2
 
 
-@asynccontextmanager
-async def alertmanager(folder, hook, port, cluster_port, peer_port):
-    folder.mkdir()
-    settings = re.sub(r"https://\S+", hook.http_url, SETTINGS).replace("interval: 10s", "interval: 1s")
-    (folder / "settings.yml").write_text(settings)
-    process = await asyncio.create_subprocess_exec(
-        "prometheus-alertmanager",
-        f"--config.file={folder / 'settings.yml'}",
-        f"--storage.path={folder}",
-        f"--web.listen-address=127.0.0.1:{port}",
-        f"--cluster.listen-address=127.0.0.1:{cluster_port}",
-        f"--cluster.advertise-address=127.0.0.1:{cluster_port}",
+def cluster_options(port, peer_port):
+    return (
+        f"--cluster.listen-address=127.0.0.1:{port}",
+        f"--cluster.advertise-address=127.0.0.1:{port}",
         f"--cluster.peer=127.0.0.1:{peer_port}",
         f"--cluster.peer-timeout={PEER_TIMEOUT_S}s",
         "--cluster.gossip-interval=20ms",
         "--cluster.reconnect-interval=200ms",
-        "--log.level=error",
     )
-    try:
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            process.kill()
-        await process.wait()
-
-
-async def ask(port, path):
-    with suppress(aiohttp.ClientConnectionError):
-        async with aiohttp.request("GET", f"http://127.0.0.1:{port}{path}") as answer:
-            return await answer.json(content_type=None)
-
-
-def told(hook, rule):
-    return [post["status"] for post in hook.posts if post["commonLabels"]["alertname"] == rule]
 
 
 async def test_one_fault_is_one_message_also_with_one_server_and_one_alertmanager_killed(tmp_path):
@@ -64,7 +35,9 @@ async def test_one_fault_is_one_message_also_with_one_server_and_one_alertmanage
         enter = stack.enter_async_context
         hook = await enter(Webhook())
         managers = [
-            await enter(alertmanager(tmp_path / f"am{n}", hook, web[n], cluster[n], cluster[1 - n]))
+            await enter(
+                alertmanager(tmp_path / f"am{n}", hook, web[n], cluster_options(cluster[n], cluster[1 - n]))
+            )
             for n in (0, 1)
         ]
         field = await enter(crossing_in(tmp_path, f'[[notify]]\nid = "am"\nurl = "{addresses}"\n'))

@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-import subprocess
 from contextlib import AsyncExitStack
 from dataclasses import replace
 from urllib.parse import parse_qs
@@ -15,13 +14,14 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.paging import every
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import HOUR, SECOND
+from pzsdiag.recorder.influx import uploader
 from pzsdiag.recorder.influx.client import ArchiveError
 from pzsdiag.recorder.query import Query
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.schema import HORIZON
-from pzsdiag.runtime.listening import load_tls
 from pzsdiag.runtime.stores import open_stores
 from pzsdiag.site.model import Site
+from tests.support.certificates import PrivateAuthority
 from tests.support.influx import Influx, gate_before
 from tests.support.records import at, event, finding, passage
 from tests.support.waiting import ManualClock, eventually
@@ -327,22 +327,36 @@ async def test_a_bucket_gets_each_record_once_with_its_version(stores_at, gate, 
 
 
 async def test_a_private_authority_is_trusted_through_ca_file(stores_at, influx, database, tmp_path):
-    certificate, key = tmp_path / "ca.pem", tmp_path / "key.pem"
-    options = "-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
-    options += " -subj /CN=archive -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(
-        ["openssl", "req", *options.split(), "-out", certificate, "-keyout", key],
-        check=True,
-        capture_output=True,
-    )
-    async with gate_before(influx, load_tls(certificate, key)) as gate:
+    authority = PrivateAuthority(tmp_path)
+    async with gate_before(influx, authority.server_tls()) as gate:
         doubting = await stores_at("one", url=gate.url, database=database)
-        trusting = await stores_at("two", url=gate.url, database=database, ca_file=str(certificate))
+        trusting = await stores_at("two", url=gate.url, database=database, ca_file=str(authority.file))
         for stores in (doubting, trusting):
             stores.recording.journal.append([event(0, "P1.warning", 1)])
-        with pytest.raises(ArchiveError, match="certificate"):
+        with pytest.raises(ArchiveError, match="not from a trusted authority; name the authority in ca_file"):
             await doubting.uploader.catch_up()
         await trusting.uploader.catch_up()
     assert len(influx.query(database, "SELECT * FROM event")) == 1
     with pytest.raises(InputError, match=r"ca_file .* is not a PEM certificate"):
-        await stores_at("three", database=database, ca_file=str(key))
+        await stores_at("three", database=database, ca_file=str(tmp_path / "ca.key"))
+
+
+async def test_an_empty_body_is_how_influxdb_3_says_that_it_found_nothing(stores_at, gate):
+    stores = await stores_at()
+    events = stores.recording.journal.append([event(n * 5 * DAY, "P1.warning", n % 2) for n in range(3)])
+    await stores.uploader.catch_up()
+    await stores.prune_before(at(9 * DAY))
+    gate.reword = lambda answer: None if "series" in answer else web.Response(status=200)
+    assert (await stores.history.events(Query())).items == events
+    assert sum(request.path == "/query" for request in gate.requests) > 3
+
+
+async def test_refused_lines_are_bounded_and_the_rest_are_counted(stores_at, gate, monkeypatch):
+    monkeypatch.setattr(uploader, "MOST_SET_ASIDE", 5)
+    gate.judge = lambda path, body: web.Response(status=400, text="partial write: field type conflict")
+    for start in range(2):
+        stores = await stores_at()
+        stores.recording.journal.append([event(10 * start + n, "P1.warning", n % 2) for n in range(8)])
+        await stores.uploader.catch_up()
+    assert (stores.uploader.refused, stores.uploader.given_up) == (5, 11)
+    assert len(await stores.history.read(JournalReader.refused)) == 5

@@ -210,6 +210,8 @@ async def test_a_simulated_server_marks_what_leaves_it(tmp_path, influx, databas
     site = load_site(write_site(tmp_path, f'[influxdb]\nurl = "{influx.url}"\ndatabase = "{database}"\n'))
     influx.query("", f"CREATE DATABASE {database}")
     async with running_server(site, tmp_path / "data", simulated=True) as server:
-        rows = await eventually(lambda: influx.query(database, "SELECT * FROM event"))
-        assert {row["simulated"] for row in rows} == {True}
+        # InfluxDB shows a write field by field, so only confirmed rows are whole.
+        confirmed = await eventually(lambda: server.stores.uploader.confirmed["event"])
+        rows = influx.query(database, f"SELECT * FROM event WHERE seq <= {confirmed}")
+        assert [row["simulated"] for row in rows] == [True] * confirmed
         assert server.stores.alarms.simulated

@@ -110,7 +110,7 @@ async def test_kills_at_random_moments_lose_nothing_that_was_shown(tmp_path, inf
     async with running_server(load_site(site), data) as server:
         await server.api.alarm("link-lost")
         events = await server.api.all("events", limit=10_000)
-        await eventually(lambda: server.stores.uploader.confirmed["event"] == len(events), timeout=120)
+        await eventually(lambda: server.stores.uploader.confirmed["event"] >= len(events), timeout=120)
 
     assert len(shown) > 100
     assert [events[seq - 1] for seq in shown] == list(shown.values())

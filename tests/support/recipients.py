@@ -5,7 +5,7 @@ import email
 import email.policy
 
 from aiohttp import web
-from aiosmtpd.smtp import SMTP
+from aiosmtpd.smtp import SMTP, AuthResult
 
 from tests.support.waiting import free_port
 
@@ -13,8 +13,8 @@ from tests.support.waiting import free_port
 class Webhook:
     """`judge` gives the status for each post, and `posts` holds those that got 200."""
 
-    def __init__(self, path="/hook"):
-        self.port, self._path = free_port(), path
+    def __init__(self, path="/hook", tls=None):
+        self.port, self._path, self._tls = free_port(), path, tls
         self.url = f"json://127.0.0.1:{self.port}{path}"
         self.http_url = f"http://127.0.0.1:{self.port}{path}"
         self.requests, self.posts = [], []
@@ -36,7 +36,7 @@ class Webhook:
         app.router.add_post(self._path, self._receive)
         self._runner = web.AppRunner(app)
         await self._runner.setup()
-        await web.TCPSite(self._runner, "127.0.0.1", self.port).start()
+        await web.TCPSite(self._runner, "127.0.0.1", self.port, ssl_context=self._tls).start()
         return self
 
     async def __aexit__(self, *_):
@@ -53,8 +53,9 @@ class Webhook:
 
 
 class MailServer:
-    def __init__(self):
+    def __init__(self, tls=None, mode=None, password=None):
         self.port = free_port()
+        self._tls, self._password = {mode: tls}, password
         self.url = f"mailto://127.0.0.1:{self.port}?from=pzsdiag@example.org&to=shift@example.org"
         self.messages, self.boxes, self.attachments = [], [], []
         self.dead = set()
@@ -62,9 +63,18 @@ class MailServer:
     async def __aenter__(self):
         loop = asyncio.get_running_loop()
         self._server = await loop.create_server(
-            lambda: SMTP(self, hostname="localhost"), "127.0.0.1", self.port
+            self._session, "127.0.0.1", self.port, ssl=self._tls.get("ssl")
         )
         return self
+
+    def _session(self):
+        def check(server, session, envelope, mechanism, login):
+            return AuthResult(success=login.password.decode() == self._password, handled=False)
+
+        starttls = self._tls.get("starttls")
+        return SMTP(
+            self, hostname="localhost", tls_context=starttls, authenticator=check, auth_require_tls=False
+        )
 
     async def __aexit__(self, *_):
         self._server.close()

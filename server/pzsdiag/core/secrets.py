@@ -1,9 +1,15 @@
 """Secrets come from the environment or from files, never from the site file itself."""
 
+import json
 import os
 from pathlib import Path
 
 from pzsdiag.core.errors import InputError
+
+
+def decode_unicode(content: bytes, errors: str = "strict") -> str:
+    """UTF-8, or UTF-16 as Notepad and PowerShell write it, with or without a byte-order mark."""
+    return content.decode(json.detect_encoding(content), errors).lstrip("\ufeff")
 
 
 def read_secret(variable: str | None, file: str | None, purpose: str) -> str | None:
@@ -13,9 +19,9 @@ def read_secret(variable: str | None, file: str | None, purpose: str) -> str | N
         return os.environ[variable]
     if file:
         try:
-            return Path(file).read_text(encoding="utf-8-sig").strip()
+            return decode_unicode(Path(file).read_bytes()).strip()
         except OSError as error:
             raise InputError(f"{purpose}: cannot read {file}: {error.strerror}") from None
         except UnicodeDecodeError:
-            raise InputError(f"{purpose}: {file} is not UTF-8 text") from None
+            raise InputError(f"{purpose}: {file} is not text in UTF-8 or UTF-16") from None
     return None

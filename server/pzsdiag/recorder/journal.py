@@ -14,6 +14,7 @@ from pzsdiag.recorder.bodies import Kind, Result, kind_of, packed_body, plain_bo
 from pzsdiag.recorder.chain import ChainLink, hash_event, hash_result, read_link, write_link
 from pzsdiag.recorder.schema import (
     BUSY,
+    GIVEN_UP,
     HORIZON,
     JOURNAL_FILE,
     JUDGED,
@@ -67,11 +68,18 @@ class Journal:
     def remember_site(self, site: Site) -> None:
         self.connection.execute("INSERT OR IGNORE INTO site VALUES (?, ?)", (site.version, site.railway_json))
 
-    def set_aside(self, causes: Mapping[str, str], accepted: Sequence[str] = ()) -> None:
-        """Keep the lines that the archive refused, and forget those that it has since accepted."""
-        with transaction(self.connection):
-            self.connection.executemany("DELETE FROM refused WHERE line = ?", [(line,) for line in accepted])
-            self.connection.executemany("INSERT OR REPLACE INTO refused VALUES (?, ?)", causes.items())
+    def set_aside(self, causes: Mapping[str, str], tried_again: Sequence[str], most: int) -> tuple[int, int]:
+        """Keep the lines that the archive refused, up to `most`. Returns how many are kept, and given up."""
+        connection = self.connection
+        with transaction(connection):
+            forgotten = [(line,) for line in (*tried_again, *causes)]
+            connection.executemany("DELETE FROM refused WHERE line = ?", forgotten)
+            (held,) = connection.execute("SELECT count(*) FROM refused").fetchone()
+            kept = list(causes.items())[: max(0, most - held)]
+            insert_rows(connection, "refused", kept)
+            given_up = read_meta(connection, GIVEN_UP) + len(causes) - len(kept)
+            write_meta(connection, {GIVEN_UP: given_up})
+        return held + len(kept), given_up
 
     def go_back(self, time: int, endings: Sequence[Result]) -> None:
         """Mark all that was received after `time` as stamped by a wrong clock. Nothing is deleted."""

@@ -91,6 +91,7 @@ BUSY = "busy"  # JSON: the groups that had a passage open at `resume_from`, and 
 TIMES_UNDONE = "times_undone"  # how often the recorder's clock has gone back
 ALARMED = "alarmed"  # the last result that the alarms have seen
 CONFIRMED = "confirmed "  # and a table and an archive: the last record that the archive has taken
+GIVEN_UP = "given_up"  # how many lines the archive refused when there was no room to set them aside
 SIMULATED = "simulated"  # the journal holds simulated data
 ARCHIVED_BEFORE = "archived_before"  # earlier times have been pruned, and are asked of the archive
 ARCHIVED_SINCE = "archived_since"  # the oldest of those times

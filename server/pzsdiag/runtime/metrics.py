@@ -87,3 +87,5 @@ class ServerCollector(Collector):
             CounterMetricFamily, "influxdb_too_old", "Records older than it keeps.", uploader.too_old
         )
         yield _single(GaugeMetricFamily, "influxdb_refused", "Records that it refused.", uploader.refused)
+        text = "Refused records that there was no room to set aside."
+        yield _single(CounterMetricFamily, "influxdb_given_up", text, uploader.given_up)

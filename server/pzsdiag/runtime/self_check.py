@@ -33,6 +33,10 @@ _REFUSED = Text(
     "Records that InfluxDB refused: {count}. They are set aside and tried again at each start. {cause}",
     "Záznamy, které InfluxDB odmítla: {count}. Jsou odloženy a zkusí se znovu při každém spuštění; {cause}",
 )
+_GIVEN_UP = Text(
+    "Records that InfluxDB will never get, because no more could be set aside: {count}. {refused}",
+    "Záznamy, které InfluxDB už nedostane, protože další nešlo odložit: {count}. {refused}",
+)
 _HOST_BEHIND = Text(
     "The host's clock is {seconds:.0f} s behind the journal. Durations are true; times are that far ahead."
     " If the host is right, start once with --trust-clock.",
@@ -96,11 +100,11 @@ class SelfCheck:
         if uploader and now - uploader.caught_up_at > _ARCHIVE_PATIENCE:
             yield _own("archive-lagging", 3, _ARCHIVE.format(cause=uploader.failure or ""))
         if uploader and uploader.refused:
-            yield _own(
-                "archive-refused",
-                3,
-                _REFUSED.format(count=uploader.refused, cause=quotation(uploader.refusal)),
-            )
+            refused = _REFUSED.format(count=uploader.refused, cause=quotation(uploader.refusal))
+            if uploader.given_up:
+                yield _own("archive-refused", 2, _GIVEN_UP.format(refused=refused, count=uploader.given_up))
+            else:
+                yield _own("archive-refused", 3, refused)
 
     def _of_analysis(self) -> Iterator[Trouble]:
         for group in self._groups.impaired:

@@ -51,15 +51,16 @@ async def open_stores(stack: AsyncExitStack, data_dir: Path, site: Site, clock: 
     journal = Journal(data_dir)
     recording = Recording(journal, clock)
     stack.push_async_callback(recording.close)
-    archive = None
+    archive, journal_id = None, read_meta(journal.connection, "journal_id")
     if site.influxdb:
         client = InfluxClient(site.influxdb)
         stack.push_async_callback(client.close)
-        archive = Archive(client, site.server.id or read_meta(journal.connection, "journal_id"))
+        archive = Archive(client, site.server.id or journal_id)
     history = History(data_dir, archive)
     stack.callback(history.close)
     alarms = await AlarmBook.open(data_dir, site, clock)
     stack.push_async_callback(alarms.close)
+    alarms.outbox.journal_id = journal_id
     accounts = await Accounts.open(data_dir, clock)
     stack.push_async_callback(accounts.close)
     if any(loss.file == ACCOUNTS for loss in folder.losses):

@@ -16,6 +16,8 @@ class Recipient(Frozen):
     """The environment variable that holds the address."""
     url_file: str | None = None
     """The file that holds the address."""
+    ca_file: str | None = None
+    """The certificate of a private authority that the mail server, webhook or Alertmanager is checked by."""
     priorities: tuple[Literal[1, 2, 3], ...] = (1, 2, 3)
     """May be empty for a recipient of the monthly summary alone."""
     rules: tuple[str, ...] = ()

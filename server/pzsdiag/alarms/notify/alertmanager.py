@@ -8,24 +8,30 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
+from email.message import Message as Headers
+from email.utils import parsedate_to_datetime
 from functools import partial
-from typing import Any
+from http import HTTPStatus
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from pzsdiag.alarms.model import Alarm, Notice, Queued
-from pzsdiag.alarms.notify.channel import DeliveryError, in_thread, password_in_url, post_json
+from pzsdiag.alarms.notify.channel import password_in_url
+from pzsdiag.alarms.notify.failures import DeliveryError
 from pzsdiag.alarms.notify.queue import DeliveryQueue, Flight, is_before
 from pzsdiag.alarms.notify.routing import concerns
+from pzsdiag.alarms.notify.sending import in_thread, post_json
 from pzsdiag.alarms.notify.wording import Wording
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER
 from pzsdiag.core.text import Text
-from pzsdiag.core.times import MINUTE, SECOND, format_time
+from pzsdiag.core.times import MILLISECOND, MINUTE, SECOND, format_time
+from pzsdiag.core.trust import Authority
 from pzsdiag.site.model import Site
 from pzsdiag.site.notify import Recipient
 
 Labels = tuple[tuple[str, str], ...]
-Alert = dict[str, Any]
+Json = dict[str, Any]
 
 WATCHDOG = "PzsdiagWatchdog"
 _PATH = "/api/v2/alerts"
@@ -35,6 +41,31 @@ _WATCHDOG_LASTS = MINUTE
 # Alertmanager tells nobody of an alert that is resolved within its `group_wait`.
 _FIRES_AT_LEAST = 5 * SECOND
 _MEASUREMENT_FIRES_IN_A_PAIR = 5 * MINUTE
+# The header that tells the receiver's time has whole seconds.
+_CLOCKS_AGREE_WITHIN = 2 * SECOND
+
+
+class Cluster(NamedTuple):
+    recipient: Recipient
+    addresses: Sequence[str]
+    authority: Authority | None
+
+
+class _Alert(NamedTuple):
+    content: Json
+    start: int
+    end: int | None = None
+    """With none, Alertmanager lets it lapse when it is no longer refreshed."""
+
+    def as_json(self, now: int, lead: int) -> Json:
+        times = {"startsAt": min(self.start, now - MILLISECOND), "endsAt": self.end}
+        return self.content | {key: format_time(time + lead) for key, time in times.items() if time}
+
+
+class _Batch(NamedTuple):
+    alerts: list[_Alert]
+    watchdog: _Alert | None
+    now: int
 
 
 def alertmanager_addresses(recipient: Recipient, url: str) -> list[str]:
@@ -66,9 +97,10 @@ class AlertQueue(DeliveryQueue):
     Its notices see to it that an alarm which has ended by the time that Alertmanager answers still fires.
     """
 
-    def __init__(self, recipient: Recipient, open_alarms: Mapping[str, Alarm]) -> None:
-        super().__init__(recipient, "", recipient.id)
-        self.addresses: Sequence[str] = ()
+    def __init__(self, cluster: Cluster, open_alarms: Mapping[str, Alarm]) -> None:
+        super().__init__(cluster.recipient, "", cluster.recipient.id)
+        self._cluster = cluster
+        self.server = ""
         self.is_watching = False
         self._open_alarms = open_alarms
         self._firing: dict[Labels, Alarm] = {}
@@ -79,8 +111,8 @@ class AlertQueue(DeliveryQueue):
         self._failing_since: int | None = None
         self._refusals = 0
 
-    def use(self, recipient: Recipient, addresses: Sequence[str]) -> None:
-        self.recipient, self.addresses = recipient, addresses
+    def use(self, cluster: Cluster) -> None:
+        self.recipient, self._cluster = cluster.recipient, cluster
         self._retry_at = self._refresh_at = 0
 
     def note_change(self) -> None:
@@ -96,19 +128,17 @@ class AlertQueue(DeliveryQueue):
         standing = self._standing(notices, wording.site, now)
         firing = {labels: self._firing[labels] for labels in self._held_until}
         for alarm in [*(notice.alarm for notice in notices), *(a for a in standing if not a.suppressed)]:
-            firing[_labels(alarm, wording)] = alarm
+            firing[_labels(alarm, wording, self.server)] = alarm
         if not (is_stale or notices or firing.keys() != self._firing.keys()):
             return
         # What is only set aside here may still be firing on the other server, so it is left to lapse.
-        ended = self._firing.keys() - firing.keys() - {_labels(a, wording) for a in standing if a.suppressed}
+        set_aside = {_labels(alarm, wording, self.server) for alarm in standing if alarm.suppressed}
         alerts = [_alert(labels, alarm, wording) for labels, alarm in firing.items()]
-        for labels in ended:
-            alarm = self._firing[labels]
-            alerts.append(_alert(labels, alarm, wording) | {"endsAt": format_time(max(now, alarm.time + 1))})
-        if self.is_watching:
-            alerts.append(_watchdog(now, wording.simulated))
+        for labels in self._firing.keys() - firing.keys() - set_aside:
+            alerts.append(_alert(labels, self._firing[labels], wording)._replace(end=now))
+        batch = _Batch(alerts, _watchdog(self.server, wording, now) if self.is_watching else None, now)
         self._in_flight = firing
-        self.flight = Flight(notices, _post_to_any(self.addresses, alerts, on_done), now)
+        self.flight = Flight(notices, _post_to_any(self._cluster, batch, on_done), now)
 
     def trouble(self, now: int) -> Text | None:
         return self._trouble_of([(self._failing_since, self._refusals)] if self._failing_since else [], now)
@@ -137,7 +167,7 @@ class AlertQueue(DeliveryQueue):
         return []
 
 
-def _labels(alarm: Alarm, wording: Wording) -> Labels:
+def _labels(alarm: Alarm, wording: Wording, server: str) -> Labels:
     site = wording.site
     lines = {site.crossings[key].line for key in alarm.crossings if key in site.crossings}
     labels = {
@@ -150,34 +180,59 @@ def _labels(alarm: Alarm, wording: Wording) -> Labels:
         "crossing": ",".join(sorted(alarm.crossings)),
         "line": ",".join(sorted(lines)),
         # Each server's own troubles are its own, and one's recovery must not resolve the other's.
-        "server": (site.server.id or wording.base_url) if alarm.subject == SERVER_OWNER else "",
+        "server": server if alarm.subject == SERVER_OWNER else "",
         "simulated": "true" if wording.simulated else "",
     }
     return tuple((name, value) for name, value in labels.items() if value)
 
 
-def _alert(labels: Labels, alarm: Alarm, wording: Wording) -> Alert:
-    """With no `endsAt`, Alertmanager lets it lapse by its own clock, whatever ours says."""
+def _alert(labels: Labels, alarm: Alarm, wording: Wording) -> _Alert:
     annotations = {
         "summary": wording.marked(wording.headline(alarm)),
         "description": wording.marked(alarm.message[wording.language]),
         "action": wording.marked(alarm.action[wording.language]),
     }
-    alert = {"labels": dict(labels), "annotations": annotations, "startsAt": format_time(alarm.time)}
-    return alert | ({"generatorURL": link} if (link := wording.link(alarm)) else {})
+    link = {"generatorURL": url} if (url := wording.link(alarm)) else {}
+    return _Alert({"labels": dict(labels), "annotations": annotations, **link}, alarm.time)
 
 
-def _watchdog(now: int, simulated: bool) -> Alert:
-    mark = {"simulated": "true"} if simulated else {}
-    return {
-        "labels": {"alertname": WATCHDOG, "service": "pzsdiag", "severity": "none", **mark},
-        "annotations": {"summary": "Fires for as long as a pzsdiag server is watching its crossings."},
-        "startsAt": format_time(now - _WATCHDOG_LASTS),
-        "endsAt": format_time(now + _WATCHDOG_LASTS),
+def _watchdog(server: str, wording: Wording, now: int) -> _Alert:
+    """A pair shares one, under both of its addresses, since either server can raise the alarms."""
+    if peer_url := wording.site.server.peer_url:
+        server = " ".join(sorted(url.rstrip("/") for url in (wording.base_url, peer_url)))
+    mark = {"simulated": "true"} if wording.simulated else {}
+    content = {
+        "labels": {"alertname": WATCHDOG, "service": "pzsdiag", "severity": "none", "server": server, **mark},
+        "annotations": {"summary": "Fires for as long as this server watches, and its alerts are accepted."},
     }
+    return _Alert(content, now - _WATCHDOG_LASTS, now + _WATCHDOG_LASTS)
 
 
-def _post_to_any(addresses: Sequence[str], alerts: list[Alert], on_done: Callable[[], None]) -> Future[None]:
+def _post_to_member(post: Callable[[list[Json]], Headers], batch: _Batch) -> None:
+    """Alertmanager takes the valid alerts of a post that it refuses, so the watchdog goes last, and alone."""
+    lead = _clock_lead(post([]), batch.now)
+    if batch.alerts:
+        try:
+            post([alert.as_json(batch.now, lead) for alert in batch.alerts])
+        except DeliveryError as error:
+            # The time may have been a proxy's. An alert with no times is valid by any clock.
+            if error.status == HTTPStatus.BAD_REQUEST:
+                post([alert.content for alert in batch.alerts if alert.end is None])
+            raise
+    if batch.watchdog:
+        post([batch.watchdog.as_json(batch.now, lead)])
+
+
+def _clock_lead(answer: Headers, now: int) -> int:
+    """How far the receiver's clock is ahead of ours. It judges every start and end by its own."""
+    try:
+        lead = int(parsedate_to_datetime(answer.get("Date", "")).timestamp()) * SECOND - now
+    except ValueError:
+        return 0
+    return lead if abs(lead) > _CLOCKS_AGREE_WITHIN else 0
+
+
+def _post_to_any(cluster: Cluster, batch: _Batch, on_done: Callable[[], None]) -> Future[None]:
     """Posts to all, and is done when the first accepts: a cluster needs only one of its members."""
     delivered: Future[None] = Future()
     posts: list[Future[None]] = []
@@ -195,5 +250,7 @@ def _post_to_any(addresses: Sequence[str], alerts: list[Alert], on_done: Callabl
         on_done()
 
     with lock:
-        posts += [in_thread(partial(post_json, address, alerts), settle) for address in addresses]
+        for address in cluster.addresses:
+            post = partial(post_json, address, authority=cluster.authority, quote_reason=True)
+            posts.append(in_thread(partial(_post_to_member, post, batch), settle))
     return delivered

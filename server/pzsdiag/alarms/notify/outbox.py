@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pzsdiag.alarms.model import Alarm, Letter, Notice, Queued, QueuedLetter
-from pzsdiag.alarms.notify.alertmanager import AlertQueue, alertmanager_addresses
+from pzsdiag.alarms.notify.alertmanager import AlertQueue, Cluster, alertmanager_addresses
 from pzsdiag.alarms.notify.channel import MessageChannel, open_channels
 from pzsdiag.alarms.notify.queue import DeliveryQueue, MessageQueue
 from pzsdiag.alarms.notify.routing import concerns, due_time, is_overdue, recipient_problems
@@ -19,6 +19,7 @@ from pzsdiag.alarms.storage.changes import Changes
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.secrets import read_secret
 from pzsdiag.core.text import Text
+from pzsdiag.core.trust import read_authority
 from pzsdiag.site.model import Site
 from pzsdiag.site.notify import Recipient
 
@@ -27,7 +28,7 @@ _LINGER_S = 0.5
 
 class Destinations(NamedTuple):
     channels: list[MessageChannel]
-    alertmanagers: list[tuple[Recipient, list[str]]]
+    alertmanagers: list[Cluster]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,10 +48,11 @@ def open_destinations(site: Site) -> Destinations:
         try:
             place = f"notify {recipient.id}"
             url = recipient.url or read_secret(recipient.url_env, recipient.url_file, place) or ""
+            authority = read_authority(recipient.ca_file, place)
             if addresses := alertmanager_addresses(recipient, url):
-                found.alertmanagers.append((recipient, addresses))
+                found.alertmanagers.append(Cluster(recipient, addresses, authority))
             else:
-                found.channels.extend(open_channels(recipient, url))
+                found.channels.extend(open_channels(recipient, url, authority))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -69,6 +71,8 @@ class Outbox:
     ) -> None:
         self.wake = asyncio.Event()
         """Set when there may be something to collect or to send."""
+        self.journal_id = ""
+        """Names a server that has no id: its address may be 127.0.0.1:8080, like any other's."""
         self._loop = asyncio.get_running_loop()
         self._letters, self._changes, self._queue_size = letters, changes, queue_size
         self._open_alarms = open_alarms
@@ -86,11 +90,11 @@ class Outbox:
             messages = known if isinstance(known, MessageQueue) else MessageQueue(channel)
             messages.use(channel)
             self._queues.setdefault(channel.recipient.id, {})[channel.address] = messages
-        for recipient, addresses in destinations.alertmanagers:
-            known = old.get((recipient.id, ""))
-            alerts = known if isinstance(known, AlertQueue) else AlertQueue(recipient, self._open_alarms)
-            alerts.use(recipient, addresses)
-            self._queues[recipient.id] = {"": alerts}
+        for cluster in destinations.alertmanagers:
+            known = old.get((cluster.recipient.id, ""))
+            alerts = known if isinstance(known, AlertQueue) else AlertQueue(cluster, self._open_alarms)
+            alerts.use(cluster)
+            self._queues[cluster.recipient.id] = {"": alerts}
         kept = self._all()
         self._unplaced += [n for queue in old.values() if queue not in kept for n in queue.waiting.values()]
         self.wake.set()
@@ -135,6 +139,7 @@ class Outbox:
         for queue in self._all():
             if isinstance(queue, AlertQueue):
                 queue.is_watching = is_watching
+                queue.server = site.server.id or site.server.public_url or self.journal_id or base_url
             wording = Wording(site, base_url, queue.recipient.language, simulated)
             queue.send(wording, now, self._wake_from_thread)
 

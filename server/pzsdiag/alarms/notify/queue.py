@@ -12,10 +12,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pzsdiag.alarms.model import URGENT, Notice, Queued
-from pzsdiag.alarms.notify.channel import DeliveryError, MessageChannel, in_thread
+from pzsdiag.alarms.notify.channel import MessageChannel
+from pzsdiag.alarms.notify.failures import DeliveryError
 from pzsdiag.alarms.notify.routing import LONGEST_DELAY
+from pzsdiag.alarms.notify.sending import in_thread
 from pzsdiag.alarms.notify.wording import Wording, story_of
 from pzsdiag.core.allowance import Allowance
+from pzsdiag.core.network_causes import NO_ANSWER
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import HOUR, MINUTE, SECOND
 from pzsdiag.site.notify import Recipient
@@ -101,7 +104,7 @@ class DeliveryQueue(ABC):
         """Returns the notices that are given up."""
 
     def _back_off(self, error: DeliveryError, now: int) -> None:
-        if not self._pause:
+        if not self._pause or str(error) != str(self._error):
             log.warning("a notification did not reach %s and will be retried: %s", self.name, error)
         self._error = error
         self._pause = min(2 * self._pause or SECOND, _LONGEST_PAUSE)
@@ -112,10 +115,9 @@ class DeliveryQueue(ABC):
 
     def _trouble_of(self, failing: Iterable[tuple[int, int]], now: int) -> Text | None:
         """`failing` tells since when each thing has been failing, and how often it was refused."""
-        attempts = [*failing, *([(self.flight.started, 0)] if self.flight else [])]
-        if any(now - since >= _REPORTED_AFTER or count >= _REFUSALS_TO_REPORT for since, count in attempts):
-            return (self._error or DeliveryError()).text
-        return None
+        if any(now - since >= _REPORTED_AFTER or count >= _REFUSALS_TO_REPORT for since, count in failing):
+            return self._error.text if self._error else NO_ANSWER
+        return NO_ANSWER if self.flight and now - self.flight.started >= _REPORTED_AFTER else None
 
 
 class MessageQueue(DeliveryQueue):

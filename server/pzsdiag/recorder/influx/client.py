@@ -4,15 +4,15 @@ import base64
 import json
 import logging
 import re
-import ssl
 from typing import Any, NamedTuple
 
 import aiohttp
 
 from pzsdiag.core.causes import cause_of
-from pzsdiag.core.errors import InputError
+from pzsdiag.core.network_causes import network_cause
 from pzsdiag.core.secrets import read_secret
 from pzsdiag.core.text import Text, quotation
+from pzsdiag.core.trust import read_authority
 from pzsdiag.site.services import InfluxSettings
 
 _log = logging.getLogger(__name__)
@@ -29,7 +29,6 @@ _QUERY_REFUSED = Text("InfluxDB refused a query: {cause}", "InfluxDB odmítla do
 _UNREACHABLE = Text(
     "InfluxDB at {url} cannot be reached: {cause}", "InfluxDB na {url} není dostupná; {cause}"
 )
-_NO_ANSWER = Text("no answer in time", "neodpověděla včas")
 _ANSWERED = Text("InfluxDB answered {status}: {answer}", "InfluxDB odpověděla stavem {status}; {answer}")
 
 Row = dict[str, Any]
@@ -71,9 +70,12 @@ class InfluxClient:
         self.target = f"{settings.url.rstrip('/')}/{self._database}"
         authorization = _authorization(settings)
         self.keeps_last_write = settings.database is not None
-        _check_authority(settings.ca_file)
+        authority = read_authority(settings.ca_file, "influxdb")
         self._client = InfluxDBClientAsync(
-            settings.url, timeout=_TIMEOUT_MS, allow_redirects=False, ssl_ca_cert=settings.ca_file
+            settings.url,
+            timeout=_TIMEOUT_MS,
+            allow_redirects=False,
+            ssl_context=authority and authority.context,
         )
         if authorization:
             self._client.api_client.set_default_header("Authorization", authorization)
@@ -97,6 +99,9 @@ class InfluxClient:
         text = await self._post(
             "/query", parameters, {"q": statement}, "application/x-www-form-urlencoded", 200
         )
+        # InfluxDB 3.7 and later send no chunk at all when nothing is found.
+        if not text.strip():
+            return Answer([], partial=False)
         try:
             results = [chunk["results"][0] for chunk in _json_documents(text)]
             # A failed query can still come with status 200.
@@ -149,7 +154,7 @@ class InfluxClient:
             async with response:
                 text = await response.text(errors="replace")
         except (aiohttp.ClientError, OSError) as error:
-            cause = cause_of(error) if str(error) else _NO_ANSWER
+            cause = network_cause(error) or cause_of(error)
             raise ArchiveError(_UNREACHABLE.format(url=self._settings.url, cause=cause)) from None
         if response.status == success:
             return text
@@ -179,16 +184,6 @@ def _json_documents(text: str) -> list[Any]:
         documents.append(document)
         rest = rest[end:].lstrip()
     return documents
-
-
-def _check_authority(ca_file: str | None) -> None:
-    if ca_file:
-        try:
-            ssl.create_default_context(cafile=ca_file)
-        except OSError as error:
-            raise InputError(
-                f"influxdb: ca_file {ca_file} is not a PEM certificate: {error.strerror}"
-            ) from None
 
 
 def _authorization(settings: InfluxSettings) -> str | None:

@@ -18,7 +18,7 @@ from pzsdiag.recorder.influx.client import ArchiveError, RefusedLinesError, TooO
 from pzsdiag.recorder.influx.lines import as_simulated, event_line, result_line, time_of_line
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.recording import Recording
-from pzsdiag.recorder.schema import CONFIRMED, MOST_AFTER_RECEIPT, TABLES, Table, is_open
+from pzsdiag.recorder.schema import CONFIRMED, GIVEN_UP, MOST_AFTER_RECEIPT, TABLES, Table, is_open
 from pzsdiag.recorder.stretches import all_stretches
 
 _log = logging.getLogger(__name__)
@@ -31,6 +31,7 @@ _NEW_TOO_OLD = Text(
 _NOT_SET_ASIDE = Text(
     "refused lines cannot be set aside: {cause}", "Odmítnuté záznamy nelze odložit; {cause}"
 )
+MOST_SET_ASIDE = 10_000
 _IDLE_S = 0.5
 _LONGEST_BACKOFF_S = 5.0
 _LONGEST_RETRY_AFTER_S = 300.0
@@ -61,6 +62,8 @@ class Uploader:
         self.refused = 0
         self.refusal = ""
         """How many lines are set aside, and the reason for one of them."""
+        self.given_up = 0
+        """How many refused lines have ever found no room among those."""
 
     async def run(self) -> None:
         backoff = _IDLE_S
@@ -106,7 +109,7 @@ class Uploader:
         for first in range(0, len(earlier), _BATCH["event"]):
             lines = earlier[first : first + _BATCH["event"]]
             await self._set_aside(await self._send(lines), lines)
-        self.refused = len(await self._history.read(JournalReader.refused))
+        self.given_up = await self._history.read(JournalReader.meta, GIVEN_UP)
         self._loaded = True
 
     async def _upload(self, table: Table) -> bool:
@@ -117,7 +120,6 @@ class Uploader:
             return False
         if refused := await self._send(lines):
             await self._set_aside(refused, [])
-            self.refused += len(refused)
         if table == "event" and full and time_of_line(lines[-1]) <= self._too_old_until:
             last = await self._skip_old_events(last)
         self.confirmed[table] = last
@@ -214,7 +216,9 @@ class Uploader:
 
     async def _set_aside(self, refused: dict[str, str], tried_again: list[str]) -> None:
         try:
-            await self._recording.run(self._recording.journal.set_aside, refused, tried_again)
+            self.refused, self.given_up = await self._recording.run(
+                self._recording.journal.set_aside, refused, tried_again, MOST_SET_ASIDE
+            )
         except sqlite3.Error as error:
             raise ArchiveError(_NOT_SET_ASIDE.format(cause=cause_of(error))) from None
         self.refusal = next(iter(refused.values()), self.refusal)
