@@ -1,6 +1,6 @@
 """The booms' end contacts: they move a constant time after the warning starts, and return as it ends."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import sqrt
 from statistics import StatisticsError, correlation, median
@@ -21,8 +21,9 @@ _SHORTEST_PRERINGING = 4 * SECOND
 _SHORTEST_TRAVEL = 3 * SECOND
 _LONGEST_TRAVEL = 20 * SECOND
 _RELAY = 350 * MILLISECOND
-# Chance alone goes this many standard deviations astray once in 160 tries, and real booms pull the right way.
-_SURE = 2.5
+# Chance alone goes so many standard deviations astray once in 400 tries, and real booms pull the right way.
+_SURE = 2.8
+_SLOW = 10 * SECOND
 
 _UP = Text(
     "leaves {seconds:.1f} s into the warning in {times} of {spells} closures, and returns last",
@@ -38,6 +39,19 @@ _UNPAIRED = Text(
     "{names} jsou kontakty horní polohy závor, ale záznam neukazuje, ke které závoře který patří. "
     "Zaznamenávají se bez významu, takže se neměří sklápění ani zvedání. Jejich řádky jsou v souboru "
     "v komentáři.",
+)
+_WHICH_PAIR = Text(
+    "Which lower contact belongs to the same boom as the upper contact {name}? The log does not show it, and "
+    "it holds a slow movement that cannot be timed otherwise.",
+    "Který kontakt dolní polohy patří k téže závoře jako kontakt horní polohy {name}? Záznam to neukazuje a "
+    "obsahuje pomalý pohyb, který jinak nelze změřit.",
+)
+_UNKNOWN = Option("unknown", Text("not known; do not time the booms", "není známo; závory neměřit"))
+_HABITUALLY_SLOW = Text(
+    "Boom {boom} habitually takes {seconds:.0f} s to lower, and will be reported as slow. If its table allows "
+    "that, or if one contact serves booms that lower in turn, give the crossing `limits = {{ lowering_s = … }}`.",
+    "Závora {boom} se obvykle sklápí {seconds:.0f} s a bude hlášena jako pomalá. Pokud to tabulka dovoluje "
+    "nebo jeden kontakt slouží postupně sklápěným závorám, doplňte přejezdu `limits = {{ lowering_s = … }}`.",
 )
 _WHICH_BOOM = Text("an upper contact; check which boom's", "horní poloha; ověřte, které závory")
 _IS_DOWN = Text(
@@ -172,13 +186,47 @@ def _place_upper_contacts(
         pairs, doubtful = list(zip(ups, downs, strict=False)), set(ups)
     else:
         pairs, doubtful = _paired(case, ups, downs)
-    for up, down in pairs:
-        if up in doubtful:
-            description.suggestions.append(up.role(booms[down], "up", _WHICH_BOOM))
-        else:
-            description.roles.append(up.role(booms[down], "up"))
-    if doubtful:
+    unsure = {up: down for up, down in pairs if up in doubtful}
+    sure = {up: down for up, down in pairs if up not in doubtful}
+    answered = _asked_pairs(case, unsure) if len(ups) == len(downs) else {}
+    for up, down in (sure | answered).items():
+        description.roles.append(up.role(booms[down], "up", ANSWERED if up in answered else None))
+        if (travel := down.moves.mean - up.moves.mean) > _SLOW:
+            case.notes.append(_HABITUALLY_SLOW.format(boom=booms[down], seconds=travel / SECOND))
+    if doubtful and not answered:
+        description.suggestions += (up.role(booms[down], "up", _WHICH_BOOM) for up, down in unsure.items())
         case.notes.append(_UNPAIRED.format(names=", ".join(sorted(up.contact.name for up in doubtful))))
+
+
+def _asked_pairs(case: Case, likeliest: dict[_End, _End]) -> dict[_End, _End]:
+    """A person is troubled only where a verdict in this log hangs on the pairs."""
+    slow = next((spell for pair in likeliest.items() for spell in _slow_movements(*pair)), None)
+    about = [case.warning, *(end.contact for pair in likeliest.items() for end in pair)]
+    pairs: dict[_End, _End] = {}
+    for up, likely in sorted(likeliest.items(), key=lambda pair: pair[0].contact.name):
+        left = {
+            down.contact.name: down
+            for down in dict.fromkeys((likely, *likeliest.values()))
+            if down not in pairs.values() and abs(down.moves.mean - likely.moves.mean) < _SHORTEST_TRAVEL
+        }
+        options = [*(Option(name, Text(name, name)) for name in left), _UNKNOWN]
+        question_id = f"boom:{up.contact.name}"
+        answer = next(iter(left)) if len(left) == 1 else case.interview.answer(question_id, options)
+        if answer is None and slow:
+            text = _WHICH_PAIR.format(name=up.contact.name)
+            answer = case.interview.ask(question_id, text, options, about, slow)
+        if answer not in left:
+            return {}
+        pairs[up] = left[answer]
+    return pairs
+
+
+def _slow_movements(up: _End, down: _End) -> Iterator[Spell]:
+    for spell in up.contact.spells:
+        below = down.contact.during(spell)
+        longest = max(below[0].start - spell.start, spell.end - below[-1].end) if below else spell.length
+        if longest > _SLOW:
+            yield spell
 
 
 def _paired(
@@ -210,7 +258,9 @@ def _support(case: Case, one: tuple[_End, _End], other: tuple[_End, _End]) -> fl
     closures = [spells for spells in during if all(len(each) == 1 for each in spells)]
     lowering = [(c[0].start - a[0].start, d[0].start - b[0].start) for a, b, c, d in closures]
     raising = [(c[0].end - a[0].end, d[0].end - b[0].end) for a, b, c, d in closures]
-    return (_agreement(lowering) + _agreement(raising)) / sqrt(2)
+    # Booms that leave one end together show nothing in that movement, so the clearer of the two counts.
+    weaker, clearer = sorted((_agreement(lowering), _agreement(raising)), key=abs)
+    return 0 if weaker * clearer < 0 and abs(weaker) > 2 else clearer
 
 
 def _agreement(pairs: Sequence[tuple[int, int]]) -> float:

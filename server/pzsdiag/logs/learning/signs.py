@@ -5,7 +5,7 @@ from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.causes import RELAY
 from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Role
 from pzsdiag.logs.learning.habits import delay_to, sample
-from pzsdiag.logs.learning.inputs import Contact
+from pzsdiag.logs.learning.inputs import Contact, Spell
 from pzsdiag.logs.learning.names import hint_of, own_role
 from pzsdiag.logs.learning.questions import Option
 from pzsdiag.site.roles import POINT_ROLES
@@ -80,17 +80,24 @@ def place_white_light(case: Case, description: Description) -> None:
     # A relay that says that the track is clear returns with a section, and not with the crossing's relays.
     leaders = [case.warning, *(role.contact for role in description.roles if role.role == "annulment")]
     sure = named or [each for each in prompt if _returns_after(case, each, leaders)]
-    if len(sure) > 1:
-        options = [*(Option(each.name, Text(each.name, each.name)) for each in sure), _NO_WHITE]
-        shown = sure[0].spells[len(sure[0].spells) // 2]
-        answer = case.interview.ask("white", _WHICH_WHITE, options, [case.warning, *sure], shown)
-        chosen = [each for each in sure if each.name == answer]
+    # Where one of them showed during a warning, a verdict hangs on which it is.
+    shown_wrongly = [spell for each in prompt for spell in _shown_during_warning(case, each)]
+    if len(sure) > 1 or (not sure and shown_wrongly):
+        about = sure or prompt
+        options = [*(Option(each.name, Text(each.name, each.name)) for each in about), _NO_WHITE]
+        shown = (shown_wrongly or case.warning.spells)[0]
+        answer = case.interview.ask("white", _WHICH_WHITE, options, [case.warning, *about], shown)
+        chosen = [each for each in about if each.name == answer]
         description.roles += (Role(each, "positive", ANSWERED, true_at_rest=True) for each in chosen)
     elif sure:
         description.roles.append(covering[sure[0]])
     elif prompt:
         description.suggestions.append(Role(prompt[0], "positive", _MAYBE_WHITE, true_at_rest=True))
         case.notes.append(_WHITE_NOTE.format(name=prompt[0].name))
+
+
+def _shown_during_warning(case: Case, contact: Contact) -> list[Spell]:
+    return [warning for warning in case.warning.spells if len(contact.during(warning)) > 1]
 
 
 def place_by_name(case: Case, description: Description) -> None:
