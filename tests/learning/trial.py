@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pzsdiag.analysis.analyzer import analyze
-from pzsdiag.core.times import SECOND
+from pzsdiag.core.times import MILLISECOND, SECOND, format_time
 from pzsdiag.logs.learning.inputs import read_inputs
 from pzsdiag.logs.learning.learner import Proposal, learn
 from pzsdiag.logs.learning.questions import CannotLearn
@@ -100,10 +100,17 @@ def _interview(simulated, inputs, result):
         question = found[0]
         result.questions.append(question.id)
         true = [each.value for each in question.options if _is_true(simulated, question, each.value)]
+        if not true and question.id.startswith("deferral:"):
+            true = [f"{_deferral(simulated, question):g}"]
         if not true:
             raise CannotLearn(f"no answer to {question.id} is true")
         answers[question.id] = true[0]
         result.likeliest_was_right += true[0] == question.options[0].value
+
+
+def _deferral(simulated, question):
+    trigger = simulated.meanings[question.id.partition(":")[2]].removesuffix(".occupied")
+    return next((each.tzvs for each in simulated.site.crossing[0].approach if each.trigger == trigger), 0)
 
 
 def _is_true(simulated, question, answer):
@@ -118,8 +125,7 @@ def _is_true(simulated, question, answer):
         is_whole = len(meant) == (2 if simulated.shape == "overlap" else 1)
         return is_whole and meant <= arrivals and answer.endswith(":long") == (simulated.shape == "long")
     if kind == "deferral":
-        true = next(each.tzvs for each in crossing.approach if f"{each.trigger}.occupied" == subject)
-        return abs(float(answer) - true) < 1
+        return abs(float(answer) - _deferral(simulated, question)) < 0.5
     return {
         "trigger": any(meaning == f"{each.trigger}.occupied" for each in crossing.approach),
         "release": answer == crossing.released_by,
@@ -183,7 +189,9 @@ def _passages(site, path):
 
 
 def _score_verdicts(simulated, learned, true, result):
-    ours, theirs = (Counter((each.arrival, each.verdict) for each in side) for side in (learned, true))
+    ours, theirs = (
+        Counter((_to_the_ms(each.arrival), each.verdict) for each in side) for side in (learned, true)
+    )
     result.trains = len(true)
     result.other_verdicts += (f"the passage at {at} is {verdict}" for at, verdict in ours - theirs)
     result.other_verdicts += (f"the passage at {at} should be {verdict}" for at, verdict in theirs - ours)
@@ -195,6 +203,11 @@ def _score_verdicts(simulated, learned, true, result):
             ]
             if train.owed_s - train.warning_s >= 1 and near and all(each.verdict == "ok" for each in near):
                 result.short_but_ok.append(f"a warning of {train.warning_s:.1f} s at {train.at_road} is ok")
+
+
+def _to_the_ms(time):
+    """Rows with one time stand a nanosecond apart, so the inputs that are read change the last digits."""
+    return time and format_time(time // MILLISECOND * MILLISECOND)
 
 
 def report(scores):

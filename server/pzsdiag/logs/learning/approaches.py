@@ -19,8 +19,8 @@ _LEADS = Text(
     "předchází výstrahu o {seconds:.1f} s u {times} z {trains} vlaků",
 )
 _MIRRORED = Text(
-    "assumed: no train came this way, so this mirrors the other direction",
-    "předpoklad: tímto směrem nejel žádný vlak, jde o obraz opačného směru",
+    "assumed from the other direction: too few trains show it",
+    "předpoklad podle opačného směru: ukazuje to příliš málo vlaků",
 )
 _HABIT = Text(
     "a habit of {times} trains, and no design value: compare it with the table",
@@ -54,25 +54,25 @@ _DEFERRAL = Text("the deferral is {seconds} s", "odložení výstrahy je {second
 
 
 def approach_of(case: Case, track: Track, arrival: Contact, arrival_evidence: Text | None) -> Approach:
-    """For the forward trains. The evidence for the arrival is None where there were none to give it."""
+    """For the forward trains. The evidence for the arrival is None where only the opposite trains give it."""
     before = track.sections[: track.sections.index(arrival)]
-    trains, evidence = track.forward, arrival_evidence or _MIRRORED
-    if not trains:
-        return Approach(before[-1], (), arrival, _MIRRORED, evidence)
-    leads = {section: _leads(case, trains, section, arrival) for section in before}
-    habits = {section: habit_of(leads[section].values(), _spread(case)) for section in before}
+    habits = {
+        each: habit_of(_leads(case, track.forward, each, arrival).values(), _spread(case)) for each in before
+    }
     trigger, is_answered = _trigger(case, track, habits)
     habit = habits[trigger]
-    measured = _LEADS.format(seconds=habit.seconds, times=habit.times, trains=len(trains))
-    deferral_s, deferral_evidence = _deferral(case, track, trigger, leads[trigger], habit)
+    measured = _LEADS.format(seconds=habit.seconds, times=habit.times, trains=len(track.forward))
+    via = before[before.index(trigger) + 1 :]
+    evidence = (ANSWERED if is_answered else measured, arrival_evidence or _MIRRORED)
+    return Approach(trigger, via, arrival, *evidence, *_deferral(case, track, trigger, arrival))
+
+
+def mirrored(case: Case, track: Track, arrival: Contact, opposite: Approach) -> Approach:
+    """For a direction in which too few trains ran. Without it, a train on the wrong track goes unjudged."""
+    before = track.sections[: track.sections.index(arrival)]
+    trigger, *via = before[-1 - len(opposite.via) :]
     return Approach(
-        trigger=trigger,
-        via=before[before.index(trigger) + 1 :],
-        arrival=arrival,
-        trigger_evidence=ANSWERED if is_answered else measured,
-        arrival_evidence=evidence,
-        deferral_s=deferral_s,
-        deferral_evidence=deferral_evidence,
+        trigger, tuple(via), arrival, _MIRRORED, _MIRRORED, *_deferral(case, track, trigger, arrival)
     )
 
 
@@ -117,38 +117,41 @@ def _deferral_s(case: Case, habit: Habit) -> float:
     return 0 if is_prompt else max(0, round(habit.seconds - _USUAL_REACTION_S, 1))
 
 
-def _deferral(
-    case: Case, track: Track, trigger: Contact, leads: dict[int, int], habit: Habit
-) -> tuple[float, Text]:
+def _deferral(case: Case, track: Track, trigger: Contact, arrival: Contact) -> tuple[float, Text]:
     """A deferral excuses a late warning, so it is asked for wherever it might be a fault."""
-    seconds = _deferral_s(case, habit)
+    leads = _leads(case, track.forward, trigger, arrival)
+    habit = habit_of(leads.values(), _spread(case))
+    seconds, question_id = _deferral_s(case, habit), f"deferral:{trigger.name}"
+    if (given := case.interview.figure(question_id)) is not None:
+        return given, ANSWERED
     if not seconds:
         return 0, ANSWERED
-    sooner = habit_of((lead for lead in leads.values() if lead < habit.low - SECOND), _spread(case))
-    several = max(3, len(leads) / 10)
-    why = None
-    if habit.times < min(ENOUGH_TRAINS, len(track.forward) + 1) or habit.times < 0.5 * len(leads):
-        why = _FEW
-    if seconds >= 2 and _shortened(case, leads, habit) >= several:
-        why = _HARMFUL
-    if sooner.times >= several:
-        why = _SOONER
-    likely = [seconds, 0] if why in (None, _FEW) else [0, seconds]
-    if why is _SOONER:
-        likely = list(dict.fromkeys([_deferral_s(case, sooner), *likely]))
+    if (doubt := _doubt(case, leads, habit)) is None:
+        case.notes.append(_CHECK_DEFERRAL.format(seconds=seconds, name=trigger.name))
+        return seconds, _HABIT.format(times=habit.times)
+    why, likeliest = doubt
     options = [
-        Option(f"{each:g}", _DEFERRAL.format(seconds=each) if each else _NO_DEFERRAL) for each in likely
+        Option(f"{each:g}", _DEFERRAL.format(seconds=each) if each else _NO_DEFERRAL)
+        for each in dict.fromkeys((likeliest, seconds, 0))
     ]
-    question_id = f"deferral:{trigger.name}"
-    answer = case.interview.answer(question_id, options)
-    if answer is None and why:
-        text = _WHICH_DEFERRAL.format(seconds=habit.seconds, name=trigger.name, why=why)
-        about = [case.warning, *track.sections]
-        answer = case.interview.ask(question_id, text, options, about, typical(track.forward))
-    if answer is not None:
-        return float(answer), ANSWERED
-    case.notes.append(_CHECK_DEFERRAL.format(seconds=seconds, name=trigger.name))
-    return seconds, _HABIT.format(times=habit.times)
+    text = _WHICH_DEFERRAL.format(seconds=habit.seconds, name=trigger.name, why=why)
+    case.interview.ask(question_id, text, options, [case.warning, *track.sections], typical(track.forward))
+    return likeliest, ANSWERED
+
+
+def _doubt(case: Case, leads: dict[int, int], habit: Habit) -> tuple[Text, float] | None:
+    """Why the habit may be no deferral, and what the deferral then most likely is."""
+    seconds, several = _deferral_s(case, habit), max(3, len(leads) / 10)
+    shorter = [lead for lead in leads.values() if lead < habit.low - SECOND]
+    sooner = habit_of(shorter, _spread(case))
+    # Trains on another track start the warning sooner too, but by any time at all.
+    if sooner.times >= max(several, len(shorter) / 2):
+        return _SOONER, _deferral_s(case, sooner)
+    if seconds >= 2 and _shortened(case, leads, habit) >= several:
+        return _HARMFUL, 0
+    if habit.times < max(ENOUGH_TRAINS, len(leads) / 2):
+        return _FEW, seconds
+    return None
 
 
 def _shortened(case: Case, leads: dict[int, int], habit: Habit) -> int:

@@ -1,16 +1,17 @@
 """The booms' end contacts: they move a constant time after the warning starts, and return as it ends."""
 
+from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from math import sqrt
-from statistics import StatisticsError, correlation, median
+from statistics import fmean
 from string import ascii_uppercase
 from typing import NamedTuple
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND
 from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Role
-from pzsdiag.logs.learning.habits import Habit, delay_to, habit_of, sample
+from pzsdiag.logs.learning.habits import Habit, agreement, delay_to, habit_of, sample
 from pzsdiag.logs.learning.inputs import Contact, Spell
 from pzsdiag.logs.learning.names import hint_of
 from pzsdiag.logs.learning.questions import Option
@@ -48,10 +49,10 @@ _WHICH_PAIR = Text(
 )
 _UNKNOWN = Option("unknown", Text("not known; do not time the booms", "není známo; závory neměřit"))
 _HABITUALLY_SLOW = Text(
-    "Boom {boom} habitually takes {seconds:.0f} s to lower, and will be reported as slow. If its table allows "
-    "that, or if one contact serves booms that lower in turn, give the crossing `limits = {{ lowering_s = … }}`.",
+    "Boom {boom} habitually takes {seconds:.0f} s to lower, and will be reported as slow. If the table "
+    "allows that, or if one contact serves booms that lower in turn, set lowering_s in the limits.",
     "Závora {boom} se obvykle sklápí {seconds:.0f} s a bude hlášena jako pomalá. Pokud to tabulka dovoluje "
-    "nebo jeden kontakt slouží postupně sklápěným závorám, doplňte přejezdu `limits = {{ lowering_s = … }}`.",
+    "nebo jeden kontakt slouží postupně sklápěným závorám, nastavte v limits hodnotu lowering_s.",
 )
 _WHICH_BOOM = Text("an upper contact; check which boom's", "horní poloha; ověřte, které závory")
 _IS_DOWN = Text(
@@ -91,15 +92,17 @@ def is_timed_by_warning(case: Case, contact: Contact) -> bool:
 
 def place_booms(case: Case, description: Description) -> None:
     ends = _end_contacts(case, description)
-    ups = [end for end in ends if end.returns >= _SHORTEST_TRAVEL]
-    downs = [end for end in ends if end.returns < _SHORTEST_TRAVEL]
+    # Booms leave the bottom as the road clears, or sooner, and reach the top a travel later.
+    travelled = min([0, *(end.returns for end in ends)]) + _SHORTEST_TRAVEL
+    ups = [end for end in ends if end.returns >= travelled and not _ends_with_warning(case, end)]
+    downs = [end for end in ends if end.returns < travelled]
     if ups:
         # A command to lower comes with an upper contact, and not a boom's travel after it.
         downs = [end for end in downs if end.moves.mean >= ups[0].moves.mean + _SHORTEST_TRAVEL]
-        downs = [end for end in downs if not any(_follows(case, up, end, both=False) for up in ups)]
+        downs = [end for end in downs if not any(_follows(case, up, end) for up in ups)]
     else:
         downs = [end for end in downs if _is_said_to_be_down(case, end)]
-    ups, downs = _without_followers(case, ups), _without_followers(case, downs)
+    ups, downs = _one_for_each_boom(case, ups, downs)
     booms = downs or ups
     names = ascii_uppercase[: len(booms)]
     for name, end in zip(names, booms, strict=False):
@@ -118,46 +121,66 @@ def _moves(case: Case, spells: Sequence[Spell]) -> Habit:
 
 def _end_contacts(case: Case, description: Description) -> list[_End]:
     """The earliest first. Each moves in nearly every warning, unlike a relay of one track."""
-    cleared = sorted(
-        train[section].end
-        for line in description.lines
-        for section, trains in zip(line.releasing, (line.track.forward, line.track.backward), strict=True)
-        for train in trains
-    )
+    cleared = sorted(time for line in description.lines for _, time in line.clearings)
     found, placed = [], description.placed
     for contact in case.inputs.contacts.values():
         if contact in placed or contact.flashes or len(contact.spells) < 0.75 * len(case.warning.spells):
             continue
         moves = _moves(case, contact.spells)
         if moves.mean >= _SHORTEST_PRERINGING and is_timed_by_warning(case, contact):
-            delays = (delay_to(contact.ends, time, -2 * SECOND, _LONGEST_TRAVEL) for time in sample(cleared))
+            delays = (
+                delay_to(contact.ends, time, -2 * _SHORTEST_TRAVEL, _LONGEST_TRAVEL)
+                for time in sample(cleared)
+            )
             returns = habit_of(delays, _BOOM_VARIES + case.inputs.resolution)
             if returns.times:
                 found.append(_End(contact, moves, returns.mean))
     return sorted(found, key=lambda end: end.moves.mean)
 
 
-def _follows(case: Case, end: _End, *leaders: _End, both: bool = True) -> bool:
-    """Whether it always moves just after one of the leaders, as a relay does and a second boom does not."""
+def _follows(case: Case, end: _End, *leaders: _End) -> bool:
+    """Whether it always moves just after one of the leaders, as a relay does, and a boom seldom."""
+    leading = sorted(time for leader in leaders for time in leader.contact.starts)
+    return _delay_after(case, end.contact.starts, leading) is not None
+
+
+def _ends_with_warning(case: Case, end: _End) -> bool:
+    """So does the pre-ringing timer. An upper contact returns before the warning ends, or well after."""
+    return bool(_delay_after(case, end.contact.ends, case.warning.ends))
+
+
+def _repeats(case: Case, end: _End, original: _End) -> bool:
+    """Two booms may leave an end at one instant, but a repeater takes its time."""
+    returns = _delay_after(case, end.contact.ends, original.contact.ends) or 0
+    return _follows(case, end, original) and returns > MILLISECOND
+
+
+def _delay_after(case: Case, times: Sequence[int], leading: Sequence[int]) -> float | None:
+    """The mean delay, if it is a relay's and each of the times has a leading one just before it."""
     window = 2 * _RELAY + case.inputs.resolution
+    before = (time - leading[index - 1] for time in times if (index := bisect_right(leading, time)))
+    delays = [delay for delay in before if delay <= window]
+    return fmean(delays) if len(delays) >= 0.97 * len(times) and fmean(delays) <= _RELAY else None
 
-    def is_just_after(times: Sequence[int], leading: Sequence[int]) -> bool:
-        before = (delay_to(leading, -time, 0, window) for time in times)
-        delays = [delay for delay in before if delay is not None]
-        return len(delays) >= 0.97 * len(times) and sum(delays) <= _RELAY * len(delays)
 
-    # Negated times make the nearest edge before a time the first one after it.
-    starts = sorted(-time for leader in leaders for time in leader.contact.starts)
-    ends = sorted(-time for leader in leaders for time in leader.contact.ends)
-    return is_just_after(end.contact.starts, starts) and (not both or is_just_after(end.contact.ends, ends))
+def _one_for_each_boom(case: Case, ups: list[_End], downs: list[_End]) -> tuple[list[_End], list[_End]]:
+    """A boom that always trails its neighbour looks like a relay, unless the other end counts it."""
+    kept_ups, kept_downs = _without_followers(case, ups), _without_followers(case, downs)
+
+    def completed(kept: list[_End], ends: list[_End]) -> list[_End]:
+        originals = [
+            end for end in ends if not any(_repeats(case, end, each) for each in ends if each is not end)
+        ]
+        return originals if len(kept) < len(originals) == max(len(kept_ups), len(kept_downs)) else kept
+
+    return completed(kept_ups, ups), completed(kept_downs, downs)
 
 
 def _without_followers(case: Case, ends: Sequence[_End]) -> list[_End]:
     """Leaves out repeaters, indicators, and a contact for all booms that stands beside each boom's own."""
     kept = list(ends)
     for end in sorted(ends, key=lambda each: (each.moves.mean, each.contact.name), reverse=True):
-        others = [each for each in kept if each is not end]
-        if others and _follows(case, end, *others, both=False):
+        if _follows(case, end, *(each for each in kept if each is not end)):
             kept.remove(end)
     return kept
 
@@ -254,28 +277,19 @@ def _support(case: Case, one: tuple[_End, _End], other: tuple[_End, _End]) -> fl
     apart = (other_up.moves.mean - up.moves.mean, other_down.moves.mean - down.moves.mean)
     if min(map(abs, apart)) >= _SHORTEST_TRAVEL:
         return _SURE if apart[0] * apart[1] > 0 else -_SURE
-    during = ([end.contact.during(warning) for end in (*one, *other)] for warning in case.warning.spells)
+    during = [[end.contact.during(warning) for end in (*one, *other)] for warning in case.warning.spells]
+    # A boom that once stayed up shows which two contacts are its own.
+    moved = Counter(tuple(map(bool, spells)) for spells in during)
+    as_paired = moved[True, True, False, False] + moved[False, False, True, True]
+    swapped = moved[True, False, False, True] + moved[False, True, True, False]
+    if bool(as_paired) != bool(swapped):
+        return _SURE if as_paired else -_SURE
     closures = [spells for spells in during if all(len(each) == 1 for each in spells)]
     lowering = [(c[0].start - a[0].start, d[0].start - b[0].start) for a, b, c, d in closures]
     raising = [(c[0].end - a[0].end, d[0].end - b[0].end) for a, b, c, d in closures]
     # Booms that leave one end together show nothing in that movement, so the clearer of the two counts.
-    weaker, clearer = sorted((_agreement(lowering), _agreement(raising)), key=abs)
+    weaker, clearer = sorted((agreement(lowering), agreement(raising)), key=abs)
     return 0 if weaker * clearer < 0 and abs(weaker) > 2 else clearer
-
-
-def _agreement(pairs: Sequence[tuple[int, int]]) -> float:
-    """Their correlation, in standard deviations of what chance gives."""
-    try:
-        leaving, reaching = _centred([pair[0] for pair in pairs]), _centred([pair[1] for pair in pairs])
-        return correlation(leaving, reaching) * sqrt(len(pairs))
-    except StatisticsError:
-        return 0
-
-
-def _centred(values: Sequence[int]) -> list[float]:
-    """Cut to a second either way, so that one faulty movement does not decide."""
-    middle = median(values)
-    return [max(-SECOND, min(SECOND, value - middle)) for value in values]
 
 
 def _stem(name: str) -> str:

@@ -9,14 +9,16 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from pzsdiag.core.times import MILLISECOND
-from pzsdiag.logs.learning.habits import delay_to, sample
+from pzsdiag.logs.learning.habits import delay_to, sample, usual
 from pzsdiag.logs.learning.inputs import Contact, Inputs
 
 Edge = Literal["start", "end"]
+_EDGES: tuple[Edge, ...] = ("start", "end")
 
 RELAY = 700 * MILLISECOND
 """One relay follows another within this time."""
 _REPEATER = 300 * MILLISECOND
+_INSTANT = 20 * MILLISECOND
 _NEARLY_ALWAYS = 0.8
 
 
@@ -24,7 +26,8 @@ class _Cause(NamedTuple):
     contact: Contact
     edge: Edge
     explained: set[int]
-    """The edges that it comes just before."""
+    """The edges that it comes just before, or at one instant with."""
+    is_first: bool
 
 
 class Causes:
@@ -42,13 +45,20 @@ class Causes:
             self._causes[contact, "end"] = self._find(contact, sample(contact.ends))
 
     def is_relay(self, contact: Contact) -> bool:
-        return self.follows(contact, "start") and self.follows(contact, "end")
+        if self.follows(contact, "start") and self.follows(contact, "end"):
+            return True
+        # No section begins just as another input ends, so for that the order need not show: the annulment.
+        return all(
+            _explain(contact, [cause for cause in self._causes[contact, edge] if cause.edge == "end"])
+            for edge in _EDGES
+        )
 
     def follows(self, contact: Contact, edge: Edge, after: Edge | None = None) -> bool:
         """Whether nearly all of these edges come just after another input's, or after that kind of edge."""
-        causes = [cause for cause in self._causes[contact, edge] if after in (None, cause.edge)]
-        explained = set().union(*(cause.explained for cause in causes))
-        return len(explained) >= _NEARLY_ALWAYS * len(sample(contact.spells))
+        causes = self._causes[contact, edge]
+        return _explain(
+            contact, [cause for cause in causes if cause.is_first and after in (None, cause.edge)]
+        )
 
     def original_of(self, contact: Contact) -> Contact | None:
         """The input that this one only repeats."""
@@ -65,12 +75,21 @@ class Causes:
                     delays[other, edge][time] = time - other_time
         causes = []
         for (other, edge), found in delays.items():
-            # In whole seconds, only the mean over many trains shows which of two edges comes first.
-            mean = sum(found.values()) / len(found)
-            is_first = mean > 0 or (mean == 0 and other.name < contact.name)
-            if is_first and mean <= RELAY and len(found) >= min(len(times), max(2, len(times) / 10)):
-                causes.append(_Cause(other, edge, {time for time, delay in found.items() if delay >= 0}))
+            if len(found) < min(len(times), max(2, len(times) / 10)):
+                continue
+            # Where a record keeps no order within a second, only the mean shows which edge comes first.
+            delay = usual(found.values())
+            lead = delay or sum(found.values())
+            is_first = lead > 0 or (lead == 0 and other.name < contact.name)
+            if -_INSTANT <= delay <= RELAY:
+                explained = {time for time, each in found.items() if each >= -_INSTANT}
+                causes.append(_Cause(other, edge, explained, is_first))
         return causes
+
+
+def _explain(contact: Contact, causes: Sequence[_Cause]) -> bool:
+    explained = set().union(*(cause.explained for cause in causes))
+    return len(explained) >= _NEARLY_ALWAYS * len(sample(contact.spells))
 
 
 def repeats(contact: Contact, original: Contact, longest: int, mean_at_most: int) -> bool:

@@ -7,7 +7,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.logs.learning.causes import Causes
 from pzsdiag.logs.learning.inputs import Contact, Inputs
 from pzsdiag.logs.learning.questions import Interview
-from pzsdiag.logs.learning.tracks import Track
+from pzsdiag.logs.learning.tracks import Track, Train
 
 ANSWERED = Text("as you answered", "podle vaší odpovědi")
 
@@ -61,7 +61,12 @@ class Line:
     releasing: tuple[Contact, Contact]
     """The section whose freeing ends the warning, for forward and for backward trains."""
     road: Literal["short", "long", "overlap"]
-    released_by_approach: bool
+
+    @property
+    def clearings(self) -> list[tuple[Train, int]]:
+        """Each train, with the time at which it stopped calling for the warning."""
+        ways = zip(self.releasing, (self.track.forward, self.track.backward), strict=True)
+        return [(train, train[section].end) for section, trains in ways for train in trains]
 
 
 @dataclass(slots=True)
@@ -72,6 +77,7 @@ class Description:
     """Roles that the log makes likely and does not prove. They are written as comments."""
     entry_booms: list[str] = field(default_factory=list)
     exit_booms: list[str] = field(default_factory=list)
+    released_by_approach: bool = False
 
     @property
     def placed(self) -> set[Contact]:

@@ -22,6 +22,14 @@ _UNSTEADY = Text(
     "{name} misses too many trains to find its place among the sections. Describe the crossing by hand.",
     "{name} nezachytí dost vlaků na to, aby bylo možné určit jeho místo mezi úseky. Přejezd popište ručně.",
 )
+_ENDS_EARLY = Text(
+    "The road opens as {name} frees, while the train is still in {road}. Is the equipment built to do so?",
+    "Přejezd se otevírá uvolněním {name}, když je vlak ještě v úseku {road}. Je zařízení takto postaveno?",
+)
+_RELEASES = (
+    Option("approach", Text("yes, as type VÚD is", "ano, jako typ VÚD")),
+    Option("clearing", Text("no, it opens too early", "ne, otevírá se předčasně")),
+)
 _STRAYS = Text(
     "{strays} of {warnings} warnings came with no train on the tracks that were found. They may be manual "
     "closures, faults, or trains on another track, which would not be judged.",
@@ -58,6 +66,7 @@ def raise_doubts(case: Case, description: Description) -> None:
     for line in description.lines:
         _ask_about_earlier_arrival(case, description, line)
         _note_short_warnings(case, line)
+    _ask_about_early_release(case, description)
     _ask_about_strays(case, description)
     if routes := [name for name in case.inputs.contacts if hint_of(name) == "station"]:
         case.notes.append(_ROUTES.format(names=", ".join(routes[:5]), station=STATION))
@@ -83,6 +92,24 @@ def _ask_about_earlier_arrival(case: Case, description: Description, line: Line)
         answer = case.interview.ask(question_id, text, IS_SECTION, about, typical(line.track.forward))
         if answer == "section" and question_id in case.interview.answered:
             raise CannotLearn(_UNSTEADY.format(name=contact.name))
+
+
+def _ask_about_early_release(case: Case, description: Description) -> None:
+    """This excuses a road that opens with the train on it, so only a person may say so."""
+    downs = [role.contact for role in description.roles if role.role.endswith(".down")]
+    for line in description.lines:
+        approach, trains = line.approaches[0], line.track.forward
+        opened = sum(
+            any(contact.at(spell.start) and not contact.at(spell.end) for contact in (case.warning, *downs))
+            for spell in (train[approach.arrival] for train in trains)
+        )
+        if line.road != "overlap" and opened > len(trains) / 2:
+            last = (approach.trigger, *approach.via)[-1]
+            text = _ENDS_EARLY.format(name=last.name, road=approach.arrival.name)
+            about = [case.warning, *downs, *line.sections]
+            answer = case.interview.ask("release", text, _RELEASES, about, typical(trains))
+            description.released_by_approach = answer == "approach"
+            return
 
 
 def _note_short_warnings(case: Case, line: Line) -> None:

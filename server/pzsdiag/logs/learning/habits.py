@@ -2,6 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from math import sqrt
+from statistics import StatisticsError, correlation, fmean
 from typing import NamedTuple, TypeVar
 
 from pzsdiag.core.times import SECOND
@@ -36,6 +38,12 @@ def habit_of(delays: Iterable[int | None], spread: int) -> Habit:
     return Habit(len(group), sum(group) / len(group), group[0], group[-1])
 
 
+def usual(delays: Iterable[int]) -> float:
+    """The mean of the middle half. Unlike a median, it sees tenths in a record of whole seconds."""
+    found = sorted(delays)
+    return fmean(found[len(found) // 4 : len(found) - len(found) // 4])
+
+
 def delay_to(edges: Sequence[int], time: int, least: int, most: int) -> int | None:
     """From `time` to the first of the edges within these bounds."""
     index = bisect_left(edges, time + least)
@@ -47,3 +55,22 @@ def sample(items: Sequence[T]) -> Sequence[T]:
     if len(items) <= _SAMPLE:
         return items
     return [items[index * len(items) // _SAMPLE] for index in range(_SAMPLE)]
+
+
+def agreement(pairs: Sequence[tuple[int, int]]) -> float:
+    """Their correlation, in standard deviations of what chance gives.
+
+    Ranks keep one faulty train from deciding, and make use of the order of rows within a second.
+    """
+    try:
+        first, second = _ranks([pair[0] for pair in pairs]), _ranks([pair[1] for pair in pairs])
+        return correlation(first, second) * sqrt(len(pairs))
+    except StatisticsError:
+        return 0
+
+
+def _ranks(values: Sequence[int]) -> list[int]:
+    """Of the nanoseconds that only order rows, the sign alone counts."""
+    plain = [round(value, -3) or max(-1, min(1, value)) for value in values]
+    ordered = sorted(plain)
+    return [bisect_left(ordered, value) + bisect_right(ordered, value) for value in plain]

@@ -4,19 +4,20 @@ from collections.abc import Sequence
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
-from pzsdiag.logs.learning.approaches import approach_of
+from pzsdiag.logs.learning.approaches import approach_of, mirrored
 from pzsdiag.logs.learning.booms import is_timed_by_warning
 from pzsdiag.logs.learning.causes import repeats
 from pzsdiag.logs.learning.description import ANSWERED, Case, Line
-from pzsdiag.logs.learning.habits import delay_to, sample
+from pzsdiag.logs.learning.habits import agreement, delay_to, sample
 from pzsdiag.logs.learning.inputs import Contact
 from pzsdiag.logs.learning.names import hint_of
 from pzsdiag.logs.learning.questions import CannotLearn, Option
-from pzsdiag.logs.learning.road import Release, Road, release_of, road_of, typical
-from pzsdiag.logs.learning.tracks import Track, grown, hands_over, neighbours, overlapping
+from pzsdiag.logs.learning.road import Release, release_of, road_of
+from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, grown, hands_over, neighbours, overlapping
 
 _SLOW_REPEATER = 4 * SECOND
 _WITH_WARNING = 3 * SECOND
+_SURE = 3
 _NO_SECTIONS = ("station", "warning", "positive", "annulment", "bell")
 
 STATION = Text(
@@ -44,14 +45,6 @@ _FORK = Text(
 _UNANNOUNCED = Text(
     "Trains from one side enter {section}, which covers the road, from no one section.",
     "Vlaky z jedné strany nevjíždějí do úseku {section}, který leží na přejezdu, stále z téhož úseku.",
-)
-_ENDS_EARLY = Text(
-    "The warning ends as {name} frees, while the train is still in {road}. Is the equipment built to do so?",
-    "Výstraha končí uvolněním {name}, když je vlak ještě v úseku {road}. Je zařízení takto postaveno?",
-)
-_RELEASES = (
-    Option("approach", Text("yes, as type VÚD is", "ano, jako typ VÚD")),
-    Option("clearing", Text("no, the warning ends too early", "ne, výstraha končí předčasně")),
 )
 _LEFT_OUT = Text(
     "{names}: active before every train from one side. With no trains from the other side, a section cannot "
@@ -135,8 +128,7 @@ def _has_own_warnings(case: Case, track: Track, lines: Sequence[Line]) -> bool:
 def _as_line(case: Case, track: Track) -> Line | None:
     if (forward := release_of(case, track)) is None:
         return None
-    # A single train from the other side may have been faulty.
-    backward = release_of(case, track.reversed()) if len(track.backward) > 1 else None
+    backward = _backward_release(case, track, forward)
     if backward and backward.section is forward.section in (track.sections[0], track.sections[-1]):
         raise CannotLearn(_UNANNOUNCED.format(section=forward.section.name), STATION)
     road, is_answered = road_of(case, track, forward, backward)
@@ -148,7 +140,11 @@ def _as_line(case: Case, track: Track) -> Line | None:
 
     approaches = [approach_of(case, track, road.sections[-1], evidence(forward))]
     if road.sections[0] is not track.sections[-1]:
-        approaches.append(approach_of(case, track.reversed(), road.sections[0], evidence(backward)))
+        back, arrival = track.reversed(), road.sections[0]
+        if len(back.forward) >= ENOUGH_TRAINS:
+            approaches.append(approach_of(case, back, arrival, evidence(backward)))
+        else:
+            approaches.append(mirrored(case, back, arrival, approaches[0]))
     sections = track.sections if backward else _proved_one_way(case, track, approaches[0].trigger)
     return Line(
         track=track,
@@ -156,28 +152,33 @@ def _as_line(case: Case, track: Track) -> Line | None:
         approaches=tuple(approaches),
         releasing=(forward.section, (backward or forward).section),
         road=road.kind,
-        released_by_approach=_is_released_by_approach(case, track, road, forward.section),
     )
+
+
+def _backward_release(case: Case, track: Track, forward: Release) -> Release | None:
+    """A few stray trains may have been faulty. They may confirm a usual layout, but show no rare one."""
+    if len(track.backward) < 2 or (backward := release_of(case, track.reversed())) is None:
+        return None
+    is_usual = track.sections.index(backward.section) - track.sections.index(forward.section) in (0, 1)
+    return backward if is_usual or len(track.backward) >= ENOUGH_TRAINS else None
 
 
 def _proved_one_way(case: Case, track: Track, trigger: Contact) -> tuple[Contact, ...]:
     first = track.sections.index(trigger)
-    while first and hint_of(track.sections[first - 1].name) == "occupied":
+    while first and _is_outer_section(track, first - 1):
         first -= 1
     if first:
         case.notes.append(_LEFT_OUT.format(names=", ".join(each.name for each in track.sections[:first])))
     return track.sections[first:]
 
 
-def _is_released_by_approach(case: Case, track: Track, road: Road, releasing: Contact) -> bool:
-    """This excuses a warning that ends with the train on the road, so only a person may say so."""
-    if track.sections.index(releasing) >= track.sections.index(road.sections[0]):
-        return False
-    text = _ENDS_EARLY.format(name=releasing.name, road=road.sections[0].name)
-    if any(question.id == "release" for question in case.interview.open):
-        return True
-    about = [case.warning, *track.sections]
-    return case.interview.ask("release", text, _RELEASES, about, typical(track.forward)) == "approach"
+def _is_outer_section(track: Track, place: int) -> bool:
+    """A slow train is slow in a section too, and a long one takes long to leave it. A route heeds neither."""
+    outer, inner, beyond = track.sections[place : place + 3]
+    spells = [(train[outer], train[inner], train[beyond]) for train in track.forward]
+    running = agreement([(b.start - a.start, c.start - b.start) for a, b, c in spells])
+    leaving = agreement([(a.end - b.start, b.end - c.start) for a, b, c in spells])
+    return hint_of(outer.name) == "occupied" or min(running, leaving) >= _SURE
 
 
 def _refuse_fork(line: Line, candidates: Sequence[Contact]) -> None:

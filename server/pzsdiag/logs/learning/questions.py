@@ -1,5 +1,6 @@
 """What the log cannot settle is put to a person, with a typical train to look at."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,14 @@ from pzsdiag.logs.learning.inputs import Contact, Inputs, Spell
 
 _MARGIN = 10 * SECOND
 _MOST_LANES = 16
+
+_NO_OPTION = Text(
+    "{given} is no answer to the question {id}; the answers are: {values}",
+    "{given} není odpověď na otázku {id}; možné odpovědi: {values}",
+)
+_NO_FIGURE = Text(
+    "the answer to {id} is a number of seconds, not {given}", "odpovědí na {id} je počet sekund, ne {given}"
+)
 
 
 class CannotLearn(InputError):
@@ -61,18 +70,22 @@ class Interview:
         self.open: list[Question] = []
         self.answered: set[str] = set()
 
+    def figure(self, question_id: str) -> float | None:
+        """An answer in seconds need not be one of the options, since the table knows better than the log."""
+        if (given := self._answers.get(question_id)) is None:
+            return None
+        if not re.fullmatch(r"[0-9]{1,3}([.,][0-9]+)?", given):
+            raise CannotLearn(_NO_FIGURE.format(given=repr(given), id=question_id))
+        self.answered.add(question_id)
+        return float(given.replace(",", "."))
+
     def answer(self, question_id: str, options: Sequence[Option]) -> str | None:
         """An answer also counts where the log would have settled the matter."""
         if (given := self._answers.get(question_id)) is None:
             return None
         values = [option.value for option in options]
         if given not in values:
-            raise CannotLearn(
-                Text(
-                    "{given} is no answer to the question {id}; the answers are: {values}",
-                    "{given} není odpověď na otázku {id}; možné odpovědi: {values}",
-                ).format(given=repr(given), id=question_id, values=", ".join(values))
-            )
+            raise CannotLearn(_NO_OPTION.format(given=repr(given), id=question_id, values=", ".join(values)))
         self.answered.add(question_id)
         return given
 

@@ -165,6 +165,10 @@ def _doubt(track: Track, road: Road, forward: Release, backward: Release | None)
         return None
     if not backward:
         return _ONE_WAY
+    place = track.sections.index(road.sections[0])
     if road.kind == "overlap" and releasing == road.sections:
+        return None
+    # Each approach ends the warning as it frees. That is asked by itself.
+    if road.kind == "short" and releasing == track.sections[place - 1 : place + 2 : 2]:
         return None
     return _LONG if forward.section is backward.section else _UNUSUAL

@@ -3,7 +3,7 @@
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.causes import RELAY
-from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Role
+from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Line, Role
 from pzsdiag.logs.learning.habits import delay_to, sample
 from pzsdiag.logs.learning.inputs import Contact, Spell
 from pzsdiag.logs.learning.names import hint_of, own_role
@@ -43,27 +43,30 @@ _AS_NAMED = Text("by its name", "podle názvu")
 
 
 def place_annulment(case: Case, description: Description) -> None:
-    runs = [
-        (train[section].end, [spell.end for spell in train.values() if spell.end > train[section].end])
-        for line in description.lines
-        for section, trains in zip(line.releasing, (line.track.forward, line.track.backward), strict=True)
-        for train in trains
-    ]
-    soon = RELAY + case.inputs.resolution
+    trains = sum(len(line.track.trains) for line in description.lines)
     found = []
     for contact in _unplaced_relays(case, description):
-        if not case.causes.follows(contact, "start", after="end"):
+        if len(contact.spells) < trains / 2:
             continue
-        times = sum(
-            delay_to(contact.starts, cleared, 0, soon) is not None
-            and any(delay_to(contact.ends, time, 0, soon) is not None for time in left)
-            for cleared, left in runs
-        )
-        if times >= _NEARLY_ALWAYS * len(runs):
-            found.append(Role(contact, "annulment", _ANNULMENT.format(times=times, trains=len(runs))))
+        # Trains that meet share one annulment. A relay that serves one track alone is not the crossing's.
+        counts = [_annulled(case, line, contact) for line in description.lines]
+        if all(
+            count > len(line.track.trains) / 2 for count, line in zip(counts, description.lines, strict=True)
+        ):
+            found.append(Role(contact, "annulment", _ANNULMENT.format(times=sum(counts), trains=trains)))
     named = [role for role in found if hint_of(role.contact.name) == "annulment"]
     if len(named or found) == 1:
         description.roles += named or found
+
+
+def _annulled(case: Case, line: Line, contact: Contact) -> int:
+    """For how many trains it starts as the road clears, and ends as a section beyond it frees."""
+    soon, times = RELAY + case.inputs.resolution, 0
+    for train, cleared in line.clearings:
+        left = [spell.end for spell in train.values() if spell.end > cleared]
+        if delay_to(contact.starts, cleared, -soon, soon) is not None:
+            times += any(delay_to(contact.ends, time, -soon, soon) is not None for time in left)
+    return times
 
 
 def place_white_light(case: Case, description: Description) -> None:
@@ -77,9 +80,11 @@ def place_white_light(case: Case, description: Description) -> None:
         time for line in description.lines for each in line.approaches for time in each.trigger.starts
     )
     prompt = [each for each in covering if _goes_out_for_trains(case, each, entries)]
-    # A relay that says that the track is clear returns with a section, and not with the crossing's relays.
+    # A relay that says that the track is clear keeps to the sections, and not to the crossing's own relays.
     leaders = [case.warning, *(role.contact for role in description.roles if role.role == "annulment")]
-    sure = named or [each for each in prompt if _returns_after(case, each, leaders)]
+    sure = named or [
+        each for each in prompt if _returns_after(case, each, leaders) or _waits(case, each, entries)
+    ]
     # Where one of them showed during a warning, a verdict hangs on which it is.
     shown_wrongly = [spell for each in prompt for spell in _shown_during_warning(case, each)]
     if len(sure) > 1 or (not sure and shown_wrongly):
@@ -151,6 +156,17 @@ def _goes_out_for_trains(case: Case, contact: Contact, entries: list[int]) -> bo
         for time in starts
     )
     return prompt >= _NEARLY_ALWAYS * len(starts)
+
+
+def _waits(case: Case, contact: Contact, entries: list[int]) -> bool:
+    """Whether it stays lit through a deferral, for the trains of at least one approach."""
+    starts = sample(contact.starts)
+    waiting = sum(
+        delay_to(case.warning.starts, time, 0, RELAY + case.inputs.resolution) is not None
+        and delay_to(entries, time, -_SOON, 0) is None
+        for time in starts
+    )
+    return waiting >= len(starts) / 5
 
 
 def _returns_after(case: Case, contact: Contact, leaders: list[Contact]) -> bool:

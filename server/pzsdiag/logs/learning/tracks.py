@@ -10,7 +10,7 @@ from itertools import combinations
 from statistics import fmean
 
 from pzsdiag.core.times import MILLISECOND, SECOND
-from pzsdiag.logs.learning.habits import sample
+from pzsdiag.logs.learning.habits import sample, usual
 from pzsdiag.logs.learning.inputs import Contact, Spell
 
 Train = dict[Contact, Spell]
@@ -48,9 +48,13 @@ def neighbours(candidates: Sequence[Contact]) -> list[Track]:
     found = []
     for one, other in combinations(candidates, 2):
         if _move_together(one, other) and (pair := _as_pair(one, other)):
-            step = fmean(abs(train[one].start - train[other].start) for train in pair.trains)
-            found.append((len(pair.trains) < ENOUGH_TRAINS, step, pair))
-    return [pair for _, _, pair in sorted(found, key=lambda each: each[:2])]
+            found.append(pair)
+
+    def unlikeliness(pair: Track) -> tuple[bool, bool, float]:
+        runs_one_way = min(len(pair.forward), len(pair.backward)) < ENOUGH_TRAINS
+        return len(pair.trains) < ENOUGH_TRAINS, runs_one_way, _last_step(pair)
+
+    return sorted(found, key=unlikeliness)
 
 
 def grown(pair: Track, candidates: Sequence[Contact]) -> Track:
@@ -122,13 +126,22 @@ def _carried_on(trains: Sequence[Train], last: Contact, beyond: Contact, *, outw
 
 
 def _ends_apart(track: Track) -> bool:
-    """A line block that covers the last section begins with it, for the trains from one side."""
-    behind, ahead = track.sections[-2:]
-    return all(
-        fmean(abs(train[ahead].start - train[behind].start) for train in trains) >= _STEP
-        for trains in (track.forward, track.backward)
-        if len(trains) >= ENOUGH_TRAINS or trains == track.trains
-    )
+    """Whether the last two inputs are sections of their own, which a train bridges as it runs.
+
+    A line block that covers a section begins or ends with it. The annulment begins only as the road clears.
+    """
+    one, other = track.sections[-2:]
+    ways = [[(train[one], train[other]) for train in track.forward]]
+    ways.append([(train[other], train[one]) for train in track.backward])
+    shown = [way for way in ways if len(way) >= min(ENOUGH_TRAINS, len(track.trains))]
+    for way in shown:
+        entering = usual(ahead.start - behind.start for behind, ahead in way)
+        bridging = usual(behind.end - ahead.start for behind, ahead in way)
+        leaving = usual(ahead.end - behind.end for behind, ahead in way)
+        # A slow pick-up may hide the order of leaving, so it counts only where trains run one way.
+        if min(entering, bridging) < _STEP or (len(shown) == 1 and leaving < _STEP):
+            return False
+    return True
 
 
 def _last_step(track: Track) -> float:

@@ -117,7 +117,7 @@ class SiteFile:
         if description.entry_booms:
             booms = {"entry": description.entry_booms, "exit": description.exit_booms}
             yield self._line("barriers", {kind: names for kind, names in booms.items() if names}, _BOOMS)
-        if any(line.released_by_approach for line in description.lines):
+        if description.released_by_approach:
             yield self._line("released_by", "approach", ANSWERED)
         if self._others:
             yield from self._comment(_OTHERS)
