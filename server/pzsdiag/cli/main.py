@@ -17,6 +17,7 @@ COMMANDS = (
     "serve",
     "simulate",
     "init",
+    "learn",
     "check",
     "probe",
     "design",
