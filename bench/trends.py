@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bench.fleet import write_site
 from pzsdiag.alarms.book import AlarmBook
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.analysis.catalogue import RULES
 from pzsdiag.core.codec import to_json
 from pzsdiag.core.events import Event
@@ -119,7 +120,7 @@ async def _raise_alarms(alarms: AlarmBook, site: Site, start: int, end: int) -> 
         await alarms.observe(
             [replace(finding(f"{name}/{time_}", seconds, name), priority=2) for name in site.crossings]
         )
-        await alarms.acknowledge([alarm.id for alarm in alarms.current()], "bench")
+        await Desk(alarms).acknowledge([alarm.id for alarm in alarms.current()], "bench")
 
 
 def _store_past(folder: Path, site: Site) -> None:

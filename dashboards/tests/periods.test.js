@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { toIso, useZone } from "../pzsdiag_dashboards/static/lib/format.js";
-import { PERIODS } from "../pzsdiag_dashboards/static/lib/periods.js";
+import { PERIODS, shiftAt } from "../pzsdiag_dashboards/static/lib/periods.js";
 
 useZone("Europe/Prague");
 
@@ -17,3 +17,21 @@ for (const [name, now, from, to] of [
     assert.deepEqual([period.from, period.to].map(toIso), [from, to].map(toIso));
   });
 }
+
+test("shifts begin when the site says, and need not be equally long", () => {
+  const three = ["05:30", "14:00", "22:00"];
+  const at = (now, step, starts) => Object.values(shiftAt(Date.parse(now), step, starts)).map(toIso);
+  const span = (...times) => times.map(toIso);
+  assert.deepEqual(
+    at("2026-03-02T05:29+01:00", 0, three),
+    span("2026-03-01T22:00+01:00", "2026-03-02T05:30+01:00"),
+  );
+  assert.deepEqual(
+    at("2026-03-02T14:00+01:00", -1, three),
+    span("2026-03-02T05:30+01:00", "2026-03-02T14:00+01:00"),
+  );
+  assert.deepEqual(
+    at("2026-03-02T06:00+01:00", -1, ["07:00"]),
+    span("2026-02-28T07:00+01:00", "2026-03-01T07:00+01:00"),
+  );
+});

@@ -10,6 +10,7 @@ import random
 
 import pytest
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import DAY, HOUR, MINUTE, to_ns
@@ -56,7 +57,7 @@ class Story:
 
     async def acknowledge(self):
         alarms = self.rig.server.stores.alarms
-        await alarms.acknowledge(
+        await Desk(alarms).acknowledge(
             [alarm.id for alarm in alarms.current() if self.dice.random() < 0.7], "dispatcher"
         )
 

@@ -7,6 +7,7 @@ import signal
 import subprocess
 from dataclasses import replace
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.alarms.search import Search
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.core.clock import SteadyClock
@@ -38,7 +39,9 @@ async def test_export_gives_the_live_results_over_a_kill_a_stop_and_a_lost_link(
     rig.set("P1.mains", 0)
     await rig.run_train(1, late=45)
     alarms = rig.server.stores.alarms
-    await alarms.acknowledge([a.id for a in alarms.current() if a.rule == "short-warning"], "dispatcher")
+    await Desk(alarms).acknowledge(
+        [a.id for a in alarms.current() if a.rule == "short-warning"], "dispatcher"
+    )
     for end in (rig.kill, rig.stop):
         await rig.play(lawful[:4])
         await rig.wait(2)

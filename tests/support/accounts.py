@@ -6,9 +6,9 @@ from pzsdiag.accounts.offline import open_directory
 PASSWORD = "žluté závory 33"
 
 
-def add_account(data_dir, name, role=None):
+def add_account(data_dir, name, role=None, display_name=""):
     with open_directory(data_dir, create=True) as directory:
-        directory.add_user(name, role or name, hash_password(PASSWORD), 0)
+        directory.add_user(name, role or name, hash_password(PASSWORD), 0, display_name)
 
 
 async def log_in(api, name, password=PASSWORD, **options):

@@ -17,11 +17,11 @@ from tests.support.waiting import eventually
 MESSAGE = Text("The warning lasted 28.4 s of 33.912 s.", "Výstraha trvala 28,4 s z 33,912 s.")
 
 
-def site_with(*recipients, sources=(), **server):
+def site_with(*recipients, sources=(), location=None, **server):
     """P3376, and a copy of it named P1 on the line "Other". Unless given, it has no sources."""
     data = tomllib.loads((DATA / "p3376.toml").read_text(encoding="utf-8"))
     other = data["crossing"][0] | {"id": "P1", "line": "Other", "approach": []}
-    crossings = [*data["crossing"], other]
+    crossings = [data["crossing"][0] | {"location": location}, other]
     return Site.model_validate(
         data | {"crossing": crossings, "source": sources, "notify": recipients, "server": server}
     )

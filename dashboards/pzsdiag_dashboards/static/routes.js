@@ -93,4 +93,11 @@ export const routes = [
     style: "workbench/month/month.css",
   },
   { path: "/accounts", load: () => import("./pages/accounts.js"), menu: "nav.accounts", role: "admin" },
+  {
+    path: "/system",
+    load: () => import("./pages/system/page.js"),
+    menu: "nav.system",
+    style: "pages/system/system.css",
+    role: "admin",
+  },
 ];

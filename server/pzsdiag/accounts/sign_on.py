@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 from pzsdiag.accounts.roles import LOCAL, LONGEST_NAME, ROLES, Identity, tidy_display_name
 from pzsdiag.alarms.audit import COMMAND_LINE, SIGNAL
+from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER
 from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.secrets import read_secret
@@ -53,7 +54,11 @@ class SignOn:
         """Raises InputError if the secret is not set."""
         if settings is None:
             return None
-        return cls(settings, read_secret(settings.secret_env, None, "server.sign_on") or "")
+        # A header loses the spaces around it, so a blank secret would match a missing one.
+        secret = (read_secret(settings.secret_env, None, "server.sign_on") or "").strip()
+        if not secret:
+            raise InputError(f"server.sign_on: the environment variable {settings.secret_env} is blank")
+        return cls(settings, secret)
 
     def identify(self, headers: Mapping[str, Sequence[str]], *, from_proxy: bool) -> Identity | None:
         """None if no user is named. `headers` has all the values of each header, by its lower-case name."""
@@ -67,9 +72,7 @@ class SignOn:
         settings = self.settings
         if not (name := value_of(settings.user_header)):
             return None
-        if not (
-            from_proxy and hmac.compare_digest(_bytes(value_of(SECRET_HEADER)), _bytes(self.secret.strip()))
-        ):
+        if not (from_proxy and hmac.compare_digest(_bytes(value_of(SECRET_HEADER)), _bytes(self.secret))):
             raise NotSignedOnError(_NOT_VOUCHED.format(header=SECRET_HEADER))
         if len(name) > LONGEST_NAME or not name.isprintable() or name.casefold() in _RESERVED_NAMES:
             raise NotSignedOnError(_BAD_NAME.format(header=settings.user_header))

@@ -59,6 +59,7 @@ class SiteSummary:
     """For the points that are not called as their role is: those of treadles."""
     shifts: tuple[str, ...]
     """The times of day at which a shift begins."""
+    on_call: tuple[OnCall, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,8 +81,6 @@ class CrossingDetail:
     unsafe: list[Text]
     points: list[MappedPoint]
     """Its own, and those of its sections, signals, switches, routes and indicators."""
-    on_call: list[OnCall]
-    """Whom to tell of its faults: those named for its line, and then those for every line."""
     navigation: str | None
 
 
@@ -114,6 +113,7 @@ def summarise(site: Site, simulated: bool) -> SiteSummary:
         TITLES,
         treadles,
         site.server.shifts,
+        site.on_call,
     )
 
 
@@ -135,10 +135,6 @@ def describe_crossing(site: Site, crossing: Crossing) -> CrossingDetail:
         warning_overridden="warning_s" in crossing.limits,
         unsafe=_unsafe(site, crossing),
         points=points,
-        on_call=[
-            *(each for each in site.on_call if crossing.line in each.lines),
-            *(each for each in site.on_call if not each.lines),
-        ],
         navigation=site.navigation_link(crossing.id),
     )
 

@@ -22,11 +22,13 @@ export class Announcer {
    * @param {Api<"Alarm">[]} waiting The alarms that nobody has acknowledged.
    * @param {boolean} serverLost And nobody has silenced that.
    * @param {number} now In milliseconds.
+   * @param {Api<"FaultRecord">[]} [repaired] Each asks once, by a chime, for its measure to be lifted.
    * @returns {Tone | null}
    */
-  next(waiting, serverLost, now) {
+  next(waiting, serverLost, now, repaired = []) {
     if (now - Math.max(...Object.values(this.#playedAt)) < GAP_MS) return null;
     const second = waiting.filter((alarm) => alarm.priority === 2 && !isLostLink(alarm)).map(announcementOf);
+    second.push(...repaired.map(({ id }) => `fault ${id}`));
     const isDue = (/** @type {keyof REPEAT_MS} */ tone) => now - this.#playedAt[tone] >= REPEAT_MS[tone];
     /** @type {Tone | null} */
     let tone = null;

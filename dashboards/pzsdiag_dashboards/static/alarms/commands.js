@@ -1,15 +1,17 @@
 /** What an operator does about alarms. Each command acts on what its dialog showed, and on nothing newer. */
 
+import { dutyFields, dutyIn } from "../faults/duty.js";
 import { send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { formatDuration } from "../lib/format.js";
 import { crossingChoice, noteField, openCommand } from "../lib/forms.js";
 import { say } from "../lib/i18n.js";
-import { crossingTitle } from "../lib/site.js";
+import { crossingPlace } from "../lib/site.js";
 import { toastError } from "../lib/toast.js";
 import { field, priorityBadge, select } from "../lib/widgets.js";
+import { link } from "../live/link.js";
 import { t } from "../texts/alarms.js";
-import { byGravity, hasEnded, withoutRepeats } from "./folding.js";
+import { byGravity, hasEnded, storiesOf, withoutRepeats } from "./folding.js";
 
 /** @typedef {import("./folding.js").Alarm} Alarm */
 
@@ -23,16 +25,23 @@ export function acknowledge(alarms) {
   const waiting = alarms.filter((alarm) => !alarm.acknowledged).sort(byGravity);
   const [gravest] = waiting;
   const advice = gravest?.action && !hasEnded(gravest) && h("p", { class: "advice" }, say(gravest.action));
+  const urgent = waiting.filter((alarm) => alarm.priority === 1 && openFaultsOf(alarm).length > 0);
+  const faults = [...new Set(urgent.flatMap(openFaultsOf))];
+  const ids = (/** @type {Alarm[]} */ some) => some.map(({ id }) => id);
   openCommand({
     title: t("acknowledge"),
-    fields: [summary(waiting), advice, noteField()],
-    run: ({ note }) =>
-      sendForAll(
-        "ack",
-        waiting.map(({ id }) => id),
-        { note },
-      ),
+    fields: [summary(waiting), advice, faults.length > 0 && dutyFields(faults), noteField()],
+    async run(values) {
+      const { note } = values;
+      await sendForAll("ack", ids(urgent), { note, ...dutyIn(values) });
+      await sendForAll("ack", ids(waiting.filter((alarm) => !urgent.includes(alarm))), { note });
+    },
   });
+}
+
+/** @param {Alarm} alarm */
+function openFaultsOf({ faults }) {
+  return faults.flatMap((id) => link.faults.get(id) ?? []).filter(({ open }) => open);
 }
 
 /** @param {Alarm[]} alarms */
@@ -85,13 +94,28 @@ export function closeMaintenance(crossing) {
   return send("DELETE", `maintenance/${encodeURIComponent(crossing)}`).catch(toastError);
 }
 
+/**
+ * @param {string} crossing
+ * @param {boolean} out Or else back in.
+ */
+export function markSwitchedOut(crossing, out) {
+  const name = out ? "switchOut" : "switchIn";
+  openCommand({
+    title: t(name),
+    fields: [h("p", {}, h("b", {}, crossingPlace(crossing))), h("p", {}, t(`${name}.meaning`)), noteField()],
+    run: ({ note }) => send("POST", "switch-outs", { crossing, switched_out: out, note }),
+  });
+}
+
 /** @param {Alarm[]} alarms */
 function summary(alarms) {
-  const listed = alarms.slice(0, LISTED_AT_MOST);
-  const items = listed.map(({ priority, subject, title }) =>
-    h("li", {}, priorityBadge(priority), ` ${crossingTitle(subject)}: ${say(title)}`),
-  );
-  const others = alarms.length - listed.length;
+  const stories = storiesOf(alarms);
+  const items = stories.slice(0, LISTED_AT_MOST).map((story) => {
+    const [{ priority, subject }] = story;
+    const titles = [...new Set(story.map(({ title }) => say(title)))].join(", ");
+    return h("li", {}, priorityBadge(priority), " ", h("b", {}, crossingPlace(subject)), `: ${titles}`);
+  });
+  const others = stories.length - items.length;
   return h("ul", { class: "plain" }, items, others > 0 && h("li", {}, t("others", { count: others })));
 }
 

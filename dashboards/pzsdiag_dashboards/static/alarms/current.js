@@ -9,7 +9,7 @@ import { byGravity, groupBy, hasEnded, isLostLink, isWaiting, storiesOf } from "
  * @typedef {object} Marks What is drawn on a crossing beside its state.
  * @property {Api<"Alarm">[]} alarms Those not set aside, the gravest first.
  * @property {"waiting" | "acknowledged" | "ended"} [stage] Of its gravest alarm.
- * @property {Api<"FaultRecord">} [fault] Its open one.
+ * @property {Api<"FaultRecord">} [fault] Its open one, or a repaired one whose measure is yet to be lifted.
  * @property {boolean} maintenance
  */
 
@@ -44,6 +44,11 @@ function arrange() {
   const all = [...link.alarms.values()];
   const shown = all.filter((alarm) => !alarm.suppressed).sort(byGravity);
   const mine = shown.filter(concernsMe);
+  const faults = [...link.faults.values()].filter(({ crossing }) => concernsMe({ crossings: [crossing] }));
+  // The dialog that acknowledges an urgent alarm also asks for the measure.
+  const awaited = new Set(
+    mine.flatMap((alarm) => (isWaiting(alarm) && alarm.priority === 1 ? alarm.faults : [])),
+  );
   return {
     /** Not set aside, on any line. */
     shown,
@@ -51,6 +56,9 @@ function arrange() {
     stories: storiesOf(mine),
     waiting: mine.filter(isWaiting),
     lostLinks: mine.filter(isLostLink),
+    openFaults: faults.filter(({ open }) => open),
+    measuresDue: faults.filter((fault) => fault.measure_due && !awaited.has(fault.id)),
+    measuresToLift: faults.filter((fault) => fault.awaits_lifting),
     setAside: all.filter((alarm) => alarm.suppressed),
     ofCrossing: groupBy(shown, (alarm) => alarm.crossings),
     faultOf: new Map([...link.faults.values()].map((fault) => [fault.crossing, fault])),

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {Api<"Alarm">} Alarm
- * @typedef {Alarm[]} Story The alarms of one train, or of one rule at one subject; the gravest first.
+ * @typedef {Alarm[]} Story The alarms of one incident, or of one rule at one subject; the gravest first.
  * @typedef {{key: string, stories: Story[], line?: string}} Row With `line`, the lost links of that line.
  */
 
@@ -31,7 +31,7 @@ export function isLostLink({ rule, active }) {
  */
 export function storiesOf(alarms) {
   const stories = groupBy(alarms.toSorted(byUrgency), (alarm) => [
-    alarm.passage ?? `${alarm.rule}/${alarm.subject}`,
+    alarm.incident ?? alarm.passage ?? `${alarm.rule}/${alarm.subject}`,
   ]);
   return [...stories.values()].map((story) => story.sort(byGravity));
 }

@@ -1,19 +1,20 @@
 /** What people enter in the fault register. Nothing entered can be changed afterwards. */
 
 import { href } from "../lib/address.js";
-import { send } from "../lib/api.js";
+import { ApiError, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { crossingChoice, noteField, openCommand } from "../lib/forms.js";
 import { say } from "../lib/i18n.js";
-import { may } from "../lib/session.js";
-import { crossingTitle } from "../lib/site.js";
-import { button, field, select } from "../lib/widgets.js";
+import { may, mayLiftMeasures, personName } from "../lib/session.js";
+import { crossingPlace } from "../lib/site.js";
+import { button, field } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/faults.js";
+import { dutyFields, dutyIn } from "./duty.js";
+import { measureText } from "./parts.js";
 
 /** @typedef {Api<"FaultRecord">} Fault */
 
-const MEASURES = ["caution-order", "guarded", "speed-limit", "traffic-stopped", "other", "none"];
 const LONGEST_TEXT = 1000;
 
 /** @param {string} [crossing] Without it, the dialog asks which. */
@@ -34,36 +35,85 @@ export function reportButton(crossing) {
   return may("dispatcher") && button(t("fault.report"), report, { "data-key": "report" });
 }
 
-/**
- * @param {Fault} fault
- * @param {() => void} changed
- */
-export function faultButtons(fault, changed) {
-  /** @type {(name: string, fields: () => import("../lib/dom.js").Child[], isNext: boolean) => HTMLElement} */
-  const command = (name, fields, isNext) => {
-    const title = t(`enter.${name}`);
-    const about = `${t("fault.number", fault)}, ${crossingTitle(fault.crossing)}`;
-    const open = () =>
-      openCommand({
-        title,
-        fields: [h("p", { class: "muted" }, about), ...fields()],
-        run: (values) => send("POST", `faults/${fault.id}/${name}`, values).then(changed),
-      });
-    return button(title, open, { class: isNext && "primary", "data-key": name });
-  };
-  if (!fault.open || !may("dispatcher")) return [];
-  const untold = fault.told.length === 0;
+/** @param {Fault} fault The next thing to be done has the primary button. */
+export function faultButtons(fault) {
+  if (!may("dispatcher")) return [];
+  const isHandled = fault.told.length > 0 && !fault.measure_due;
+  /** @type {(name: string, open: (fault: Fault) => void, isNext: boolean) => HTMLElement} */
+  const command = (name, open, isNext) =>
+    button(t(`enter.${name}`), () => open(fault), { class: isNext && "primary", "data-key": name });
   return [
-    command("told", () => [textField("whom", "input"), noteField()], untold),
-    command("measure", () => [measureField(fault), noteField()], !untold && !fault.measure),
-    command("notes", () => [textField("note")], false),
-    may("maintainer") &&
-      command(
-        "close",
-        () => [stillStanding(fault), textField("cause"), textField("repair")],
-        !untold && !!fault.measure,
-      ),
+    fault.open && command("duty", recordDuty, !isHandled),
+    fault.open && command("notes", addNote, false),
+    fault.open && may("maintainer") && command("close", closeFault, isHandled),
+    fault.measure_in_force && mayLiftMeasures() && command("lift", liftMeasure, !fault.open),
   ];
+}
+
+/** @param {Fault} fault */
+export function recordDuty(fault) {
+  openCommand({
+    title: t("enter.duty"),
+    confirm: t("duty.record"),
+    fields: [about(fault), dutyFields([fault]), noteField()],
+    async run(values) {
+      const { told, measure } = dutyIn(values);
+      if (!told && !measure) throw new ApiError(400, t("duty.empty"));
+      // A colleague may have taken a measure since the dialog opened, and `none` would lift it.
+      if (measure === "none" && link.faults.get(fault.id)?.measure)
+        throw new ApiError(409, t("duty.overtaken"));
+      if (told)
+        await send("POST", `faults/${fault.id}/told`, { whom: told, note: measure ? "" : values.note });
+      if (measure) await send("POST", `faults/${fault.id}/measure`, { kind: measure, note: values.note });
+    },
+  });
+}
+
+/** @param {Fault} fault */
+export function liftMeasure(fault) {
+  const repair = fault.open
+    ? h("p", { class: "notice bad" }, t("lift.notMended"))
+    : h(
+        "p",
+        {},
+        t("lift.mended", { by: personName(fault.closed_by ?? ""), cause: fault.cause, repair: fault.repair }),
+      );
+  openCommand({
+    title: t("enter.lift"),
+    fields: [about(fault), h("p", {}, h("b", {}, measureText(fault))), repair, noteField()],
+    run: (values) => send("POST", `faults/${fault.id}/lift`, values),
+  });
+}
+
+/** @param {Fault} fault */
+function addNote(fault) {
+  openCommand({
+    title: t("enter.notes"),
+    fields: [about(fault), textField("note")],
+    run: (values) => send("POST", `faults/${fault.id}/notes`, values),
+  });
+}
+
+/** @param {Fault} fault */
+function closeFault(fault) {
+  const measure =
+    fault.measure &&
+    h("p", { class: "muted" }, t("close.measureStays", { measure: say(fault.measure.title) }));
+  openCommand({
+    title: t("enter.close"),
+    fields: [about(fault), stillStanding(fault), textField("cause"), textField("repair"), measure],
+    run: (values) => send("POST", `faults/${fault.id}/close`, values),
+  });
+}
+
+/** @param {Fault} fault */
+function about(fault) {
+  return h(
+    "p",
+    {},
+    h("b", {}, crossingPlace(fault.crossing)),
+    `: ${t("fault.number", fault)}, ${say(fault.title)}`,
+  );
 }
 
 /** @param {Fault} fault */
@@ -75,21 +125,8 @@ function stillStanding({ alarms }) {
   return standing.length > 0 && h("p", { class: "notice" }, t("fault.stillStanding", { titles }));
 }
 
-/** @param {Fault} fault */
-function measureField({ measure }) {
-  /** @type {[string, string][]} */
-  const options = MEASURES.filter((kind) => measure || kind !== "none").map((kind) => [
-    kind,
-    t(`measure.${kind}`),
-  ]);
-  return field(t("fault.measure"), select({ name: "kind" }, options, measure?.kind));
-}
-
-/**
- * @param {string} name
- * @param {"textarea" | "input"} [tag]
- */
-function textField(name, tag = "textarea") {
-  const attributes = { name, required: true, maxlength: LONGEST_TEXT, autocomplete: "off" };
-  return field(t(`field.${name}`), h(tag, { ...attributes, rows: tag === "textarea" && 3 }));
+/** @param {string} name */
+function textField(name) {
+  const attributes = { name, required: true, maxlength: LONGEST_TEXT, autocomplete: "off", rows: 3 };
+  return field(t(`field.${name}`), h("textarea", attributes));
 }

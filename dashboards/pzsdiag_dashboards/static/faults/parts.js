@@ -10,7 +10,7 @@ import { t } from "../texts/faults.js";
 
 /** @typedef {Api<"FaultRecord">} Fault */
 
-/** @param {Fault} fault An open one, with its measure. */
+/** @param {Fault} fault One that marks its crossing, with its measure. */
 export function faultBadge(fault) {
   const measure = fault.measure && ` · ${say(fault.measure.title)}`;
   return h(
@@ -18,14 +18,23 @@ export function faultBadge(fault) {
     { class: "badge fault", href: href(["fault", fault.id]) },
     `⚑ ${t("fault.number", fault)}`,
     measure,
+    fault.awaits_lifting && ` · ${t("fault.closed")}`,
   );
 }
 
 /** @param {Fault} fault */
-export function stateBadge({ open }) {
+export function stateBadge({ open, awaits_lifting: awaitsLifting }) {
+  if (awaitsLifting) return h("span", { class: "badge to-lift" }, `⚑ ${t("fault.toLift")}`);
   return open
     ? h("span", { class: "badge fault" }, `⚑ ${t("fault.open")}`)
     : h("span", { class: "badge ended" }, `✓ ${t("fault.closed")}`);
+}
+
+/** @param {string | null} address In a tab of its own, so that this one goes on watching. */
+export function navigationLink(address) {
+  return (
+    address && h("a", { class: "button", href: address, target: "_blank", rel: "noreferrer" }, t("navigate"))
+  );
 }
 
 /** @param {Fault} fault How long it has been open, or was. */
@@ -40,6 +49,13 @@ export function ageOf({ time, closed }) {
 /** @param {Fault} fault */
 export function whomTold({ told }) {
   return [...new Set(told.map(({ whom }) => whom))].join(", ");
+}
+
+/** @param {Fault} fault Its measure with the dispatcher's note, or why it has none; "" if nobody has said. */
+export function measureText({ measure, lifted, measure_needless: needless }) {
+  if (measure) return [say(measure.title), measure.note].filter(Boolean).join(": ");
+  if (needless) return [t("measure.needless"), needless.note].filter(Boolean).join(": ");
+  return lifted ? t("measure.lifted") : "";
 }
 
 /**
@@ -77,19 +93,14 @@ function titleOf(fault) {
 
 /** @param {Fault} fault What stands now if it is open, and otherwise how it ended. */
 export function handlingOf(fault) {
-  const { open, measure, cause, repair } = fault;
   const missing = (/** @type {string} */ key) => h("span", { class: "missing" }, t(key));
-  const rows = open
-    ? [
-        ["fault.told", whomTold(fault) || missing("fault.told.nobody")],
-        [
-          "fault.measure",
-          measure ? [say(measure.title), measure.note].filter(Boolean).join(": ") : missing("measure.absent"),
-        ],
-      ]
+  const measure = ["fault.measure", measureText(fault) || missing("measure.absent")];
+  const rows = fault.open
+    ? [["fault.told", whomTold(fault) || missing("fault.told.nobody")], measure]
     : [
-        ["fault.cause", cause],
-        ["fault.repair", repair],
+        ["fault.cause", fault.cause],
+        ["fault.repair", fault.repair],
+        ...(fault.awaits_lifting ? [measure] : []),
       ];
   return rows.map(([key, value]) => h("p", {}, h("span", { class: "muted" }, `${t(String(key))}: `), value));
 }

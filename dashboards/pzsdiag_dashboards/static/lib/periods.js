@@ -1,11 +1,9 @@
 /** The periods that people ask for by name, on the site's wall clock. */
 
 import { fromLocalInput, toLocalInput } from "./format.js";
+import { site } from "./site.js";
 
 /** @typedef {{from: number, to: number}} Period In milliseconds; `to` is the first instant after it. */
-
-/** The day shift runs from 6 to 18 o'clock, and the night shift from 18 to 6. */
-const SHIFT = { firstHour: 6, hours: 12 };
 
 /** @type {Record<string, (now: number) => Period>} */
 export const PERIODS = {
@@ -20,13 +18,17 @@ export const PERIODS = {
 
 /**
  * @param {number} time
- * @param {number} [step] So many shifts later.
+ * @param {number} [step] So many shifts later, from one before to one after.
+ * @param {string[]} [starts] The times of day at which a shift begins, in order.
  * @returns {Period}
  */
-export function shiftAt(time, step = 0) {
-  const [year, month, day, hour] = wallParts(time);
-  const first = SHIFT.firstHour + (Math.floor((hour - SHIFT.firstHour) / SHIFT.hours) + step) * SHIFT.hours;
-  return { from: instant(year, month, day, first), to: instant(year, month, day, first + SHIFT.hours) };
+export function shiftAt(time, step = 0, starts = site.shifts) {
+  const [year, month, day] = wallParts(time);
+  const changes = [-2, -1, 0, 1, 2].flatMap((days) =>
+    starts.map((start) => instant(year, month, day + days, ...start.split(":").map(Number))),
+  );
+  const index = changes.findLastIndex((change) => change <= time) + step;
+  return { from: changes[index], to: changes[index + 1] };
 }
 
 /** @type {(time: number, step?: number) => Period} */
@@ -46,7 +48,7 @@ function wallParts(time) {
   return toLocalInput(time).split(/\D/).map(Number);
 }
 
-/** @type {(year: number, month: number, day: number, hour?: number) => number} A part may overflow into the next. */
-function instant(year, month, day, hour = 0) {
-  return fromLocalInput(new Date(Date.UTC(year, month - 1, day, hour)).toISOString().slice(0, 19));
+/** @type {(year: number, month: number, day: number, ...time: number[]) => number} A part may overflow. */
+function instant(year, month, day, hour = 0, minute = 0) {
+  return fromLocalInput(new Date(Date.UTC(year, month - 1, day, hour, minute)).toISOString().slice(0, 19));
 }

@@ -11,6 +11,13 @@ export const ROLES = ["viewer", "dispatcher", "maintainer", "admin"];
 
 /** @type {Who | null} */
 export let who = null;
+/** Why a proxy's sign-on lets this person do nothing. */
+export let turnedAway = "";
+
+const PEOPLE_EVERY_MS = 30_000;
+/** @type {Map<string, string>} Display names, by the name that is recorded. */
+let people = new Map();
+let peopleAskedAt = 0;
 
 /** @param {Role} role */
 export function may(role) {
@@ -22,12 +29,32 @@ export async function refreshWho(signal) {
   try {
     who = await get("me", {}, signal);
   } catch (error) {
-    if (!(error instanceof ApiError && error.status === 401)) throw error;
+    if (!(error instanceof ApiError && [401, 403].includes(error.status))) throw error;
     who = null;
+    turnedAway = error.status === 403 ? error.message : "";
   }
+}
+
+/** A maintainer may do all else that a dispatcher may, but does not lift measures. */
+export function mayLiftMeasures() {
+  return who?.role === "dispatcher" || who?.role === "admin";
 }
 
 /** @param {string} name As it is recorded. With no accounts, everybody acts as "local". */
 export function personName(name) {
-  return name === "local" ? t("localUser") : name;
+  if (name === "local") return t("localUser");
+  if (name === who?.name) return who.display_name || name;
+  if (!people.has(name)) askForPeople();
+  return people.get(name) ?? name;
+}
+
+/** Somebody may have signed on for the first time since the names were loaded. */
+function askForPeople() {
+  if (performance.now() - peopleAskedAt > PEOPLE_EVERY_MS) refreshPeople().catch(() => {});
+}
+
+/** @param {AbortSignal} [signal] */
+export async function refreshPeople(signal) {
+  peopleAskedAt = performance.now();
+  people = new Map(Object.entries((await get("people", {}, signal)).people));
 }

@@ -20,7 +20,14 @@ const SHORT_LINE = 40;
 const SCHEMATIC_KM = 20_000;
 
 /** @type {Partial<Site>} What the shell reads before the first answer; no page is drawn until then. */
-const NO_SITE = { version: "", revision: "", lines: [], crossings: [], rules: {} };
+const NO_SITE = {
+  version: "",
+  revision: "",
+  lines: [],
+  crossings: [],
+  rules: {},
+  shifts: ["06:00", "18:00"],
+};
 
 export let site = /** @type {Site} */ (NO_SITE);
 
@@ -91,6 +98,14 @@ export function surroundingsOf(id) {
  */
 export function crossingTitle(id) {
   return `${id} ${crossings.get(id)?.name ?? ""}`.trim();
+}
+
+/**
+ * "P3376 BC5, km 74,557"; any other id as it is.
+ * @param {string} id
+ */
+export function crossingPlace(id) {
+  return [crossingTitle(id), kmOf(crossings.get(id) ?? { km: null })].filter(Boolean).join(", ");
 }
 
 /** @param {string} rule */

@@ -1,7 +1,7 @@
 /** The page's standing link to the server: the session, the site, the time, and every open alarm and fault. */
 
 import { ApiError } from "../lib/api.js";
-import { refreshWho, who } from "../lib/session.js";
+import { refreshPeople, refreshWho, who } from "../lib/session.js";
 import { refreshSite, site } from "../lib/site.js";
 import { Stream } from "./stream.js";
 
@@ -12,8 +12,10 @@ const LOGGED_OUT_MS = 10_000;
 class Link {
   /** @type {Map<string, Api<"Alarm">>} */
   alarms = new Map();
-  /** @type {Map<string, Api<"FaultRecord">>} */
+  /** @type {Map<string, Api<"FaultRecord">>} Those that are open, or whose measure is yet to be lifted. */
   faults = new Map();
+  /** @type {Api<"SwitchOut">[]} The crossings that a maintainer has marked as switched out. */
+  switchOuts = [];
   /** @type {Api<"MaintenanceWindow">[]} */
   maintenance = [];
   /** @type {Set<string>} The crossings whose unsafe design somebody has acknowledged. */
@@ -66,7 +68,8 @@ class Link {
       await refreshWho(AbortSignal.timeout(WHO_TIMEOUT_MS));
       this.needsLogin = who === null;
       if (who) {
-        await refreshSite(AbortSignal.timeout(SITE_TIMEOUT_MS));
+        const timeout = AbortSignal.timeout(SITE_TIMEOUT_MS);
+        await Promise.all([refreshSite(timeout), refreshPeople(timeout)]);
       } else {
         this.#keepOpen({}, true);
       }
@@ -83,6 +86,7 @@ class Link {
     if (fresh && message.site_version !== site.version) return this.#stream.drop();
     this.recording = message.recording;
     this.peers = message.peers ?? this.peers;
+    this.switchOuts = message.switch_outs ?? this.switchOuts;
     this.maintenance = message.maintenance ?? this.maintenance;
     /** @type {{crossing: string}[] | undefined} */
     const designs = message.design_acknowledgements;
@@ -93,25 +97,25 @@ class Link {
   }
 
   /**
-   * @param {{alarms?: Api<"Alarm">[], faults?: Api<"FaultRecord">[]}} changed
+   * @param {{alarms?: Api<"Alarm">[], faults?: Api<"FaultRecord">[], faults_to_lift?: Api<"FaultRecord">[]}} changed
    * @param {boolean} complete Whatever it does not list is no longer open.
    */
-  #keepOpen({ alarms = [], faults = [] }, complete) {
+  #keepOpen({ alarms = [], faults = [], faults_to_lift: repaired = [] }, complete) {
     if (complete) for (const known of [this.alarms, this.faults]) known.clear();
     update(this.alarms, alarms);
-    update(this.faults, faults);
+    update(this.faults, [...faults, ...repaired]);
     this.revision += 1;
   }
 }
 
 /**
- * @template {{id: string, open: boolean}} Item
+ * @template {{id: string, open: boolean, awaits_lifting?: boolean}} Item
  * @param {Map<string, Item>} known
  * @param {Item[]} changed
  */
 function update(known, changed) {
   for (const item of changed) {
-    if (item.open) known.set(item.id, item);
+    if (item.open || item.awaits_lifting) known.set(item.id, item);
     else known.delete(item.id);
   }
 }

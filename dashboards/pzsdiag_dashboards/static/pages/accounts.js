@@ -27,7 +27,10 @@ export async function render({ root, signal }) {
         button(t("user.add"), () => addUser(change)),
         button(t("token.add"), () => addToken(change)),
       ),
-      card(t("users"), table(userColumns(change), users, t("user.none"))),
+      card(
+        t("users"),
+        table(userColumns(change), users, t(who?.kind === "sign-on" ? "user.signOn" : "user.none")),
+      ),
       card(
         t("tokens"),
         h("p", { class: "muted" }, t("token.meaning")),
@@ -48,7 +51,12 @@ export async function render({ root, signal }) {
 /** @param {Change} change */
 function userColumns(change) {
   const [name, ...others] = columns("users", change);
-  return [name, { title: t("role"), cell: (/** @type {Entry} */ { role }) => t(`role.${role}`) }, ...others];
+  return [
+    name,
+    { title: t("displayName"), cell: (/** @type {Entry} */ user) => user.display_name },
+    { title: t("role"), cell: (/** @type {Entry} */ { role }) => t(`role.${role}`) },
+    ...others,
+  ];
 }
 
 /**
@@ -88,6 +96,7 @@ function addUser(change) {
     fields: [
       first && h("p", { class: "notice" }, t("user.first")),
       nameField(),
+      displayNameField(),
       roleField(first ? "admin" : "dispatcher"),
       newPasswordField(),
     ],
@@ -105,12 +114,17 @@ function editUser(user, path, change) {
     title: user.name,
     confirm: t("save"),
     fields: [
+      displayNameField(user.display_name),
       roleField(user.role),
       newPasswordField(false),
       h("p", { class: "muted" }, t("user.keepPassword")),
     ],
-    run: ({ role, password }) =>
-      change("PATCH", path, { role: role === user.role ? null : role, password: password || null }),
+    run: ({ role, password, display_name: shown }) =>
+      change("PATCH", path, {
+        role: role === user.role ? null : role,
+        password: password || null,
+        display_name: shown === user.display_name ? null : shown,
+      }),
     refusals: { 409: t("user.lastAdmin") },
   });
 }
@@ -126,6 +140,13 @@ function addToken(change) {
 
 function nameField() {
   return field(t("name"), h("input", { name: "name", required: true, autocomplete: "off" }));
+}
+
+function displayNameField(value = "") {
+  return field(
+    t("displayName.optional"),
+    h("input", { name: "display_name", value, maxlength: 100, autocomplete: "off" }),
+  );
 }
 
 /** @param {string | undefined} chosen */

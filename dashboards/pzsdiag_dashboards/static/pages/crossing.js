@@ -1,6 +1,6 @@
 /** One crossing: its track, its equipment, its alarms and its last trains. */
 
-import { closeMaintenance, openMaintenance } from "../alarms/commands.js";
+import { closeMaintenance, markSwitchedOut, openMaintenance } from "../alarms/commands.js";
 import { marksOf, openAlarms } from "../alarms/current.js";
 import { storiesOf } from "../alarms/folding.js";
 import { alarmList } from "../alarms/list.js";
@@ -9,7 +9,7 @@ import { followSources } from "../crossing/sources.js";
 import { followTrains } from "../crossing/trains.js";
 import { drawFaultsCard, loadFaults } from "../faults/card.js";
 import { reportButton } from "../faults/commands.js";
-import { ageOf, handlingOf } from "../faults/parts.js";
+import { ageOf, handlingOf, navigationLink, stateBadge } from "../faults/parts.js";
 import { DISABLERS } from "../jop/aspects.js";
 import { disabledWords } from "../jop/draw-crossing.js";
 import { legend } from "../jop/legend.js";
@@ -58,10 +58,15 @@ export async function render({ root, params: { id }, signal }) {
     lineLink(summary.line),
     [kmOf(summary), summary.type].map((fact) => fact && ` · ${fact}`),
   );
-  const title = heading(crossingTitle(id), facts, h("nav", { class: "toolbar" }, links(id), controls));
+  const title = heading(
+    crossingTitle(id),
+    facts,
+    h("nav", { class: "toolbar" }, links(id), navigationLink(detail.navigation), controls),
+  );
   title.classList.add("crossing-heading");
   fill(root, title, notices, unsafeNotice(detail), panel.element, equipment.element, lists, legend());
 
+  const hasContact = detail.points.some(({ point }) => point === `${id}.switched_out`);
   const unfolded = new Set();
   keepDrawing(() => {
     const picture = feed.picture();
@@ -72,14 +77,16 @@ export async function render({ root, params: { id }, signal }) {
     );
     equipment.show(picture, mainsLost?.expires);
     const { fault } = marksOf(id);
+    const mark = link.switchOuts.find(({ crossing }) => crossing === id);
     patch(
       controls,
       may("maintainer") && maintenanceButton(id, Boolean(maintenance)),
-      !fault && reportButton(id),
+      may("maintainer") && !hasContact && switchButton(id, Boolean(mark)),
+      !fault?.open && reportButton(id),
     );
     patch(
       notices,
-      disabledNotices(id, picture),
+      disabledNotices(id, picture, mark),
       fault && faultNotice(fault),
       maintenance && maintenanceNotice(maintenance),
       sources.notices(picture),
@@ -136,17 +143,22 @@ function unsafeNotice({ id, unsafe }) {
 /**
  * @param {string} id
  * @param {import("../jop/aspects.js").Picture} picture
+ * @param {Api<"SwitchOut">} [mark]
  */
-function disabledNotices(id, picture) {
+function disabledNotices(id, picture, mark) {
   return DISABLERS.map((role) => {
     const reading = picture.point(`${id}.${role}`);
     if (!reading?.value) return null;
-    const time = formatRecent(reading.time, picture.now);
+    const byHand = role === "switched_out" && mark;
+    const time = formatRecent((byHand || reading).time, picture.now);
+    const since = byHand
+      ? `${t("switchOut.by", { by: personName(byHand.by), time })} ${byHand.note}`
+      : t(reading.baseline ? "disabled.seen" : "disabled.since", { time });
     return h(
       "p",
       { class: "notice disabled", role: "status", "data-key": role },
       h("b", {}, disabledWords(role)),
-      ` ${t("disabled")} ${t(reading.baseline ? "disabled.seen" : "disabled.since", { time })}`,
+      ` ${t("disabled")} ${since}`,
     );
   });
 }
@@ -160,7 +172,8 @@ function faultNotice(fault) {
       "p",
       {},
       h("b", {}, `⚑ ${t("fault.number", fault)}: ${say(fault.title)}`),
-      ` · ${t("fault.since", { age: ageOf(fault) })}`,
+      " · ",
+      fault.open ? t("fault.since", { age: ageOf(fault) }) : stateBadge(fault),
     ),
     handlingOf(fault),
     h("a", { class: "button primary", href: href(["fault", fault.id]) }, t("fault.show")),
@@ -181,6 +194,16 @@ function maintenanceButton(id, isOpen) {
   return isOpen
     ? button(t("maintenance.close"), () => closeMaintenance(id))
     : button(t("maintenance.open"), () => openMaintenance(id));
+}
+
+/**
+ * @param {string} id
+ * @param {boolean} isOut
+ */
+function switchButton(id, isOut) {
+  return button(t(isOut ? "switchIn" : "switchOut"), () => markSwitchedOut(id, !isOut), {
+    "data-key": "switch",
+  });
 }
 
 /**

@@ -1,11 +1,12 @@
 /** What one shift hands to the next: all that is open, set aside or unseen, and what has happened. */
 
-import { groupBy, storiesOf } from "../alarms/folding.js";
+import { openAlarms } from "../alarms/current.js";
+import { groupBy, isWaiting, storiesOf } from "../alarms/folding.js";
 import { alarmList, pastAlarmList } from "../alarms/list.js";
 import { auditTable, maintenanceTable, shelfTable } from "../alarms/tables.js";
 import { faultTable } from "../faults/parts.js";
 import { href } from "../lib/address.js";
-import { get } from "../lib/api.js";
+import { get, send } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import {
   asQuery,
@@ -17,11 +18,15 @@ import {
   showButton,
   timeIn,
 } from "../lib/filters.js";
-import { formatDateTime, formatRecent } from "../lib/format.js";
+import { formatDateTime, formatRecent, toMs } from "../lib/format.js";
+import { openCommand } from "../lib/forms.js";
 import { say } from "../lib/i18n.js";
+import { myLines } from "../lib/my-lines.js";
 import { keepDrawing, patch } from "../lib/patch.js";
+import { shiftAt } from "../lib/periods.js";
+import { may, personName } from "../lib/session.js";
 import { linesOf } from "../lib/site.js";
-import { button, card, heading, lineLink, priorityBadge, table } from "../lib/widgets.js";
+import { button, card, field, heading, lineLink, priorityBadge, subjectLink, table } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { keepLoading } from "../live/polling.js";
 import { t } from "../texts/faults.js";
@@ -29,12 +34,17 @@ import { t } from "../texts/faults.js";
 /** @typedef {Api<"Handover">} Handover */
 
 const REDRAW_MS = 500;
+/** A shift is handed over around its end, so for this long the page still begins with the shift before. */
+const OVERLAP_MS = 3_600_000;
+const HANDOVERS = ["handover-offer", "handover"];
 
 /** @param {import("../routes.js").View} view */
 export async function render({ root, query, signal }) {
   const [line, interval] = [query.get("line"), { from: timeIn(query, "from"), to: timeIn(query, "to") }];
+  const isChosen = interval.from !== null || interval.to !== null;
+  const period = () => (isChosen ? interval : { from: shiftAt(link.now() - OVERLAP_MS).from, to: null });
   /** @returns {Promise<Handover>} */
-  const load = () => get("handover", { line, ...asQuery(interval) }, signal);
+  const load = () => get("handover", { line, ...asQuery(period()) }, signal);
   const polled = await keepLoading(load, signal);
   const form = filterForm(
     (values) => href(["handover"], values),
@@ -48,6 +58,10 @@ export async function render({ root, query, signal }) {
     root,
     heading(
       t("handover"),
+      may("dispatcher") && [
+        button(t("handover.offer"), () => offer(polled.expire)),
+        button(t("handover.take"), () => take(polled.answer, polled.expire), { class: "primary" }),
+      ],
       button(t("print"), () => print()),
       folded(form),
     ),
@@ -55,55 +69,146 @@ export async function render({ root, query, signal }) {
   );
   const unfolded = new Set();
   const draw = () =>
-    patch(body, polled.staleNotice(), present(polled.answer, unfolded), past(polled.answer, line));
+    patch(
+      body,
+      polled.staleNotice(),
+      whoHasTheShift(polled.answer),
+      present(polled.answer, unfolded),
+      past(polled.answer, line),
+    );
   keepDrawing(draw, signal, REDRAW_MS);
+}
+
+/** @param {() => void} changed */
+function offer(changed) {
+  openCommand({
+    title: t("handover.offer"),
+    fields: [standing(), nameField("to", ""), noteArea(t("handover.note"))],
+    run: (values) => send("POST", "handover/offer", { ...values, lines: myLines() }).then(changed),
+  });
 }
 
 /**
  * @param {Handover} handover
+ * @param {() => void} changed
+ */
+function take(handover, changed) {
+  const last = lastHandover(handover);
+  const message = last?.action === "handover-offer" && last.note && h("p", { class: "note" }, last.note);
+  openCommand({
+    title: t("handover.take"),
+    fields: [
+      standing(),
+      message,
+      nameField("from", last ? personName(last.by) : ""),
+      noteArea(t("note.optional")),
+    ],
+    run: (values) => send("POST", "handover", { ...values, lines: myLines() }).then(changed),
+  });
+}
+
+function standing() {
+  const { openFaults, measuresToLift, stories } = openAlarms();
+  const measures = [...openFaults, ...measuresToLift].filter((fault) => fault.measure_in_force).length;
+  const alarms = stories.filter((story) => story.some(isWaiting)).length;
+  return h("p", {}, t("handover.standing", { faults: openFaults.length, measures, alarms }));
+}
+
+/** @type {(name: "to" | "from", value: string) => HTMLElement} */
+function nameField(name, value) {
+  return field(t(`handover.${name}`), h("input", { name, value, maxlength: 100, autocomplete: "off" }));
+}
+
+/** @param {string} label */
+function noteArea(label) {
+  return field(label, h("textarea", { name: "note", maxlength: 1000, rows: 4 }));
+}
+
+/** @param {Handover} handover Of this workplace, which is known by the lines that it watches. */
+function lastHandover({ handovers }) {
+  return handovers.find(({ detail }) => detail === myLines().join(", "));
+}
+
+/** @param {Handover} handover */
+function whoHasTheShift(handover) {
+  const last = lastHandover(handover);
+  if (!last) return null;
+  const isTaken = last.action === "handover";
+  const key = isTaken ? "onDuty" : last.target ? "offeredTo" : "offered";
+  const facts = { by: personName(last.by), to: last.target, time: formatRecent(last.time, link.now()) };
+  const text = h("p", {}, h("b", {}, t(`handover.${key}`, facts)));
+  const note = !isTaken && last.note && h("p", { class: "note" }, last.note);
+  return h("div", { class: isTaken ? "on-duty" : "on-duty notice" }, text, note);
+}
+
+/**
+ * An incident stands once: as its fault if it has one, and otherwise as its alarms.
+ * @param {Handover} handover
  * @param {Set<string>} unfolded
  */
-function present({ faults, alarms, shelves, maintenance, blind }, unfolded) {
+function present(handover, unfolded) {
+  const { switch_outs: switchOuts, shelves, maintenance, blind } = handover;
+  const faults = [...handover.faults, ...handover.faults_to_lift];
+  const stories = storiesOf(handover.alarms).filter((story) => !isHeldBy(faults, story));
   return section(t("handover.now"), [
     ["handover.faults", faults.length, () => faultTable(faults)],
+    ["handover.switchedOut", switchOuts.length, () => switchOutTable(switchOuts)],
     ["handover.blind", blind.length, () => blindTable(blind)],
-    ["handover.alarms", alarms.length, () => alarmList(storiesOf(alarms), unfolded)],
+    ["handover.alarms", stories.length, () => alarmList(stories, unfolded)],
     ["aside.shelves", shelves.length, () => shelfTable(shelves)],
     ["aside.windows", maintenance.length, () => maintenanceTable(maintenance)],
   ]);
 }
 
 /**
+ * @param {Api<"FaultRecord">[]} faults
+ * @param {import("../alarms/folding.js").Story} story
+ */
+function isHeldBy(faults, story) {
+  return story.some((alarm) => faults.some(({ id }) => alarm.faults.includes(id)));
+}
+
+/**
+ * What is over. Whatever still stands is in the part above.
  * @param {Handover} handover
  * @param {string | null} line
  */
-function past({ start, end, shift: { faults, alarms, urgent, audit } }, line) {
+function past({ start, end, shift, handovers, ...now }, line) {
   const period = { line, from: start, to: end };
-  /** @param {number} priority */
-  const countOf = (priority = 0) =>
-    alarms.reduce((sum, each) => sum + (!priority || each.priority === priority ? each.count : 0), 0);
-  const counts = () =>
+  const mended = shift.faults.filter((fault) => !fault.open && !fault.awaits_lifting);
+  const current = new Set(now.alarms.map(({ id }) => id));
+  const urgent = storiesOf(shift.urgent.filter(({ id, faults }) => !faults.length && !current.has(id)));
+  const lesser = shift.alarms.filter(({ priority }) => priority > 1);
+  const counts = lesser.map(({ rule, title, priority, count }) =>
     h(
-      "ul",
-      { class: "plain counts" },
-      alarms.map(({ rule, title, priority, count }) =>
-        h(
-          "li",
-          {},
-          priorityBadge(priority),
-          " ",
-          h("a", { href: href(["alarms", "history"], { ...period, rule, priority }) }, say(title)),
-          ` ${count}×`,
-        ),
-      ),
-    );
-  const wholeLog = h("a", { href: href(["alarms", "audit"], period) }, t("handover.wholeLog"));
-  return section(t("handover.past", { from: formatDateTime(start), to: formatDateTime(end) }), [
-    ["handover.shiftFaults", faults.length, () => faultTable(faults)],
-    ["handover.shiftAlarms", countOf(), counts],
-    ["handover.urgent", countOf(1), () => pastAlarmList(storiesOf(urgent))],
-    ["handover.actions", audit.length, () => [auditTable(audit), wholeLog]],
+      "li",
+      {},
+      priorityBadge(priority),
+      " ",
+      h("a", { href: href(["alarms", "history"], { ...period, rule, priority }) }, say(title)),
+      ` ${count}×`,
+    ),
+  );
+  // What was done about a fault or an alarm is told with it.
+  const actions = shift.audit.filter(
+    ({ action }) => !(action.startsWith("fault-") || action === "acknowledge" || HANDOVERS.includes(action)),
+  );
+  const handed = handovers.filter(({ time }) => toMs(time) >= toMs(start));
+  const element = section(t("handover.past", { from: formatDateTime(start), to: formatDateTime(end) }), [
+    ["handover.list", handed.length, () => auditTable(handed)],
+    ["handover.shiftFaults", mended.length, () => faultTable(mended)],
+    ["handover.urgent", urgent.length, () => pastAlarmList(urgent)],
+    [
+      "handover.shiftAlarms",
+      lesser.reduce((sum, { count }) => sum + count, 0),
+      () => h("ul", { class: "plain counts" }, counts),
+    ],
+    ["handover.actions", actions.length, () => auditTable(actions)],
   ]);
+  element.append(
+    h("a", { class: "whole-log", href: href(["alarms", "audit"], period) }, t("handover.wholeLog")),
+  );
+  return element;
 }
 
 /**
@@ -142,5 +247,18 @@ function blindTable(blind) {
       },
     ],
     byLine,
+  );
+}
+
+/** @param {Api<"SwitchOut">[]} marks */
+function switchOutTable(marks) {
+  return table(
+    [
+      { title: t("crossing"), cell: ({ crossing }) => subjectLink(crossing) },
+      { title: t("from"), class: "nowrap", cell: ({ time }) => formatRecent(time, link.now()) },
+      { title: t("user"), cell: ({ by }) => personName(by) },
+      { title: t("note"), class: "wide", cell: ({ note }) => note },
+    ],
+    marks,
   );
 }

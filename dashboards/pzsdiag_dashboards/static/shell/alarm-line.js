@@ -1,61 +1,142 @@
-/** The line along the bottom of every page: the most urgent alarm, what to do, and how many more there are. */
+/** The bar along the bottom of every page: the most urgent alarm, and the measures that are owed or can end. */
 
 import { acknowledge } from "../alarms/commands.js";
 import { openAlarms } from "../alarms/current.js";
 import { hasEnded, isWaiting } from "../alarms/folding.js";
 import { causeOf, endedBadge } from "../alarms/list.js";
+import { liftMeasure, recordDuty } from "../faults/commands.js";
+import { href } from "../lib/address.js";
 import { h, part, set } from "../lib/dom.js";
 import { formatRecent } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
-import { concernsMe } from "../lib/my-lines.js";
 import { patch } from "../lib/patch.js";
-import { may } from "../lib/session.js";
-import { crossings } from "../lib/site.js";
+import { may, mayLiftMeasures } from "../lib/session.js";
+import { crossings, kmOf } from "../lib/site.js";
 import { button, priorityBadge } from "../lib/widgets.js";
 import { link } from "../live/link.js";
-import { t } from "../texts/alarms.js";
+import { t } from "../texts/faults.js";
+
+/** @typedef {Api<"FaultRecord">} Fault */
+
+const NAMED_AT_MOST = 2;
 
 export function drawAlarmLine() {
   const line = set(part("alarm-line"), { hidden: link.needsLogin, "aria-label": t("nav.alarms") });
-  if (!link.live) {
-    set(line, { "data-state": link.lastLive ? "no-data" : "quiet" });
-    return patch(line, h("span", { class: "text" }, link.lastLive ? t("line.unknown") : t("loading")));
-  }
-  const { stories, waiting } = openAlarms();
+  (link.live ? drawLive : drawUnknown)(line);
+}
+
+/** @param {HTMLElement} line */
+function drawUnknown(line) {
+  const [state, text] = link.lastLive ? ["no-data", t("line.unknown")] : ["quiet", t("loading")];
+  patch(set(line, { "data-state": state }), row(state, null, h("span", { class: "text" }, text)));
+}
+
+/** @param {HTMLElement} line */
+function drawLive(line) {
+  const { stories, waiting, measuresDue, measuresToLift } = openAlarms();
   const [first] = stories;
-  const faults = [...link.faults.values()].filter(({ crossing }) => concernsMe({ crossings: [crossing] }));
-  set(line, { "data-state": waiting.length ? "new" : first ? "acknowledged" : "quiet" });
-  return patch(
-    line,
+  const state = waiting.length ? "new" : first ? "acknowledged" : "quiet";
+  const duties = [measureDue(measuresDue), measureToLift(measuresToLift)].filter(Boolean);
+  set(line, { "data-state": state === "quiet" && duties.length ? "duty" : state });
+  // "No alarms" must not reassure anybody while a measure is owed.
+  if (!first && duties.length) {
+    duties
+      .at(-1)
+      ?.querySelector(".text")
+      ?.after(...tallies());
+    return patch(line, duties);
+  }
+  const alarms = row(
+    state,
+    first?.[0].priority,
     first ? headline(first) : h("span", { class: "text" }, t("none")),
-    faults.length > 0 &&
-      h("a", { class: "faults", href: "#/faults" }, `⚑ ${t("line.faults", { count: faults.length })}`),
-    counts(),
+    tallies(),
     waiting.length > 0 && may("dispatcher") && button(t("acknowledge"), () => acknowledge(first)),
+  );
+  return patch(line, duties, alarms);
+}
+
+/** @type {(look: string, priority: number | null | undefined, ...content: import("../lib/dom.js").Child[]) => HTMLElement} */
+function row(look, priority, ...content) {
+  const key = look === "due" || look === "to-lift" ? look : "alarms";
+  return h("div", { class: `row ${look}`, "data-priority": priority, "data-key": key }, ...content);
+}
+
+/** @param {Fault[]} faults */
+function measureDue(faults) {
+  const [fault] = faults;
+  if (!fault) return null;
+  const record = may("dispatcher") && button(t("line.record"), () => recordDuty(fault));
+  return row("due", null, aboutFault(faults, t("line.measureDue"), say(fault.title)), record);
+}
+
+/** @param {Fault[]} faults */
+function measureToLift(faults) {
+  const [fault] = faults;
+  if (!fault?.measure) return null;
+  const text = aboutFault(
+    faults,
+    t("line.toLift"),
+    t("line.stillInForce", { measure: say(fault.measure.title) }),
+  );
+  return row("to-lift", null, text, mayLiftMeasures() && button(t("enter.lift"), () => liftMeasure(fault)));
+}
+
+/**
+ * @param {Fault[]} faults The first is named.
+ * @param {string} title
+ * @param {string} message
+ */
+function aboutFault([fault, ...others], title, message) {
+  return h(
+    "a",
+    { class: "text", href: href(others.length ? ["faults"] : ["fault", fault.id]), "aria-live": "polite" },
+    h("b", { class: "title" }, `⚑ ${title}`),
+    place(fault.crossing),
+    others.length > 0 && h("b", {}, `+${others.length}`),
+    h("span", { class: "message" }, message),
   );
 }
 
-function counts() {
-  const { shown, mine, waiting, setAside } = openAlarms();
+function tallies() {
+  const { shown, mine, waiting, setAside, openFaults } = openAlarms();
   const elsewhere = shown.filter(isWaiting).length - waiting.length;
-  const parts = [
+  const counts = [
     mine.length > 0 && t("line.counts", { unacknowledged: waiting.length, open: mine.length }),
     setAside.length > 0 && t("line.setAside", { count: setAside.length }),
     elsewhere > 0 && t("line.elsewhere", { count: elsewhere }),
   ].filter(Boolean);
-  return parts.length > 0 && h("a", { class: "count", href: "#/alarms" }, parts.join(" · "));
+  return [
+    openFaults.length > 0 &&
+      h("a", { class: "faults", href: "#/faults" }, `⚑ ${t("line.faults", { count: openFaults.length })}`),
+    counts.length > 0 && h("a", { class: "count", href: "#/alarms" }, counts.join(" · ")),
+  ].filter((each) => each !== false);
 }
 
 /** @param {import("../alarms/folding.js").Story} story */
 function headline(story) {
   const [alarm] = story;
+  // A dispatcher knows crossings, and not the sources or sections behind them.
+  const places = alarm.crossings.length ? alarm.crossings : [alarm.subject];
   return h(
     "a",
     { class: "text", href: causeOf(alarm), "aria-live": "assertive" },
     priorityBadge(alarm.priority),
     h("span", { class: "when" }, formatRecent(alarm.time, link.now())),
-    h("b", {}, alarm.subject, h("span", { class: "name" }, ` ${crossings.get(alarm.subject)?.name ?? ""}`)),
+    places.slice(0, NAMED_AT_MOST).map(place),
+    places.length > NAMED_AT_MOST && h("b", {}, `+${places.length - NAMED_AT_MOST}`),
     h("b", { class: "title" }, say(alarm.title), story.length > 1 && ` +${story.length - 1}`),
     hasEnded(alarm) ? endedBadge(alarm) : h("span", { class: "message" }, say(alarm.action ?? alarm.message)),
+  );
+}
+
+/** @param {string} id */
+function place(id) {
+  const crossing = crossings.get(id);
+  return h(
+    "span",
+    { class: "place" },
+    h("b", {}, id, h("span", { class: "name" }, ` ${crossing?.name ?? ""}`)),
+    crossing && ` ${kmOf(crossing)}`,
   );
 }

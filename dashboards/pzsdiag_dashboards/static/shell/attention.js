@@ -44,7 +44,7 @@ export function notificationState() {
 }
 
 function attend() {
-  const { stories, waiting, lostLinks } = openAlarms();
+  const { stories, waiting, lostLinks, measuresToLift } = openAlarms();
   const urgent = stories.filter((story) => story.some((alarm) => alarm.priority === 1 && isWaiting(alarm)));
   const heads = urgent.map(([head]) => head);
   const blind = link.lostForMs() > 0 || lostLinks.length > 0;
@@ -54,7 +54,7 @@ function attend() {
   if (isSoundBlocked()) return;
   // Nobody can acknowledge on a lost server, so silencing the outage silences its last alarms too.
   const audible = link.live || silenced !== link.lastLive ? waiting : [];
-  const tone = announcer.next(audible, isOutageSounding(), performance.now());
+  const tone = announcer.next(audible, isOutageSounding(), performance.now(), measuresToLift);
   if (tone) play(tone);
 }
 

@@ -98,15 +98,16 @@ function clock() {
 }
 
 /** @param {import("../lib/session.js").Who} user */
-function userMenu({ name, role, kind }) {
+function userMenu({ name, role, kind, display_name: shown }) {
+  const isPerson = kind === "user" || kind === "sign-on";
   const logOut = () => send("POST", "logout").then(() => link.restart(), toastError);
   const closing = { popovertarget: "user-menu", popovertargetaction: "hide" };
   return [
-    h("button", { class: "user", popovertarget: "user-menu" }, kind === "user" ? name : t("options"), " ▾"),
+    h("button", { class: "user", popovertarget: "user-menu" }, isPerson ? shown || name : t("options"), " ▾"),
     h(
       "div",
       { id: "user-menu", popover: "auto" },
-      h("p", { class: "muted" }, kind === "user" ? `${name}, ${t(`role.${role}`)}` : t("noAccounts")),
+      h("p", { class: "muted" }, isPerson ? `${name}, ${t(`role.${role}`)}` : t("noAccounts")),
       button(t("sound.test"), testSound, { "data-offline": true }),
       notificationChoice(),
       kind === "user" && [

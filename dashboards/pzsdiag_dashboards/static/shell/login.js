@@ -3,6 +3,7 @@
 import { ApiError, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { closeDialogs, commandForm, newPasswordField, openCommand } from "../lib/forms.js";
+import { turnedAway } from "../lib/session.js";
 import { setTitle } from "../lib/title.js";
 import { toast } from "../lib/toast.js";
 import { field } from "../lib/widgets.js";
@@ -17,7 +18,11 @@ export function showLogin() {
   const form = commandForm({
     title: t("login"),
     confirm: t("logIn"),
-    fields: [field(t("name"), name), field(t("password"), knownPassword("password"))],
+    fields: [
+      turnedAway && h("p", { class: "notice bad" }, turnedAway),
+      field(t("name"), name),
+      field(t("password"), knownPassword("password")),
+    ],
     run: (credentials) => send("POST", "login", credentials).then(() => link.restart()),
     refusals: { 401: t("login.wrong"), 429: t("login.throttled") },
   });

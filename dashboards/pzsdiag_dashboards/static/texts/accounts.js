@@ -7,6 +7,15 @@ export const texts = {
   users: { en: "Users", cs: "Uživatelé" },
   tokens: { en: "Tokens", cs: "Tokeny" },
   role: { en: "Role", cs: "Role" },
+  displayName: { en: "Shown as", cs: "Zobrazované jméno" },
+  "displayName.optional": {
+    en: "Full name, as pages show it (optional)",
+    cs: "Celé jméno, jak se bude zobrazovat (nepovinné)",
+  },
+  "user.signOn": {
+    en: "There is no account of this server's own. People sign on through the proxy.",
+    cs: "Server nemá žádný vlastní účet. Uživatelé se přihlašují přes proxy.",
+  },
   created: { en: "Created", cs: "Vytvořeno" },
   edit: { en: "Edit", cs: "Upravit" },
   remove: { en: "Remove", cs: "Odebrat" },

@@ -40,6 +40,17 @@ export const texts = {
     en: "The crossing's alarms of priority 2 and 3 are set aside for this time. Priority 1 still sounds.",
     cs: "Alarmy přejezdu s prioritou 2 a 3 budou po tuto dobu odloženy. Priorita 1 se hlásí dál.",
   },
+  switchOut: { en: "Mark as switched out", cs: "Označit jako vypnutý" },
+  switchIn: { en: "Mark as back in use", cs: "Označit jako zapnutý" },
+  "switchOut.meaning": {
+    en: "This only records that the crossing is out of use; nothing changes at the crossing. Dispatchers will see it, and a train will raise priority 1.",
+    cs: "Jde jen o záznam, že je přejezd vypnut z činnosti; na přejezdu se nic nezmění. Dispečeři to uvidí a každý vlak vyvolá alarm priority 1.",
+  },
+  "switchIn.meaning": {
+    en: "Do this only once the crossing has been switched back in, and warns the road again.",
+    cs: "Zapište až poté, co je přejezd skutečně zapnut a opět dává výstrahu.",
+  },
+  "switchOut.by": { en: "Marked by {by} at {time}.", cs: "Označil(a) {by}, {time}." },
   fold: { en: "Fold", cs: "Sbalit" },
   unfold: { en: "Unfold", cs: "Rozbalit" },
   duration: { en: "For", cs: "Na dobu" },
@@ -89,6 +100,14 @@ export const texts = {
   "action.fault-told": { en: "noted who was told", cs: "ohlášení poruchy" },
   "action.fault-measure": { en: "noted a measure", cs: "opatření při poruše" },
   "action.fault-close": { en: "closed a fault", cs: "uzavření poruchy" },
+  "action.fault-lift": { en: "lifted a measure", cs: "zrušení opatření" },
+  "action.switch-out": { en: "marked a crossing as switched out", cs: "označení přejezdu jako vypnutého" },
+  "action.switch-in": { en: "marked a crossing as back in use", cs: "označení přejezdu jako zapnutého" },
+  "action.handover-offer": { en: "handed a shift over", cs: "předání služby" },
+  "action.handover": { en: "took a shift over", cs: "převzetí služby" },
+  "action.site-reload": { en: "reloaded the site", cs: "načtení konfigurace" },
+  "action.site-refused": { en: "a reload was refused", cs: "odmítnutí konfigurace" },
+  "action.user-name": { en: "changed a display name", cs: "změna zobrazovaného jména" },
   "action.design-acknowledge": { en: "took note of an unsafe design", cs: "vzetí projektu na vědomí" },
 };
 

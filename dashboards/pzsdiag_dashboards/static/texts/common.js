@@ -63,6 +63,7 @@ export const texts = {
   "nav.faults": { en: "Faults", cs: "Poruchy" },
   "nav.handover": { en: "Hand-over", cs: "Předávka" },
   "nav.accounts": { en: "Accounts", cs: "Účty" },
+  "nav.system": { en: "System", cs: "Systém" },
   "error.unreachable": { en: "The server does not answer.", cs: "Server neodpovídá." },
   "error.offline": {
     en: "Refused: there is no connection to the server.",

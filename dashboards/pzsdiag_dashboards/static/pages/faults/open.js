@@ -1,4 +1,4 @@
-/** The faults that no maintainer has closed yet. */
+/** The faults that are not yet repaired, or whose measure is not yet lifted. */
 
 import { faultTable } from "../../faults/parts.js";
 import { fill, h } from "../../lib/dom.js";

@@ -46,8 +46,8 @@ export const texts = {
 
   "health.title": { en: "Crossings that need a visit", cs: "Přejezdy, které potřebují prohlídku" },
   "health.about": {
-    en: "Ranked by faults that still hold, drifts toward a limit, and the violations of the last 7 days.",
-    cs: "Řazeno podle trvajících poruch, trendů směřujících k mezi a porušení za posledních 7 dní.",
+    en: "Ranked by faults that still hold, drifts toward a limit, and the violations of the last 7 days that no repair has followed.",
+    cs: "Řazeno podle trvajících poruch, trendů směřujících k mezi a porušení za posledních 7 dní, po nichž nepřišla oprava.",
   },
   "health.none": { en: "No crossing needs a visit.", cs: "Žádný přejezd prohlídku nepotřebuje." },
   "health.count": { en: "Shown: {shown} of {total}.", cs: "Zobrazeno: {shown} z {total}." },

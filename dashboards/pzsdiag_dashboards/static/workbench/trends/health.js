@@ -82,8 +82,8 @@ function columns() {
  * @param {Visit["reasons"][number]} reason
  * @param {string} crossing
  */
-function reason({ kind, text, count, time, finding }, crossing) {
-  const unexplained = kind === "drift" ? ["trends", crossing] : ["alarms"];
+function reason({ kind, text, count, time, finding, fault }, crossing) {
+  const unexplained = kind === "drift" ? ["trends", crossing] : fault ? ["fault", fault] : ["alarms"];
   const when = time && t(kind === "fault" ? "since" : "repeats", { count, time: formatDateTime(time) });
   const address = href(finding ? ["finding", finding] : unexplained);
   return h("li", {}, h("a", { href: address }, say(text)), when && h("span", { class: "muted" }, ` ${when}`));
