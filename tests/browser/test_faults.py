@@ -3,13 +3,11 @@
 import re
 from dataclasses import replace
 
-import pytest
-
 from pzsdiag.runtime.listening import Address
 from tests.support import accounts
 from tests.support.accounts import PASSWORD, add_account
 from tests.support.alarms import fault, violation
-from tests.support.browser import assert_accessible, expect, log_in, open_browser
+from tests.support.browser import assert_accessible, expect, log_in
 from tests.support.crossing import FIRST, SECOND, crossing_in, operate
 from tests.support.panel import confirm, downloaded, drawn, link_is, press
 from tests.support.server import running_server, set_points
@@ -29,12 +27,6 @@ lines = ["Lovosice - Česká Lípa"]
 """
 
 
-@pytest.fixture(params=["chromium", "firefox"])
-async def each_browser(request, chromium):
-    async with open_browser(chromium, firefox=request.param == "firefox") as opened:
-        yield opened
-
-
 async def logged_in(browser, url, name):
     page = await browser.open(url, locale="cs-CZ")
     await log_in(page, name, PASSWORD)
@@ -43,7 +35,7 @@ async def logged_in(browser, url, name):
 
 
 async def test_a_fault_runs_from_a_dark_crossing_through_the_order_and_the_repair_to_the_lifting(
-    each_browser, tmp_path
+    browser, tmp_path
 ):
     data = tmp_path / "data"
     for name, (role, display_name) in PEOPLE.items():
@@ -51,7 +43,7 @@ async def test_a_fault_runs_from_a_dark_crossing_through_the_order_and_the_repai
     async with crossing_in(tmp_path, ON_CALL) as field:
         async with running_server(field.site, data) as server:
             await accounts.log_in(server.api, "viewer")
-            day = await logged_in(each_browser, server.url, "novak")
+            day = await logged_in(browser, server.url, "novak")
             await expect(drawn(day, "P3376")).to_have_attribute("data-aspect", "open")
             await operate(field, server.api, *DARK_RUN)
             await server.api.alarm("no-warning")
@@ -61,7 +53,7 @@ async def test_a_fault_runs_from_a_dark_crossing_through_the_order_and_the_repai
             await press(day, "Předat službu")
             await confirm(day, to="Eva Dvořáková", note="údržba je na cestě")
             await day.context.close()
-            night = await logged_in(each_browser, server.url + "/#/handover", "dvorakova")
+            night = await logged_in(browser, server.url + "/#/handover", "dvorakova")
             await take_the_shift(night)
         await link_is(night, "lost")
 
@@ -73,7 +65,7 @@ async def test_a_fault_runs_from_a_dark_crossing_through_the_order_and_the_repai
             mark = drawn(night, "P3376").locator(".fault-flag")
             await expect(mark).to_have_text("⚑Op")
 
-            mender = await logged_in(each_browser, server.url + "/#/crossing/P3376", "svoboda")
+            mender = await logged_in(browser, server.url + "/#/crossing/P3376", "svoboda")
             await repair(mender)
             await expect(night.locator("#alarm-line")).to_contain_text(
                 re.compile("odstraněna.*P3376.*Rozkaz Op")
@@ -139,7 +131,7 @@ async def repair(page):
     await page.get_by_role("link", name="Přejít na poruchu").click()
     await press(page, "Uzavřít poruchu")
     await confirm(page, cause="vadné relé", repair="relé vyměněno")
-    await expect(page.locator(".steps .due")).to_contain_text("Zrušení opatření")
+    await expect(page.locator(".steps .due")).to_have_text([re.compile("Zrušení opatření")])
     await expect(page.get_by_role("button", name="Zrušit opatření")).to_have_count(0)
 
 

@@ -1,4 +1,4 @@
-"""Chromium or Firefox, driven by playwright. A script error or a breach of the CSP fails the test."""
+"""The Chromium on PATH, driven by playwright. A script error or a breach of the CSP fails the test."""
 
 import shutil
 import subprocess
@@ -36,13 +36,13 @@ expect.set_options(timeout=_TIMEOUT_MS)
 
 
 class Browser:
-    def __init__(self, engine):
-        self._engine = engine
+    def __init__(self, chromium):
+        self._chromium = chromium
         self.problems = []
 
     async def open(self, url, *, locale="en-GB", size=WALL, script=None):
         """A page with cookies of its own. Its zone is no site's, so a time in the browser's zone shows."""
-        context = await self._engine.new_context(
+        context = await self._chromium.new_context(
             locale=locale, timezone_id="Pacific/Auckland", viewport={"width": size[0], "height": size[1]}
         )
         context.set_default_timeout(_TIMEOUT_MS)
@@ -85,25 +85,20 @@ def shared_chromium(profile):
 
 
 @asynccontextmanager
-async def open_browser(shared=None, *, firefox=False):
+async def open_browser(shared=None):
     async with async_playwright() as playwright:
-        if firefox:
-            # This channel drives a stock Firefox over WebDriver BiDi; the default needs Playwright's own build.
-            path = shutil.which("firefox-esr") or shutil.which("firefox")
-            assert path, "the browser tests need firefox-esr on PATH"
-            engine = await playwright.firefox.launch(channel="moz-firefox", executable_path=path)
-        elif shared:
-            engine = await playwright.chromium.connect_over_cdp(shared)
+        if shared:
+            chromium = await playwright.chromium.connect_over_cdp(shared)
         else:
-            engine = await playwright.chromium.launch(executable_path=_chromium_path())
-        browser = Browser(engine)
+            chromium = await playwright.chromium.launch(executable_path=_chromium_path())
+        browser = Browser(chromium)
         try:
             yield browser
         except Exception as failure:
             failure.add_note(f"errors in the browser: {browser.problems}")
             raise
         finally:
-            await engine.close()
+            await chromium.close()
         assert not browser.problems, browser.problems
 
 

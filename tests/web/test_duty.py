@@ -1,4 +1,4 @@
-"""From an acknowledgement to the lifting of the measure, the hand-over, and crossings that are switched out."""
+"""From an acknowledgement to the lifting of the measure, the hand-over, and switching out."""
 
 import pytest
 

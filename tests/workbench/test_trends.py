@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.analysis.results import Check
 from pzsdiag.core.times import parse_time
 from pzsdiag.recorder.pruning import prune_slice
@@ -206,6 +207,32 @@ async def test_ever_more_drop_outs_are_a_drift(watch):
 async def test_the_demos_slowing_barrier_and_relay_are_flagged_in_time_and_no_healthy_one(tmp_path):
     end, site = at(0), with_relays(SITE)
     seed_history(tmp_path, site, demo.history(site, end))
+
+
+async def test_a_repair_takes_what_it_mended_off_the_health_list_and_nothing_else(watch):
+    async def reasons():
+        visits = await watch.trends.visits(SITE)
+        return [(v.crossing, each.urgency, each.rule, each.count) for v in visits for each in v.reasons]
+
+    dark = replace(finding("dark", 0, "P3376"), passage="train")
+    late = replace(finding("late", 0, "P3376", rule="late-warning"), priority=2, passage="train")
+    unrelated = replace(finding("slow", 900, "P3376", rule="late-end"), priority=3)
+    await watch.book.observe([dark, late, unrelated])
+    await watch.record(1, [dark, late, unrelated])
+    assert len(await reasons()) == 3
+    await Desk(watch.book).close_fault("1", "a relay", "replaced", "maintainer")
+    assert await reasons() == [("P3376", "routine", "late-end", 1)]
+
+    await watch.record(2, [finding("again", DAY_S + 60, "P3376")])
+    assert (await reasons())[0] == ("P3376", "now", dark.rule, 1)
+    await Desk(watch.book).open_fault("P9243", "a boom is cracked", "dispatcher")
+    await watch.record(30)
+    assert await reasons() == [("P9243", "now", "", 1)]
+
+
+async def test_the_demos_slowing_barrier_is_flagged_before_tu_and_no_healthy_one(tmp_path):
+    end = at(0)
+    seed_history(tmp_path, SITE, demo.history(SITE, end))
     async with watching(tmp_path) as watch:
         watch.clock.time = end
         await watch.trends.update(site)

@@ -1,6 +1,5 @@
 /** What one shift hands to the next: all that is open, set aside or unseen, and what has happened. */
 
-import { openAlarms } from "../alarms/current.js";
 import { groupBy, isWaiting, storiesOf } from "../alarms/folding.js";
 import { alarmList, pastAlarmList } from "../alarms/list.js";
 import { auditTable, maintenanceTable, shelfTable } from "../alarms/tables.js";
@@ -24,6 +23,7 @@ import { say } from "../lib/i18n.js";
 import { myLines } from "../lib/my-lines.js";
 import { keepDrawing, patch } from "../lib/patch.js";
 import { shiftAt } from "../lib/periods.js";
+import { signed } from "../lib/print.js";
 import { may, personName } from "../lib/session.js";
 import { linesOf } from "../lib/site.js";
 import { button, card, field, heading, lineLink, priorityBadge, subjectLink, table } from "../lib/widgets.js";
@@ -59,7 +59,7 @@ export async function render({ root, query, signal }) {
     heading(
       t("handover"),
       may("dispatcher") && [
-        button(t("handover.offer"), () => offer(polled.expire)),
+        button(t("handover.offer"), () => offer(polled.answer, polled.expire)),
         button(t("handover.take"), () => take(polled.answer, polled.expire), { class: "primary" }),
       ],
       button(t("print"), () => print()),
@@ -79,11 +79,14 @@ export async function render({ root, query, signal }) {
   keepDrawing(draw, signal, REDRAW_MS);
 }
 
-/** @param {() => void} changed */
-function offer(changed) {
+/**
+ * @param {Handover} handover
+ * @param {() => void} changed
+ */
+function offer(handover, changed) {
   openCommand({
     title: t("handover.offer"),
-    fields: [standing(), nameField("to", ""), noteArea(t("handover.note"))],
+    fields: [standing(handover), nameField("to", ""), noteArea(t("handover.note"))],
     run: (values) => send("POST", "handover/offer", { ...values, lines: myLines() }).then(changed),
   });
 }
@@ -98,7 +101,7 @@ function take(handover, changed) {
   openCommand({
     title: t("handover.take"),
     fields: [
-      standing(),
+      standing(handover),
       message,
       nameField("from", last ? personName(last.by) : ""),
       noteArea(t("note.optional")),
@@ -107,11 +110,11 @@ function take(handover, changed) {
   });
 }
 
-function standing() {
-  const { openFaults, measuresToLift, stories } = openAlarms();
-  const measures = [...openFaults, ...measuresToLift].filter((fault) => fault.measure_in_force).length;
-  const alarms = stories.filter((story) => story.some(isWaiting)).length;
-  return h("p", {}, t("handover.standing", { faults: openFaults.length, measures, alarms }));
+/** @param {Handover} handover */
+function standing({ faults, faults_to_lift: repaired, alarms }) {
+  const measures = [...faults, ...repaired].filter((fault) => fault.measure_in_force).length;
+  const waiting = storiesOf(alarms.filter(isWaiting)).length;
+  return h("p", {}, t("handover.standing", { faults: faults.length, measures, alarms: waiting }));
 }
 
 /** @type {(name: "to" | "from", value: string) => HTMLElement} */
@@ -206,7 +209,7 @@ function past({ start, end, shift, handovers, ...now }, line) {
     ["handover.actions", actions.length, () => auditTable(actions)],
   ]);
   element.append(
-    h("a", { class: "whole-log", href: href(["alarms", "audit"], period) }, t("handover.wholeLog")),
+    h("a", { class: "screen-only", href: href(["alarms", "audit"], period) }, t("handover.wholeLog")),
   );
   return element;
 }

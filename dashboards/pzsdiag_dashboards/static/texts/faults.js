@@ -128,6 +128,8 @@ export const texts = {
   "handover.list": { en: "Hand-overs", cs: "Předání a převzetí" },
   "handover.offer": { en: "Hand over", cs: "Předat službu" },
   "handover.take": { en: "Take over", cs: "Převzít službu" },
+  "handover.handedBy": { en: "Handed over by", cs: "Předal" },
+  "handover.takenBy": { en: "Taken over by", cs: "Převzal" },
   "handover.to": { en: "To whom", cs: "Komu" },
   "handover.from": { en: "From whom", cs: "Od koho" },
   "handover.note": { en: "What the next shift should know", cs: "Co má další směna vědět" },
