@@ -1,6 +1,7 @@
 """Logs in ZIP, gzip and workbooks: what they may hold, and what they must not cost."""
 
 import gzip
+import re
 import tracemalloc
 import zipfile
 
@@ -8,9 +9,9 @@ import pytest
 from openpyxl import Workbook
 
 from pzsdiag.core.times import MILLISECOND
-from pzsdiag.logs.reading.reader import LIMITS
+from pzsdiag.logs.reading.reader import LIMITS, LogFile, LogRefused, open_logs
 from tests.support.commands import DATA
-from tests.support.logs import MORNING, local, meaning, morning_rows, read, save_csv, save_xlsx
+from tests.support.logs import MORNING, SITE, local, meaning, morning_rows, read, save_csv, save_xlsx
 
 CLEAN = meaning(read(MORNING)[0])
 SMALL = LIMITS._replace(most_unpacked_bytes=2**22)
@@ -139,3 +140,36 @@ def test_rows_that_an_ods_repeats_cost_nothing_or_are_refused(tmp_path, refusal,
 
 def test_an_old_workbook_is_read():
     assert meaning(read(DATA / "files" / "morning.xls")[0]) == CLEAN
+
+
+def with_prefix(xml):
+    return re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x=")
+
+
+XML_FORMS = {
+    "a namespace prefix": with_prefix,
+    "single quotes": lambda xml: xml.replace('"', "'"),
+    "indented": lambda xml: xml.replace("><", ">\n  <").replace("<v>\n  </v>", "<v></v>"),
+    "no places": lambda xml: re.sub(r' r="\w+"', "", xml),
+}
+
+
+@pytest.mark.parametrize("form", XML_FORMS)
+@pytest.mark.parametrize("cell", ["#REF!", "=1-B2"])
+def test_a_flawed_cell_is_refused_however_the_xml_is_written(tmp_path, refusal, form, cell):
+    path = workbook(tmp_path, B3=cell)
+    plain = refusal(path)
+    with zipfile.ZipFile(path) as book:
+        members = {name: book.read(name) for name in book.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    assert refusal(save_zip(path, members | {sheet: XML_FORMS[form](members[sheet].decode())})) == plain
+
+
+def test_a_limit_for_all_files_holds_for_them_together(tmp_path):
+    content = MORNING.read_bytes() + b"\n" * 3 * 2**20
+    files = [LogFile(save_zip(tmp_path / name, {"log.csv": content})) for name in "ab"]
+    with (
+        pytest.raises(LogRefused, match="together unpack to at least 6 MiB, over the size limit of 4 MiB"),
+        open_logs(files, SITE, limits=SMALL._replace(is_for_all_files=True)),
+    ):
+        pass

@@ -33,7 +33,11 @@ def is_string(node):
 
 def untranslated(node):
     """The phrases below a node that stand in no Text, or in one whose Czech is English."""
-    if isinstance(node, ast.Call) and ast.unparse(node.func) == "Text" and all(map(is_string, node.args)):
+    if (
+        isinstance(node, ast.Call)
+        and ast.unparse(node.func) in ("Text", "cell_error")
+        and all(map(is_string, node.args))
+    ):
         english, czech = map(words, node.args)
         yield from (
             [english] if english == czech and re.search("[a-z]{2}", re.sub("{.*?}", "", english)) else []

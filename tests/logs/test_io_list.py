@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pzsdiag.core.errors import InputError
 from pzsdiag.site.iolist import read_io_list
 from pzsdiag_drivers.settings import PointSettings
-from tests.support.logs import save_csv, save_xlsx
+from tests.support.logs import assert_czech, save_csv, save_xlsx
 
 POINTS = {
     "P3376.warning": PointSettings(discrete_input=0, invert=True, label="Výstraha"),
@@ -40,7 +40,13 @@ CZECH = [
 def io_list(tmp_path):
     def read(*lines, **options):
         (tmp_path / "io.csv").write_text("\n".join(lines), encoding="utf-8")
-        return read_io_list(tmp_path / "io.csv", **options)
+        try:
+            found = read_io_list(tmp_path / "io.csv", **options)
+        except InputError as error:
+            assert_czech(error.texts)
+            raise
+        assert_czech(found.warnings)
+        return found
 
     return read
 
@@ -55,7 +61,7 @@ def test_a_list_gives_its_points(tmp_path, rows, encoding):
         save_csv(path, rows, separator=";", encoding=encoding)
     found = read_io_list(path)
     assert (found.points, found.warnings) == (POINTS, [])
-    assert found.places["P3376.battery_v"] == f"{path}, row {len(rows)}"
+    assert found.places["P3376.battery_v"].en == f"{path}, row {len(rows)}"
 
 
 @pytest.mark.parametrize(
@@ -114,7 +120,7 @@ def test_every_fault_is_told_with_its_row(io_list):
         "P.d;HR;7.1": "a bit goes in the column bit",
         "P.e;HR;1;16": "bit: ",
         "P.f;HR;2;;bool": "needs the column bit",
-        "P.g;HR;3;;double": "'double' is not one of",
+        "P.g;HR;3;;text": "'text' is not one of",
         "P.h;DI;1;;;maybe": "'maybe' is neither yes nor no",
         "P.i": "the address or node is missing",
         "p.OK;DI;9": "already listed at",
@@ -144,7 +150,7 @@ def test_what_is_left_out_or_doubtful_is_mentioned(io_list):
         "row 7: the address looks",
     ]
     for warning, cause in zip(found.warnings, causes, strict=True):
-        assert cause in warning
+        assert cause in warning.en
 
 
 def test_one_list_serves_several_sources(io_list):
@@ -238,7 +244,7 @@ def test_a_column_that_may_change_an_input_is_refused(io_list, title, cells, cau
 def test_only_rows_that_no_source_takes_get_a_warning(io_list):
     lines = ["Zdroj;Bod;coil", "relays;P.a;0", "house;P.b;0", "hause;P.c;1"]
     (warning,) = io_list(*lines, source="relays", other_sources=["house"]).warnings
-    assert "row 4: the site has no source 'hause'" in warning
+    assert "row 4: the site has no source 'hause'" in warning.en
 
 
 @pytest.mark.parametrize("name", ["io.csv", "io.xlsx"])

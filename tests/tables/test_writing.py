@@ -61,3 +61,11 @@ def test_rows_past_a_full_sheet_continue_on_the_next(monkeypatch):
     sheets = [list(sheet.values) for sheet in workbook(["n"], ([n] for n in range(1300)))]
     assert [len(rows) for rows in sheets] == [601, 601, 101]
     assert [n for rows in sheets for (n,) in rows[1:]] == list(range(1300))
+
+
+def test_the_offset_tells_apart_the_hour_that_occurs_twice():
+    first = datetime(2026, 10, 25, 2, 30, tzinfo=MOMENT.tzinfo)
+    row = [first, first.replace(fold=1)]
+    texts = ["25.10.2026 02:30:00,000 +02:00", "25.10.2026 02:30:00,000 +01:00"]
+    assert b"".join(csv_chunks("ab", [row])).decode().splitlines()[1].split(";") == texts
+    assert [cell.value for cell in workbook("ab", [row]).active[2]] == texts

@@ -50,5 +50,5 @@ def chosen_crossings(site: Site, path: Path, asked: list[str] | None) -> list[st
     unknown = [name for name in asked or () if name not in site.crossings]
     problems = (Problem((), f"there is no crossing {quoted(name)}", name, site.crossings) for name in unknown)
     if unknown:
-        raise InputError(*(f"{path}: {problem.explain()}" for problem in problems))
+        raise InputError(*(f"{path}: {problem.explain().en}" for problem in problems))
     return list(dict.fromkeys(asked or site.crossings))

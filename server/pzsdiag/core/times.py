@@ -36,6 +36,13 @@ def to_datetime(time: int, zone: tzinfo = UTC) -> datetime:
     return (_EPOCH + timedelta(microseconds=time // 1000)).astimezone(zone)
 
 
+def offset_if_repeated(moment: datetime) -> str:
+    """Such as " +02:00" in the hour that occurs twice as the clocks go back, and otherwise nothing."""
+    if moment.replace(fold=0).utcoffset() == moment.replace(fold=1).utcoffset():
+        return ""
+    return f" {moment.isoformat(timespec='seconds')[19:]}"
+
+
 # A passage names a few times again and again.
 @lru_cache(maxsize=64)
 def format_time(time: int, zone: tzinfo = UTC) -> str:

@@ -4,14 +4,20 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from pzsdiag.core.text import Text, joined_texts, quotation
+
 Key = tuple[str | int, ...]
 """A path into the site. An item of a list is named by its id or by its index: ("crossing", "P3376", "km")."""
+
+MISSING = Text("is missing", "chybí")
+UNKNOWN_KEY = Text("unknown key", "neznámý klíč")
+_MEANT = Text("{cause}; did you mean {meant}?", "{cause}; nemá to být {meant}?")
 
 
 @dataclass(frozen=True, slots=True)
 class Problem:
     key: Key
-    cause: str
+    cause: Text | str
     unknown: str = ""
     """A name that is not among `known`, for which the nearest is suggested."""
     known: Collection[str] = ()
@@ -20,18 +26,20 @@ class Problem:
     absent: bool = False
     """The key is not there, perhaps only because it was misspelt or invalid."""
 
-    def explain(self) -> str:
+    def explain(self) -> Text:
+        cause = self.cause if isinstance(self.cause, Text) else quotation(self.cause)
         meant = nearest(self.unknown, self.known)
-        return f"{self.cause}; did you mean {quoted(meant)}?" if meant else self.cause
+        return _MEANT.format(cause=cause, meant=quoted(meant)) if meant else cause
 
     def sentence(self) -> str:
         """For a key within a named item, where no file is at hand: "crossing P3376: limits.x: cause"."""
         kind, name, *within = self.key
-        return f"{kind} {name}: {'.'.join(map(str, within))}: {self.explain()}"
+        return f"{kind} {name}: {'.'.join(map(str, within))}: {self.explain().en}"
 
 
-def missing(key: Key, advice: str = "") -> Problem:
-    return Problem(key, f"is missing; {advice}" if advice else "is missing", absent=True)
+def missing(key: Key, advice: Text | str = "") -> Problem:
+    advice = quotation(advice) if advice and isinstance(advice, str) else advice
+    return Problem(key, joined_texts([MISSING, advice], "; ") if advice else MISSING, absent=True)
 
 
 def nearest(name: str, known: Collection[str]) -> str | None:

@@ -30,6 +30,10 @@ class CellError(ValueError):
         self.text = text
 
 
+def cell_error(en: str, cs: str) -> CellError:
+    return CellError(Text(en, cs))
+
+
 def clean(cell: str) -> str:
     """Without spaces around it, invisible marks, or the disguise that keeps it text in Excel."""
     text = cell.strip()
@@ -57,24 +61,22 @@ def parse_number(text: str, *, comma_separated: bool = False) -> float:
     Where commas separate the cells, the file may be English, and there `1,234` is over a thousand.
     """
     if len(text) > _LONGEST_NUMBER:
-        raise CellError(
-            Text(f"{shown(text)} is too long for a number", f"{shown(text)} je na číslo příliš dlouhé")
+        raise cell_error(
+            f"{shown(text)} is too long for a number", f"{shown(text)} je na číslo příliš dlouhé"
         )
     plain = text.replace("−", "-").replace("\u202f", " ")
     if comma_separated and _MAYBE_THOUSANDS.fullmatch(plain):
         whole, decimal = plain.replace(",", ""), plain.replace(",", ".")
-        raise CellError(
-            Text(
-                f"{shown(text)} may mean {whole} or {decimal}; write one of those",
-                f"{shown(text)} může znamenat {whole} i {decimal}; napište jedno z toho",
-            )
+        raise cell_error(
+            f"{shown(text)} may mean {whole} or {decimal}; write one of those",
+            f"{shown(text)} může znamenat {whole} i {decimal}; napište jedno z toho",
         )
     if _NUMBER.fullmatch(plain):
         number = float(plain.replace(",", "."))
     elif grouped := _GROUPED.fullmatch(plain):
         number = float(f"{grouped['whole'].replace(grouped['gap'], '')}.{grouped['fraction'] or 0}")
     else:
-        raise CellError(Text(f"{shown(text)} is not a number", f"{shown(text)} není číslo"))
+        raise cell_error(f"{shown(text)} is not a number", f"{shown(text)} není číslo")
     if not math.isfinite(number):
-        raise CellError(Text(f"{shown(text)} is too large a number", f"{shown(text)} je příliš velké číslo"))
+        raise cell_error(f"{shown(text)} is too large a number", f"{shown(text)} je příliš velké číslo")
     return int(number) if number.is_integer() and abs(number) < 2**53 else number

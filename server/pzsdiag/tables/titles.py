@@ -1,7 +1,7 @@
 """Finds columns by their titles, whatever the letter case, accents, spaces or a unit in brackets."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from pzsdiag.core.errors import InputError
@@ -61,11 +61,15 @@ class Topic:
         return re.fullmatch(self._whole, fold(without_brackets(title))) is not None
 
 
-def other_columns(table: Table, used: Iterable[int]) -> list[int]:
+def other_columns(table: Table, used: Iterable[int], ignored: Container[int] = ()) -> list[int]:
     """The columns that have a title and are not read. One titled like a column that is read is an error."""
     read = set(used)
     titles_read = {fold(table.header[index]) for index in read}
-    others = [index for index, title in enumerate(table.header) if title and index not in read]
+    others = [
+        index
+        for index, title in enumerate(table.header)
+        if title and index not in read and index not in ignored
+    ]
     for index in others:
         if fold(table.header[index]) in titles_read:
             title = shown(table.header[index])

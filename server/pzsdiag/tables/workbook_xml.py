@@ -5,23 +5,24 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import IO
+from xml.etree.ElementTree import Element
 
-from defusedxml.ElementTree import fromstring  # type: ignore[import-untyped]
+from defusedxml.ElementTree import fromstring, iterparse  # type: ignore[import-untyped]
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
 
-_UNCALCULATED = b"#FORMULA WITH NO SAVED RESULT"
+_UNCALCULATED = "#FORMULA WITH NO SAVED RESULT"
 
 # The library holds the rectangle around a sheet's cells in memory, at 32 bytes for each place in it.
 _MOST_PLACES = 20_000_000
 _CHUNK_BYTES = 2**22
-_CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]{1,3})(\d{1,7})")'
-_FILLED_CELL = re.compile(_CELL + rb"[^>]*[^/>]><[^/]")
-_ERROR_CELL = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
-_UNCALCULATED_CELL = re.compile(
-    _CELL + rb'(?![^>]*\bt="str")[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+_FILLED_CELL = re.compile(
+    rb"""<(?:[\w.-]+:)?c\s(?=[^>]*?\br\s*=\s*["']([A-Z]{1,3})(\d{1,7})["'])[^>]*[^/>]>\s*<[^/]"""
 )
+# Parsing is slow, so it is left out for a sheet that has neither a formula nor a cell of the type "e".
+_MAY_BE_FLAWED = re.compile(rb"""[<:]f[\s/>]|=\s*["']e["']""")
+_PLACE = re.compile(r"([A-Z]{1,3})(\d{1,7})")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ >/])[^>]*")
 _ODS_REPEATED = re.compile(rb'-repeated="(\d{1,12})"')
 
@@ -51,20 +52,42 @@ def inspect_book(file: IO[bytes], name: Text) -> dict[str, str]:
 
 def inspect_sheet(file: IO[bytes], part: str, place: Text) -> Patches:
     """Refuses a sheet that would exhaust memory, and finds its errors and its formulas with no result."""
-    patches: Patches = {}
     width = height = 0
+    may_be_flawed = False
     for text in _pieces(file, part):
         if filled := _FILLED_CELL.findall(text):
             letters, numbers = zip(*filled, strict=True)
-            width = max(width, max(map(_column_index, set(letters))) + 1)
+            width = max(width, max(_column_index(each.decode()) for each in set(letters)) + 1)
             height = max(height, max(map(int, numbers)))
-        flawed = _ERROR_CELL.findall(text) if b't="e"' in text else []
-        if b"<f" in text:
-            flawed += [(*cell, _UNCALCULATED) for cell in _UNCALCULATED_CELL.findall(text)]
-        for column, row, error in flawed:
-            patches.setdefault(int(row) - 1, {})[_column_index(column)] = error.decode()
+        may_be_flawed = may_be_flawed or _MAY_BE_FLAWED.search(text) is not None
     _check_span(height, width, place)
+    return _flawed_cells(file, part) if may_be_flawed else {}
+
+
+def _flawed_cells(file: IO[bytes], part: str) -> Patches:
+    """A row or a cell that does not state its place follows the one before."""
+    patches: Patches = {}
+    row = -1
+    for element in _elements(file, part, "row"):
+        row, column = int(element.get("r", row + 2)) - 1, -1
+        for cell in element.iterfind("{*}c"):
+            place = _PLACE.fullmatch(cell.get("r", ""))
+            row, column = (int(place[2]) - 1, _column_index(place[1])) if place else (row, column + 1)
+            kind, value = cell.get("t"), cell.findtext("{*}v", "").strip()
+            if kind == "e" and value:
+                patches.setdefault(row, {})[column] = value
+            elif not value and kind not in ("str", "inlineStr") and cell.find("{*}f") is not None:
+                patches.setdefault(row, {})[column] = _UNCALCULATED
     return patches
+
+
+def _elements(file: IO[bytes], part: str, name: str) -> Iterator[Element]:
+    """Those of this name, under any namespace prefix. Each is valid until the next is asked for."""
+    with zipfile.ZipFile(file) as archive, archive.open(part) as xml:
+        for _, element in iterparse(xml):
+            if element.tag.rpartition("}")[2] == name:
+                yield element
+                element.clear()
 
 
 def _inspect_ods(file: IO[bytes], name: Text) -> None:
@@ -107,5 +130,5 @@ def _check_span(height: int, width: int, place: Text) -> None:
         )
 
 
-def _column_index(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+def _column_index(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1

@@ -9,8 +9,13 @@ from datetime import datetime
 from itertools import chain, islice
 from typing import IO, Any
 
+from pzsdiag.core.times import offset_if_repeated
+
 Cell = str | int | float | bool | datetime | None
-"""A datetime is written as its own zone's clock shows it, to the millisecond."""
+"""A datetime is written as its own zone's clock shows it, to the millisecond.
+
+In the hour that occurs twice it is text with its offset, since a spreadsheet's times have none.
+"""
 Row = Sequence[Cell]
 
 CSV_TYPE = "text/csv; charset=utf-8"
@@ -45,7 +50,7 @@ def _csv_cell(cell: Cell) -> str:
         case bool():
             return "PRAVDA" if cell else "NEPRAVDA"
         case datetime():
-            return f"{cell:%d.%m.%Y %H:%M:%S},{cell.microsecond // 1000:03d}"
+            return f"{cell:%d.%m.%Y %H:%M:%S},{cell.microsecond // 1000:03d}{offset_if_repeated(cell)}"
         case int() | float() if math.isfinite(cell):
             return repr(cell).replace(".", ",")
         case _:
@@ -89,6 +94,8 @@ def _fill(sheet: Any, header: Sequence[str], rows: Iterable[Row]) -> None:
     from openpyxl.styles import Font
 
     def typed(value: Cell) -> Any:
+        if isinstance(value, datetime) and offset_if_repeated(value):
+            value = _csv_cell(value)
         if isinstance(value, str):
             cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
             cell.data_type = "s"  # openpyxl takes a leading = for a formula

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import tzinfo
 
 from pzsdiag.core.text import Language, Text, date_text, format_number
-from pzsdiag.core.times import MILLISECOND, SECOND, to_datetime
+from pzsdiag.core.times import MILLISECOND, SECOND, offset_if_repeated, to_datetime
 
 UNKNOWN = "–"
 
@@ -33,7 +33,7 @@ def decimals_of(times: Iterable[int]) -> int:
 def clock_text(time: int, zone: tzinfo, language: Language, decimals: int = 0) -> str:
     moment = to_datetime(time, zone)
     fraction = f"{',' if language == 'cs' else '.'}{moment:%f}"[: decimals + 1] if decimals else ""
-    return f"{moment:%H:%M:%S}{fraction}"
+    return f"{moment:%H:%M:%S}{fraction}{offset_if_repeated(moment)}"
 
 
 def moment_text(time: int, zone: tzinfo, language: Language, decimals: int = 0) -> str:

@@ -6,34 +6,19 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from pzsdiag.core.text import Text
 from pzsdiag.site.loading.draft import LISTS, SiteDraft
 from pzsdiag.site.model import Site
-from pzsdiag.site.problems import Key, Problem, missing, quoted
+from pzsdiag.site.problems import UNKNOWN_KEY, Key, Problem, missing
+from pzsdiag.site.validation import cause_in
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_CAUSES = {
-    "greater_than": "must be more than {gt:g}",
-    "greater_than_equal": "must be at least {ge:g}",
-    "less_than": "must be less than {lt:g}",
-    "less_than_equal": "must be at most {le:g}",
-    "finite_number": "must be a finite number",
-    "float_type": "must be a number",
-    "float_parsing": "must be a number",
-    "int_type": "must be a whole number",
-    "int_parsing": "must be a whole number",
-    "int_from_float": "must be a whole number",
-    "bool_type": "must be true or false",
-    "bool_parsing": "must be true or false",
-    "string_type": "must be text, in quotes",
-    "tuple_type": "must be a list, in square brackets",
-    "dict_type": "must be a table",
-    "model_type": "must be a table",
-    "literal_error": "must be {expected}",
-    "too_short": "needs at least {min_length}, and has {actual_length}",
-    "too_long": "must hold {max_length} values, not {actual_length}",
-    "value_error": "{error}",
-}
+_OTHER_FORMAT = Text(
+    "must be 1, with no quotes; this version reads no other",
+    "musí být 1, bez uvozovek; jiný tato verze nečte",
+)
+_NO_FORMAT = Text("begin the file with format = 1", "začněte soubor řádkem format = 1")
 
 
 def build_site(draft: SiteDraft) -> Site:
@@ -45,12 +30,7 @@ def build_site(draft: SiteDraft) -> Site:
         built = (build(model, item, (kind, index), draft.problems) for index, item in items)
         parts[kind] = [item for item in built if item is not None]
     if parts.get("format") != 1 or parts["format"] is True:
-        cause = (
-            "must be 1, with no quotes; this version reads no other"
-            if "format" in parts
-            else "begin the file with format = 1"
-        )
-        draft.problems.append(Problem(("format",), cause))
+        draft.problems.append(Problem(("format",), _OTHER_FORMAT if "format" in parts else _NO_FORMAT))
     return build(Site, parts | {"format": 1}, (), draft.problems) or Site(format=1)
 
 
@@ -93,30 +73,16 @@ def problems_in(error: ValidationError, model: type[BaseModel], key: Key) -> Ite
     for details in error.errors(include_url=False):
         inner = tuple(part for part in details["loc"] if part != "[key]")
         if details["type"] == "extra_forbidden":
-            yield Problem((*key, *inner), "unknown key", str(inner[-1]), _keys_at(model, inner[:-1]))
+            yield Problem((*key, *inner), UNKNOWN_KEY, str(inner[-1]), _keys_at(model, inner[:-1]))
         elif details["type"] == "missing":
             yield missing((*key, *inner))
         elif not _follows_from_items(details):
-            yield Problem((*key, *inner), _cause(details))
+            yield Problem((*key, *inner), cause_in(details))
 
 
 def _follows_from_items(details: ErrorDetails) -> bool:
     """Pydantic counts only the valid items of a list, and the others are reported themselves."""
     return details["type"] == "too_short" and len(details["input"]) >= details["ctx"]["min_length"]
-
-
-def _cause(details: ErrorDetails) -> str:
-    kind, given = details["type"], details["input"]
-    if kind not in _CAUSES:
-        return details["msg"][0].lower() + details["msg"][1:]
-    cause = _CAUSES[kind].format(**details.get("ctx", {}))
-    if kind == "too_long" and all(type(each) is int for each in given):
-        return f'{cause}; write figures with a decimal comma in quotes: "74,555"'
-    if kind == "literal_error":
-        return f"{cause.replace(chr(39), chr(34))}, not {quoted(given)}"
-    if "_than" in kind:
-        return f"{cause}, not {str(given)[:40]}"
-    return cause
 
 
 def _keys_at(model: type[BaseModel], key: Key) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, get_origin
 
+from pzsdiag.core.text import Text
 from pzsdiag.site.loading.files import SiteFile
 from pzsdiag.site.model import Site
 from pzsdiag.site.problems import Key, Problem
@@ -12,6 +13,11 @@ Table = dict[str, Any]
 LISTS = tuple(name for name, info in Site.model_fields.items() if get_origin(info.annotation) is tuple)
 # Tables whose keys the user chooses, and which several files may add to.
 _BY_NAME = ("recorder_names", "contacts")
+_NO_LIST = Text(
+    "must be a list of tables: write [[{kind}]], in double brackets",
+    "musí být seznam tabulek: pište [[{kind}]], ve dvojitých závorkách",
+)
+_GIVEN_AGAIN = Text("is given again, and differently, in {file}", "je zadáno znovu a jinak v souboru {file}")
 
 
 @dataclass(slots=True)
@@ -19,7 +25,7 @@ class SiteDraft:
     data: Table = field(default_factory=dict)
     origins: dict[Key, tuple[SiteFile, Key]] = field(default_factory=dict)
     """For each item, recorder name and other top-level key: its file, and its key within that file."""
-    listed_at: dict[Key, str] = field(default_factory=dict)
+    listed_at: dict[Key, Text] = field(default_factory=dict)
     """For points that came from an I/O list: the file and the row."""
     problems: list[Problem] = field(default_factory=list)
 
@@ -59,9 +65,7 @@ def merge(files: list[SiteFile]) -> SiteDraft:
 def _add_items(draft: SiteDraft, file: SiteFile, kind: str, items: object) -> None:
     if not isinstance(items, list):
         draft.origins[(kind,)] = (file, (kind,))
-        draft.problems.append(
-            Problem((kind,), f"must be a list of tables: write [[{kind}]], in double brackets")
-        )
+        draft.problems.append(Problem((kind,), _NO_LIST.format(kind=kind)))
         return
     merged = draft.data.setdefault(kind, [])
     for index, item in enumerate(items):
@@ -78,7 +82,7 @@ def _add_once(draft: SiteDraft, file: SiteFile, key: tuple[str, ...], value: obj
         table[key[-1]] = value
         draft.origins[key] = (file, key)
     elif table[key[-1]] != value:
-        draft.problems.append(Problem(key, f"is given again, and differently, in {file.path}"))
+        draft.problems.append(Problem(key, _GIVEN_AGAIN.format(file=str(file.path))))
 
 
 def _resolve_paths(data: Table, file: SiteFile) -> None:

@@ -4,9 +4,11 @@ import re
 from collections import Counter
 from pathlib import Path
 
+from pzsdiag.core.text import Text
 from pzsdiag.site.loading.draft import SiteDraft
 from pzsdiag.site.loading.files import SiteFile
 from pzsdiag.site.problems import Key, Problem, quoted
+from pzsdiag.tables.remarks import at_line, placed
 
 MOST_SHOWN = 200
 
@@ -26,33 +28,38 @@ class Places:
         self._indexes: dict[int, dict[str, int]] = {}
 
     def messages(self, problems: list[Problem]) -> list[str]:
+        return [text.en for text in self.texts(problems)]
+
+    def texts(self, problems: list[Problem]) -> list[Text]:
         """In the order of the files and their lines."""
-        placed = sorted(map(self._place, _of_every_kind(problems)), key=lambda each: each[0])
-        rest = len(problems) - MOST_SHOWN
-        return [message for _, message in placed] + ([f"{self._path}: and {rest} more"] if rest > 0 else [])
+        found = sorted(map(self._place, _of_every_kind(problems)), key=lambda each: each[0])
+        texts = [text for _, text in found]
+        if (rest := len(problems) - MOST_SHOWN) > 0:
+            texts.append(placed(str(self._path), Text(f"and {rest} more", f"a další ({rest})")))
+        return texts
 
     def by_index(self, key: Key) -> Key:
         return self._follow(key)[0]
 
-    def _place(self, problem: Problem) -> tuple[tuple[str, int], str]:
+    def _place(self, problem: Problem) -> tuple[tuple[str, int], Text]:
         key, words = self._follow(problem.key)
-        what = f"{words}: {problem.explain()}" if words else problem.explain()
+        what = placed(words, problem.explain()) if key else problem.explain()
         if row := self._draft.listed_at.get(key[:4]):
-            return (row, 0), f"{row}: {what}"
+            return (row.en, 0), placed(row, what)
         for length in (2, 1):
             if origin := self._draft.origins.get(key[:length]):
                 file, own_key = origin
                 line = self._outline(file).line_of((*own_key, *key[length:]))
-                where = f"{file.path}, line {line}" if line else file.path
-                return (str(file.path), line or 0), f"{where}: {what}"
-        return (str(self._path), 0), f"{self._path}: {what}"
+                where = at_line(str(file.path), line) if line else str(file.path)
+                return (str(file.path), line or 0), placed(where, what)
+        return (str(self._path), 0), placed(str(self._path), what)
 
     def _outline(self, file: SiteFile) -> "Outline":
         if file.path not in self._outlines:
             self._outlines[file.path] = Outline(file.text)
         return self._outlines[file.path]
 
-    def _follow(self, key: Key) -> tuple[Key, str]:
+    def _follow(self, key: Key) -> tuple[Key, Text]:
         """The key with every item named by its index, and the key in words."""
         node: object = self._draft.data
         indexed: list[str | int] = []
@@ -68,7 +75,8 @@ class Places:
                 joint = "." if words and not words.endswith(" ") else ""
                 words += joint + (str(part) if re.fullmatch(r"[\w-]{1,60}", str(part)) else quoted(part))
             indexed.append(part)
-        return tuple(indexed), words.removesuffix(", ")
+        words = words.removesuffix(", ")
+        return tuple(indexed), Text(words, re.sub(r" no\. (?=\d+(,|$))", " č. ", words))
 
     def _index(self, items: list[object]) -> dict[str, int]:
         if id(items) not in self._indexes:

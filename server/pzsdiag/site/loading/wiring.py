@@ -5,8 +5,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from pzsdiag.core.causes import cause_of
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import split_point
+from pzsdiag.core.text import Text
 from pzsdiag.site.base import Frozen, check_name, read_figure
 from pzsdiag.site.iolist import read_io_list
 from pzsdiag.site.iolist.address import Addressing
@@ -19,6 +21,12 @@ from pzsdiag_drivers.settings import PointSettings
 # By a point table's text and, faster, by its identity, which holding the table keeps from being used again.
 _Shared = dict[int | str, tuple[object, PointSettings]]
 
+_UNQUOTED = Text(
+    'write the name of a point in quotes: "P3376.warning"', 'název bodu pište v uvozovkách: "P3376.warning"'
+)
+_NO_FILE = Text("must name the file of the I/O list", "musí uvádět soubor se seznamem vstupů")
+_ALSO_LISTED = Text("is also in {place}", "je uveden také zde: {place}")
+
 
 class ListSettings(Frozen):
     """The keys of a source that name its I/O list."""
@@ -29,6 +37,8 @@ class ListSettings(Frozen):
     """Its sheet, where several hold a list."""
     points_addressing: Addressing | None = None
     """How its addresses count, where the column's title does not say."""
+    points_ignore: tuple[str, ...] = ()
+    """The titles of its columns that do not matter."""
 
 
 def gather_points(draft: SiteDraft) -> None:
@@ -61,7 +71,7 @@ def _validated(points: Table, key: Key, shared: _Shared, problems: list[Problem]
 def _validate_point(table: object, key: Key, problems: list[Problem]) -> PointSettings | None:
     if isinstance(table, dict):
         if "." not in str(key[-1]) and any(isinstance(value, dict) for value in table.values()):
-            problems.append(Problem(key, 'write the name of a point in quotes: "P3376.warning"'))
+            problems.append(Problem(key, _UNQUOTED))
             return None
         for name in table.keys() & {"scale", "add", "deadband"}:
             with suppress(ValueError):
@@ -72,7 +82,7 @@ def _validate_point(table: object, key: Key, problems: list[Problem]) -> PointSe
     except ValidationError as error:
         problems += problems_in(error, PointSettings, key)
     except ValueError as error:
-        problems.append(Problem((*key, "label"), str(error)))
+        problems.append(Problem((*key, "label"), cause_of(error)))
     else:
         return settings
     return None
@@ -84,18 +94,19 @@ def _add_listed(
     settings = build(ListSettings, given, key, draft.problems)
     place = (*key, "points_file")
     if not settings or not settings.points_file or "\0" in settings.points_file:
-        draft.problems.append(Problem(place, "must name the file of the I/O list"))
+        draft.problems.append(Problem(place, _NO_FILE))
         return
     try:
         listed = read_io_list(
             Path(settings.points_file),
             addressing=settings.points_addressing,
             sheet=settings.points_sheet,
+            ignored=settings.points_ignore,
             source=str(source.get("id")),
             other_sources=sources,
         )
     except InputError as error:
-        draft.problems += (Problem(place, problem) for problem in error.problems)
+        draft.problems += (Problem(place, problem) for problem in error.texts)
         return
     # Several sources may share one list, whose warnings are told once.
     told = {problem.cause for problem in draft.problems} if listed.warnings else ()
@@ -103,7 +114,9 @@ def _add_listed(
     for typed, point in listed.points.items():
         name = _respell(typed, spellings)
         if name in source["points"]:
-            draft.problems.append(Problem((*key, "points", name), f"is also in {listed.places[typed]}"))
+            draft.problems.append(
+                Problem((*key, "points", name), _ALSO_LISTED.format(place=listed.places[typed]))
+            )
         else:
             source["points"][name] = point
             draft.listed_at[(*key, "points", name)] = listed.places[typed]

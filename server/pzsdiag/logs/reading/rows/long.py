@@ -6,13 +6,12 @@ from itertools import chain, compress, count, repeat
 from operator import getitem, not_
 
 from pzsdiag.core.causes import cause_of
-from pzsdiag.core.text import Text
 from pzsdiag.logs.reading.context import Context
 from pzsdiag.logs.reading.files.spool import EVERY_POINT, NO_SAMPLES, Samples, joined, unknown_from
 from pzsdiag.logs.reading.rows.layout import Layout
 from pzsdiag.logs.reading.rows.values import UNKNOWN, Memo
 from pzsdiag.logs.reading.vocabulary import STOP_NAMES
-from pzsdiag.tables.cells import CellError, clean
+from pzsdiag.tables.cells import CellError, cell_error, clean
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import RowBatch, Table
 
@@ -105,6 +104,6 @@ class RowForEachChange(Layout):
 
     def _find_targets(self, name: str) -> tuple[_Target, ...]:
         if not name:
-            raise CellError(Text("the point is missing", "chybí bod"))
+            raise cell_error("the point is missing", "chybí bod")
         self._names.meet(name)
         return tuple((point, self._values.reader(coding)) for point, coding in self._names.channels(name))

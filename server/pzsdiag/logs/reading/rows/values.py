@@ -15,7 +15,7 @@ from pzsdiag.core.times import DAY, MILLISECOND
 from pzsdiag.logs.reading import vocabulary
 from pzsdiag.logs.reading.remedies import LIST_WORDS
 from pzsdiag.site.recorder import RecorderSettings
-from pzsdiag.tables.cells import TRUTHS, CellError, clean, fold, parse_number, shown
+from pzsdiag.tables.cells import TRUTHS, CellError, cell_error, clean, fold, parse_number, shown
 from pzsdiag.tables.remarks import placed
 
 T = TypeVar("T")
@@ -88,11 +88,9 @@ class Values:
         if word in vocabulary.UNKNOWN_VALUES:
             return None
         if not word:
-            raise CellError(
-                Text(
-                    "the value is missing; where it was unknown, give the quality as bad",
-                    "chybí hodnota; kde nebyla známa, uveďte kvalitu bad",
-                )
+            raise cell_error(
+                "the value is missing; where it was unknown, give the quality as bad",
+                "chybí hodnota; kde nebyla známa, uveďte kvalitu bad",
             )
         if coding.bit is not None:
             return (self._packed(text) >> coding.bit & 1) ^ coding.invert
@@ -101,11 +99,9 @@ class Values:
             return self._state(text) ^ coding.invert if meaning is None else meaning
         value = TRUTHS[word] if word in TRUTHS else self._number(_UNIT.sub("", text))
         if coding.kind == "count" and value % 1:
-            raise CellError(
-                Text(
-                    f"the point is a count, so its value is a whole number, not {shown(text)}",
-                    f"bod je počitadlo, takže jeho hodnota je celé číslo, ne {shown(text)}",
-                )
+            raise cell_error(
+                f"the point is a count, so its value is a whole number, not {shown(text)}",
+                f"bod je počitadlo, takže jeho hodnota je celé číslo, ne {shown(text)}",
             )
         # Fifteen digits keep 2712 × 0.01 from coming out as 27.120000000000001.
         return value if coding.scale == 1 else float(f"{value * coding.scale:.15g}")
@@ -123,29 +119,23 @@ class Values:
         try:
             number = self._number(text)
         except ValueError:
-            raise CellError(
-                Text(
-                    f"{shown(text)} is not a known state of this contact; {LIST_WORDS.en}",
-                    f"{shown(text)} není známý stav tohoto kontaktu; {LIST_WORDS.cs}",
-                )
+            raise cell_error(
+                f"{shown(text)} is not a known state of this contact; {LIST_WORDS.en}",
+                f"{shown(text)} není známý stav tohoto kontaktu; {LIST_WORDS.cs}",
             ) from None
         if number not in (0, 1, -1):
-            raise CellError(
-                Text(
-                    f"the point is a contact, so its value is 0 or 1, not {shown(text)}; {LIST_WORDS.en}, "
-                    "or give the bit of a packed word in [recorder_names]",
-                    f"bod je kontakt, takže jeho hodnota je 0 nebo 1, ne {shown(text)}; {LIST_WORDS.cs}, "
-                    "nebo v [recorder_names] zadejte bit stavového slova",
-                )
+            raise cell_error(
+                f"the point is a contact, so its value is 0 or 1, not {shown(text)}; {LIST_WORDS.en}, "
+                "or give the bit of a packed word in [recorder_names]",
+                f"bod je kontakt, takže jeho hodnota je 0 nebo 1, ne {shown(text)}; {LIST_WORDS.cs}, "
+                "nebo v [recorder_names] zadejte bit stavového slova",
             )
         # Visual Basic and WinCC write -1 for true. Beside 1, it more likely stands for "unknown".
         if -number in self._ones:
-            raise CellError(
-                Text(
-                    f"contacts are written as both 1 and -1, so one of them is not true; {LIST_WORDS.en}",
-                    "kontakty jsou zapsány jako 1 i jako -1, takže jedno z toho neznamená sepnuto; "
-                    f"{LIST_WORDS.cs}",
-                )
+            raise cell_error(
+                f"contacts are written as both 1 and -1, so one of them is not true; {LIST_WORDS.en}",
+                "kontakty jsou zapsány jako 1 i jako -1, takže jedno z toho neznamená sepnuto; "
+                f"{LIST_WORDS.cs}",
             )
         if number:
             self._ones.add(number)
@@ -155,20 +145,16 @@ class Values:
         if based := _BASED.fullmatch(text.lower()):
             return int(based[1].replace("_", ""), 16) if based[1] else int(based[2].replace("_", ""), 2)
         if text.startswith("0") and text[1:2].isdigit():
-            raise CellError(
-                Text(
-                    f"{shown(text)} may be binary, decimal or hexadecimal; write 0b…, 0x… or no zeros",
-                    f"{shown(text)} může být dvojkové, desítkové i šestnáctkové číslo; pište 0b…, 0x…, "
-                    "nebo bez úvodních nul",
-                )
+            raise cell_error(
+                f"{shown(text)} may be binary, decimal or hexadecimal; write 0b…, 0x… or no zeros",
+                f"{shown(text)} může být dvojkové, desítkové i šestnáctkové číslo; pište 0b…, 0x…, "
+                "nebo bez úvodních nul",
             )
         number = self._number(text)
         if not isinstance(number, int):
-            raise CellError(
-                Text(
-                    f"a packed word is a whole number, not {shown(text)}",
-                    f"stavové slovo je celé číslo, ne {shown(text)}",
-                )
+            raise cell_error(
+                f"a packed word is a whole number, not {shown(text)}",
+                f"stavové slovo je celé číslo, ne {shown(text)}",
             )
         return number
 
@@ -198,14 +184,12 @@ def quality_reader(title: str, sample: Iterable[str], settings: RecorderSettings
             return code == good_code or code in _GOOD_IN_OPC_DA
         if stated or word in vocabulary.BAD_QUALITY or word.startswith(vocabulary.BAD_QUALITY_STEMS):
             return False
-        raise CellError(
-            Text(
-                f"the quality {shown(text)} is neither good nor bad; list what is good in [recorder] as "
-                f"good = […], or ignore the column {shown(title)} in [recorder_names]",
-                f"kvalita {shown(text)} není ani dobrá, ani špatná; uveďte dobré hodnoty v "
-                f"konfiguraci v [recorder] jako good = […], nebo sloupec {shown(title)} vynechte v "
-                "[recorder_names]",
-            )
+        raise cell_error(
+            f"the quality {shown(text)} is neither good nor bad; list what is good in [recorder] as "
+            f"good = […], or ignore the column {shown(title)} in [recorder_names]",
+            f"kvalita {shown(text)} není ani dobrá, ani špatná; uveďte dobré hodnoty v "
+            f"konfiguraci v [recorder] jako good = […], nebo sloupec {shown(title)} vynechte v "
+            "[recorder_names]",
         )
 
     return Memo(is_good)
@@ -232,8 +216,8 @@ def read_uncertainty(comma_separated: bool, text: str) -> int:
     except ValueError as error:
         raise CellError(placed(Text("the uncertainty", "nejistota"), cause_of(error))) from None
     if not 0 <= milliseconds <= 36_500 * DAY // MILLISECOND:
-        raise CellError(
-            Text(f"the uncertainty cannot be {shown(text)} ms", f"nejistota nemůže být {shown(text)} ms")
+        raise cell_error(
+            f"the uncertainty cannot be {shown(text)} ms", f"nejistota nemůže být {shown(text)} ms"
         )
     # A float cannot hold a long outage to the nanosecond.
     exact = Decimal(text) if _PLAIN_DECIMAL.fullmatch(text) else milliseconds

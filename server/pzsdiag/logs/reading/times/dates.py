@@ -11,7 +11,7 @@ from pzsdiag.core.text import Text, date_text
 from pzsdiag.logs.reading.remedies import GIVE_DATE_ORDER, GIVE_YEAR_FIRST
 from pzsdiag.logs.reading.vocabulary import MONTHS, WEEKDAYS
 from pzsdiag.site.recorder import DateOrder
-from pzsdiag.tables.cells import CellError, fold, shown
+from pzsdiag.tables.cells import CellError, cell_error, fold, shown
 from pzsdiag.tables.remarks import placed
 
 YEARS = range(1971, 2250)
@@ -116,10 +116,8 @@ def read_date(text: str, order: DateOrder | None) -> date:
     named = next((found for found in _WEEKDAY.finditer(text) if fold(found[0]) in WEEKDAYS), None)
     readings = _readings(text.replace(named[0], "", 1) if named else text, order)
     if readings[0][0] not in YEARS:
-        raise CellError(
-            Text(
-                f"is outside the years {YEARS[0]} to {YEARS[-1]}", f"leží mimo roky {YEARS[0]} až {YEARS[-1]}"
-            )
+        raise cell_error(
+            f"is outside the years {YEARS[0]} to {YEARS[-1]}", f"leží mimo roky {YEARS[0]} až {YEARS[-1]}"
         )
     days = {day for reading in readings if (day := _in_calendar(*reading))}
     if not days:
@@ -127,13 +125,11 @@ def read_date(text: str, order: DateOrder | None) -> date:
     if named:
         days = {day for day in days if day.weekday() == WEEKDAYS[fold(named[0])]} or days
     if len(days) > 1:
-        raise CellError(
-            Text(
-                f"does not show which number is the day; {GIVE_DATE_ORDER.en}, or set date_order = "
-                '"dmy" in [recorder]',
-                f"neukazuje, které číslo je den; {GIVE_DATE_ORDER.cs}, nebo v konfiguraci v "
-                '[recorder] nastavte date_order = "dmy"',
-            )
+        raise cell_error(
+            f"does not show which number is the day; {GIVE_DATE_ORDER.en}, or set date_order = "
+            '"dmy" in [recorder]',
+            f"neukazuje, které číslo je den; {GIVE_DATE_ORDER.cs}, nebo v konfiguraci v "
+            '[recorder] nastavte date_order = "dmy"',
         )
     return days.pop()
 

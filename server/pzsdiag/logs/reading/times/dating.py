@@ -22,7 +22,7 @@ from pzsdiag.logs.reading.times.dates import (
 from pzsdiag.logs.reading.times.stamps import Calendar
 from pzsdiag.logs.reading.times.zones import stated_zone
 from pzsdiag.logs.reading.vocabulary import DECIMALS_OF_FRACTION
-from pzsdiag.tables.cells import CellError, clean, fold, shown
+from pzsdiag.tables.cells import cell_error, clean, fold, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import RowBatch, Table
 from pzsdiag.tables.titles import without_brackets
@@ -186,7 +186,7 @@ class Dating:
         day, time = _MIDNIGHT.sub("", _bare(day)), _bare(time)
         if not (clock := _CLOCK.match(time)):
             if time and not _ANY_CLOCK.search(time) and not day and _dates_in(time):
-                raise CellError(Text(f"{shown(time)} has no time of day", f"{shown(time)} neobsahuje čas"))
+                raise cell_error(f"{shown(time)} has no time of day", f"{shown(time)} neobsahuje čas")
             if time and (days := _dates_in(time)) and (clock := _CLOCK.search(time.replace("T", " "))):
                 self._reached = _DayReached(days.pop(), _hour_of(clock))
             return time if time or not day else day
@@ -208,11 +208,9 @@ class Dating:
         if back < _HOURS_OF_DISORDER - 24:
             return day - timedelta(days=self._direction)
         if back > 1 + _HOURS_OF_DISORDER:  # the clocks go back by one
-            raise CellError(
-                Text(
-                    f"{shown(time)} is hours out of order; if a new day begins here, give its date",
-                    f"{shown(time)} je o hodiny mimo pořadí; začíná-li zde nový den, uveďte jeho datum",
-                )
+            raise cell_error(
+                f"{shown(time)} is hours out of order; if a new day begins here, give its date",
+                f"{shown(time)} je o hodiny mimo pořadí; začíná-li zde nový den, uveďte jeho datum",
             )
         return day
 
@@ -231,21 +229,17 @@ class Dating:
         """From a column of its own, where 60 ms means .060."""
         digits, decimals, time = clean(cell).removesuffix(".0"), self._fraction_decimals, clean(time)
         if len(digits) > decimals or (digits and not (digits.isascii() and digits.isdigit())):
-            raise CellError(
-                Text(
-                    f"{shown(digits)} is not a part of a second from 0 to {'9' * decimals}",
-                    f"{shown(digits)} není zlomek sekundy od 0 do {'9' * decimals}",
-                )
+            raise cell_error(
+                f"{shown(digits)} is not a part of a second from 0 to {'9' * decimals}",
+                f"{shown(digits)} není zlomek sekundy od 0 do {'9' * decimals}",
             )
         digits = digits.zfill(decimals)
         if not (found := _ANY_CLOCK.search(time)):
             return f"{time}.{digits}" if time else ""
         if (own := (found[1] or "").rstrip("0")) and own != digits.rstrip("0"):
-            raise CellError(
-                Text(
-                    f"{shown(time)} has its own decimals, and they differ from {shown(cell)}",
-                    f"{shown(time)} má vlastní desetinná místa a ta se liší od {shown(cell)}",
-                )
+            raise cell_error(
+                f"{shown(time)} has its own decimals, and they differ from {shown(cell)}",
+                f"{shown(time)} má vlastní desetinná místa a ta se liší od {shown(cell)}",
             )
         return f"{time[: found.start()]}.{digits}{time[found.end() :]}"
 

@@ -15,7 +15,7 @@ from pzsdiag.logs.reading.remedies import GIVE_ZONE
 from pzsdiag.logs.reading.times.dates import NOT_A_TIME, NOT_IN_CALENDAR, YEARS, about, read_date
 from pzsdiag.logs.reading.vocabulary import ZONE_HOURS
 from pzsdiag.site.recorder import DateOrder
-from pzsdiag.tables.cells import CellError, clean
+from pzsdiag.tables.cells import CellError, cell_error, clean
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -186,7 +186,7 @@ def _read_time(text: str, calendar: Calendar) -> int:
             return _read_number(Decimal(text.replace(",", ".")), calendar)
         raise CellError(NOT_A_TIME)
     except ValueError as error:
-        raise about(text, error) if text else CellError(Text("the time is missing", "chybí čas")) from None
+        raise about(text, error) if text else cell_error("the time is missing", "chybí čas") from None
 
 
 def _read_stamp(found: re.Match[str], calendar: Calendar) -> int:
@@ -200,11 +200,9 @@ def _read_stamp(found: re.Match[str], calendar: Calendar) -> int:
     if hour > 23 or int(minutes) > 59:
         raise CellError(NOT_IN_CALENDAR)
     if not seconds and not (zone and "T" in found[0]):
-        raise CellError(
-            Text(
-                "has no seconds; Excel drops them from a CSV file that it saves again",
-                "nemá sekundy; Excel je vypouští, když soubor CSV znovu uloží",
-            )
+        raise cell_error(
+            "has no seconds; Excel drops them from a CSV file that it saves again",
+            "nemá sekundy; Excel je vypouští, když soubor CSV znovu uloží",
         )
     rest = (60 * int(minutes) + int(seconds or 0)) * SECOND + int(fraction[:9].ljust(9, "0"))
     return _from_local(midnight + hour * HOUR + rest, zone or calendar.zone)
@@ -231,13 +229,11 @@ def _from_local(local: int, zone: tzinfo) -> int:
         moment = to_datetime(local).replace(tzinfo=zone)
     first, second = (from_datetime(moment.replace(fold=fold)) + local % 1000 for fold in (0, 1))
     if second < first:
-        raise CellError(
-            Text(
-                f"does not exist in {zone}, where the clocks go forward then; "
-                f"for a recorder that keeps winter time all year, {GIVE_ZONE.en} +01:00",
-                f"v pásmu {zone} neexistuje, protože se tehdy přechází na letní čas; má-li zařízení "
-                f"celý rok zimní čas, {GIVE_ZONE.cs} +01:00",
-            )
+        raise cell_error(
+            f"does not exist in {zone}, where the clocks go forward then; "
+            f"for a recorder that keeps winter time all year, {GIVE_ZONE.en} +01:00",
+            f"v pásmu {zone} neexistuje, protože se tehdy přechází na letní čas; má-li zařízení "
+            f"celý rok zimní čas, {GIVE_ZONE.cs} +01:00",
         )
     if first == second:
         return first
