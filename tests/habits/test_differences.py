@@ -75,7 +75,10 @@ def test_it_takes_ten_normal_passages(last_train):
 
 def test_the_summary_and_the_report_name_it_and_no_verdict_depends_on_it(cli, tmp_path):
     log, site = save_csv(tmp_path / "log.csv", relays.rows(DEAD_RELAY)), relays.site_file(tmp_path)
-    said = "VR did not change to 1. Normally it does so 0.1 s after SR changes to 0, which happened at 19:00:00.2."
+    said = (
+        "VR did not change to 1. "
+        "Normally it does so 0.1 s after SR changes to 0, which happened at 19:00:00.2."
+    )
 
     assert (
         f"first difference (19:00:00): {said}" in cli("analyze", site, log, "--html", tmp_path / "r.html").out

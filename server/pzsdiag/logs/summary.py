@@ -1,5 +1,6 @@
 """What `pzsdiag analyze` prints for a person: the passages, the findings in sentences, and the totals."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
@@ -9,13 +10,19 @@ from textwrap import fill, indent
 from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.text import Language, Text
-from pzsdiag.core.times import to_datetime
+from pzsdiag.core.times import to_datetime, to_ns
 from pzsdiag.logs.differences import differences_in_log
 from pzsdiag.logs.reading.description import FileDescription
 from pzsdiag.logs.reading.reader import Log
 from pzsdiag.reports.caveats import Caveats
 from pzsdiag.reports.differences import name_of_difference
-from pzsdiag.reports.wording.findings import Arrivals, arrival_mark, default_limit_note, likely_cause
+from pzsdiag.reports.wording.findings import (
+    FindingList,
+    arrival_mark,
+    default_limit_note,
+    likely_cause,
+    never_came,
+)
 from pzsdiag.reports.wording.passages import (
     VERDICTS,
     approach_text,
@@ -61,6 +68,8 @@ _STILL = Text(
     "It still holds when the log ends at {time}{length}.", "Trvá ještě na konci záznamu v {time}{length}."
 )
 _LATER = Text(", {length} later", ", o {length} později")
+_IN_ALL = Text(", after {length} in all", ", celkem po {length}")
+_NEVER_CAME = Text("it did not start at all", "vůbec nezačala")
 _AFTER_ARRIVAL = Text("after the arrival", "po příjezdu vlaku")
 _NOT_COMPARED = Text(
     "The first difference is sought only for the first {count} passages with a violation.",
@@ -70,7 +79,6 @@ _PROVISIONAL = Text(
     "These totals are PROVISIONAL: see the inverted contact above.",
     "Tyto počty jsou PŘEDBĚŽNÉ: viz negovaný kontakt výše.",
 )
-_OTHER_FINDINGS = Text("Findings outside passages", "Nálezy mimo průjezdy")
 _NOT_LISTED = Text(
     "Passages that are ok are not listed; --all lists them.", "Vyhovující průjezdy vypíše volba --all."
 )
@@ -110,7 +118,7 @@ class LogSummary:
         self._differences = differences_in_log(
             site, log.events(), log.end, results.passages, self._violating[:_MOST_COMPARED]
         )
-        self._arrivals = Arrivals(results.passages)
+        self._list = FindingList(results)
 
     def lines(self, *, every_passage: bool) -> Iterator[str]:
         """With plain spaces and minus signs, which every console has and every search finds."""
@@ -127,17 +135,9 @@ class LogSummary:
                 for passage in passages
                 if passage.verdict != "ok" or passage.findings or passage.commands
             ]
-        if listed:
+        if listed or findings:
             yield ""
-            yield from self._passage_table(listed)
-        told = {finding for passage in listed for finding in passage.findings}
-        if others := [finding for finding in findings if finding.id not in told]:
-            yield ""
-            yield _OTHER_FINDINGS[self._language]
-            for found in others:
-                mark = self._arrivals.mark(found)
-                yield from self._finding(found, f"{self._time(found.time)}  {found.subject}", mark, "    ")
-                yield from self._commands(found.commands)
+            yield from self._course_of_events(listed)
         yield ""
         yield from self._unchecked()
         if len(listed) < len(passages):
@@ -176,24 +176,53 @@ class LogSummary:
         start, end, zone = self._time(file.start), self._time(file.end), str(self._site.zone)
         return _SPAN.format(name=file.name, rows=file.rows, start=start, end=end, zone=zone)[self._language]
 
-    def _passage_table(self, passages: list[Passage]) -> Iterator[str]:
+    def _course_of_events(self, passages: list[Passage]) -> Iterator[str]:
+        """Each passage with its findings under it, and between them the findings that came with no train."""
         header = [title[self._language] for title in _COLUMNS]
-        rows = [self._cells(passage) for passage in passages]
-        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-        yield _aligned(header, widths)
-        for passage, cells in zip(passages, rows, strict=True):
-            yield _aligned(cells, widths)
-            yield from self._findings_of(passage)
-            if remark := remark_text(passage, self._language):
-                yield f"    {remark}"
-            yield from self._commands(passage.commands)
-            yield from self._differences_of(passage)
+        rows = {passage.id: self._cells(passage) for passage in passages}
+        widths = [max(map(len, column)) for column in zip(header, *rows.values(), strict=True)]
+        if passages:
+            yield _aligned(header, widths)
+        meanwhile, between = self._untold(passages)
+        entries: list[Passage | Finding] = [*between, *passages]
+        for entry in sorted(entries, key=lambda each: each.time):
+            if isinstance(entry, Finding):
+                head = f"{self._time(entry.time)}  {entry.subject}"
+                yield from self._finding(entry, head, self._list.mark(entry), "    ")
+            else:
+                yield _aligned(rows[entry.id], widths)
+                yield from self._findings_of(entry, meanwhile.get(entry.id, []))
+                if remark := remark_text(entry, self._language):
+                    yield f"    {remark}"
+                yield from self._differences_of(entry)
+            yield from self._commands(entry.commands)
 
-    def _findings_of(self, passage: Passage) -> Iterator[str]:
+    def _untold(self, passages: list[Passage]) -> tuple[dict[str, list[Finding]], list[Finding]]:
+        """The findings that no passage names: by the passage during which they came, and the rest."""
+        told = {finding for passage in passages for finding in passage.findings}
+        at_crossing: dict[str, list[Passage]] = {}
+        for passage in passages:
+            at_crossing.setdefault(passage.crossing, []).append(passage)
+        meanwhile: dict[str, list[Finding]] = {}
+        between = []
+        for finding in self._results.findings:
+            if finding.id not in told:
+                own = at_crossing.get(finding.crossings[0], []) if len(finding.crossings) == 1 else []
+                begun = bisect_right(own, finding.time, key=lambda each: each.time)
+                if begun and finding.time <= (own[begun - 1].end or self._log.end):
+                    meanwhile.setdefault(own[begun - 1].id, []).append(finding)
+                else:
+                    between.append(finding)
+        return meanwhile, between
+
+    def _findings_of(self, passage: Passage, meanwhile: list[Finding]) -> Iterator[str]:
         findings = [self._findings[key] for key in passage.findings if key in self._findings]
         cause = likely_cause(findings, passage)
-        for finding in sorted(findings, key=lambda each: each.time):
-            mark = _CAUSE if finding is cause else arrival_mark(finding, passage)
+        for finding in sorted([*findings, *meanwhile], key=lambda each: each.time):
+            if never_came(finding, findings):
+                mark: Text | None = _NEVER_CAME
+            else:
+                mark = _CAUSE if finding is cause else arrival_mark(finding, passage)
             yield from self._finding(
                 finding, f"    {self._clock(finding.time, passage.time)}", mark, _UNDER_FINDING
             )
@@ -210,8 +239,12 @@ class LogSummary:
         if not finding.lasting:
             return None
         end = finding.ended or self._log.end
-        # A second length, counted from the finding's own time, would seem to contradict a measured one.
-        length = _LATER.format(length=duration_words(end - finding.time)) if finding.measured is None else ""
+        length = Text("", "")
+        if finding.measured is None and end > finding.time:
+            length = _LATER.format(length=duration_words(end - finding.time))
+        elif finding.unit == "s" and finding.limit and finding.measured == finding.limit:
+            # It is dated when its limit passed, and its sentence says no more than that.
+            length = _IN_ALL.format(length=duration_words(end - finding.time + to_ns(finding.limit)))
         return (_ENDED if finding.ended else _STILL).format(
             time=self._clock(end, finding.time), length=length
         )

@@ -7,7 +7,13 @@ from pzsdiag.alarms.titles import title_of
 from pzsdiag.analysis.results import Check, Finding, Passage
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MINUTE, SECOND, Instant
-from pzsdiag.reports.wording.findings import advice_for, arrival_mark, default_limit_note, likely_cause
+from pzsdiag.reports.wording.findings import (
+    advice_for,
+    arrival_mark,
+    default_limit_note,
+    likely_cause,
+    title_for,
+)
 from pzsdiag.reports.wording.passages import WARNING_RULES, measure_of
 from pzsdiag.reports.wording.points import command_names
 from pzsdiag.site.model import Site
@@ -74,7 +80,17 @@ def story_of_passage(passage: Passage, findings: Sequence[Finding], site: Site) 
     if passage.arrival and passage.required_s:
         whole.append(passage.arrival - round(passage.required_s * SECOND))
     cause = likely_cause(findings, passage)
-    explained = [_explained(each, passage, site, is_cause=each is cause) for each in findings]
+    explained = [
+        ExplainedFinding(
+            each,
+            title_for(each, findings),
+            advice_for(each, passage, site),
+            is_cause=each is cause,
+            after_arrival=arrival_mark(each, passage),
+            default_limit=default_limit_note(each, site),
+        )
+        for each in findings
+    ]
     commands = [*passage.commands, *(command for finding in findings for command in finding.commands)]
     return Story(
         subject=passage.crossing,
@@ -93,11 +109,12 @@ def story_of_finding(finding: Finding, site: Site, crossing: str | None = None) 
     concerned = finding.crossings or (finding.subject,)
     # A limit on how long something may last is passed that long after the cause.
     lead = round(finding.limit * SECOND) if finding.limit and finding.unit == "s" else 0
+    advice, default = advice_for(finding, None, site), default_limit_note(finding, site)
     return Story(
         subject=crossing or (finding.subject if finding.subject in concerned else concerned[0]),
         start=finding.time - min(lead, 60 * MINUTE) - _AROUND_A_FINDING,
         end=min(finding.ended or finding.time, finding.time + _LONGEST_WAIT) + _AROUND_A_FINDING,
-        findings=(_explained(finding, None, site),),
+        findings=(ExplainedFinding(finding, title_of(finding.rule), advice, default_limit=default),),
         commands=tuple(command_names(finding.commands)),
         site_version=finding.site_version,
     )
@@ -107,16 +124,3 @@ def _interest(check: Check) -> tuple[int, bool, int]:
     """The worst first, and then in the order in which things happened."""
     verdict = "ok" if check.coarse else check.verdict
     return ("violation", "undetermined", "ok").index(verdict), check.start is None, check.start or 0
-
-
-def _explained(
-    finding: Finding, passage: Passage | None, site: Site, *, is_cause: bool = False
-) -> ExplainedFinding:
-    return ExplainedFinding(
-        finding,
-        title_of(finding.rule),
-        advice_for(finding, passage, site),
-        is_cause,
-        arrival_mark(finding, passage) if passage else None,
-        default_limit_note(finding, site),
-    )

@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from pzsdiag.alarms.titles import title_of
 from pzsdiag.analysis.results import Check, Finding, Passage
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import to_ns
 from pzsdiag.reports.diagram.lanes import all_lanes, compare_lanes, telling_lanes
 from pzsdiag.reports.diagram.model import Comparison, Diagram, Flag, Mark, Measure, Scene, Train
 from pzsdiag.reports.differences import name_of_difference
+from pzsdiag.reports.wording.findings import title_for
 from pzsdiag.reports.wording.passages import WARNING_RULES, limit_text, measure_of, measured_text, moments_of
 from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text
 from pzsdiag.site.points import COMMON_BARRIER
@@ -116,7 +116,8 @@ def _says_nothing(check: Check) -> bool:
 def _flag(finding: Finding, scene: Scene, language: Language) -> Flag:
     end = (finding.ended or scene.timeline.observed_until) if finding.lasting else finding.time
     subject = "" if finding.subject == scene.subject else finding.subject
-    text = f"{title_of(finding.rule)[language]} {subject}".strip()
+    title = title_for(finding, [each for each in scene.findings if each.passage == finding.passage])
+    text = f"{title[language]} {subject}".strip()
     flag = Flag(text, finding.verdict, finding.time, max(end, finding.time))
     if scene.focus and finding.id in scene.focus.findings:
         return flag

@@ -1,10 +1,11 @@
 """What must be said beside a finding so that nobody misreads it: when it came, and whose limit it broke."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
+from pzsdiag.alarms.titles import title_of
 from pzsdiag.analysis.catalogue import RULES
-from pzsdiag.analysis.results import Finding, Passage
+from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.analysis.rule import Stage
 from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.core.times import MINUTE, SECOND
@@ -57,6 +58,7 @@ _DEFAULT_REACTION = Text(
     "The reaction time of {tr} s in this limit is only pzsdiag's default; the crossing's design.tr sets it.",
     "Doba reakce {tr} s v této mezi je jen výchozí hodnota pzsdiag; u přejezdu ji určuje design.tr.",
 )
+_NEVER_CAME = Text("Warning did not start", "Výstraha nezačala")
 _DEFERRAL = Text(
     "This approach defers its warning by {tzvs} s, so check that timer too.",
     "V tomto směru je výstraha odložena o {tzvs} s, proto zkontrolujte i časový obvod odložení.",
@@ -75,16 +77,23 @@ def arrival_mark(finding: Finding, passage: Passage) -> Text | None:
     return _PERHAPS_AFTER if may_be_damage and finding.time > passage.arrival - _AROUND_ARRIVAL else None
 
 
-class Arrivals:
-    """Marks findings in a list of their own, where their trains do not stand beside them."""
+class FindingList:
+    """Words for findings in a list of their own, where their trains do not stand beside them."""
 
-    def __init__(self, passages: Iterable[Passage]) -> None:
+    def __init__(self, results: Results) -> None:
+        self._of_passage: dict[str | None, list[Finding]] = {}
+        for finding in results.findings:
+            if finding.passage:
+                self._of_passage.setdefault(finding.passage, []).append(finding)
         self._by_id: dict[str | None, Passage] = {}
         self._by_crossing: dict[str, list[Passage]] = {}
-        for passage in sorted(passages, key=_arrival):
+        for passage in sorted(results.passages, key=_arrival):
             self._by_id[passage.id] = passage
             if passage.arrival:
                 self._by_crossing.setdefault(passage.crossing, []).append(passage)
+
+    def title(self, finding: Finding) -> Text:
+        return title_for(finding, self._of_passage.get(finding.passage, ()))
 
     def mark(self, finding: Finding) -> Text | None:
         passage = self._by_id.get(finding.passage) or self._just_before(finding)
@@ -104,16 +113,31 @@ def _arrival(passage: Passage) -> int:
 
 
 def likely_cause(findings: Sequence[Finding], passage: Passage) -> Finding | None:
-    """The violation before the arrival that stands earliest in the chain, if it has another to explain."""
+    """The violation before the arrival that is earliest in the chain, if it can explain the gravest one."""
     violations = [each for each in findings if each.verdict == "violation" and _stage(each) < Stage.UNRELATED]
     for cause in sorted(violations, key=_stage):
-        is_over = cause.lasting and cause.ended is not None and cause.ended < passage.start
-        explains = any(
-            _stage(each) > _stage(cause) and each.time >= cause.time - SECOND for each in violations
-        )
-        if explains and not is_over and not arrival_mark(cause, passage):
+        later = [
+            each for each in violations if _stage(each) > _stage(cause) and each.time >= cause.time - SECOND
+        ]
+        if not later or arrival_mark(cause, passage) or (cause.ended or passage.start) < passage.start:
+            continue
+        # That the warning did not start is the symptom over again.
+        if never_came(cause, findings):
+            continue
+        effect = min(later, key=lambda each: each.priority)
+        if _stage(cause) == Stage.EQUIPMENT or _keeps_road_closed(cause) == _keeps_road_closed(effect):
             return cause
     return None
+
+
+def never_came(finding: Finding, findings: Sequence[Finding]) -> bool:
+    """Whether this is about a warning that did not start at all. `findings` are those of its passage."""
+    rules = {each.rule for each in findings if each.verdict == "violation"}
+    return finding.rule == "late-warning" and "no-warning" in rules and "early-end" not in rules
+
+
+def title_for(finding: Finding, findings: Sequence[Finding]) -> Text:
+    return _NEVER_CAME if never_came(finding, findings) else title_of(finding.rule)
 
 
 def default_limit_note(finding: Finding, site: Site) -> Text | None:
@@ -143,6 +167,11 @@ def advice_for(finding: Finding, passage: Passage | None, site: Site) -> Text | 
 
 def _stage(finding: Finding) -> Stage:
     return RULES[finding.rule].stage if finding.rule in RULES else Stage.UNRELATED
+
+
+def _keeps_road_closed(finding: Finding) -> bool:
+    """Such a fault cannot explain a road that was open too soon, nor the other way round."""
+    return finding.rule in ("late-end", "long-warning") or _variant(finding) == "raising"
 
 
 def _variant(finding: Finding) -> str:
