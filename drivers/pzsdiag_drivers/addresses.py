@@ -7,13 +7,15 @@ from urllib.parse import unquote, urlsplit
 from uuid import UUID
 
 MODBUS_TCP = "modbus+tcp"
+MODBUS_UDP = "modbus+udp"
 MODBUS_RTU_OVER_TCP = "modbus+rtu-tcp"
 MODBUS_SERIAL = "modbus+rtu"
 OPC_UA = "opc.tcp"
 
-_DEFAULT_PORTS = {MODBUS_TCP: 502, MODBUS_RTU_OVER_TCP: 502, OPC_UA: 4840}
+_DEFAULT_PORTS = {MODBUS_TCP: 502, MODBUS_UDP: 502, MODBUS_RTU_OVER_TCP: 502, OPC_UA: 4840}
 _URL_FORMS = (
-    "modbus+tcp://host:502, modbus+rtu-tcp://host:502, modbus+rtu:///dev/ttyS0 or opc.tcp://host:4840"
+    "modbus+tcp://host:502, modbus+udp://host:502, modbus+rtu-tcp://host:502, modbus+rtu:///dev/ttyS0"
+    " or opc.tcp://host:4840"
 )
 _NODE = re.compile(r"(?:nsu=(?P<uri>[^;]+);|ns=(?P<index>[0-9]{1,5});)?(?P<kind>[isgb])=(?P<name>.+)")
 

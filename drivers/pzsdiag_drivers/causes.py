@@ -44,6 +44,9 @@ def decimal(number: float, spec: str = "g") -> Words:
     return Words(digits := format(number, spec), digits.replace(".", ","))
 
 
+CERTIFICATE_NOTICE = "certificate-notice"
+"""The code of a certificate's trouble while there are still weeks to mend it."""
+
 CLOSED = Cause("closed", "{place} closed the connection", "{place} ukončuje spojení")
 _SILENT = Cause(
     "unreachable",

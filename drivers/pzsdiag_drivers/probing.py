@@ -33,6 +33,7 @@ class Probe:
         self.field = Field(self, now, read_secret, is_contact=is_contact)
         self.points: dict[str, Sighting] = {}
         self.clock_faults: dict[str, str] = {}
+        self.certificate_faults: dict[str, str] = {}
         self.complete = asyncio.Event()
         """Every source has answered or failed, and every point has a value or a cause."""
         self.on_change: Callable[[Sighting | Condition], None] | None = None
@@ -73,6 +74,8 @@ class Probe:
             self.clock_faults.pop(condition.source, None)
         elif condition.kind == "clock":
             self.clock_faults[condition.source] = condition.cause
+        elif condition.kind == "certificate":
+            self.certificate_faults[condition.source] = condition.cause
         if condition.kind == "contact" and (seen := self.points.get(condition.point)):
             self.points[condition.point] = seen._replace(warning=condition.cause)
         # That a point cannot be read is told with its sighting.

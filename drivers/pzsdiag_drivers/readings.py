@@ -8,8 +8,9 @@ from pzsdiag_drivers.causes import Cause
 MILLISECOND = 1_000_000
 SECOND = 1_000_000_000
 
-ConditionKind = Literal["link", "clock", "point", "overflow", "contact"]
-"""`contact` warns of a contact that reads neither 0 nor 1, if the field is told which are contacts."""
+ConditionKind = Literal["link", "clock", "point", "overflow", "contact", "certificate"]
+"""`contact` warns of a contact that reads neither 0 nor 1, if the field is told which are contacts.
+`certificate` tells of one that is out of date, soon will be, or is no longer the server's."""
 
 
 class Reading(NamedTuple):

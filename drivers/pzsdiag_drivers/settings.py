@@ -5,7 +5,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from pzsdiag_drivers.addresses import MODBUS_SERIAL, MODBUS_TCP, OPC_UA, Endpoint, parse_node, parse_url
+from pzsdiag_drivers.addresses import (
+    MODBUS_SERIAL,
+    MODBUS_TCP,
+    MODBUS_UDP,
+    OPC_UA,
+    Endpoint,
+    parse_node,
+    parse_url,
+)
 from pzsdiag_drivers.causes import Words, decimal
 
 Table = Literal["coil", "discrete_input", "input_register", "holding_register"]
@@ -25,6 +33,7 @@ _FIRST_IN_MANUALS: dict[Table, int] = {
     "input_register": 30001,
     "holding_register": 40001,
 }
+_IN_WORDS = {2: "two", 4: "four"}
 _SERIAL_KEYS = ("baud", "parity", "stop_bits")
 _MODBUS_KEYS = ("pause_ms", "connect_pause_ms", "max_gap", "max_registers")
 _NUMBER_KEYS = ("scale", "add", "deadband")
@@ -98,11 +107,11 @@ class PointSettings(_Settings):
     """An OPC UA node id, best with its namespace URI: nsu=urn:example:plc;s=J1.Occupied"""
     index: int | None = Field(None, ge=0, strict=True)
     """One element of a node that holds an array; 0 is the first."""
-    bit: int | None = Field(None, ge=0, le=31, strict=True)
+    bit: int | None = Field(None, ge=0, le=63, strict=True)
     """One bit of an integer; 0 is the least significant."""
-    type: Literal["uint16", "int16", "uint32", "int32", "float32"] = "uint16"
+    type: Literal["uint16", "int16", "uint32", "int32", "float32", "uint64", "int64", "float64"] = "uint16"
     order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = "ABCD"
-    """Bytes on the wire; A is the most significant."""
+    """Bytes on the wire; A is the most significant. CDAB and DCBA send the lowest register first."""
     unknown_when: Codes = ()
     """Raw values that mean "unknown", such as [0x8000]. They are compared before bit, scale and add."""
     states: ContactStates | None = None
@@ -125,7 +134,7 @@ class PointSettings(_Settings):
     @property
     def width(self) -> int:
         """How many registers, or bits of a bit table, a Modbus point takes."""
-        return 2 if self.type.endswith("32") else 1
+        return int(self.type[-2:]) // 16
 
     @property
     def is_contact(self) -> bool:
@@ -210,8 +219,8 @@ class PointSettings(_Settings):
 
     def _check_register(self) -> None:
         if self.location[1] + self.width > 2**16:
-            raise ValueError(f"a {self.type} takes two registers, and 65535 is the last")
-        if self.bit is not None and (self.type == "float32" or self.bit >= 16 * self.width):
+            raise ValueError(f"a {self.type} takes {_IN_WORDS[self.width]} registers, and 65535 is the last")
+        if self.bit is not None and (self.type.startswith("float") or self.bit >= 16 * self.width):
             raise ValueError(f"bit: a {self.type} has no bit {self.bit}; bits count from 0")
         states = (*self.states.true, *self.states.false) if self.states else ()
         for key, codes in (("unknown_when", self.unknown_when), ("states", states)):
@@ -223,13 +232,13 @@ class PointSettings(_Settings):
         if isinstance(code, str):
             return False
         bits = 16 * self.width
-        return self.type == "float32" or (code == int(code) and -(2 ** (bits - 1)) <= code < 2**bits)
+        return self.type.startswith("float") or (code == int(code) and -(2 ** (bits - 1)) <= code < 2**bits)
 
 
 class SourceSettings(_Settings):
     id: str
     url: str
-    """modbus+tcp://host:port, modbus+rtu-tcp://host:port, modbus+rtu:///dev/ttyS0 or opc.tcp://host:port"""
+    """modbus+tcp://, modbus+udp://, modbus+rtu-tcp:// or opc.tcp://host:port; or modbus+rtu:///dev/ttyS0"""
     unit: int = Field(1, ge=0, le=255)
     """The Modbus unit id (slave address)."""
     poll_ms: int = Field(250, ge=10, le=60_000)
@@ -278,7 +287,7 @@ class SourceSettings(_Settings):
     @model_validator(mode="after")
     def _check(self) -> Self:
         scheme = self.url.partition(":")[0]
-        if scheme in (MODBUS_TCP, OPC_UA):
+        if scheme in (MODBUS_TCP, MODBUS_UDP, OPC_UA):
             self._refuse(_SERIAL_KEYS, "only for a serial port (modbus+rtu:// or modbus+rtu-tcp://)")
         if scheme != MODBUS_TCP:
             self._refuse(("ignore_transaction_id",), "only for Modbus TCP (modbus+tcp://)")
@@ -293,9 +302,17 @@ class SourceSettings(_Settings):
         if foreign := [name for name, point in self.points.items() if (point.node is None) == opc_ua]:
             need = "an OPC UA source needs a node" if opc_ua else "a Modbus source has no nodes"
             raise ValueError(f"{', '.join(foreign)}: {need}")
-        if self.max_registers == 1 and (wide := [name for name, one in self.points.items() if one.width > 1]):
-            raise ValueError(f"max_registers: {wide[0]} takes two registers, which must come in one read")
+        if self.max_registers < max(_IN_WORDS):
+            self._check_widths()
         return self
+
+    def _check_widths(self) -> None:
+        for name, point in self.points.items():
+            if point.width > self.max_registers:
+                count = _IN_WORDS[point.width]
+                raise ValueError(
+                    f"max_registers: {name} takes {count} registers, which must come in one read"
+                )
 
     def _check_security(self) -> None:
         if self.username is None:

@@ -110,6 +110,8 @@ def _is_among(raw: object, bits: int, codes: Sequence[Code]) -> bool:
     if isinstance(raw, float) and bits == 32:
         numbers = [_single(code) for code in codes if not isinstance(code, str)]
         return _single(raw) in numbers or int.from_bytes(struct.pack(">f", raw)) in codes
+    if isinstance(raw, float) and bits == 64:
+        return raw in codes or int.from_bytes(struct.pack(">d", raw)) in codes
     if isinstance(raw, int) and bits:
         unsigned = raw % 2**bits
         return unsigned in codes or (unsigned >= 2 ** (bits - 1) and unsigned - 2**bits in codes)

@@ -1,10 +1,11 @@
 """The OPC UA driver against an asyncua server."""
 
 import asyncio
+import hashlib
 import re
 import subprocess
 import time
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -233,7 +234,31 @@ async def test_another_certificate_than_the_pinned_one_is_refused(plc, secure, t
     secure["server_certificate_file"] = make_identity(tmp_path, "another")[0]
     async with watching(quick(plc.url, {"x": (await plc.add())[1]}, **secure, timeout_ms=1000)) as watch:
         await watch.sees("x", None)
-    assert "certificate" in watch.told("link")[0].cause
+    thumbprint = hashlib.sha1(Path(plc.certificate).read_bytes()).hexdigest().upper()
+    [link], [certificate] = watch.told("link"), watch.told("certificate")
+    assert link.cause == certificate.cause
+    assert "another certificate than server_certificate_file" in link.cause and thumbprint in link.cause
+
+
+@pytest.mark.parametrize(
+    ("days", "words", "code"),
+    [
+        (50, None, None),
+        (30, "expires on", "certificate-notice"),
+        (3, "expires on", "certificate"),
+        (-1, "expired on", "certificate"),
+    ],
+)
+async def test_a_certificate_is_announced_weeks_before_it_expires(plc, secure, tmp_path, days, words, code):
+    secure["client_certificate_file"], secure["client_key_file"] = make_identity(tmp_path, "monitor", days)
+    async with watching(quick(plc.url, {"x": (await plc.add())[1]}, **secure)) as watch:
+        await eventually(lambda: watch.told("link"))
+    day = f"{datetime.now(UTC) + timedelta(days):%Y-}"
+    told = [
+        (one.reason.code, f"(client_certificate_file) {words} {day}" in one.cause)
+        for one in watch.told("certificate")
+    ]
+    assert told == ([(code, True)] if words else [])
 
 
 async def test_a_wrong_password_is_named_and_leaves_no_session(plc, cable, secure, monkeypatch):

@@ -49,6 +49,12 @@ async def variable(client, name):
     [
         ({"input_register": 2, "scale": 0.01}, 27.2, "04 0002 0001", "04 02 0a a0"),
         ({"holding_register": 0, "type": "int16", "scale": 0.1}, -1, "03 0000 0001", "03 02 ff f6"),
+        (
+            {"input_register": 0, "type": "float64", "order": "DCBA"},
+            232,
+            "04 0000 0004",
+            "04 08 00 00 00 00 00 00 6d 40",
+        ),
         ({"input_register": 0, "type": "float32"}, 232, "04 0000 0002", "04 04 43 68 00 00"),
         ({"input_register": 0, "type": "float32", "order": "CDAB"}, 232, "04 0000 0002", "04 04 00 00 43 68"),
         ({"input_register": 0, "type": "float32", "order": "BADC"}, 232, "04 0000 0002", "04 04 68 43 00 00"),

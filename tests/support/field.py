@@ -125,10 +125,13 @@ class Cable(Listening):
 
     def __init__(self, url):
         super().__init__()
-        self._scheme, _, self._target = url.split(":")
+        self.lead_to(url)
         self.sent = bytearray()
         self.losing = False
         self.lost = bytearray()
+
+    def lead_to(self, url):
+        self._scheme, _, self._target = url.split(":")
 
     @property
     def url(self):

@@ -18,7 +18,7 @@ PASSWORD = "only-for-tests"
 _names = count()
 
 
-def make_identity(folder, name):
+def make_identity(folder, name, days=900):
     """The paths of a self-signed certificate and of its key."""
     key = rsa.generate_private_key(65537, 2048)
     subject = x509.Name.from_rfc4514_string(f"CN={name}")
@@ -30,8 +30,8 @@ def make_identity(folder, name):
         subject,
         key.public_key(),
         x509.random_serial_number(),
-        now - timedelta(1),
-        now + timedelta(9),
+        now - timedelta(99),
+        now + timedelta(days),
     )
     certificate = builder.add_extension(uris, False).add_extension(usage, True).sign(key, hashes.SHA256())
     paths = folder / f"{name}.der", folder / f"{name}.pem"

@@ -303,8 +303,12 @@ class Bus:
         return connection
 
     async def _open_port(self, connection: _BusConnection) -> asyncio.Transport:
-        for wait in _REOPEN_WAITS_S if self._is_in_use() else ():
+        waits = _REOPEN_WAITS_S if self._is_in_use() else ()
+        for wait in waits:
             with suppress(ConnectionRefusedError):
-                return await self.port.open(connection)
+                return await self.port.open(connection, self._open_timeout)
             await asyncio.sleep(wait)
-        return await self.port.open(connection)
+        return await self.port.open(connection, self._open_timeout)
+
+    def _open_timeout(self) -> float | None:
+        return self._asker.timeout if self._asker and self._framing.awaits_reply else None

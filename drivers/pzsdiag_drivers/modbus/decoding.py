@@ -13,7 +13,16 @@ BUSY = (5, 6)
 
 # The function and the count of bytes stand before the data.
 _DATA_START = 2
-_FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f"}
+_FORMATS = {
+    "uint16": ">H",
+    "int16": ">h",
+    "uint32": ">I",
+    "int32": ">i",
+    "float32": ">f",
+    "uint64": ">Q",
+    "int64": ">q",
+    "float64": ">d",
+}
 _BUSY = ("the device is busy", "zařízení je zaneprázdněné")
 _OTHER_EXCEPTION = ("the device refuses the read", "zařízení čtení odmítá")
 _EXCEPTIONS = {

@@ -22,7 +22,7 @@ _READS = (ReadCoilsRequest, ReadDiscreteInputsRequest, ReadHoldingRegistersReque
 _REQUESTS = {read.function_code: read for read in _READS}
 _LONGEST_RTU_FRAME = 256
 # A TCP frame begins with two bytes each of transaction id, protocol and length.
-_TCP_HEADER = 6
+TCP_HEADER = 6
 # The transaction ids in a ring. None is 0, which is what a device that ignores the id sends back.
 _IDS = [number.to_bytes(2) for number in range(1, 4096)]
 _NEXT_ID = dict(zip(_IDS, [*_IDS[1:], _IDS[0]], strict=True))
@@ -83,7 +83,7 @@ def build_request(block: Block, unit: int, *, rtu: bool, by_id: bool) -> ReadReq
     frame = FramerRTU(_DECODER).buildFrame(read) if rtu else FramerSocket(_DECODER).buildFrame(read)[2:]
     shape = bytes((unit, block.function, block.size))
     length = len(shape) + block.size
-    return ReadRequest(frame, shape, length.to_bytes(4) + shape, _TCP_HEADER + length, by_id)
+    return ReadRequest(frame, shape, length.to_bytes(4) + shape, TCP_HEADER + length, by_id)
 
 
 class Framing:
@@ -106,6 +106,10 @@ class Framing:
     def answer(self, data: bytes) -> bytes | None:
         """The PDU that answers the open request, once all of it has come. Raises GarbledError."""
         raise NotImplementedError
+
+    @property
+    def awaits_reply(self) -> bool:
+        return self._request is not None
 
     def give_up(self) -> None:
         """Forgets the open request, and any part of a frame: the next reply must not complete it."""
@@ -141,7 +145,7 @@ class TcpFraming(Framing):
         reply = None
         for frame in self._whole_frames(data):
             if reply is None and self._is_reply(frame):
-                reply = frame[_TCP_HEADER:]
+                reply = frame[TCP_HEADER:]
             else:
                 self.spare_bytes += len(frame)
         if reply is None or request is None:
@@ -155,9 +159,9 @@ class TcpFraming(Framing):
         data, self._buffer, frames = self._buffer + data, b"", []
         # What follows a frame is checked from its first bytes: it shows up a frame that was cut short.
         while len(data) > 2:
-            if any(data[2:5]) or (len(data) >= _TCP_HEADER and data[5] < 3):
+            if any(data[2:5]) or (len(data) >= TCP_HEADER and data[5] < 3):
                 raise GarbledError(_NOT_TCP)
-            if len(data) < _TCP_HEADER or len(data) < (end := _TCP_HEADER + data[5]):
+            if len(data) < TCP_HEADER or len(data) < (end := TCP_HEADER + data[5]):
                 break
             frames.append(data[:end])
             data = data[end:]
@@ -167,7 +171,7 @@ class TcpFraming(Framing):
     def _is_reply(self, frame: bytes) -> bool:
         if (request := self._request) is None:
             return False
-        fits = frame[_TCP_HEADER:].startswith((request.shape, _exception_shape(request)))
+        fits = frame[TCP_HEADER:].startswith((request.shape, _exception_shape(request)))
         if not request.by_id:
             return fits
         if fits and frame[:2] != self._id:

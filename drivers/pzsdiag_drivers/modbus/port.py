@@ -1,12 +1,14 @@
-"""Opens the TCP connection or the serial port of a bus, and knows how long bytes take on it."""
+"""Opens the socket or the serial port of a bus, and knows how long bytes take on it."""
 
 import asyncio
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 from pymodbus.transport.serialtransport import SerialTransport
 
-from pzsdiag_drivers.addresses import MODBUS_SERIAL, MODBUS_TCP, Endpoint
+from pzsdiag_drivers.addresses import MODBUS_RTU_OVER_TCP, MODBUS_SERIAL, MODBUS_UDP, Endpoint
 from pzsdiag_drivers.causes import Cause, CausedError
+from pzsdiag_drivers.modbus.datagrams import Datagrams
 from pzsdiag_drivers.settings import SourceSettings
 
 _BITS_A_CHARACTER = 11
@@ -34,7 +36,7 @@ class Port(NamedTuple):
 
     @property
     def rtu(self) -> bool:
-        return self.endpoint.scheme != MODBUS_TCP
+        return self.endpoint.scheme in (MODBUS_SERIAL, MODBUS_RTU_OVER_TCP)
 
     @property
     def silence(self) -> float:
@@ -44,10 +46,16 @@ class Port(NamedTuple):
     def wire_time(self, data_bytes: int) -> float:
         return (data_bytes + _OVERHEAD_BYTES) * _BITS_A_CHARACTER / self.baud if self.rtu else 0
 
-    async def open(self, protocol: asyncio.Protocol) -> asyncio.Transport:
+    async def open(
+        self, protocol: asyncio.Protocol, open_timeout: Callable[[], float | None]
+    ) -> asyncio.Transport:
         """Raises OSError or CausedError."""
         loop = asyncio.get_running_loop()
         scheme, host, port = self.endpoint
+        if scheme == MODBUS_UDP:
+            datagrams = Datagrams(protocol, open_timeout)
+            await datagrams.open(host, port)
+            return datagrams
         if scheme != MODBUS_SERIAL:
             return (await loop.create_connection(lambda: protocol, host, port))[0]
         try:

@@ -71,6 +71,12 @@ class OpcUaSession:
         async with self._exchange(securing=self._settings.security != "None"):
             await self._open_channel(renew=False)
 
+    async def shown_certificates(self) -> list[bytes]:
+        """A server tells these with no security. So they explain a failure, and are never trusted."""
+        async with self._exchange():
+            endpoints = await self._client.get_endpoints()
+        return [endpoint.ServerCertificate for endpoint in endpoints if endpoint.ServerCertificate]
+
     async def resume(self) -> None:
         """Carry the session over to the new connection."""
         self._client.uaclient.session.rebind_authentication_token()

@@ -3,11 +3,13 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
 from pzsdiag_drivers.causes import Cause
 from pzsdiag_drivers.context import DriverContext
+from pzsdiag_drivers.opcua.certificates import out_of_date, replaced
 from pzsdiag_drivers.opcua.changes import NodeChanges
 from pzsdiag_drivers.opcua.credentials import Credentials
 from pzsdiag_drivers.opcua.errors import ConnectionDroppedError, ServiceRefusedError, SessionError
@@ -29,6 +31,7 @@ _NO_SUBSCRIPTIONS = (
     *("BadServiceUnsupported", "BadNotImplemented", "BadNotSupported"),
     *("BadTooManySubscriptions", "BadTooManyMonitoredItems"),
 )
+_NOT_OF_CERTIFICATES = ("refused", "unreachable", "unresolved", "too-many-files", "login")
 _SILENT_NODE = Cause(
     "no-value", "the server has sent no value for this node", "server pro tento uzel neposlal žádnou hodnotu"
 )
@@ -42,6 +45,7 @@ class Subscriber(SourceDriver):
         self._session = self._new_session()
         self._space = AddressSpace(self._session)
         self.status.subscribed = True
+        self._replaced: Cause | None = None
         self._task: asyncio.Task[None] | None = None
         self._closed = self._resend_wanted = False
         self._delivered_until = self._state_checked = 0
@@ -73,7 +77,7 @@ class Subscriber(SourceDriver):
             while True:
                 began = scheduler.awake
                 try:
-                    await self._replace_session()
+                    await self._open_session()
                     await self._watch()
                 except SessionError as error:
                     self.fail(error.cause)
@@ -85,6 +89,40 @@ class Subscriber(SourceDriver):
             with suppress(TimeoutError):
                 async with asyncio.timeout(CLOSE_S):
                     await self._session.close()
+
+    async def _open_session(self) -> None:
+        """Most servers refuse a certificate by hanging up, so the cause has to be found out."""
+        try:
+            await self._replace_session()
+        except SessionError as error:
+            if self._credentials.server_certificate is None or error.cause.code in _NOT_OF_CERTIFICATES:
+                raise
+            await self._session.close()
+            self._replaced = replaced(self._credentials.server_certificate, await self._shown_certificates())
+            cause = self._replaced or out_of_date(self._credentials, self.context.now(), timedelta())
+            raise SessionError(cause or error.cause) from error
+        else:
+            self._replaced = None
+        finally:
+            self._check_certificates()
+
+    async def _shown_certificates(self) -> list[bytes]:
+        unsecured = self.settings.model_copy(update={"security": "None"})
+        session = OpcUaSession(unsecured, self._credentials, self.context.now, self.context.scheduler)
+        try:
+            await session.connect()
+            return await session.shown_certificates()
+        except SessionError:
+            return []
+        finally:
+            await session.close()
+
+    def _check_certificates(self) -> None:
+        cause = self._replaced or out_of_date(self._credentials, self.context.now())
+        if not self._closed and cause != self.trouble_of("certificate"):
+            self.mend("certificate")
+            if cause:
+                self.trouble("certificate", cause)
 
     async def _replace_session(self) -> None:
         """Servers have few sessions to give, so one that an outage has left behind is closed first."""
@@ -127,6 +165,7 @@ class Subscriber(SourceDriver):
         while True:
             try:
                 if self.context.now() >= chores_due:
+                    self._check_certificates()
                     await self._session.renew_channel_if_due()
                     await add_nodes()
                     chores_due = self.context.now() + _CHORES_EVERY

@@ -125,6 +125,14 @@ class AlarmBook:
             for alarm in (await self.find(set(map(lifecycle.alarm_id, findings)))).values():
                 self.alarms.put(replace(alarm, recorded=True))
 
+    async def follow_causes(self, cause_of: Callable[[str], Text | None]) -> None:
+        """A device that restarts first closes its connection, and only then shows what keeps it away."""
+        async with self.change():
+            for alarm in [a for a in self.alarms.open.values() if a.rule == lifecycle.LINK_LOST and a.active]:
+                cause = cause_of(alarm.subject)
+                if cause and (message := lifecycle.with_cause(alarm.message, cause)) != alarm.message:
+                    self.alarms.put(replace(alarm, message=message))
+
     async def reconcile(self, standing: Sequence[Finding]) -> None:
         """Leaves an active alarm for each of these lasting findings that is a violation, and for no other."""
         async with self.change() as now:

@@ -18,7 +18,7 @@ from dataclasses import replace
 from pzsdiag.alarms.model import URGENT, Action, Alarm, Trouble, group_of
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.analysis.results import Finding
-from pzsdiag.core.text import Text
+from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.core.times import MINUTE
 
 REPEAT_WITHIN = 10 * MINUTE
@@ -27,7 +27,7 @@ _ID_BYTES = 8
 _MOST_NAMED = 30
 _UNWATCHED = Text("{message} Not watched: {crossings}.", "{message} Bez dohledu: {crossings}.")
 _DOUBTED = Text("Later events put this in doubt. {message}", "Pozdější události to zpochybnily. {message}")
-_BECAUSE = Text("{message} Cause: {cause}.", "{message} Příčina: {cause}.")
+_BECAUSE = Text(" Cause: ", " Příčina: ")
 
 
 def alarm_id(finding: Finding) -> str:
@@ -66,8 +66,14 @@ def explained(finding: Finding, known: Alarm | None, cause_of: Callable[[str], T
         rest = f" (+{len(crossings) - _MOST_NAMED})" if len(crossings) > _MOST_NAMED else ""
         message = _UNWATCHED.format(message=message, crossings=", ".join(crossings[:_MOST_NAMED]) + rest)
     if cause := cause_of(finding.subject):
-        message = _BECAUSE.format(message=message, cause=Text(cause.en.rstrip("."), cause.cs.rstrip(".")))
+        message = with_cause(message, cause)
     return replace(finding, message=message)
+
+
+def with_cause(message: Text, cause: Text) -> Text:
+    """In place of any cause that the message names."""
+    bare = Text(message.en.partition(_BECAUSE.en)[0], message.cs.partition(_BECAUSE.cs)[0])
+    return joined_texts([bare, _BECAUSE, Text(f"{cause.en.rstrip('.')}.", f"{cause.cs.rstrip('.')}.")], "")
 
 
 def raised_by_trouble(trouble: Trouble, crossings: tuple[str, ...], now: int) -> Alarm:

@@ -7,7 +7,7 @@ TITLES: dict[str, Text] = {
     "journal-failed": Text("Events are not being recorded", "Události se nezaznamenávají"),
     "store-lost": Text("Stored records were lost", "Uložené záznamy se ztratily"),
     "store-damaged": Text("A data file is damaged", "Soubor s daty je poškozen"),
-    "certificate-expiring": Text("A certificate is about to expire", "Certifikátu končí platnost"),
+    "certificate": Text("A certificate needs attention", "Certifikát vyžaduje zásah"),
     "archive-lagging": Text("The archive is behind", "Archiv je pozadu"),
     "archive-refused": Text("The archive refused records", "Archiv odmítl záznamy"),
     "host-clock": Text("The host's clock is off", "Hodiny počítače jdou špatně"),

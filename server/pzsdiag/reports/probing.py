@@ -15,7 +15,12 @@ from pzsdiag_drivers.settings import PointSettings, SourceSettings
 if TYPE_CHECKING:
     from pzsdiag_drivers.opcua.browsing import ListedNode, NodeList
 
-_MENDED = {"link": "answers", "clock": "its clock is right", "overflow": "keeps up again"}
+_MENDED = {
+    "link": "answers",
+    "clock": "its clock is right",
+    "overflow": "keeps up again",
+    "certificate": "its certificates are in order",
+}
 _LONGEST_VALUE = 40
 
 
@@ -25,6 +30,8 @@ def survey_lines(probe: Probe, remedies: Mapping[str, Remedy | None]) -> Iterato
         yield f"{source.id} ({source.url}): answers" if status.up else failure_line(source, status.cause)
         if fault := probe.clock_faults.get(source.id):
             yield f"  clock: {fault}; changes are timed as they arrive"
+        if (fault := probe.certificate_faults.get(source.id)) and fault != status.cause:
+            yield f"  warning: {fault}"
         if status.up:
             yield from _point_table(source, probe)
         elif source.id in remedies:

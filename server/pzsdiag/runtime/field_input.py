@@ -7,6 +7,7 @@ from pzsdiag.alarms.model import Trouble
 from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE
 from pzsdiag.core.text import Text
 from pzsdiag.recorder.intake import Intake
+from pzsdiag_drivers.causes import CERTIFICATE_NOTICE
 from pzsdiag_drivers.readings import Condition, Reading
 
 _log = logging.getLogger(__name__)
@@ -27,6 +28,7 @@ _ALARMS = {
         3,
         Text("{point} from {source}: {cause}.", "Bod {point} ze zdroje dat {source}: {cause}."),
     ),
+    "certificate": ("certificate", 2, Text("{source}: {cause}.", "Zdroj dat {source}: {cause}.")),
     "overflow": (
         "overflow",
         2,
@@ -60,6 +62,8 @@ class FieldInput:
         if condition.ok:
             self._alarms.pop((rule, source, point), None)
         else:
+            if condition.reason and condition.reason.code == CERTIFICATE_NOTICE:
+                priority = 3
             why = Text(cause, condition.reason.cs if condition.reason else cause)
             text = message.format(source=source, point=point, cause=why)
             self._alarms[rule, source, point] = Trouble(rule, source, priority, text, point)

@@ -6,6 +6,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from itertools import count
 
 from pzsdiag.accounts.sign_on import SignOn
 from pzsdiag.alarms.audit import SIGNAL
@@ -43,6 +44,7 @@ _log = logging.getLogger(__name__)
 _LAST_UPLOAD_S = 0.5
 _PRUNE_EVERY_S = 600
 _CHECK_EVERY_S = 0.5
+_CHECKS_TO_FOLLOW_CAUSES = 6
 
 
 class Server:
@@ -192,6 +194,10 @@ class Server:
         reason = status and (status.reason or (status.outages[-1].reason if status.outages else None))
         return Text(reason.en, reason.cs) if reason else None
 
+    def _present_cause(self, source_id: str) -> Text | None:
+        status = self.field.status.get(source_id)
+        return self._cause_of_outage(source_id) if status and status.reason else None
+
     def _chores(self) -> dict[str, Callable[[], Awaitable[None]]]:
         chores: dict[str, Callable[[], Awaitable[None]]] = {
             "retention": self._keep_pruning,
@@ -228,7 +234,9 @@ class Server:
 
     async def _check_self(self) -> None:
         check = SelfCheck(self.stores, self.groups, self.listener, self.clock.now())
-        while True:
+        for turn in count():
+            if turn % _CHECKS_TO_FOLLOW_CAUSES == 0:
+                await self.stores.alarms.follow_causes(self._present_cause)
             now = self.clock.now()
             if self.live.is_current(now):
                 notify_systemd("WATCHDOG=1")

@@ -6,14 +6,14 @@ from typing import cast
 
 from pymodbus import FramerType
 from pymodbus.constants import ExcCodes
-from pymodbus.server import ModbusTcpServer
+from pymodbus.server import ModbusTcpServer, ModbusUdpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from pzsdiag.core.events import LINK_ROLE
 from pzsdiag.simulator.board import RelayChange
 from pzsdiag.simulator.live.encoding import raw_number, shared_code
 from pzsdiag.simulator.live.endpoints import Present
-from pzsdiag_drivers.addresses import MODBUS_RTU_OVER_TCP, Endpoint
+from pzsdiag_drivers.addresses import MODBUS_RTU_OVER_TCP, MODBUS_UDP, Endpoint
 from pzsdiag_drivers.settings import FUNCTIONS, PointSettings, SourceSettings
 
 _BIT_FUNCTIONS = (1, 2)
@@ -21,13 +21,13 @@ _SPARE_ADDRESSES = 128
 
 
 def _words(raw: float, mapping: PointSettings) -> tuple[int, ...]:
-    if mapping.type == "float32":
-        data = struct.pack(">f", raw)
+    if mapping.type.startswith("float"):
+        data = struct.pack(">f" if mapping.type == "float32" else ">d", raw)
     else:
         size = 2 * mapping.width
         data = (round(raw) % 256**size).to_bytes(size)
-    order = [byte for letter in mapping.order if (byte := "ABCD".index(letter)) < len(data)]
-    return struct.unpack(f">{len(data) // 2}H", bytes(data[byte] for byte in order))
+    words = struct.unpack(f"{'<' if mapping.order in ('BADC', 'DCBA') else '>'}{mapping.width}H", data)
+    return words[::-1] if mapping.order in ("CDAB", "DCBA") else words
 
 
 def _set_bits(memory: list[int], start: int, masks: tuple[int, ...], value: float) -> None:
@@ -86,7 +86,8 @@ class ModbusDevice:
         self.endpoint = endpoint
         numbers = sorted({source.unit for source in sources})
         units = [_ServedUnit(n, [source for source in sources if source.unit == n], present) for n in numbers]
-        self._server = ModbusTcpServer(
+        serve = ModbusUdpServer if endpoint.scheme == MODBUS_UDP else ModbusTcpServer
+        self._server = serve(
             [unit.device for unit in units],
             framer=FramerType.RTU if endpoint.scheme == MODBUS_RTU_OVER_TCP else FramerType.SOCKET,
             address=(endpoint.host, endpoint.port),
@@ -95,8 +96,11 @@ class ModbusDevice:
     async def start(self) -> None:
         if not await self._server.listen():
             raise OSError("the address is in use or not allowed")
-        listener = cast(asyncio.Server, self._server.transport)
-        self.endpoint = self.endpoint._replace(port=listener.sockets[0].getsockname()[1])
+        if self.endpoint.scheme == MODBUS_UDP:
+            address = self._server.transport.get_extra_info("sockname")
+        else:
+            address = cast(asyncio.Server, self._server.transport).sockets[0].getsockname()
+        self.endpoint = self.endpoint._replace(port=address[1])
 
     async def show(self, change: RelayChange) -> None:
         """Nothing to do: every read fetches its own values."""
