@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from pzsdiag.analysis.moments import Moment, Sight, Truth, is_open
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, plain
@@ -65,6 +66,10 @@ class _Joint:
         )
         if left_other_way or self._came_by_another_route(entered, sight) or self._may_shunt(before, entered):
             return None
+        if self.signal.kind == "shunt" and self._may_be_a_train(
+            Moment(before.earliest, entered.latest), sight
+        ):
+            return None
         return Outcome(plain(PASSED_AT_STOP, "violation", detail=self.beyond), entered.latest)
 
     def _trace(self, point: str) -> Trace:
@@ -120,6 +125,26 @@ class _Joint:
             if section == self.beyond and previous != self.signal.section
         )
 
+    def _may_be_a_train(self, during: Moment, sight: Sight) -> bool:
+        """A shunting signal does not govern a train, whose route leads past it."""
+        context, step = self.scope.context, (self.signal.section, self.beyond)
+        during = Moment(max(during.earliest, during.latest - _REMEMBERED), during.latest)
+        routes = [
+            each
+            for each in context.survey.routes_over(self.beyond)
+            if each.signal != self.signal.id and step in context.survey.steps_of(each)
+        ]
+        crossings = [context.site.crossings[each] for each in context.survey.crossings_of(self.signal.id)]
+        needs_no_route = any(
+            not approach.routes and step in pairwise(context.survey.chains[crossing.id].get(approach.id, ()))
+            for crossing in crossings
+            for approach in crossing.approach
+            if approach.kind == "train"
+        )
+        return needs_no_route or any(
+            self._shown(f"{each.id}.locked", during, sight) != {False} for each in routes
+        )
+
     def _may_shunt(self, before: Moment, entered: Moment) -> bool:
         """Routine shunting is allowed, and this was not surely faster."""
         limits, (low, high) = self.scope.limits, self.scope.context.site.sections[self.signal.section].km
@@ -154,5 +179,5 @@ def passed_at_stop(scope: WatchScope) -> Iterator[EdgeWatch]:
             ),
             to=False,
             judge=_Joint(scope, signal, beyond, behind).judge,
-            before_s=(_REMEMBERED + _DROPS_EARLY["call_on"]) / SECOND,
+            before_s=2 * _REMEMBERED / SECOND,
         )
