@@ -173,3 +173,19 @@ def test_a_limit_for_all_files_holds_for_them_together(tmp_path):
         open_logs(files, SITE, limits=SMALL._replace(is_for_all_files=True)),
     ):
         pass
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ('office:value-type="string" office:string-value=""><text:p>#REF!</text:p>', "'#REF!'"),
+        ('office:value-type="float" office:value="0"><text:p>#DIV/0!</text:p>', "'#DIV/0!'"),
+        (">", "'#FORMULA WITH NO SAVED RESULT'"),
+    ],
+)
+def test_a_failed_formula_in_an_ods_is_no_value(tmp_path, refusal, cell, cause):
+    zero = b'office:value-type="string"><text:p>0</text:p>'
+    flawed = f'table:formula="of:=A1" {cell}'.encode()
+    with zipfile.ZipFile(DATA / "files" / "ods" / "log.ods") as book:
+        members = {name: book.read(name).replace(zero, flawed, 1) for name in book.namelist()}
+    assert f"row 2: BC5-J1.occupied: {cause}" in refusal(save_zip(tmp_path / "log.ods", members))[0]

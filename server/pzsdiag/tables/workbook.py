@@ -94,7 +94,8 @@ class Workbook:
         if len(self._book.sheet_names) > 1:
             place = Text(f"{self._name}, sheet {shown(title)}", f"{self._name}, list {shown(title)}")
         with _library(place):
-            patches = inspect_sheet(self._file, self._parts[title], place) if title in self._parts else {}
+            part = self._parts.get(title, {})
+            patches = inspect_sheet(self._file, part, place) if isinstance(part, str) else part
             body = _body(self._book.get_sheet_by_name(title), patches, place)
         return _OpenSheet(title, place, next(body, []), body)
 

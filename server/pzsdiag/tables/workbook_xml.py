@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath
 from typing import IO
 from xml.etree.ElementTree import Element
@@ -23,6 +23,8 @@ _FILLED_CELL = re.compile(
 # Parsing is slow, so it is left out for a sheet that has neither a formula nor a cell of the type "e".
 _MAY_BE_FLAWED = re.compile(rb"""[<:]f[\s/>]|=\s*["']e["']""")
 _PLACE = re.compile(r"([A-Z]{1,3})(\d{1,7})")
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_ERROR = re.compile(r"#|\w+:5\d\d$")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ >/])[^>]*")
 _ODS_REPEATED = re.compile(rb'-repeated="(\d{1,12})"')
 
@@ -30,15 +32,13 @@ Patches = dict[int, dict[int, str]]
 """By row and column from 0, the text of cells that the library would give as empty."""
 
 
-def inspect_book(file: IO[bytes], name: Text) -> dict[str, str]:
-    """For XLSX, the member that holds each sheet. ODS is loaded all at once, so it is checked here."""
+def inspect_book(file: IO[bytes], name: Text) -> Mapping[str, str | Patches]:
+    """For each sheet of XLSX, the member to inspect. ODS is loaded all at once, so it is inspected here."""
     if not zipfile.is_zipfile(file):
         return {}
     with zipfile.ZipFile(file) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            if "content.xml" in archive.namelist():
-                _inspect_ods(file, name)
-            return {}
+            return _inspect_ods(file, name) if "content.xml" in archive.namelist() else {}
         links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         sheets = fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
     targets = {link.get("Id"): PurePosixPath("/xl", link.get("Target", "")) for link in links}
@@ -81,19 +81,21 @@ def _flawed_cells(file: IO[bytes], part: str) -> Patches:
     return patches
 
 
-def _elements(file: IO[bytes], part: str, name: str) -> Iterator[Element]:
-    """Those of this name, under any namespace prefix. Each is valid until the next is asked for."""
+def _elements(file: IO[bytes], part: str, *names: str) -> Iterator[Element]:
+    """Those of these names, under any namespace prefix. Each is valid until the next is asked for."""
     with zipfile.ZipFile(file) as archive, archive.open(part) as xml:
         for _, element in iterparse(xml):
-            if element.tag.rpartition("}")[2] == name:
+            if element.tag.rpartition("}")[2] in names:
                 yield element
                 element.clear()
 
 
-def _inspect_ods(file: IO[bytes], name: Text) -> None:
+def _inspect_ods(file: IO[bytes], name: Text) -> dict[str, Patches]:
     """ODS says how often a row or a cell repeats, so a tiny file can span any size."""
     row = column = width = 0
+    has_formula = False
     for text in _pieces(file, "content.xml"):
+        has_formula = has_formula or b":formula" in text
         for tag in _ODS_TAG.finditer(text):
             count = int(repeated[1]) if (repeated := _ODS_REPEATED.search(tag[0])) else 1
             if tag[1] == b"table":
@@ -105,6 +107,26 @@ def _inspect_ods(file: IO[bytes], name: Text) -> None:
                 if b"value" in tag[0]:
                     width = max(width, column)
                     _check_span(row, width, name)
+    return _flawed_ods_cells(file) if has_formula else {}
+
+
+def _flawed_ods_cells(file: IO[bytes]) -> dict[str, Patches]:
+    """A formula that failed shows its error as its text, whatever value is saved beside it."""
+    sheets: dict[str, Patches] = {}
+    patches: Patches = {}
+    row = 0
+    for element in _elements(file, "content.xml", "table-row", "table"):
+        if element.tag == f"{_ODS}table":
+            sheets[element.get(f"{_ODS}name", "")], patches, row = patches, {}, 0
+            continue
+        column = 0
+        for cell in element:
+            text, is_typed = "".join(cell.itertext()).strip(), any("value-type" in key for key in cell.attrib)
+            if f"{_ODS}formula" in cell.attrib and (_ODS_ERROR.match(text) or not (text or is_typed)):
+                patches.setdefault(row, {})[column] = text or _UNCALCULATED
+            column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+        row += int(element.get(f"{_ODS}number-rows-repeated", 1))
+    return sheets
 
 
 def _pieces(file: IO[bytes], part: str) -> Iterator[bytes]:
