@@ -56,9 +56,7 @@ _DEFERRAL = Text("the deferral is {seconds} s", "odložení výstrahy je {second
 def approach_of(case: Case, track: Track, arrival: Contact, arrival_evidence: Text | None) -> Approach:
     """For the forward trains. The evidence for the arrival is None where only the opposite trains give it."""
     before = track.sections[: track.sections.index(arrival)]
-    habits = {
-        each: habit_of(_leads(case, track.forward, each, arrival).values(), _spread(case)) for each in before
-    }
+    habits = {section: lead_of(case, track.forward, section, arrival) for section in before}
     trigger, is_answered = _trigger(case, track, habits)
     habit = habits[trigger]
     measured = _LEADS.format(seconds=habit.seconds, times=habit.times, trains=len(track.forward))
@@ -74,6 +72,10 @@ def mirrored(case: Case, track: Track, arrival: Contact, opposite: Approach) -> 
     return Approach(
         trigger, tuple(via), arrival, _MIRRORED, _MIRRORED, *_deferral(case, track, trigger, arrival)
     )
+
+
+def lead_of(case: Case, trains: Sequence[Train], section: Contact, arrival: Contact) -> Habit:
+    return habit_of(_leads(case, trains, section, arrival).values(), _spread(case))
 
 
 def _spread(case: Case) -> int:

@@ -8,6 +8,7 @@ from pzsdiag.logs.learning.causes import Causes
 from pzsdiag.logs.learning.inputs import Contact, Inputs
 from pzsdiag.logs.learning.questions import Interview
 from pzsdiag.logs.learning.tracks import Track, Train
+from pzsdiag.site.base import Direction
 
 ANSWERED = Text("as you answered", "podle vaší odpovědi")
 
@@ -61,6 +62,8 @@ class Line:
     releasing: tuple[Contact, Contact]
     """The section whose freeing ends the warning, for forward and for backward trains."""
     road: Literal["short", "long", "overlap"]
+    treadles: dict[Contact, Direction | None] = field(default_factory=dict)
+    """With the only direction that each senses."""
 
     @property
     def clearings(self) -> list[tuple[Train, int]]:

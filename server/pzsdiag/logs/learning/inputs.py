@@ -4,7 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import reduce
+from itertools import groupby, pairwise
+from operator import or_
 from typing import NamedTuple
 
 from pzsdiag.core.events import Event, is_status_point
@@ -18,6 +20,7 @@ _BREAK = 2500 * MILLISECOND
 # No hold counts for longer, so that one train which stands for hours does not make "occupied" the rest.
 _LONGEST_HOLD = 10 * MINUTE
 _PULSES_OF_FLASHER = 5
+_BITS = 32
 
 
 class Spell(NamedTuple):
@@ -39,6 +42,10 @@ class Contact:
     ends: tuple[int, ...]
     flashes: bool
     """Its spells consist of many pulses."""
+    changes: int
+    source: str
+    """The log's name for it, or for the packed word that holds it."""
+    bit: int | None
 
     def during(self, span: Spell) -> tuple[Spell, ...]:
         return self.spells[bisect_left(self.ends, span.start) : bisect_right(self.starts, span.end)]
@@ -74,7 +81,9 @@ def read_inputs(
             continue
         values = {event.value for event in events} - {None}
         if values and values <= {0, 1}:
-            contacts[name] = _contact(name, events, log.end)
+            contacts[name] = _contact(name, None, events, log.end)
+        elif bits := [_contact(name, bit, each, log.end) for bit, each in _bits(events)]:
+            contacts |= {contact.name: contact for contact in bits}
         else:
             others.append(name)
     return Inputs(
@@ -89,7 +98,24 @@ def read_inputs(
     )
 
 
-def _contact(name: str, events: Sequence[Event], end: int) -> Contact:
+def _bits(events: Sequence[Event]) -> Iterator[tuple[int, list[Event]]]:
+    """The bits that move, if this is a packed word. Unlike a measurement, it changes bit by bit."""
+    values = [event.value for event in events if event.value is not None]
+    if not all(value % 1 == 0 and 0 <= value < 2**_BITS for value in values):
+        return
+    steps = [int(one) ^ int(other) for one, other in pairwise(values)]
+    single = [step for step in steps if step.bit_count() == 1]
+    # A value that only wavers by one does so in its lowest bit, and every other step of a count does too.
+    if len(single) < len(steps) / 2 or single.count(1) > 0.8 * len(single) or len(set(single)) < 2:
+        return
+    moving = reduce(or_, steps)
+    for bit in range(_BITS):
+        if moving >> bit & 1:
+            own = (each._replace(value=each.value and int(each.value) >> bit & 1) for each in events)
+            yield bit, [next(same) for _, same in groupby(own, key=lambda event: event.value)]
+
+
+def _contact(name: str, bit: int | None, events: Sequence[Event], end: int) -> Contact:
     rest = _rest_value(events, end)
     spells: list[Spell] = []
     pulses = 0
@@ -97,8 +123,17 @@ def _contact(name: str, events: Sequence[Event], end: int) -> Contact:
         if stop - start >= _BOUNCE:
             spells.append(Spell(start, stop))
             pulses += count
-    starts, ends = tuple(spell.start for spell in spells), tuple(spell.end for spell in spells)
-    return Contact(name, rest, tuple(spells), starts, ends, pulses > _PULSES_OF_FLASHER * len(spells))
+    return Contact(
+        name=name if bit is None else f"{name} bit {bit}",
+        rest=rest,
+        spells=tuple(spells),
+        starts=tuple(spell.start for spell in spells),
+        ends=tuple(spell.end for spell in spells),
+        flashes=pulses > _PULSES_OF_FLASHER * len(spells),
+        changes=sum(event.value is not None and not event.baseline for event in events),
+        source=name,
+        bit=bit,
+    )
 
 
 def _rest_value(events: Sequence[Event], end: int) -> int:

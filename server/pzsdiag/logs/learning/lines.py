@@ -14,6 +14,7 @@ from pzsdiag.logs.learning.names import hint_of
 from pzsdiag.logs.learning.questions import CannotLearn, Option
 from pzsdiag.logs.learning.road import Release, release_of, road_of
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, grown, hands_over, neighbours, overlapping
+from pzsdiag.logs.learning.treadles import treadle_line
 
 _SLOW_REPEATER = 4 * SECOND
 _WITH_WARNING = 3 * SECOND
@@ -67,6 +68,12 @@ def find_lines(case: Case) -> list[Line]:
         tried.add(frozenset(track.sections))
         if _has_own_warnings(case, track, lines) and (line := _as_line(case, track)):
             _refuse_fork(line, free)
+            lines.append(line)
+    for section in candidates:
+        taken = {each for line in lines for each in line.track.sections}
+        alone = Track((section,), tuple({section: spell} for spell in section.spells), ())
+        is_new = section not in taken and _has_own_warnings(case, alone, lines)
+        if is_new and (line := treadle_line(case, alone, taken)):
             lines.append(line)
     if not lines:
         raise CannotLearn(_NO_TRACK.format(name=case.warning.name), STATION)

@@ -38,7 +38,7 @@ _OPTIONS = {
         "úseky {0} a {1} se na přejezdu překrývají a každý končí do 30 m za ním",
     ),
 }
-_NO_TRACK = Option("none", Text("these are not sections of this crossing", "nejsou to úseky tohoto přejezdu"))
+NO_TRACK = Option("none", Text("these are not sections of this crossing", "nejsou to úseky tohoto přejezdu"))
 _WHERE = Text(
     "Trains run through {sections}. Where does the road lie? {why}",
     "Vlaky projíždějí úseky {sections}. Kde leží přejezd? {why}",
@@ -100,7 +100,7 @@ def road_of(case: Case, track: Track, forward: Release, backward: Release | None
     sections = track.sections
     one, other = sections.index(forward.section), sections.index((backward or forward).section)
     roads = _possible_roads(case, track, (one + other) / 2, prefer_overlap=backward is None)
-    options = [*(road.option for road in roads), _NO_TRACK]
+    options = [*(road.option for road in roads), NO_TRACK]
     question_id = f"road:{min(section.name for section in sections)}"
     answer = case.interview.answer(question_id, options)
     if answer is None:

@@ -28,12 +28,20 @@ _EVIDENCE = Text(
 )
 _AS_GIVEN, _BY_NAME = Text("as you said", "podle vašeho zadání"), Text("by its name", "podle názvu")
 _NO_TRAINS = Text(
-    "{files} shows no trains: none of its {count} contacts moves and returns.",
-    "{files} neobsahuje žádné vlaky: žádný kontakt (celkem {count}) se nezmění a nevrátí.",
+    "{files} shows no trains: none of its contacts ever changes.",
+    "{files} neobsahuje žádné vlaky: žádný kontakt se nikdy nezmění.",
 )
 _TOO_FEW = Text(
-    "{files} shows too few trains: {name} comes and goes only {spells}×, and at least {fewest} are needed.",
-    "{files} obsahuje příliš málo vlaků: {name} se změní a vrátí jen {spells}×, potřeba je {fewest}×.",
+    "{files} shows too few trains to learn from. {fewest} whole warnings are needed, "
+    "and it holds {spells} at most.",
+    "{files} obsahuje příliš málo vlaků. Je třeba {fewest} celých výstrah, "
+    "ale v záznamu je jich nejvýše {spells}.",
+)
+_SILENT = Text(
+    "{name} shows a whole warning only {spells}×, while {other} comes and goes {others}×. Either this input "
+    "is not the warning, or the crossing failed to warn for many trains: check that first.",
+    "{name} ukazuje celou výstrahu jen {spells}×, zatímco {other} se změní a vrátí {others}×. Buď tento vstup "
+    "není výstraha, nebo přejezd u mnoha vlaků nedal výstrahu: to ověřte nejdříve.",
 )
 _LONGER = Text(
     "Give a longer log, best a few days with trains from both sides; several files may be given together. "
@@ -60,8 +68,7 @@ def find_warning(
         each for each in contacts if hint_of(each.name) == "warning" and each.spells and not each.flashes
     ]
     if given is None and len(named) != 1:
-        steady = [contact for contact in contacts if not contact.flashes]
-        _refuse_too_few(inputs, max(steady, key=lambda contact: len(contact.spells), default=None))
+        _refuse_too_few(inputs, None)
         _ask(interview, _ranked(contacts, causes, warning_time))
         return None
     warning = named[0] if given is None else _called(inputs, given)
@@ -80,14 +87,19 @@ def _called(inputs: Inputs, name: str) -> Contact:
     return inputs.contacts.get(name) or inputs.contacts[alike[0]]
 
 
-def _refuse_too_few(inputs: Inputs, contact: Contact | None) -> None:
-    if contact is None or not any(each.spells for each in inputs.contacts.values()):
-        raise CannotLearn(_NO_TRAINS.format(files=inputs.files, count=len(inputs.contacts)), _LONGER)
-    if (spells := len(contact.spells)) < FEWEST_WARNINGS:
-        too_few = _TOO_FEW.format(
-            files=inputs.files, name=contact.name, spells=spells, fewest=FEWEST_WARNINGS
+def _refuse_too_few(inputs: Inputs, warning: Contact | None) -> None:
+    if not any(contact.changes for contact in inputs.contacts.values()):
+        raise CannotLearn(_NO_TRAINS.format(files=inputs.files), _LONGER)
+    busiest = max(inputs.contacts.values(), key=lambda contact: len(contact.spells))
+    spells, others = len((warning or busiest).spells), len(busiest.spells)
+    if spells >= FEWEST_WARNINGS:
+        return
+    too_few = _TOO_FEW.format(files=inputs.files, spells=spells, fewest=FEWEST_WARNINGS)
+    if warning and others >= 2 * FEWEST_WARNINGS:
+        raise CannotLearn(
+            too_few, _SILENT.format(name=warning.name, spells=spells, other=busiest.name, others=others)
         )
-        raise CannotLearn(too_few, _LONGER)
+    raise CannotLearn(too_few, _LONGER)
 
 
 def _ask(interview: Interview, ranked: Sequence[Contact]) -> None:
@@ -108,7 +120,7 @@ def _length(contact: Contact) -> float:
 def _ranked(contacts: Sequence[Contact], causes: Causes, warning_time: int) -> list[Contact]:
     """The warning is the last of the relays that start together, with a repeater taken for its original."""
     moving = [contact for contact in contacts if len(contact.spells) >= FEWEST_WARNINGS]
-    steady = [contact for contact in moving if not contact.flashes]
+    steady = [contact for contact in moving if not contact.flashes] or moving
     relays = [
         contact
         for contact in steady

@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from datetime import UTC
+from typing import NamedTuple
 
 from pzsdiag.core.events import split_point
 from pzsdiag.core.text import Language, Text, date_text
@@ -29,6 +30,8 @@ _TRACK = Text(
     "Kolej {number}, úseky v pořadí: samostatných jízd tímto směrem {forward}, opačným {backward}.",
 )
 _SHORT = Text("trains run through it in seconds", "vlaky jej projedou za několik sekund")
+_PULSE = Text("a brief pulse for each train", "krátký impulz pro každý vlak")
+_ONE_SENSE = Text("leaving trains do not move it", "odjíždějící vlaky jej neovlivní")
 _TYPE = Text(
     "the category is assumed; Z means that booms were found, B a white light",
     "kategorie je předpoklad; Z znamená nalezené závory, B pozitivní signál",
@@ -45,6 +48,22 @@ _OCCUPIED = Text(
 )
 _NO_CONTACT = Text("no contact", "není kontakt")
 _AS_READ = Text("as the log was read", "jak byl záznam přečten")
+
+
+class _Entry(NamedTuple):
+    """What one input stands for in `[recorder_names]`."""
+
+    contact: Contact
+    point: str
+    invert: bool = False
+    evidence: Text | None = None
+    is_suggested: bool = False
+
+    @property
+    def value(self) -> object:
+        keys: dict[str, object] = {} if self.contact.bit is None else {"bit": self.contact.bit}
+        keys |= {"invert": True} if self.invert else {}
+        return {"point": self.point, **keys} if keys else self.point
 
 
 def is_learned(text: str) -> bool:
@@ -65,7 +84,7 @@ class SiteFile:
                 )
         placed, taken = description.placed, set()
         self._others = {
-            name: _unique(name.removeprefix(f"{case.crossing}."), taken, dots=True)
+            contact: _unique(name.removeprefix(f"{case.crossing}."), taken, dots=True)
             for name, contact in case.inputs.contacts.items()
             if contact not in placed
         }
@@ -103,6 +122,10 @@ class SiteFile:
             yield self._line("id", self._ids[section])
             if number:
                 yield self._line("track", number)
+            if section in line.treadles:
+                yield self._line("kind", "treadle", _PULSE)
+            if senses := line.treadles.get(section):
+                yield self._line("senses", senses, _ONE_SENSE)
             if section is line.approaches[0].arrival and line.road != "overlap":
                 was_asked = line.approaches[0].arrival_evidence is ANSWERED
                 yield self._line("road", line.road, ANSWERED if was_asked else _SHORT)
@@ -142,32 +165,47 @@ class SiteFile:
             yield from (self._line(key, value, _AS_READ) for key, value in settings.items())
 
     def _names(self) -> Iterator[str]:
-        crossing = self._case.crossing
         yield "[recorder_names]"
-        for line in self._description.lines:
-            for section in line.sections:
-                evidence = _OCCUPIED.format(rest=section.rest, trains=len(line.track.trains))
-                yield self._name(section.name, f"{self._ids[section]}.occupied", bool(section.rest), evidence)
-        for role in self._description.roles:
-            yield self._name(role.contact.name, self._point(role), role.invert, role.evidence)
-        for role in self._description.suggestions:
-            yield "# " + self._name(role.contact.name, self._point(role), role.invert, role.evidence)
-        for name, label in self._others.items():
-            if name not in (label, f"{crossing}.{label}"):
-                yield self._line(_key(name), f"{crossing}.{label}")
+        words: dict[str, list[_Entry]] = {}
+        for entry in self._entries():
+            if entry.contact.bit is None:
+                yield "# " * entry.is_suggested + self._line(
+                    _key(entry.contact.name), entry.value, entry.evidence
+                )
+            else:
+                words.setdefault(entry.contact.source, []).append(entry)
+        for name, entries in words.items():
+            yield f"{_key(name)} = ["
+            for entry in entries:
+                yield f"  {'# ' * entry.is_suggested}{_toml(entry.value)},{self._remark(entry.evidence)}"
+            yield "]"
         for name in self._case.inputs.others:
-            if not own_role(name, crossing):
+            if not own_role(name, self._case.crossing):
                 yield self._line(_key(name), {"ignore": True}, _NO_CONTACT)
 
-    def _name(self, name: str, point: str, invert: bool, evidence: Text) -> str:
-        return self._line(_key(name), {"point": point, "invert": True} if invert else point, evidence)
+    def _entries(self) -> Iterator[_Entry]:
+        for line in self._description.lines:
+            for section in line.sections:
+                trains = sum(section in train for train in line.track.trains)
+                evidence = _OCCUPIED.format(rest=section.rest, trains=trains)
+                yield _Entry(section, f"{self._ids[section]}.occupied", bool(section.rest), evidence)
+        for role in self._description.roles:
+            yield _Entry(role.contact, self._point(role), role.invert, role.evidence)
+        for role in self._description.suggestions:
+            yield _Entry(role.contact, self._point(role), role.invert, role.evidence, is_suggested=True)
+        for contact, label in self._others.items():
+            point = f"{self._case.crossing}.{label}"
+            if contact.bit is not None or contact.name not in (label, point):
+                yield _Entry(contact, point)
 
     def _point(self, role: Role) -> str:
         return f"{self._case.crossing}.{role.role}"
 
     def _line(self, key: str, value: object, evidence: Text | None = None) -> str:
-        comment = f"  # {_UNFIT.sub(' ', evidence[self._language])}" if evidence else ""
-        return f"{key} = {_toml(value)}{comment}"
+        return f"{key} = {_toml(value)}{self._remark(evidence)}"
+
+    def _remark(self, evidence: Text | None) -> str:
+        return f"  # {_UNFIT.sub(' ', evidence[self._language])}" if evidence else ""
 
     def _comment(self, text: Text) -> list[str]:
         plain = _UNFIT.sub(" ", text[self._language])
