@@ -7,11 +7,12 @@ from pzsdiag.core.times import MILLISECOND, SECOND
 from pzsdiag.logs.learning.description import ANSWERED, Approach, Case
 from pzsdiag.logs.learning.habits import Habit, habit_of
 from pzsdiag.logs.learning.inputs import Contact
-from pzsdiag.logs.learning.questions import Option
+from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
 from pzsdiag.logs.learning.road import REACTION, typical, warning_before
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, Train
 
 _TIMER_VARIES = 1200 * MILLISECOND
+_WELL_BEFORE = 3 * SECOND
 _USUAL_REACTION_S = 0.4
 
 _LEADS = Text(
@@ -33,10 +34,16 @@ _CHECK_DEFERRAL = Text(
     "Pokud je tabulka neuvádí nebo uvádí kratší, opravte je, jinak opožděné výstrahy projdou.",
 )
 _WHICH_TRIGGER = Text(
-    "Which section starts the warning for trains from {name}? None leads it by a constant time in enough "
-    "trains. If the warning waits for a route or a signal, this is a station, which cannot be learned.",
-    "Který úsek spouští výstrahu pro vlaky od {name}? Žádný ji u dostatku vlaků nepředchází o stálou dobu. "
-    "Pokud výstraha čeká na jízdní cestu nebo návěstidlo, jde o stanici, a tu ze záznamu odvodit nelze.",
+    "Which section starts the warning for trains from {name}? None leads it by a constant time in "
+    "enough trains.",
+    "Který úsek spouští výstrahu pro vlaky od {name}? Žádný ji u dostatku vlaků nepředchází o stálou dobu.",
+)
+_BY_ROUTE = Option(
+    "route", Text("it depends on a route or a signal", "závisí to na jízdní cestě nebo návěstidle")
+)
+_STARTS_ELSEWHERE = Text(
+    "The warning starts before trains reach {name}, the first section that they all pass.",
+    "Výstraha začíná dříve, než vlaky obsadí {name}, první úsek, kterým projíždějí všechny.",
 )
 _WHICH_DEFERRAL = Text(
     "The warning often starts {seconds:.1f} s after {name} is occupied. Does the table give that as a "
@@ -95,22 +102,26 @@ def _leads(case: Case, trains: Sequence[Train], section: Contact, arrival: Conta
 
 
 def _trigger(case: Case, track: Track, habits: dict[Contact, Habit]) -> tuple[Contact, bool]:
+    """Also says whether a person has named it."""
+    trains, outermost = track.forward, track.sections[0]
+    early = sum(case.warning.at(train[outermost].start - _WELL_BEFORE) is not None for train in trains)
+    if early >= max(ENOUGH_TRAINS, 0.7 * len(trains)):
+        raise CannotLearn(_STARTS_ELSEWHERE.format(name=outermost.name), STATION)
     # Trains of one speed keep the lead of an outer section constant too, so of two the nearer wins.
     most = max(habit.times for habit in habits.values())
     nearest_first = list(habits)[::-1]
     ranked = sorted(nearest_first, key=lambda section: -min(habits[section].times, 0.85 * most))
-    options = [Option(section.name, Text(section.name, section.name)) for section in ranked]
-    question_id, first = f"trigger:{track.sections[0].name}", ranked[0]
+    options = [*(Option(section.name, Text(section.name, section.name)) for section in ranked), _BY_ROUTE]
+    question_id, habit = f"trigger:{outermost.name}", habits[ranked[0]]
     answer = case.interview.answer(question_id, options)
     if answer is None:
-        trains = len(track.forward)
-        is_only_one = len(ranked) == 1 and trains < ENOUGH_TRAINS
-        is_prompt = habits[first].times and not _deferral_s(case, habits[first])
-        if is_only_one or (habits[first].times >= 0.5 * trains and (is_prompt or trains >= ENOUGH_TRAINS)):
-            return first, False
-        text = _WHICH_TRIGGER.format(name=track.sections[0].name)
-        about = [case.warning, *track.sections]
-        answer = case.interview.ask(question_id, text, options, about, typical(track.forward))
+        is_steady = habit.times >= (len(trains) - early) / 2
+        if is_steady and (habit.times >= ENOUGH_TRAINS or not _deferral_s(case, habit)):
+            return ranked[0], False
+        text, about = _WHICH_TRIGGER.format(name=outermost.name), [case.warning, *track.sections]
+        answer = case.interview.ask(question_id, text, options, about, typical(trains))
+    if answer == _BY_ROUTE.value:
+        raise CannotLearn(STATION)
     return next(section for section in ranked if section.name == answer), True
 
 

@@ -82,12 +82,17 @@ class _End(NamedTuple):
 
 def is_timed_by_warning(case: Case, contact: Contact) -> bool:
     """Whether it moves at a fixed time within the warning, and sooner than a train may arrive."""
+    return 0 < timed_by(case, case.warning, contact) < case.warning_time - _SHORTEST_TRAVEL
+
+
+def timed_by(case: Case, warning: Contact, contact: Contact) -> float:
+    """The fixed time after a warning's start at which it moves, if it returns with its end; or else 0."""
     spells = sample(contact.spells)
-    moves = _moves(case, spells)
-    ends = (delay_to(case.warning.ends, spell.end, -_LONGEST_TRAVEL, _LONGEST_TRAVEL) for spell in spells)
-    returns = habit_of(ends, _BOOM_VARIES + case.inputs.resolution)
-    is_steady = min(moves.times, returns.times) >= max(ENOUGH_TRAINS, 0.75 * len(spells))
-    return is_steady and 0 < moves.mean < case.warning_time - _SHORTEST_TRAVEL
+    enough, moves = max(ENOUGH_TRAINS, 0.75 * len(spells)), _moves(case, warning, spells)
+    if moves.times < enough:
+        return 0
+    ends = (delay_to(warning.ends, spell.end, -_LONGEST_TRAVEL, _LONGEST_TRAVEL) for spell in spells)
+    return moves.mean if habit_of(ends, _BOOM_VARIES + case.inputs.resolution).times >= enough else 0
 
 
 def place_booms(case: Case, description: Description) -> None:
@@ -114,8 +119,8 @@ def place_booms(case: Case, description: Description) -> None:
         _place_upper_contacts(case, description, ups, dict(zip(downs, names, strict=False)))
 
 
-def _moves(case: Case, spells: Sequence[Spell]) -> Habit:
-    delays = (spell.start - warning.start for spell in spells if (warning := case.warning.at(spell.start)))
+def _moves(case: Case, warning: Contact, spells: Sequence[Spell]) -> Habit:
+    delays = (spell.start - around.start for spell in spells if (around := warning.at(spell.start)))
     return habit_of(delays, _BOOM_VARIES + case.inputs.resolution)
 
 
@@ -126,7 +131,7 @@ def _end_contacts(case: Case, description: Description) -> list[_End]:
     for contact in case.inputs.contacts.values():
         if contact in placed or contact.flashes or len(contact.spells) < 0.75 * len(case.warning.spells):
             continue
-        moves = _moves(case, contact.spells)
+        moves = _moves(case, case.warning, contact.spells)
         if moves.mean >= _SHORTEST_PRERINGING and is_timed_by_warning(case, contact):
             delays = (
                 delay_to(contact.ends, time, -2 * _SHORTEST_TRAVEL, _LONGEST_TRAVEL)

@@ -6,6 +6,7 @@ Another input's edge comes just before nearly every edge of a relay. A section h
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 from typing import Literal, NamedTuple
 
 from pzsdiag.core.times import MILLISECOND
@@ -28,6 +29,7 @@ class _Cause(NamedTuple):
     explained: set[int]
     """The edges that it comes just before, or at one instant with."""
     is_first: bool
+    mean: float
 
 
 class Causes:
@@ -60,6 +62,11 @@ class Causes:
             contact, [cause for cause in causes if cause.is_first and after in (None, cause.edge)]
         )
 
+    def ends_as_relay(self, contact: Contact) -> bool:
+        """Whether it returns a relay's delay after another input does. A timer may have started it."""
+        causes = self._causes[contact, "end"]
+        return _explain(contact, [each for each in causes if each.edge == "end" and each.mean > 2 * _INSTANT])
+
     def original_of(self, contact: Contact) -> Contact | None:
         """The input that this one only repeats."""
         leaders = (cause.contact for cause in self._causes[contact, "start"] if cause.edge == "start")
@@ -83,7 +90,7 @@ class Causes:
             is_first = lead > 0 or (lead == 0 and other.name < contact.name)
             if -_INSTANT <= delay <= RELAY:
                 explained = {time for time, each in found.items() if each >= -_INSTANT}
-                causes.append(_Cause(other, edge, explained, is_first))
+                causes.append(_Cause(other, edge, explained, is_first, fmean(found.values())))
         return causes
 
 

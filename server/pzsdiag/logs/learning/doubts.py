@@ -4,9 +4,9 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.description import Case, Description, Line
 from pzsdiag.logs.learning.habits import delay_to, sample
-from pzsdiag.logs.learning.lines import IS_SECTION, STATION
+from pzsdiag.logs.learning.lines import IS_SECTION
 from pzsdiag.logs.learning.names import hint_of
-from pzsdiag.logs.learning.questions import CannotLearn, Option
+from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
 from pzsdiag.logs.learning.road import REACTION, typical, warning_before
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby, pairwise
 from operator import or_
+from statistics import median
 from typing import NamedTuple
 
 from pzsdiag.core.events import Event, is_status_point
@@ -46,6 +47,10 @@ class Contact:
     source: str
     """The log's name for it, or for the packed word that holds it."""
     bit: int | None
+
+    @property
+    def usual_length(self) -> float:
+        return median(spell.length for spell in self.spells) if self.spells else 0
 
     def during(self, span: Spell) -> tuple[Spell, ...]:
         return self.spells[bisect_left(self.ends, span.start) : bisect_right(self.starts, span.end)]

@@ -5,30 +5,23 @@ from collections.abc import Sequence
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.approaches import approach_of, mirrored
-from pzsdiag.logs.learning.booms import is_timed_by_warning
+from pzsdiag.logs.learning.booms import is_timed_by_warning, timed_by
 from pzsdiag.logs.learning.causes import repeats
 from pzsdiag.logs.learning.description import ANSWERED, Case, Line
 from pzsdiag.logs.learning.habits import agreement, delay_to, sample
 from pzsdiag.logs.learning.inputs import Contact
 from pzsdiag.logs.learning.names import hint_of
-from pzsdiag.logs.learning.questions import CannotLearn, Option
+from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
 from pzsdiag.logs.learning.road import Release, release_of, road_of
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, grown, hands_over, neighbours, overlapping
 from pzsdiag.logs.learning.treadles import treadle_line
 
 _SLOW_REPEATER = 4 * SECOND
 _WITH_WARNING = 3 * SECOND
+_SHORTEST_WARNING = 15 * SECOND
 _SURE = 3
 _NO_SECTIONS = ("station", "warning", "positive", "annulment", "bell")
 
-STATION = Text(
-    "Learning covers plain tracks, on which a section starts the warning. It cannot work out a station's "
-    "routes, signals and switches, nor a warning that depends on them. Describe such a crossing by hand: "
-    "`pzsdiag init --example trebivlice` gives a station to start from.",
-    "Ze záznamu lze odvodit jen prosté koleje, na nichž výstrahu spouští úsek. Jízdní cesty, návěstidla a "
-    "výhybky stanice ani výstrahu, která na nich závisí, odvodit nelze. Takový přejezd popište ručně: "
-    "`pzsdiag init --example trebivlice` vytvoří vzor stanice.",
-)
 IS_SECTION = (
     Option("section", Text("yes, it is a section over the road", "ano, je to úsek přes přejezd")),
     Option("other", Text("no, it is something else", "ne, je to něco jiného")),
@@ -100,6 +93,22 @@ def _may_be_section(case: Case, contact: Contact) -> bool:
         or case.causes.is_relay(contact)
         or _is_start_relay(case, contact)
         or is_timed_by_warning(case, contact)
+        or _serves_neighbour(case, contact)
+    )
+
+
+def _serves_neighbour(case: Case, contact: Contact) -> bool:
+    """One recorder may hold the next crossing too, whose warning and booms start by their own timers."""
+    if contact.usual_length < _SHORTEST_WARNING:
+        return False
+    warnings = (
+        each
+        for each in case.inputs.contacts.values()
+        if each.spells and each is not contact and case.causes.ends_as_relay(each)
+    )
+    return case.causes.ends_as_relay(contact) or any(
+        _SHORTEST_WARNING / 2 < timed_by(case, warning, contact) < 0.6 * warning.usual_length
+        for warning in warnings
     )
 
 

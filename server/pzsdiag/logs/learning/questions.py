@@ -12,6 +12,14 @@ from pzsdiag.logs.learning.inputs import Contact, Inputs, Spell
 _MARGIN = 10 * SECOND
 _MOST_LANES = 16
 
+STATION = Text(
+    "Learning covers plain tracks, on which a section starts the warning. It cannot work out a station's "
+    "routes, signals and switches, nor a warning that depends on them. Describe such a crossing by hand: "
+    "`pzsdiag init --example trebivlice` gives a station to start from.",
+    "Ze záznamu lze odvodit jen prosté koleje, na nichž výstrahu spouští úsek. Jízdní cesty, návěstidla a "
+    "výhybky stanice ani výstrahu, která na nich závisí, odvodit nelze. Takový přejezd popište ručně: "
+    "`pzsdiag init --example trebivlice` vytvoří vzor stanice.",
+)
 _NO_OPTION = Text(
     "{given} is no answer to the question {id}; the answers are: {values}",
     "{given} není odpověď na otázku {id}; možné odpovědi: {values}",

@@ -1,7 +1,6 @@
 """A track on which treadles announce the trains, so that no section hands a train over to the next."""
 
 from collections.abc import Iterator, Sequence
-from statistics import median
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MINUTE, SECOND
@@ -62,10 +61,7 @@ def _ways(case: Case, section: Contact, taken: set[Contact]) -> Iterator[Track]:
     for contact in case.inputs.contacts.values():
         if contact is section or contact in taken or len(contact.spells) < ENOUGH_TRAINS:
             continue
-        if (
-            case.causes.follows(contact, "start")
-            or median(each.length for each in contact.spells) > _LONGEST_PULSE
-        ):
+        if case.causes.follows(contact, "start") or contact.usual_length > _LONGEST_PULSE:
             continue
         trains = tuple(
             {contact: pulses[-1], section: spell}

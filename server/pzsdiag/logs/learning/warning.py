@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
-from statistics import fmean, median
+from statistics import fmean
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
@@ -40,8 +40,8 @@ _TOO_FEW = Text(
 _SILENT = Text(
     "{name} shows a whole warning only {spells}×, while {other} comes and goes {others}×. Either this input "
     "is not the warning, or the crossing failed to warn for many trains: check that first.",
-    "{name} ukazuje celou výstrahu jen {spells}×, zatímco {other} se změní a vrátí {others}×. Buď tento vstup "
-    "není výstraha, nebo přejezd u mnoha vlaků nedal výstrahu: to ověřte nejdříve.",
+    "{name} ukazuje celou výstrahu jen {spells}×, zatímco {other} se změní a vrátí {others}×. Buď tento "
+    "vstup není výstraha, nebo přejezd u mnoha vlaků nedal výstrahu: to ověřte nejdříve.",
 )
 _LONGER = Text(
     "Give a longer log, best a few days with trains from both sides; several files may be given together. "
@@ -105,16 +105,13 @@ def _refuse_too_few(inputs: Inputs, warning: Contact | None) -> None:
 def _ask(interview: Interview, ranked: Sequence[Contact]) -> None:
     options = [
         Option(
-            each.name, _OPTION.format(name=each.name, spells=len(each.spells), seconds=_length(each) / SECOND)
+            each.name,
+            _OPTION.format(name=each.name, spells=len(each.spells), seconds=each.usual_length / SECOND),
         )
         for each in ranked
     ]
     spells = sorted(ranked[0].spells, key=lambda spell: spell.length)
     interview.ask("warning", _WHICH, options, ranked, spells[len(spells) // 2])
-
-
-def _length(contact: Contact) -> float:
-    return median(spell.length for spell in contact.spells)
 
 
 def _ranked(contacts: Sequence[Contact], causes: Causes, warning_time: int) -> list[Contact]:
@@ -126,7 +123,7 @@ def _ranked(contacts: Sequence[Contact], causes: Causes, warning_time: int) -> l
         for contact in steady
         if causes.follows(contact, "end")
         and not causes.follows(contact, "start", after="end")
-        and _length(contact) >= 0.8 * warning_time
+        and contact.usual_length >= 0.8 * warning_time
     ]
     most = max((len(contact.spells) for contact in relays), default=0)
     relays = [contact for contact in relays if len(contact.spells) >= 0.7 * most]
