@@ -9,8 +9,10 @@ from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.secrets import read_secret
 from pzsdiag.simulator.live.simulator import run_simulator
 from pzsdiag.simulator.wiring import with_sources
+from pzsdiag.site.loader import load_site
 from pzsdiag_drivers.field import Field
 from pzsdiag_drivers.settings import SourceSettings
+from tests.support.commands import DATA
 from tests.support.simulated import shipped_site
 from tests.support.waiting import eventually
 
@@ -39,6 +41,14 @@ async def watching(site):
             running.cancel()
             with suppress(asyncio.CancelledError):
                 await running
+
+
+async def test_udp_and_wide_registers():
+    points = {"P3376.battery_v": {"holding_register": 4, "type": "float64", "order": "CDAB"}}
+    relays = SourceSettings(id="relays", url="modbus+udp://127.0.0.1:5020", poll_ms=20, points=points)
+    async with watching(with_sources(load_site(DATA / "p3376.toml"), [relays])) as (simulator, seen):
+        simulator.set("P3376.battery_v", 23.456)
+        await eventually(lambda: seen.values.get("P3376.battery_v") == 23.456)
 
 
 @pytest.fixture

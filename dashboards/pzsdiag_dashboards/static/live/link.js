@@ -8,6 +8,8 @@ import { Stream } from "./stream.js";
 const WHO_TIMEOUT_MS = 3000;
 const SITE_TIMEOUT_MS = 60_000;
 const LOGGED_OUT_MS = 10_000;
+const FIRST_CONNECTION_MS = 15_000;
+const BLOCKED_AFTER_FAILURES = 3;
 
 class Link {
   /** @type {Map<string, Api<"Alarm">>} */
@@ -30,6 +32,7 @@ class Link {
   lastLive = 0;
 
   #askedAt = 0;
+  #startedAt = performance.now();
   /** Runs after each message. */
   onmessage = () => {};
 
@@ -48,15 +51,24 @@ class Link {
     return this.#stream.now();
   }
 
-  /** 0 while it is live, and before it has ever been. */
+  /** The server answers requests, but no WebSocket gets through to it. */
+  get socketBlocked() {
+    return this.#stream.failures >= BLOCKED_AFTER_FAILURES;
+  }
+
+  /** 0 while it is live, and while a first connection may still succeed. */
   lostForMs() {
-    return this.live || !this.lastLive ? 0 : this.now() - this.lastLive;
+    if (this.live) return 0;
+    if (this.lastLive) return this.now() - this.lastLive;
+    const waited = performance.now() - this.#startedAt;
+    return !this.needsLogin && (this.socketBlocked || waited > FIRST_CONNECTION_MS) ? waited : 0;
   }
 
   /** After logging in or out. */
   restart() {
     this.needsLogin = false;
     this.lastLive = 0;
+    this.#startedAt = performance.now();
     this.#stream.drop();
   }
 
@@ -66,6 +78,7 @@ class Link {
     this.#askedAt = performance.now();
     try {
       await refreshWho(AbortSignal.timeout(WHO_TIMEOUT_MS));
+      if (this.needsLogin) this.#startedAt = performance.now();
       this.needsLogin = who === null;
       if (who) {
         const timeout = AbortSignal.timeout(SITE_TIMEOUT_MS);

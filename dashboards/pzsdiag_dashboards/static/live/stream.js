@@ -22,6 +22,8 @@ export class Stream {
   heardAt = 0;
   /** How many messages this connection has brought. */
   messages = 0;
+  /** How many connections in a row have ended with no message, each just after `prepare` had succeeded. */
+  failures = 0;
 
   /** @type {WebSocket | null} */
   #socket = null;
@@ -66,6 +68,7 @@ export class Stream {
     if (!this.#socket) return;
     Object.assign(this.#socket, { onmessage: null, onclose: null }).close();
     this.#socket = null;
+    if (!this.messages) this.failures += 1;
     this.messages = 0;
     setTimeout(() => this.#connect(), RETRY_MS);
   }
@@ -78,6 +81,7 @@ export class Stream {
     const ready = (await this.#reader.prepare?.()) ?? true;
     if (this.#signal?.aborted) return;
     if (!ready) {
+      this.failures = 0;
       setTimeout(() => this.#connect(), RETRY_MS);
       return;
     }
@@ -97,6 +101,7 @@ export class Stream {
     const slack = (performance.now() - this.#mark.steady) * DRIFT;
     this.#offset = this.messages ? Math.max(offset, this.#offset - slack) : offset;
     this.messages += 1;
+    this.failures = 0;
     this.#setMark();
     this.#reader.read(message);
   }

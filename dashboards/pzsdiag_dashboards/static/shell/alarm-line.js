@@ -27,7 +27,8 @@ export function drawAlarmLine() {
 
 /** @param {HTMLElement} line */
 function drawUnknown(line) {
-  const [state, text] = link.lastLive ? ["no-data", t("line.unknown")] : ["quiet", t("loading")];
+  const [state, text] =
+    link.lastLive || link.lostForMs() ? ["no-data", t("line.unknown")] : ["quiet", t("loading")];
   patch(set(line, { "data-state": state }), row(state, null, h("span", { class: "text" }, text)));
 }
 

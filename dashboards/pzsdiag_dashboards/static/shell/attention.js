@@ -8,6 +8,7 @@ import { say } from "../lib/i18n.js";
 import { crossingTitle } from "../lib/site.js";
 import { setTitle } from "../lib/title.js";
 import { priorityMark } from "../lib/widgets.js";
+import { stayAwake } from "../live/awake.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/shell.js";
 import { allowSoundOnFirstTouch, isSoundBlocked, play } from "./sound.js";
@@ -21,10 +22,11 @@ const announcer = new Announcer();
 /** @type {Map<string, Notification | null>} By the announcement that heads a row. */
 const notifications = new Map();
 /** The `link.lastLive` of the outage that somebody has silenced. */
-let silenced = 0;
+let silenced = -1;
 
 export function startAttention() {
   allowSoundOnFirstTouch();
+  stayAwake();
   // The timers of a tab in the background may run only once a minute; its messages are not held back.
   link.onmessage = attend;
   setInterval(attend, CHECK_MS);

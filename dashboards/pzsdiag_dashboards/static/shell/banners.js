@@ -11,6 +11,7 @@ import { patch } from "../lib/patch.js";
 import { may } from "../lib/session.js";
 import { lineName, linesOf, site } from "../lib/site.js";
 import { button } from "../lib/widgets.js";
+import { dismissSleepWarning, sleepWarning } from "../live/awake.js";
 import { link } from "../live/link.js";
 import { otherServer } from "../live/peer.js";
 import { t } from "../texts/shell.js";
@@ -27,6 +28,7 @@ export function drawBanners() {
     link.live ? [lostLinks(), !link.recording && banner("unrecorded", t("notRecording"))] : lostServer(),
     site.simulated && banner("simulated", t("simulated")),
     unsafeDesigns(),
+    mayBeAsleep(),
     isSoundBlocked() && banner("muted-sound", h("button", { "data-offline": true }, t("sound.blocked"))),
   );
 }
@@ -36,7 +38,7 @@ function loggedOut() {
 }
 
 function lostServer() {
-  if (!link.lastLive) return banner("connecting", t("connecting"));
+  if (!link.lastLive && !link.lostForMs()) return banner("connecting", t("connecting"));
   // The age is kept out of the alert, which a screen reader would otherwise repeat each second.
   const age = h("span", { "aria-hidden": "true" }, ` (${formatDuration(link.lostForMs() / 1000)})`);
   const other = otherServer();
@@ -48,7 +50,18 @@ function lostServer() {
       { class: other.answers && "button", href: other.address, "data-offline": true, "data-key": "peer" },
       t(other.answers ? "peer.answers" : "peer.silent"),
     );
-  return banner("lost", t("lost", { time: formatTime(link.lastLive) }), age, move, silenceButton());
+  return banner("lost", whyLost(), age, move, silenceButton());
+}
+
+function whyLost() {
+  if (link.socketBlocked) return t("lost.socket");
+  return link.lastLive ? t("lost", { time: formatTime(link.lastLive) }) : t("lost.never");
+}
+
+function mayBeAsleep() {
+  const warning = sleepWarning();
+  const dismiss = () => button(t("understood"), dismissSleepWarning, { "data-offline": true });
+  return warning && banner("asleep", t(`sleep.${warning}`), dismiss());
 }
 
 function silenceButton() {

@@ -21,6 +21,23 @@ export const texts = {
     en: "NO DATA: no connection to the server since {time}",
     cs: "BEZ DAT: není spojení se serverem od {time}",
   },
+  "lost.never": {
+    en: "NO DATA: this page has not yet had a live connection to the server",
+    cs: "BEZ DAT: této stránce se zatím nepodařilo navázat živé spojení se serverem",
+  },
+  "lost.socket": {
+    en: "NO DATA: the server answers, but no WebSocket gets through. A proxy in front of the server must pass WebSockets. Tell the administrator.",
+    cs: "BEZ DAT: server odpovídá, ale spojení WebSocket neprochází. Proxy před serverem musí WebSocket propouštět. Ohlaste to správci.",
+  },
+  "sleep.unprotected": {
+    en: "Without HTTPS the browser may put this tab to sleep while it is hidden, and then no alarm sounds. Keep it in view.",
+    cs: "Bez HTTPS může prohlížeč tuto kartu uspat, když není vidět, a alarm pak nezazní. Nechte ji zobrazenou.",
+  },
+  "sleep.slept": {
+    en: "The browser put this tab to sleep, so no alarm could sound. Keep it in view, or exempt it from sleep in the browser's settings.",
+    cs: "Prohlížeč tuto kartu uspal, takže alarm nemohl zaznít. Nechte ji zobrazenou, nebo jí v nastavení prohlížeče uspávání zakažte.",
+  },
+  understood: { en: "Understood", cs: "Rozumím" },
   notRecording: {
     en: "NOT RECORDING: the server cannot write to its disk. The picture is live, but it is not being kept.",
     cs: "BEZ ZÁZNAMU: server nemůže zapisovat na disk. Zobrazení je aktuální, ale neukládá se.",
