@@ -1,37 +1,50 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Tape } from "../pzsdiag_dashboards/static/workbench/replay/tape.js";
-import { cutEnds, valueTicks } from "../pzsdiag_dashboards/static/workbench/trends/chart.js";
+import { valueTicks } from "../pzsdiag_dashboards/static/workbench/trends/axes.js";
+import { likesOf } from "../pzsdiag_dashboards/static/workbench/trends/like.js";
 import {
   asRecorderNames,
   matchesOf,
   originOf,
 } from "../pzsdiag_dashboards/static/workbench/upload/choices.js";
 
-const series = (limit, ...lows) => ({
-  tested: "low",
-  limit,
-  drift: null,
-  days: lows.map((low) => ({ low, typical: low })),
+const ends = (ticks) => [ticks[0], ticks.at(-1)];
+
+test("a chart's scale covers the figures, and the limit with room beyond it", () => {
+  assert.deepEqual(ends(valueTicks({ limit: 10, bound: "max" }, [7, 7.5], [7.8])), [6.5, 11]);
+  assert.deepEqual(ends(valueTicks({ limit: 0, bound: "min" }, [5, 8], [])), [-2, 10]);
 });
 
-test("a chart's scale covers the figures and a limit that is near", () => {
-  assert.deepEqual(valueTicks(series(10, 7, 7.5)), [6, 7, 8, 9, 10, 11]);
+test("a violation is on the scale, unless it would flatten the rest", () => {
+  assert.deepEqual(ends(valueTicks({ limit: 0, bound: "min" }, [5, 8], [-34])), [-40, 20]);
+  assert.deepEqual(ends(valueTicks({ limit: 10, bound: "max" }, [7, 7.5], [175])), [5, 40]);
 });
 
 test("a distant limit does not flatten the figures", () => {
-  assert.deepEqual(valueTicks(series(1200, 40, 60)), [35, 40, 45, 50, 55, 60, 65]);
+  assert.deepEqual(ends(valueTicks({ limit: 1200, bound: "max" }, [40, 60], [])), [35, 65]);
 });
 
-test("each end of a range that leaves the scale is marked", () => {
-  const days = [
-    { low: 1, high: 9 },
-    { low: 1, high: 11 },
-    { low: -1, high: 11 },
+test("a crossing's like has its type and barriers, and is the nearest on its line", () => {
+  const crossing = (id, line, km, type = "PZS 3ZBI", barriers = ["A", "B"]) => ({
+    id,
+    line,
+    km,
+    type,
+    barriers,
+  });
+  const own = crossing("own", "X", 10);
+  const all = [
+    crossing("elsewhere", "Y", 10),
+    crossing("far", "X", 30),
+    own,
+    crossing("four booms", "X", 11, "PZS 3ZBI", ["A", "B", "C", "D"]),
+    crossing("other type", "X", 11, "PZS 3ZNI"),
+    crossing("near", "X", 7),
   ];
   assert.deepEqual(
-    days.map((day) => cutEnds(day, 0, 10)),
-    [[], ["top"], ["top", "foot"]],
+    likesOf(own, all).map(({ id }) => id),
+    ["near", "far", "elsewhere"],
   );
 });
 

@@ -5,13 +5,17 @@ from datetime import date
 
 from pydantic import Field
 
+from pzsdiag.recorder.query import Query
 from pzsdiag.trends.health import Visit
 from pzsdiag.trends.series import Series
 from pzsdiag.trends.store import KEPT_DAYS
-from pzsdiag.web.queries import Parameters, find_crossing
+from pzsdiag.trends.trains import TrainValues, values_of
+from pzsdiag.web.queries import Parameters, Period, find_crossing
 from pzsdiag.web.routing import Call, Routes
 
 routes = Routes()
+
+_MOST_TRAINS = 2000
 
 
 class TrendQuery(Parameters):
@@ -32,6 +36,13 @@ class CrossingTrends:
 
 
 @dataclass(frozen=True)
+class CrossingTrains:
+    trains: list[TrainValues]
+    complete: bool
+    """False if the period has more than 2,000 passages; then these are the first."""
+
+
+@dataclass(frozen=True)
 class VisitList:
     visits: list[Visit]
     """The most urgent first."""
@@ -47,6 +58,16 @@ async def crossing_trends(call: Call, crossing: str, query: TrendQuery) -> Cross
     tested_until = trends.tested_until
     series = await trends.series(call.site, find_crossing(call.site, crossing), query.days)
     return CrossingTrends(series, tested_until)
+
+
+@routes.add("GET", "/api/v1/trends/{crossing}/trains", role="viewer")
+async def crossing_trains(call: Call, crossing: str, query: Period) -> CrossingTrains:
+    """What each ended passage of a period added to the daily figures."""
+    find_crossing(call.site, crossing)
+    wanted = Query(start=query.start, end=query.end, crossing=crossing, limit=_MOST_TRAINS)
+    page = await call.services.history.passages(wanted)
+    trains = [values_of(passage, call.site.zone) for passage in page.items if passage.end is not None]
+    return CrossingTrains(trains, complete=page.next is None)
 
 
 @routes.add("GET", "/api/v1/health", role="viewer")

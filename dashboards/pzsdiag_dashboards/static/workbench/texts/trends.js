@@ -6,13 +6,22 @@ import { texts as records } from "./records.js";
 
 export const texts = {
   key: {
-    en: "Click a day for its records. An arrowhead marks a range that runs off the scale.",
-    cs: "Klepnutím na den zobrazíte jeho záznamy. Hrot označuje rozpětí, které přesahuje stupnici.",
+    en: "Drag across a chart to zoom in, or click a day. From eight days down it shows single trains, and a click opens one. An arrowhead marks a value off the scale.",
+    cs: "Tažením přes graf nebo klepnutím na den jej přiblížíte. Od osmi dní ukazuje jednotlivé vlaky a klepnutí vlak otevře. Hrot označuje hodnotu mimo stupnici.",
   },
-  "key.marks": {
-    en: "✕ is a fault in the register, ✓ its repair.",
-    cs: "✕ je porucha v záznamníku, ✓ její oprava.",
-  },
+  "key.marks": { en: "⚑ fault, ✓ its repair", cs: "⚑ porucha, ✓ její oprava" },
+  "key.past": { en: "past the limit", cs: "za mezí" },
+  "key.trains": { en: "Dots: single trains.", cs: "Body: jednotlivé vlaky." },
+  daysPast: { en: "days past the limit: {count}", cs: "dní za mezí: {count}" },
+  like: { en: "Compare with", cs: "Porovnat s" },
+  "like.same": { en: "Of the same type", cs: "Stejného typu" },
+  "like.rest": { en: "Others", cs: "Ostatní" },
+  "like.nearest": { en: "Compare with its like, {id}", cs: "Porovnat s podobným {id}" },
+  "zoom.in": { en: "Zoom in", cs: "Přiblížit" },
+  "zoom.out": { en: "Zoom out", cs: "Oddálit" },
+  "zoom.earlier": { en: "Earlier", cs: "Dříve" },
+  "zoom.later": { en: "Later", cs: "Později" },
+  "zoom.whole": { en: "Whole period", cs: "Celé období" },
   "mark.fault": { en: "fault: {title}", cs: "porucha: {title}" },
   "mark.repair": { en: "repaired: {title}", cs: "opraveno: {title}" },
   history: { en: "History", cs: "Vývoj" },

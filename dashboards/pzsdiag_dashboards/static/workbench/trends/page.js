@@ -1,114 +1,241 @@
-/** The trends of one crossing. */
+/** The trends of one crossing, alone or beside another. */
 
 import { faultsCard } from "../../faults/card.js";
-import { href } from "../../lib/address.js";
+import { href, replaceQuery } from "../../lib/address.js";
 import { get } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import * as filters from "../../lib/filters.js";
-import { formatNumber, fromLocalInput, toIso, toLocalInput } from "../../lib/format.js";
+import { formatNumber, toIso, toMs } from "../../lib/format.js";
 import { say } from "../../lib/i18n.js";
-import { crossingTitle } from "../../lib/site.js";
+import { crossings, crossingTitle, site } from "../../lib/site.js";
+import { toastError } from "../../lib/toast.js";
 import { card, field, heading, select, table } from "../../lib/widgets.js";
 import { link } from "../../live/link.js";
 import { crossingField, crossingIn } from "../chooser.js";
 import { t } from "../texts/trends.js";
-import { drawChart, formatDay } from "./chart.js";
+import { DAY_MS, formatDay, intervalOfDay, isPast } from "./axes.js";
+import { Chart, extentOf } from "./chart.js";
 import { keepFresh } from "./fresh.js";
+import { counterpartOf, likesOf } from "./like.js";
+import { Zoom } from "./zoom.js";
 
-/** @typedef {Api<"Series">} Series */
+/**
+ * @typedef {Api<"Series">} Series
+ * @typedef {import("./chart.js").Mark} Mark
+ */
 
-const DAY_MS = 86_400_000;
 const PERIODS = [30, 90, 365, 730];
+const SINGLE_TRAINS_UP_TO_MS = 8 * DAY_MS;
 
 /** @param {import("../../routes.js").View} view */
 export async function render({ root, params, query, signal }) {
   const crossing = params.crossing ?? crossingIn(query);
   if (!crossing) return fill(root, heading(t("nav.trends")), h("p", { class: "empty" }, t("noCrossing")));
   const days = PERIODS.find((count) => count === Number(query.get("days"))) ?? 90;
-  const periods = PERIODS.map((count) => /** @type {[number, string]} */ ([count, t("days", { count })]));
-  const form = filters.filterForm(
-    (values) => href(["trends", values.crossing], { days: values.days }),
-    crossingField(crossing),
-    field(t("period"), select({ name: "days" }, periods, days)),
-    filters.showButton(),
-  );
+  const like = crossings.get(query.get("like") ?? "")?.id;
+  const shown = like && like !== crossing ? [crossing, like] : [crossing];
   const links = [
     h("a", { class: "button", href: href(["passages"], { crossing }) }, t("nav.passages")),
     h("a", { class: "button", href: href(["report"], { crossing }) }, t("nav.report")),
     h("a", { class: "button", href: href(["crossing", crossing]) }, t("crossing")),
   ];
-  const body = h("div", { class: "story" });
   const period = { crossing, from: toIso(link.now() - days * DAY_MS) };
   /** @type {[HTMLElement | null, {faults: Api<"FaultRecord">[]}]} */
   const [register, { faults }] = await Promise.all([
     faultsCard(period, signal),
     get("faults", period, signal),
   ]);
-  fill(root, heading(`${t("nav.trends")} · ${crossingTitle(crossing)}`, links), form, body, register);
-  /** @type {() => Promise<Api<"CrossingTrends">>} */
-  const load = () => get(`trends/${encodeURIComponent(crossing)}`, { days }, signal);
-  const marks = faults.flatMap(({ time, closed, title }) => [
-    { date: dateOf(time), label: t("mark.fault", { title: say(title) }), isRepair: false },
-    ...(closed
-      ? [{ date: dateOf(closed), label: t("mark.repair", { title: say(title) }), isRepair: true }]
-      : []),
-  ]);
-  await keepFresh(body, load, ({ series }) => charts(series, crossing, marks), signal);
-}
+  const charts = new Charts(shown, marksOf(faults), query, signal);
+  const body = h("div", { class: "story" });
+  const title = heading(`${t("nav.trends")} · ${crossingTitle(crossing)}`, links);
+  fill(root, title, chooser(crossing, shown[1], days), charts.bar, body, register);
 
-/** @param {string} time */
-function dateOf(time) {
-  return toLocalInput(time).slice(0, 10);
-}
-
-/**
- * @param {Series[]} all
- * @param {string} crossing
- * @param {import("./chart.js").Mark[]} marks
- */
-function charts(all, crossing, marks) {
-  if (!all.length) return [h("p", { class: "empty" }, t("noFigures"))];
-  const drifts = all.flatMap(({ drift }) => drift ?? []);
-  const relays = all.filter(({ metric, drift }) => metric === "relay" && !drift);
-  const driftingFirst = all
-    .filter((series) => !relays.includes(series))
-    .toSorted((a, b) => Number(!a.drift) - Number(!b.drift));
-  /** @param {Series[]} some */
-  const cards = (some) =>
-    h(
-      "div",
-      { class: "charts" },
-      some.map((series) => chartCard(series, crossing, marks)),
+  async function load() {
+    /** @type {Api<"CrossingTrends">[]} */
+    const answers = await Promise.all(
+      shown.map((id) => get(`trends/${encodeURIComponent(id)}`, { days }, signal)),
     );
-  // A recorder has dozens of relays, so the steady ones are drawn only when asked for.
-  const steady = h("details", { class: "relays" }, h("summary", {}, t("relays", { count: relays.length })));
-  steady.addEventListener("toggle", () => steady.append(cards(relays)), { once: true });
-  return [
-    ...drifts.map(({ message, advice }) =>
-      h("p", { class: "notice" }, h("strong", {}, say(message)), " ", say(advice)),
-    ),
-    h("p", { class: "muted help" }, t("key"), marks.length > 0 && ` ${t("key.marks")}`),
-    cards(driftingFirst),
-    ...(relays.length > 0 ? [steady] : []),
-  ];
+    return { ...answers[0], others: answers[1]?.series ?? [] };
+  }
+  await keepFresh(body, load, ({ series, others }) => charts.build(series, others), signal);
+}
+
+/** All the charts of a page, which share one interval. */
+class Charts {
+  /** @type {(() => void)[]} One for each chart. */
+  #drawers = [];
+  /** @type {Api<"TrainValues">[][] | null} By crossing, while the interval is short enough to show them. */
+  #trains = null;
+  #requests = 0;
+  #key = h("p", { class: "key" });
+  #resizing = new ResizeObserver(() => this.#draw());
+  #zoom;
+  #shown;
+  #marks;
+  #signal;
+
+  /**
+   * @param {string[]} shown The crossing, and perhaps the one beside it.
+   * @param {Mark[]} marks
+   * @param {URLSearchParams} query
+   * @param {AbortSignal} signal
+   */
+  constructor(shown, marks, query, signal) {
+    [this.#shown, this.#marks, this.#signal] = [shown, marks, signal];
+    const [from, to] = [filters.timeIn(query, "from"), filters.timeIn(query, "to")];
+    this.#zoom = new Zoom(from !== null && to !== null && from < to ? { from, to } : null, () => {
+      const zoomed = filters.asQuery(this.#zoom.chosen ?? { from: null, to: null });
+      replaceQuery({ ...Object.fromEntries(query), ...zoomed });
+      this.#load();
+    });
+    this.bar = h("div", { class: "trend-bar", hidden: true }, this.#zoom.tools, this.#key);
+    signal.addEventListener("abort", () => this.#resizing.disconnect());
+  }
+
+  /** @param {Series[]} own @param {Series[]} others */
+  build(own, others) {
+    this.bar.hidden = !own.length;
+    this.#drawers = [];
+    if (!own.length) return h("p", { class: "empty" }, t("noFigures"));
+    this.#zoom.whole = extentOf(own, link.now());
+    /** @param {Series[]} some */
+    const cards = (some) =>
+      h(
+        "div",
+        { class: "charts" },
+        some.map((series) => this.#card(series, counterpartOf(series, own, others))),
+      );
+    const relays = own.filter((series) => series.metric === "relay" && !concernOf(series));
+    const rest = own.filter((series) => !relays.includes(series));
+    const element = cards(rest.sort((a, b) => concernOf(b) - concernOf(a)));
+    // A recorder has dozens of relays, so the steady ones are drawn only when asked for.
+    const steady = h("details", { class: "relays" }, h("summary", {}, t("relays", { count: relays.length })));
+    steady.addEventListener("toggle", () => steady.append(cards(relays)), { once: true });
+    steady.addEventListener("toggle", () => this.#draw());
+    this.#resizing.disconnect();
+    this.#resizing.observe(element);
+    this.#load();
+    return [element, relays.length > 0 && steady, h("p", { class: "muted help" }, t("key"))];
+  }
+
+  /** @param {Series} series @param {Series | undefined} other */
+  #card(series, other) {
+    const [crossing, like] = this.#shown;
+    const [frame, key] = [h("div", { class: "frame" }), h("span", { class: "muted" })];
+    this.#zoom.follow(frame);
+    this.#drawers.push(() => {
+      // What no passage holds, such as the battery's voltage, stays by the day.
+      const byTrain = this.#trains?.[0].some(({ values }) =>
+        values.some(({ metric }) => metric === series.metric),
+      );
+      const [trains = null, otherTrains = null] = (byTrain && this.#trains) || [];
+      const chart = new Chart(this.#zoom.interval, frame.clientWidth, frame.clientHeight);
+      const beside = other ? { crossing: like, series: other, trains: otherTrains } : null;
+      if (frame.clientWidth) fill(frame, chart.draw({ crossing, series, trains }, beside, this.#marks));
+      key.textContent = t(trains ? "key.trains" : `key.${series.tested}`);
+    });
+    const details = h("details", {}, h("summary", {}, t("figures")));
+    details.addEventListener("toggle", () => details.append(figureTable(series, crossing)), { once: true });
+    const { drift } = series;
+    const element = card(
+      `${say(series.title)} [${series.unit}]`,
+      drift && h("p", { class: "notice" }, h("strong", {}, say(drift.message)), " ", say(drift.advice)),
+      frame,
+      h("div", { class: "under help" }, details, key),
+    );
+    const count = daysPast(series);
+    if (count)
+      element.firstElementChild?.append(" ", h("span", { class: "badge p1" }, t("daysPast", { count })));
+    if (drift) element.firstElementChild?.append(" ", h("span", { class: "badge p2" }, t("drifting")));
+    return element;
+  }
+
+  /** Fetches the single trains if the interval is short enough, and then draws. */
+  async #load() {
+    const request = ++this.#requests;
+    const { interval } = this.#zoom;
+    /** @type {(id: string) => Promise<Api<"CrossingTrains">>} */
+    const trainsOf = (id) =>
+      get(`trends/${encodeURIComponent(id)}/trains`, filters.asQuery(interval), this.#signal);
+    const isShort = interval.to - interval.from <= SINGLE_TRAINS_UP_TO_MS;
+    const answers = isShort ? await Promise.all(this.#shown.map(trainsOf)).catch(toastError) : null;
+    if (request !== this.#requests) return;
+    // The daily figures outlive the passages, so they stand in for those that are no longer kept.
+    const usable = answers?.every(({ complete }) => complete) && answers[0].trains.length > 0;
+    this.#trains = answers && usable ? answers.map(({ trains }) => trains) : null;
+    this.#draw();
+  }
+
+  #draw() {
+    this.#zoom.drawTools(link.now());
+    fill(
+      this.#key,
+      this.#shown.map((id, index) => h("span", { class: index ? "like" : "own" }, crossingTitle(id))),
+      h("span", { class: "past" }, t("key.past")),
+      this.#marks.length > 0 && h("span", { class: "muted" }, t("key.marks")),
+    );
+    for (const draw of this.#drawers) draw();
+  }
+}
+
+/** @param {Series} series */
+function daysPast(series) {
+  return series.days.filter(({ low, high }) => isPast(low, series) || isPast(high, series)).length;
+}
+
+/** @param {Series} series What is drifting comes first, and then what has been past its limit. */
+function concernOf(series) {
+  return series.drift ? 2 : Math.sign(daysPast(series));
 }
 
 /**
- * @param {Series} series
- * @param {string} crossing
- * @param {import("./chart.js").Mark[]} marks
+ * @param {Api<"FaultRecord">[]} faults
+ * @returns {Mark[]}
  */
-function chartCard(series, crossing, marks) {
-  const details = h("details", {}, h("summary", {}, t("figures")));
-  details.addEventListener("toggle", () => details.append(figureTable(series, crossing)), { once: true });
-  const element = card(
-    `${say(series.title)} [${series.unit}]`,
-    drawChart(series, marks, (date) => (location.hash = recordsOf(series, crossing, date))),
-    h("p", { class: "muted help" }, t(`key.${series.tested}`)),
-    details,
+function marksOf(faults) {
+  return faults.flatMap(({ time, closed, title }) => {
+    const opened = { time: toMs(time), label: t("mark.fault", { title: say(title) }), isRepair: false };
+    if (!closed) return [opened];
+    return [opened, { time: toMs(closed), label: t("mark.repair", { title: say(title) }), isRepair: true }];
+  });
+}
+
+/**
+ * @param {string} crossing
+ * @param {string | undefined} like
+ * @param {number} days
+ */
+function chooser(crossing, like, days) {
+  const own = crossings.get(crossing);
+  const likes = own ? likesOf(own, site.crossings) : [];
+  const rest = site.crossings.filter((other) => other !== own && !likes.includes(other));
+  /** @type {(label: string, members: {id: string}[]) => HTMLElement | false} */
+  const group = (label, members) =>
+    members.length > 0 &&
+    h(
+      "optgroup",
+      { label },
+      members.map(({ id }) => h("option", { value: id, selected: id === like }, crossingTitle(id))),
+    );
+  const periods = PERIODS.map((count) => /** @type {[number, string]} */ ([count, t("days", { count })]));
+  const none = h("option", { value: "" }, "–");
+  return filters.filterForm(
+    (values) => href(["trends", values.crossing], { days: values.days, like: values.like }),
+    crossingField(crossing),
+    field(
+      t("like"),
+      h("select", { name: "like" }, none, group(t("like.same"), likes), group(t("like.rest"), rest)),
+    ),
+    field(t("period"), select({ name: "days" }, periods, days)),
+    filters.showButton(),
+    !like &&
+      likes.length > 0 &&
+      h(
+        "a",
+        { class: "button", href: href(["trends", crossing], { days, like: likes[0].id }) },
+        t("like.nearest", { id: likes[0].id }),
+      ),
   );
-  if (series.drift) element.firstElementChild?.append(" ", h("span", { class: "badge p2" }, t("drifting")));
-  return element;
 }
 
 /**
@@ -116,6 +243,10 @@ function chartCard(series, crossing, marks) {
  * @param {string} crossing
  */
 function figureTable(series, crossing) {
+  const figure = (/** @type {number} */ value) =>
+    isPast(value, series)
+      ? h("b", { class: "short" }, `✕ ${formatNumber(value, series.decimals)}`)
+      : formatNumber(value, series.decimals);
   /** @type {import("../../lib/widgets.js").Column<Series["days"][number]>[]} */
   const columns = [
     {
@@ -124,19 +255,16 @@ function figureTable(series, crossing) {
       cell: ({ date }) => h("a", { href: recordsOf(series, crossing, date) }, formatDay(date)),
     },
     { title: t("samples"), class: "number", cell: (day) => day.samples },
-    { title: t("low"), class: "number", cell: (day) => formatNumber(day.low, series.decimals) },
-    { title: t("typical"), class: "number", cell: (day) => formatNumber(day.typical, series.decimals) },
-    { title: t("high"), class: "number", cell: (day) => formatNumber(day.high, series.decimals) },
+    { title: t("low"), class: "number", cell: (day) => figure(day.low) },
+    { title: t("typical"), class: "number", cell: (day) => figure(day.typical) },
+    { title: t("high"), class: "number", cell: (day) => figure(day.high) },
   ];
   return table(columns, series.days.toReversed());
 }
 
 /** @type {(series: Series, crossing: string, date: string) => string} The address of what a day was made from. */
 const recordsOf = ({ metric }, crossing, date) => {
-  const period = filters.asQuery({
-    from: fromLocalInput(`${date}T00:00`),
-    to: fromLocalInput(`${date}T24:00`),
-  });
+  const period = filters.asQuery(intervalOfDay(date));
   return metric === "battery"
     ? href(["events"], { point: `${crossing}.battery_v`, ...period })
     : href(["passages"], { crossing, ...period });
