@@ -55,7 +55,9 @@ def narrate(scene: Scene, language: Language) -> list[Line]:
     step = SECOND // 10**decimals
     arrival = scene.focus.arrival if scene.focus else None
 
-    def line(time: int, words: str, *rest: str, is_worked_out: bool = False) -> tuple[int, Line]:
+    def line(
+        time: int, words: str, point: str = "", uncertainty: str = "", *, worked_out: bool = False
+    ) -> tuple[int, Line]:
         # Taken from the times as they are written, so that the reader's own subtraction agrees.
         since = (
             signed((time // step - arrival // step) * step / SECOND, "s", language, min(decimals, 1))
@@ -63,7 +65,7 @@ def narrate(scene: Scene, language: Language) -> list[Line]:
             else ""
         )
         clock = clock_text(time, scene.site.zone, language, decimals)
-        return time, Line(clock, since, words, *rest, is_worked_out=is_worked_out)
+        return time, Line(clock, since, words, point, uncertainty, worked_out)
 
     lines = [
         line(burst[0].time, text.format(count=len(burst))[language])
@@ -75,7 +77,7 @@ def narrate(scene: Scene, language: Language) -> list[Line]:
         for event in events
     ]
     lines += [
-        line(time, name[0].upper() + name[1:], is_worked_out=True)
+        line(time, name[0].upper() + name[1:], worked_out=True)
         for passage in scene.passages
         for time, name in moments_of(passage, language)
         if scene.timeline.start <= time <= scene.timeline.end
