@@ -20,7 +20,8 @@ async def test_the_demos_alarms_lead_to_their_causes():
         await expect(page.locator(".chart .drift")).to_have_count(1)
         assert sorted(each["subject"] for each in await api.all("alarms", rule="drift")) == ["P3376", "P7152"]
 
-        await page.locator(".chart .day").nth(3).click()
+        await page.get_by_text("Daily figures").first.click()
+        await page.locator(".charts tbody a").nth(3).click()
         await expect(page.locator("select[name=crossing]")).to_have_value("P7152")
         start, end = [await page.locator(f"input[name={name}]").input_value() for name in ("from", "to")]
         assert (start[10:], end[10:]) == ("T00:00", "T00:00")

@@ -181,7 +181,7 @@ def test_the_diagram_has_the_colours_of_the_panel():
     names = {"occupied": "red", "warning": "running", "locked": "green", "switched_out": "disabled"}
 
     assert {role: pen.PANEL_COLOURS[role] for role in names} == {role: panel[n] for role, n in names.items()}
-    assert pen.GAP_LOOK["stroke"] == panel["no-data"]
+    assert (pen.GAP_LOOK["stroke"], pen.FREE_COLOUR) == (panel["no-data"], panel["grey"])
 
 
 def _on_screen(stylesheet):

@@ -5,12 +5,17 @@ from pathlib import Path
 
 import pytest
 
+from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import SECOND
+from pzsdiag.core.times import DAY, SECOND
+from pzsdiag.runtime.seed import seed_history
+from pzsdiag.simulator import district_demo
+from pzsdiag.simulator.district import district_site
 from pzsdiag.web.routes import exports, timeline
 from tests.support import morning
 from tests.support.browser import DESK, PHONE, assert_accessible, expect, open_browser
 from tests.support.morning import at
+from tests.support.server import running_server
 
 SHORT = "from=2026-03-02T05:49:55Z&to=2026-03-02T05:50:45Z"
 
@@ -241,3 +246,45 @@ async def test_no_page_is_wider_than_a_phone(visit):
         await page.goto(f"{home}#/{address}")
         await expect(page.locator(".page:not([aria-busy]) :is(form, .timing, .drop)").first).to_be_visible()
         assert await page.locator("#page").evaluate("page => page.scrollWidth <= page.clientWidth"), address
+
+
+async def test_a_trend_marks_the_short_warning_and_zooms_to_its_train(tmp_path):
+    clock = SteadyClock()
+    clock.shift(morning.at("12:00:00") + 20 * DAY - clock.now())
+    seed_history(tmp_path, morning.site(), morning.events())
+    async with running_server(morning.site(), tmp_path, clock=clock) as server, open_browser() as browser:
+        await server.stores.trends.update(morning.site())
+        page = await browser.open(f"{server.url}/#/trends/P3376", size=DESK)
+        margin = page.locator(".chart").first
+        await expect(margin.locator(".day .past")).to_have_count(1)
+        await expect(margin.locator(".value")).to_have_text("−5.4 s")
+        assert (await margin.bounding_box())["width"] > 0.9 * DESK[0]
+
+        await margin.locator(".day").click()
+        await expect(margin.locator(".train")).to_have_count(3)
+        box = await margin.bounding_box()
+        await page.mouse.move(box["x"] + box["width"] * 0.25, box["y"] + 50)
+        await page.mouse.down()
+        await page.mouse.move(box["x"] + box["width"] * 0.4, box["y"] + 50)
+        await page.mouse.up()
+        await expect(page.locator(".zoom")).to_contain_text(re.compile("02 05:.* 09:"))
+        await page.reload()
+        await expect(page.locator(".zoom")).to_contain_text(re.compile("02 05:.* 09:"))
+        await assert_accessible(page)
+        await margin.locator(".train .past").click()
+        await expect(page).to_have_url(re.compile(f"#/passage/{morning.short_passage().id}"))
+
+
+async def test_a_crossing_is_laid_beside_its_like(tmp_path):
+    site, clock = district_site({"Linka": 8}), SteadyClock()
+    seed_history(tmp_path, site, district_demo.history(site, clock.now(), days=1))
+    site = site.model_validate(site.model_dump(exclude_unset=True) | {"source": []})
+    async with running_server(site, tmp_path, clock=clock) as server, open_browser() as browser:
+        await server.stores.trends.update(site)
+        page = await browser.open(f"{server.url}/#/trends/P1001", size=DESK)
+        await page.get_by_role("link", name="Compare with its like").click()
+        await expect(page.locator(".trend-bar .like")).to_be_visible()
+        like = await page.locator("select[name=like]").input_value()
+        assert site.crossings[like].type == site.crossings["P1001"].type
+        for side, crossing in (("own", "P1001"), ("like", like)):
+            await expect(page.locator(f".chart .{side} .train title").first).to_contain_text(crossing)

@@ -53,7 +53,7 @@ def test_a_figure_has_the_digits_that_were_measured_and_stays_on_its_side_of_the
 @pytest.mark.parametrize(
     ("measured", "written"),
     [
-        (0, ("0 s", "33,9 s", "−34 s")),
+        (0, ("0 s", "33,9 s", "−33,9 s")),
         (28.42, ("28,4 s", "33,9 s", "−5,5 s")),
         (33.905, ("33,9 s", "33,91 s", "−0,01 s")),
         (33.911, ("33,9 s", "33,912 s", "−0,01 s")),
@@ -129,7 +129,7 @@ def _any_passage(chance):
 
     def check(rule, unit):
         middle = round(
-            chance.choice([LIMIT, LIMIT + chance.uniform(-0.2, 0.2), chance.randrange(200) / 4]), 3
+            chance.choice([LIMIT, LIMIT + chance.uniform(-0.2, 0.2), chance.randrange(200) / 4, 0]), 3
         )
         half = chance.choice([0, 0.004, 0.05, 0.25, 0.5, 1, 12])
         low, high = maybe(round(middle - half, 3)), maybe(round(middle + half, 3))

@@ -1,5 +1,6 @@
 /** Starts the dashboard, and draws it afresh when the address, the user, the language, the lines or the site change. */
 
+import { drawHelp } from "./help/panel.js";
 import { closeDialogs } from "./lib/forms.js";
 import { language } from "./lib/i18n.js";
 import { myLines } from "./lib/my-lines.js";
@@ -26,6 +27,7 @@ function update() {
   drawHeader();
   drawBanners();
   drawAlarmLine();
+  drawHelp();
 
   if (live && !wasLive && failure) {
     // A browser never asks again for a module that once failed to load.

@@ -103,7 +103,12 @@ export function marginText(passage) {
   const warning = measured === exact ? limit : measured;
   const toward = passage.at_least ? "down" : "nearest";
   // It is taken from the figure as it is written, so that the reader's own subtraction agrees.
-  const [shown, decimals] = roundMeasured(warning, passageDecimals(passage), limit, toward);
+  const [shown, decimals] = roundMeasured(
+    warning,
+    marginDecimals(warning, passageDecimals(passage)),
+    limit,
+    toward,
+  );
   const text = signed(shown - limit, "s", decimals, toward);
   // "At least −27 s" would read as 27 s short or more, which is the opposite.
   return passage.at_least && shown < limit ? `${t("atWorst")} ${text}` : orMore(text, passage);
@@ -165,7 +170,12 @@ export function checkMarginText(exact, passage) {
   if (passage && isAtLeast(check, passage)) return marginText(passage);
   const { measured, limit, bound, unit } = check;
   if (check.margin === null || measured === null || limit === null || straddles(check, limit)) return UNKNOWN;
-  const [shown, decimals] = roundMeasured(measured, decimalsOf(check), limit, "nearest");
+  const [shown, decimals] = roundMeasured(
+    measured,
+    marginDecimals(measured, decimalsOf(check)),
+    limit,
+    "nearest",
+  );
   return signed(bound === "min" ? shown - limit : limit - shown, unit, decimals, "nearest");
 }
 
@@ -237,6 +247,12 @@ function decimalsOf(check) {
   const { low, high, unit } = check;
   return unit !== "s" || high === 0 || (low !== null && high !== null && high - low > 0.999) ? 0 : 1;
 }
+
+/**
+ * Nothing at all is exact, so its margin is the limit as that is written.
+ * @type {(measured: number, decimals: number) => number}
+ */
+const marginDecimals = (measured, decimals) => (measured === 0 ? 1 : decimals);
 
 /** @param {Passage} passage */
 function passageDecimals(passage) {

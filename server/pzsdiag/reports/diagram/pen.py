@@ -19,6 +19,7 @@ PANEL_COLOURS = {
     "failure": "#f00",
 }
 """By role, as the panel draws each state. What is white there is in ink, which is black on paper."""
+FREE_COLOUR = "#808080"
 FONT_SIZE = 12
 
 Span = tuple[float, float]

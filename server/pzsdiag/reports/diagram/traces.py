@@ -35,7 +35,7 @@ class Traces:
         known = [stretch for stretch in lane.stretches if stretch.value is not None]
         plain = _RESTING_COLOUR if lane.role.normal == 1 else _OTHER_COLOUR
         colour = pen.PANEL_COLOURS.get(split_point(lane.point)[1], plain)
-        boxes(group, map(self._span, known), top + TRACE_HEIGHT - 1, 1, fill=colour)
+        boxes(group, map(self._span, known), top + TRACE_HEIGHT - 1, 1, fill=pen.FREE_COLOUR)
         if lane.role.unit is None:
             on = [self._span(stretch) for stretch in known if stretch.value]
             boxes(group, on, top, TRACE_HEIGHT, fill=colour, class_="on")

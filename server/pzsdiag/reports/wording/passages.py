@@ -135,7 +135,9 @@ def margin_text(passage: Passage, language: Language, against: float | None = No
         return UNKNOWN
     toward: Rounding = "down" if passage.at_least else "nearest"
     warning = limit if passage.warning_s == exact else passage.warning_s
-    shown, decimals = round_measured(warning, _passage_decimals(passage), limit, toward)
+    shown, decimals = round_measured(
+        warning, _margin_decimals(warning, _passage_decimals(passage)), limit, toward
+    )
     text = signed(shown - limit, "s", language, decimals, toward)
     # "At least −27 s" would read as 27 s short or more, which is the opposite.
     return (
@@ -244,7 +246,9 @@ def check_margin_text(check: Check, language: Language, passage: Passage | None 
         or _straddles(check, check.limit)
     ):
         return UNKNOWN
-    shown, decimals = round_measured(check.measured, _decimals(check), check.limit)
+    shown, decimals = round_measured(
+        check.measured, _margin_decimals(check.measured, _decimals(check)), check.limit
+    )
     return signed(
         shown - check.limit if check.bound == "min" else check.limit - shown, check.unit, language, decimals
     )
@@ -266,6 +270,11 @@ def _limit_beside(passage: Passage, limit: float | None) -> float | None:
 
 def _decimals(check: Check | None) -> int:
     return measured_decimals(check.low, check.high) if check and check.unit == "s" and check.high != 0 else 0
+
+
+def _margin_decimals(measured: float, decimals: int) -> int:
+    """Nothing at all is exact, so its margin is the limit as that is written."""
+    return 1 if measured == 0 else decimals
 
 
 def _passage_decimals(passage: Passage) -> int:

@@ -59,7 +59,9 @@ export async function render({ root, query, signal }) {
     h("div", { class: "halves" }, card(t("byKind"), byKind(summary)), card(t("worst"), worst(summary))),
   ];
   if (summary.lines.length > 1)
-    parts.push(card(t("lines"), byLine(summary, month), h("p", { class: "muted" }, t("brackets"))));
+    parts.push(
+      card(t("lines"), byLine(summary, month), compared && h("p", { class: "muted" }, t("brackets"))),
+    );
   fill(body, parts.slice(0, -1), signed(parts.at(-1), t("madeBy"), t("approvedBy")));
 }
 
@@ -96,12 +98,13 @@ function toolbar(month, line, thisMonth) {
 }
 
 /** @param {Summary} summary */
-function notice({ start, end, counted_until: until }) {
+function notice({ start, end, counted_until: until, before }) {
   const progress =
     toMs(until) <= toMs(start)
       ? t("uncounted")
       : toMs(until) < toMs(end) && t("unfinished", { time: formatDateTime(until) });
-  const sentences = [site.simulated && t("simulated"), progress].filter(Boolean);
+  const comparison = wasObserved(before.total) ? progress && t("withWhole") : t("unobserved");
+  const sentences = [site.simulated && t("simulated"), progress, comparison].filter(Boolean);
   return sentences.length > 0 && h("p", { class: "muted" }, sentences.join(" "));
 }
 
@@ -148,11 +151,7 @@ function tiles(now, before) {
       t(name),
       h("strong", { "data-figure": name }, headline(now)),
       h("span", { class: "muted" }, more[name]),
-      h(
-        "span",
-        { class: "previous" },
-        `${t("before")}: ${wasObserved(before) ? headline(before) : t("unobserved")}`,
-      ),
+      wasObserved(before) && h("span", { class: "previous" }, `${t("before")}: ${headline(before)}`),
     ),
   );
 }
@@ -177,11 +176,7 @@ function byKind({ total, before, start, end, lines }) {
             ),
     },
     { title: t("violations"), class: "number", cell: (rule) => count(now[rule] ?? 0) },
-    {
-      title: t("before"),
-      class: "number muted",
-      cell: (rule) => (wasObserved(before.total) ? count(earlier[rule] ?? 0) : "–"),
-    },
+    { title: t("before"), class: "number muted", cell: (rule) => count(earlier[rule] ?? 0) },
     {
       title: t("comparison"),
       class: "bars",
@@ -189,7 +184,7 @@ function byKind({ total, before, start, end, lines }) {
     },
   ];
   return table(
-    columns,
+    columns.filter(({ title }) => title !== t("before") || wasObserved(before.total)),
     Object.keys({ ...now, ...earlier }),
     t(wasObserved(total) ? "noViolations" : "nothing"),
   );
@@ -237,7 +232,7 @@ function byLine(summary, month) {
       class: "number",
       cell: (/** @type {Api<"LineFigures">} */ row) => [
         headline(row),
-        h("span", { class: "muted" }, ` (${wasObserved(row.before) ? headline(row.before) : "–"})`),
+        wasObserved(row.before) && h("span", { class: "muted" }, ` (${headline(row.before)})`),
       ],
     })),
   ];

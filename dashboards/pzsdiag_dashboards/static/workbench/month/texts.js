@@ -15,12 +15,13 @@ export const texts = {
   madeBy: { en: "Made by", cs: "Zpracoval(a)" },
   approvedBy: { en: "Approved by", cs: "Schválil(a)" },
   simulated: { en: "The data is simulated.", cs: "Data jsou simulovaná." },
-  unfinished: {
-    en: "The month is counted up to {time}, and is compared with the whole month before.",
-    cs: "Měsíc je spočten do {time} a porovnává se s celým předchozím měsícem.",
+  unfinished: { en: "The month is counted up to {time}.", cs: "Měsíc je spočten do {time}." },
+  withWhole: {
+    en: "It is compared with the whole month before.",
+    cs: "Porovnává se s celým předchozím měsícem.",
   },
   uncounted: { en: "Nothing of this month is counted yet.", cs: "Z tohoto měsíce zatím není nic spočteno." },
-  unobserved: { en: "not observed", cs: "nesledováno" },
+  unobserved: { en: "The month before was not observed.", cs: "Předchozí měsíc nebyl sledován." },
   before: { en: "Month before", cs: "Předchozí měsíc" },
   brackets: { en: "In brackets: the month before.", cs: "V závorce je předchozí měsíc." },
   trains: { en: "Trains", cs: "Vlaky" },
