@@ -61,4 +61,5 @@ async def test_the_month_and_the_hand_over_print_without_the_live_frame(browser,
 
         sheets = await sheets_of(page)
         assert_numbered(sheets, title)
+        assert "(jméno, datum a podpis)" in sheets[-1]
         assert not re.search("Potvrdit|Nepotvrzeno|Prohlížeč blokuje|Moje tratě", " ".join(sheets))

@@ -74,7 +74,7 @@ export async function render({ root, query, signal }) {
       polled.staleNotice(),
       whoHasTheShift(polled.answer),
       present(polled.answer, unfolded),
-      past(polled.answer, line),
+      signed(past(polled.answer, line), t("handover.handedBy"), t("handover.takenBy")),
     );
   keepDrawing(draw, signal, REDRAW_MS);
 }
