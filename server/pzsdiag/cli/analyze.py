@@ -20,6 +20,13 @@ from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import parse_offset, parse_zone
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.reader import Log, LogFile, LogRefused, open_logs
+from pzsdiag.logs.recognising import (
+    AnotherCrossing,
+    doubts_about,
+    recognising,
+    refuse_another_crossing,
+    suggested_lines,
+)
 from pzsdiag.logs.summary import LogSummary, unchecked_rules
 from pzsdiag.logs.watching import LogWatch
 from pzsdiag.reports.caveats import Gap
@@ -74,7 +81,10 @@ def command(
         ),
     ] = None,
     skip_unknown: Annotated[
-        bool, typer.Option("--skip-unknown", help="Only warn about names that look like misspelt points.")
+        bool,
+        typer.Option(
+            "--skip-unknown", help="Only warn about names that look misspelt, or another crossing's."
+        ),
     ] = False,
 ) -> None:
     """Check recorders' logs against the site's design."""
@@ -88,12 +98,15 @@ def command(
         raise InputError(f"--html {html}: the report would overwrite an input")
     files = _with_offsets(log_paths, offsets or [])
     with (
-        _refusal_told_in(language),
+        _refusal_told_in(language, site),
+        recognising(site),
         progress_line() as progress,
         open_logs(
             files, site, zone=zone, date_order=date_order, skip_unknown=skip_unknown, progress=progress
         ) as log,
     ):
+        if not skip_unknown:
+            refuse_another_crossing(log.files, site)
         watch = LogWatch(site, log)
         results = analyze(site, watch.passing(log.events(progress)))
         if html:
@@ -103,17 +116,21 @@ def command(
         sys.stdout.writelines(f"{line}\n" for line in summary.lines(every_passage=every_passage))
     else:
         _print_json(site, log, results, watch.gaps())
-    _tell(_WARNING, log.remarks, language)
+    _tell(
+        _WARNING, [*log.remarks, *suggested_lines(log.files, site), *doubts_about(log.files, site)], language
+    )
     if any(finding.verdict == "violation" for finding in results.findings):
         raise typer.Exit(FOUND_FAULT)
 
 
 @contextmanager
-def _refusal_told_in(language: Language) -> Iterator[None]:
+def _refusal_told_in(language: Language, site: Site) -> Iterator[None]:
     try:
         yield
     except LogRefused as refusal:
         _tell(_ERROR, refusal.texts, language)
+        if not isinstance(refusal, AnotherCrossing):
+            _tell(_WARNING, suggested_lines(refusal.files, site), language)
         raise typer.Exit(BAD_INPUT) from None
 
 

@@ -52,6 +52,7 @@ def _check_profile(text: str) -> str:
     return text
 
 
+TypeCode = Annotated[str, AfterValidator(_tidy_type)]
 Profile = Annotated[
     str, AfterValidator(_check_profile), BeforeValidator(_speed_as_text, json_schema_input_type=str | float)
 ]
@@ -112,7 +113,7 @@ class Approach(Frozen):
 class Crossing(Frozen):
     id: Id
     name: Name = ""
-    type: Annotated[str, AfterValidator(_tidy_type)]
+    type: TypeCode
     """Such as "PZS 3ZBI"."""
     line: Name = ""
     km: Km | None = None

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pzsdiag.core.errors import InputError
+from pzsdiag.core.text import Text
 from pzsdiag.site.checks.approaches import approach_problems
 from pzsdiag.site.checks.geometry import geometry_problems
 from pzsdiag.site.checks.ids import id_problems
@@ -15,7 +16,7 @@ from pzsdiag.site.checks.mappings import mapping_problems
 from pzsdiag.site.checks.schematic import missing_kilometres, order_problems
 from pzsdiag.site.loading.building import build_site
 from pzsdiag.site.loading.draft import SiteDraft, merge
-from pzsdiag.site.loading.files import misnamed_files, read_site_files
+from pzsdiag.site.loading.files import SiteFile, misnamed_files, parse_site_file, read_site_files
 from pzsdiag.site.loading.places import MOST_SHOWN, Places
 from pzsdiag.site.loading.wiring import gather_points
 from pzsdiag.site.model import Site
@@ -23,6 +24,13 @@ from pzsdiag.site.problems import Key, Problem, nearest
 
 Check = Callable[[Site], Iterable[Problem]]
 """A check by a higher layer. It sees only the crossings that can be calculated."""
+
+_REACHING_OUT = ("source", "notify", "server", "influxdb")
+"""The only tables that can name a file, a variable or an address."""
+_ONLY_THE_RAILWAY = Text(
+    "{name}: an uploaded description can name no source, recipient, file or variable. Take out: {keys}",
+    "{name}: nahraný popis nesmí uvádět zdroje dat, příjemce, soubory ani proměnné. Odstraňte: {keys}",
+)
 
 
 class LoadedSite(NamedTuple):
@@ -37,14 +45,26 @@ def load_site(path: Path) -> Site:
 def read_site(path: Path, checks: Iterable[Check] = ()) -> LoadedSite:
     """Raises InputError with every problem."""
     with _collector_paused():
-        draft = merge(read_site_files(path))
-        gather_points(draft)
-        site = build_site(draft)
-        places = Places(path, draft)
-        problems = _first_causes(draft.problems, list(_cross_checks(draft, site, checks)), places)
+        return _checked(path, read_site_files(path), checks, misnamed_files(path))
+
+
+def read_description(text: str, name: str, checks: Iterable[Check] = ()) -> LoadedSite:
+    """A site from a stranger. It may describe the railway and its logs, and can make us open nothing."""
+    file = parse_site_file(Path(name), text)
+    if refused := [key for key in _REACHING_OUT if key in file.data]:
+        raise InputError(_ONLY_THE_RAILWAY.format(name=name, keys=", ".join(refused)))
+    return _checked(file.path, [file], checks, [])
+
+
+def _checked(path: Path, files: list[SiteFile], checks: Iterable[Check], remarks: list[str]) -> LoadedSite:
+    draft = merge(files)
+    gather_points(draft)
+    site = build_site(draft)
+    places = Places(path, draft)
+    problems = _first_causes(draft.problems, list(_cross_checks(draft, site, checks)), places)
     if errors := [problem for problem in problems if not problem.warning]:
-        raise InputError(*places.messages(errors), *misnamed_files(path))
-    return LoadedSite(site, [*misnamed_files(path), *places.messages(problems)])
+        raise InputError(*places.messages(errors), *remarks)
+    return LoadedSite(site, [*remarks, *places.messages(problems)])
 
 
 def _cross_checks(draft: SiteDraft, site: Site, checks: Iterable[Check]) -> Iterator[Problem]:

@@ -60,6 +60,8 @@ class SiteSummary:
     shifts: tuple[str, ...]
     """The times of day at which a shift begins."""
     on_call: tuple[OnCall, ...]
+    empty: bool
+    """The server watches nothing, and serves only to analyse logs."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +116,7 @@ def summarise(site: Site, simulated: bool) -> SiteSummary:
         treadles,
         site.server.shifts,
         site.on_call,
+        empty=not (site.crossing or site.section or site.source),
     )
 
 

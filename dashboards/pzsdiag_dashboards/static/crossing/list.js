@@ -7,7 +7,7 @@ import { stateBadges } from "../jop/draw-crossing.js";
 import { h } from "../lib/dom.js";
 import { formatKm } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
-import { lineName } from "../lib/site.js";
+import { kmOf, lineName } from "../lib/site.js";
 import { priorityBadge, subjectLink, table, lineLink } from "../lib/widgets.js";
 import { t } from "../texts/crossings.js";
 import { lookOf } from "./ranking.js";
@@ -56,7 +56,7 @@ export function attentionList(statuses, picture) {
       "li",
       { "data-key": id, "data-look": lookOf(status) },
       h("div", {}, h("b", {}, subjectLink(id)), stateBadges(picture, status.crossing)),
-      h("div", { class: "muted" }, `km ${formatKm(km)} · ${lineName(line)}`),
+      h("div", { class: "muted" }, [kmOf({ km }), lineName(line)].filter(Boolean).join(" · ")),
       h("div", {}, troubles(status)),
     );
   });

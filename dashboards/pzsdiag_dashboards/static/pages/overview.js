@@ -12,6 +12,7 @@ import { fill, h } from "../lib/dom.js";
 import { fitToScreen } from "../lib/fit.js";
 import { isMine } from "../lib/my-lines.js";
 import { keepDrawing, patch } from "../lib/patch.js";
+import { may } from "../lib/session.js";
 import { loadPlan, site } from "../lib/site.js";
 import { button, heading, lineLink } from "../lib/widgets.js";
 import { Feed } from "../live/feed.js";
@@ -32,6 +33,7 @@ const LIST_EVERY_MS = 400;
 
 /** @param {import("../routes.js").View} view */
 export async function render({ root, query, signal }) {
+  if (site.empty && may("maintainer")) return location.replace("#/upload");
   const mine = site.crossings.filter(({ line }) => isMine(line));
   const drawing = await drawLines(mine.length, signal);
   const feed = new Feed(

@@ -45,6 +45,7 @@ export function revealMenuEntry() {
 
 function menu() {
   const current = locate()?.route.menu;
+  if (site.empty && may("maintainer")) return menuWithNoSite(current);
   const entries = routes.filter(
     (route) =>
       route === routes.find(({ menu: key }) => key && key === route.menu) && may(route.role ?? "viewer"),
@@ -52,6 +53,15 @@ function menu() {
   return entries.map(({ path, menu: key = "" }) =>
     h("a", { href: `#${path}`, "aria-current": key === current && "page" }, t(key)),
   );
+}
+
+/** @param {string | undefined} current */
+function menuWithNoSite(current) {
+  return [
+    h("a", { href: "#/upload", "aria-current": current === "nav.passages" && "page" }, t("nav.upload")),
+    may("admin") &&
+      h("a", { href: "#/accounts", "aria-current": current === "nav.accounts" && "page" }, t("nav.accounts")),
+  ];
 }
 
 function myLinesButton() {

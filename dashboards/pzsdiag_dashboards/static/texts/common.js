@@ -54,6 +54,7 @@ export const texts = {
   },
   "nav.overview": { en: "Overview", cs: "Přehled" },
   "nav.alarms": { en: "Alarms", cs: "Alarmy" },
+  "nav.upload": { en: "Analyse a log", cs: "Rozbor záznamu" },
   "nav.passages": { en: "Passages", cs: "Průjezdy" },
   "nav.findings": { en: "Findings", cs: "Nálezy" },
   "nav.events": { en: "Events", cs: "Události" },

@@ -118,7 +118,10 @@ function summary({ passage, findings, commands, design_faults: faults, site_vers
   const back = h("a", { href: href(["upload"], { id: upload }) }, t("upload.back"));
   return [
     upload && h("p", { class: "notice" }, t("upload.notice"), " ", back),
-    version && version !== site.version && h("p", { class: "notice" }, t("earlierSite", { version })),
+    !upload &&
+      version &&
+      version !== site.version &&
+      h("p", { class: "notice" }, t("earlierSite", { version })),
     findings.length > 0 && h("ol", { class: "findings" }, inTimeOrder(findings).map(explain)),
     commands.length > 0 &&
       h("p", { class: "notice" }, t("commands", { commands: commands.map(say).join(", ") })),

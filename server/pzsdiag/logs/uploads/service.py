@@ -12,15 +12,26 @@ from typing import Literal
 
 from pzsdiag.core.clock import Clock
 from pzsdiag.core.codec import from_json, to_json
+from pzsdiag.core.errors import InputError
 from pzsdiag.core.refusals import ConflictError, NotFoundError, RefusalError, TryLaterError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import HOUR, MINUTE
 from pzsdiag.logs.uploads import job as names
+from pzsdiag.logs.uploads.details import Details
 from pzsdiag.logs.uploads.folders import UploadFolder, remove_abandoned
-from pzsdiag.logs.uploads.job import MEBIBYTE, Job, ReadingChoices, UploadLimits, UploadOutcome
+from pzsdiag.logs.uploads.job import (
+    MEBIBYTE,
+    Job,
+    ReadingChoices,
+    SiteDescription,
+    UploadLimits,
+    UploadOutcome,
+)
+from pzsdiag.logs.uploads.progress import ProgressFile, UploadProgress
 from pzsdiag.logs.uploads.store import UploadStore
 from pzsdiag.reports.records import Records
 from pzsdiag.site.model import Site
+from pzsdiag.tables.decoding import decode_text
 
 LIMITS = UploadLimits()
 MOST_UPLOADS = 8
@@ -41,6 +52,9 @@ _CROWDED = Text(
 _TOO_MUCH = Text(
     "An upload takes up to {files} files of {megabytes} MB in all. For more, use `pzsdiag analyze`.",
     "Nahrát lze nejvýše {files} souborů, celkem {megabytes} MB. Na větší použijte `pzsdiag analyze`.",
+)
+_LONG_DESCRIPTION = Text(
+    "A description takes up to {kilobytes} kB.", "Popis přejezdu smí mít nejvýše {kilobytes} kB."
 )
 _SAME_NAME = Text("There is already a file {name}.", "Soubor {name} už je nahrán.")
 _NO_FILES = Text("The upload has no file yet.", "Zatím není nahrán žádný soubor.")
@@ -68,6 +82,7 @@ class Upload:
         self.id = secrets.token_urlsafe(16)
         self.crossing, self.site, self.used = crossing, site, used
         self.choices = ReadingChoices()
+        self.description: SiteDescription | None = None
         self.outcome: UploadOutcome | None = None
         self.files: dict[str, Path] = {}
         self._folder = UploadFolder()
@@ -78,6 +93,16 @@ class Upload:
     @property
     def state(self) -> Literal["receiving", "working", "done"]:
         return "done" if self.outcome else "working" if self._work else "receiving"
+
+    async def progress(self) -> UploadProgress | None:
+        return await asyncio.to_thread(ProgressFile(self._run).read) if self.state == "working" else None
+
+    async def describe(self, description: SiteDescription | None) -> None:
+        """It is only kept here. The worker reads it, within its limits."""
+        async with self._changing:
+            await self._forget_outcome()
+            self.description = description
+            self.choices = self.choices.model_copy(update={"details": Details(), "crossing": None})
 
     async def add_file(self, name: str, content: AsyncIterable[bytes]) -> None:
         """The name is only ever shown: it is no part of a path. A file that fails leaves nothing behind."""
@@ -110,11 +135,14 @@ class Upload:
             self._work = asyncio.create_task(self._analyse(turn))
 
     def records(self) -> Records:
+        store = self.store()
+        return Records(store, self.site, store.observed_until, is_final=True)
+
+    def store(self) -> UploadStore:
         if self.outcome is None or self.outcome.end is None:
             raise ConflictError(_NOT_ANALYSED)
         # A timeline stops short of its end, and the last row of a log must be in it.
-        until = self.outcome.end + 1
-        return Records(UploadStore(self._run / names.STORE_FILE, until), self.site, until, is_final=True)
+        return UploadStore(self._run / names.STORE_FILE, self.outcome.end + 1)
 
     async def report(self, language: Language) -> str:
         self.records()
@@ -134,10 +162,13 @@ class Upload:
     async def _analyse(self, turn: asyncio.Lock) -> None:
         files = {name: str(path) for name, path in self.files.items()}
         sources = {source.id: list(source.points) for source in self.site.source}
-        job = Job(self.crossing, files, self.choices, LIMITS, self.used, sources)
+        job = Job(self.crossing, self.description, files, self.choices, LIMITS, self.used, sources)
         try:
             async with turn:
-                self.outcome = await _run_worker(job, self.site, self._run)
+                outcome = await _run_worker(job, self.site, self._run)
+            if outcome.description and outcome.end is not None:
+                self.site = await asyncio.to_thread(_described_site, self._run)
+            self.outcome = outcome
         except OSError:
             _log.exception("an upload could not be analysed")
             self.outcome = UploadOutcome(problems=[_FAILED])
@@ -204,9 +235,26 @@ async def _receive(content: AsyncIterable[bytes], path: Path, room: int) -> None
         raise TooLargeError(_TOO_MUCH.format(files=LIMITS.files, megabytes=LIMITS.megabytes))
 
 
+async def received_description(name: str, content: AsyncIterable[bytes]) -> SiteDescription:
+    whole = b""
+    async for piece in content:
+        whole += piece
+        if len(whole) > names.DESCRIPTION_KILOBYTES * 1024:
+            raise TooLargeError(_LONG_DESCRIPTION.format(kilobytes=names.DESCRIPTION_KILOBYTES))
+    try:
+        return SiteDescription(name, decode_text(whole, name))
+    except InputError as error:
+        raise RefusalError(error.texts[0]) from None
+
+
+def _described_site(folder: Path) -> Site:
+    return Site.model_validate_json((folder / names.OWN_SITE_FILE).read_bytes())
+
+
 def _write_job(job: Job, site: Site, folder: Path) -> None:
     """The worker gets no wiring, recipients or secrets."""
     folder.mkdir(exist_ok=True)
+    ProgressFile(folder).write("reading", 0)
     recorders = site.model_dump_json(include={"recorder", "recorder_names"}, exclude_defaults=True)
     (folder / names.SITE_FILE).write_text(f"{site.railway_json}\n{recorders}", encoding="utf-8")
     (folder / names.JOB_FILE).write_text(to_json(job), encoding="utf-8")

@@ -60,15 +60,17 @@ class UploadStore:
     """Answers as the recorder's history does. It holds one crossing, so it filters by no owner."""
 
     def __init__(self, path: Path, observed_until: int) -> None:
-        self._path, self._observed_until = path, observed_until
+        self._path, self.observed_until = path, observed_until
 
     async def events(self, query: Query, cursor: str | None = None) -> Page[Event]:
         select = f"SELECT {_EVENT} FROM event WHERE time >= ? AND time < ? ORDER BY time, seq"
         page = await self._page(select, (query.start, query.end), query.limit, cursor)
         return Page([Event(*row) for row in page.items], page.next)
 
-    async def passages(self, query: Query, cursor: str | None = None) -> Page[Passage]:
-        return await self._results(Passage, query, cursor)
+    async def passages(
+        self, query: Query, cursor: str | None = None, *, not_ok: bool = False
+    ) -> Page[Passage]:
+        return await self._results(Passage, query, cursor, "ok" if not_ok else "")
 
     async def findings(self, query: Query, cursor: str | None = None) -> Page[Finding]:
         return await self._results(Finding, query, cursor)
@@ -85,21 +87,23 @@ class UploadStore:
     async def timeline(self, owners: Sequence[str], start: int, end: int) -> Timeline:
         initial = {row[1]: Event(*row) for row in await self._rows(_STATE_BEFORE, start)}
         page = await self.events(Query(start=start, end=end, limit=TIMELINE_LIMIT))
-        until = page.items[-1].time if page.next else min(end, self._observed_until)
+        until = page.items[-1].time if page.next else min(end, self.observed_until)
         return Timeline(start, end, initial, page.items, until, page.next is not None)
 
     async def _result(self, kind: type[Result], result_id: str) -> Result | None:
         rows = await self._rows("SELECT json FROM result WHERE kind = ? AND id = ?", kind.__name__, result_id)
         return from_json(kind, rows[0][0]) if rows else None
 
-    async def _results(self, kind: type[Result], query: Query, cursor: str | None) -> Page[Result]:
+    async def _results(
+        self, kind: type[Result], query: Query, cursor: str | None, left_out: str = ""
+    ) -> Page[Result]:
         order = "DESC" if query.newest_first else "ASC"
         select = (
             "SELECT json FROM result WHERE kind = ? AND time >= ? AND time < ? "
-            f"AND verdict = coalesce(?, verdict) ORDER BY time {order}, id {order}"
+            f"AND verdict = coalesce(?, verdict) AND verdict != ? ORDER BY time {order}, id {order}"
         )
         page = await self._page(
-            select, (kind.__name__, query.start, query.end, query.verdict), query.limit, cursor
+            select, (kind.__name__, query.start, query.end, query.verdict, left_out), query.limit, cursor
         )
         return Page(
             await asyncio.to_thread(lambda: [from_json(kind, row[0]) for row in page.items]), page.next

@@ -8,6 +8,7 @@ from pzsdiag.site.inputs import DesignInputs, Zone
 from pzsdiag.site.problems import Key, Problem, missing
 
 LONGEST_tL_S = 600
+_ZONE_KEYS = (*Zone.model_fields, "dp", "dZ", "dp_pedestrian", "pedestrian")
 
 
 def input_problems(crossing: Crossing) -> Iterator[Problem]:
@@ -25,11 +26,14 @@ def input_problems(crossing: Crossing) -> Iterator[Problem]:
         yield Problem((*key, "barriers", "exit"), 'half barriers have none; with these, the kind is "full"')
     if crossing.legacy and "tL" not in crossing.printed:
         yield missing((*key, "printed", "tL"), "a legacy crossing is judged by its table")
-    if "design" not in crossing.model_fields_set or crossing.legacy:
+    # A design may give only times, such as tr or tAs, beside the table's tL.
+    has_zone = any(getattr(crossing.design, part) is not None for part in _ZONE_KEYS)
+    calculated = "design" in crossing.model_fields_set and (has_zone or not crossing.table_only)
+    if not calculated or crossing.legacy:
         yield from _table(crossing, (*key, "printed"))
 
     design = (*key, "design")
-    if "design" in crossing.model_fields_set:
+    if calculated:
         yield from _calculation_inputs(crossing, design)
     elif not (crossing.table_only or crossing.legacy):
         yield missing(design, "give it, or the table's approach time: printed = { tL = 34.9 }")

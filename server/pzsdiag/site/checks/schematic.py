@@ -42,6 +42,8 @@ def _needs_edges(site: Site, crossing: Crossing) -> Iterator[str]:
                 yield f"the approach {quoted(approach.id)} has {name}"
         if approach.speeds and read_steps(approach.speeds)[1]:
             yield f"the speed of the approach {quoted(approach.id)} changes at a kilometre"
+    if crossing.shunting_sections:
+        yield "it has shunting_sections"
     for indicator in site.indicators_of_crossing.get(crossing.id, ()):
         yield f"the indicator {quoted(indicator.id)} has km"
 

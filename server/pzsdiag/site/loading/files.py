@@ -43,7 +43,7 @@ def read_site_files(path: Path) -> list[SiteFile]:
             room -= len(content)
             text = decode_text(content, str(each))
             del content
-            files.append(SiteFile(each, text, _parse(text, each)))
+            files.append(parse_site_file(each, text))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -85,9 +85,9 @@ def _read(path: Path, room: int) -> bytes:
     return content
 
 
-def _parse(text: str, path: Path) -> dict[str, Any]:
+def parse_site_file(path: Path, text: str) -> SiteFile:
     try:
-        return parse_toml(text)
+        return SiteFile(path, text, parse_toml(text))
     except tomli.TOMLDecodeError as error:
         cause = _syntax_cause(error.msg, text.split("\n", error.lineno)[error.lineno - 1][:500])
         raise InputError(

@@ -4,7 +4,8 @@ Their stories, diagrams and incident reports come from the journal's own routes,
 """
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterable, AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,7 +18,8 @@ from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import parse_offset, parse_zone
 from pzsdiag.logs.uploads import service
 from pzsdiag.logs.uploads.job import ReadingChoices, UploadLimits, UploadOutcome
-from pzsdiag.logs.uploads.service import TooLargeError, Upload, Uploads
+from pzsdiag.logs.uploads.progress import UploadProgress
+from pzsdiag.logs.uploads.service import TooLargeError, Upload, Uploads, received_description
 from pzsdiag.recorder.query import Query
 from pzsdiag.site.recorder import names_as_toml, words_as_toml
 from pzsdiag.web.queries import Parameters, find_crossing
@@ -42,7 +44,8 @@ _BAD_ZONE = Text(
 
 
 class NewUpload(Parameters):
-    crossing: str
+    crossing: str = ""
+    """Leave it out for a crossing that the server's site does not describe."""
 
 
 class FileName(Parameters):
@@ -56,6 +59,11 @@ class UploadListing(Parameters):
 
     def to_query(self) -> Query:
         return Query(verdict=self.verdict, limit=self.limit)
+
+
+class PassageListing(UploadListing):
+    not_ok: bool = False
+    """Only the violations and the undetermined."""
 
 
 class InLanguage(Parameters):
@@ -72,6 +80,9 @@ class UploadJson:
     site_lines: str
     """The matches and words as lines for the site file; empty if there are none."""
     outcome: UploadOutcome | None
+    description: str | None
+    """The name of the site file that was uploaded."""
+    progress: UploadProgress | None
 
 
 @routes.lifespan
@@ -90,22 +101,36 @@ async def limits(call: Call) -> UploadLimits:
 @routes.add("POST", "/api/v1/uploads", role="maintainer")
 async def create(call: Call, body: NewUpload) -> UploadJson:
     """An empty upload for a crossing. Whoever is told its id can look at it."""
-    crossing = find_crossing(call.site, body.crossing).id
-    return _shown(await call.request.app[UPLOADS].create(crossing, call.site))
+    crossing = find_crossing(call.site, body.crossing).id if body.crossing else ""
+    return await _shown(await call.request.app[UPLOADS].create(crossing, call.site))
 
 
 @routes.add("POST", "/api/v1/uploads/{upload_id}/files", role="maintainer", upload="application/octet-stream")
 async def add_file(call: Call, upload_id: str, query: FileName) -> UploadJson:
     """Adds one log, which is the request's body. Too much is refused with 413."""
     upload = _find(call, upload_id)
-    try:
-        async with asyncio.timeout(_RECEIVING_S):
-            await upload.add_file(query.name, call.request.content.iter_chunked(_PIECE))
-    except TooLargeError as error:
-        raise ApiError(413, error.text) from None
-    except TimeoutError:
-        raise ApiError(408, _TOO_SLOW.format(seconds=_RECEIVING_S)) from None
-    return _shown(upload)
+    async with _receiving(call) as content:
+        await upload.add_file(query.name, content)
+    return await _shown(upload)
+
+
+@routes.add(
+    "POST", "/api/v1/uploads/{upload_id}/description", role="maintainer", upload="application/octet-stream"
+)
+async def describe(call: Call, upload_id: str, query: FileName) -> UploadJson:
+    """The body is a site file, by which the logs are judged. It may name no source, recipient or file."""
+    upload = _find(call, upload_id)
+    async with _receiving(call) as content:
+        await upload.describe(await received_description(query.name, content))
+    return await _shown(upload)
+
+
+@routes.add("DELETE", "/api/v1/uploads/{upload_id}/description", role="maintainer")
+async def remove_description(call: Call, upload_id: str) -> UploadJson:
+    """Takes the site file out again."""
+    upload = _find(call, upload_id)
+    await upload.describe(None)
+    return await _shown(upload)
 
 
 @routes.add("DELETE", "/api/v1/uploads/{upload_id}/files", role="maintainer")
@@ -113,23 +138,24 @@ async def remove_file(call: Call, upload_id: str, query: FileName) -> UploadJson
     """Takes one log out again."""
     upload = _find(call, upload_id)
     await upload.remove_file(query.name)
-    return _shown(upload)
+    return await _shown(upload)
 
 
 @routes.add("POST", "/api/v1/uploads/{upload_id}/analysis", role="maintainer")
 async def analyse(call: Call, upload_id: str, body: ReadingChoices) -> UploadJson:
     """Starts the analysis anew. Ask for the upload until its `state` is `done`."""
     upload = _find(call, upload_id)
-    find_crossing(call.site, upload.crossing)
+    if upload.crossing and not (upload.description or body.learning):
+        find_crossing(call.site, body.crossing or upload.crossing)
     _check(body)
     await call.request.app[UPLOADS].analyse(upload, body, call.site)
-    return _shown(upload)
+    return await _shown(upload)
 
 
 @routes.add("GET", "/api/v1/uploads/{upload_id}", role="viewer")
 async def upload(call: Call, upload_id: str) -> UploadJson:
     """How the files were read, and what was found."""
-    return _shown(_find(call, upload_id))
+    return await _shown(_find(call, upload_id))
 
 
 @routes.add("DELETE", "/api/v1/uploads/{upload_id}", role="maintainer")
@@ -140,16 +166,16 @@ async def discard(call: Call, upload_id: str) -> dict[str, str]:
 
 
 @routes.add("GET", "/api/v1/uploads/{upload_id}/passages", role="viewer")
-async def passages(call: Call, upload_id: str, query: UploadListing) -> PassagePage:
+async def passages(call: Call, upload_id: str, query: PassageListing) -> PassagePage:
     """The crossing's passages in the files, in time order."""
-    page = await _find(call, upload_id).records().store.passages(query.to_query(), query.cursor)
+    page = await _find(call, upload_id).store().passages(query.to_query(), query.cursor, not_ok=query.not_ok)
     return PassagePage(page.items, page.next)
 
 
 @routes.add("GET", "/api/v1/uploads/{upload_id}/findings", role="viewer")
 async def findings(call: Call, upload_id: str, query: UploadListing) -> FindingPage:
     """The crossing's findings in the files, in time order."""
-    page = await _find(call, upload_id).records().store.findings(query.to_query(), query.cursor)
+    page = await _find(call, upload_id).store().findings(query.to_query(), query.cursor)
     return FindingPage(page.items, page.next)
 
 
@@ -157,7 +183,18 @@ async def findings(call: Call, upload_id: str, query: UploadListing) -> FindingP
 async def report(call: Call, upload_id: str, query: InLanguage) -> web.Response:
     """The report of all that the files hold about the crossing."""
     found = _find(call, upload_id)
-    return report_response(await found.report(query.language), found.crossing, "log")
+    return report_response(await found.report(query.language), _crossing_of(found), "log")
+
+
+@asynccontextmanager
+async def _receiving(call: Call) -> AsyncIterator[AsyncIterable[bytes]]:
+    try:
+        async with asyncio.timeout(_RECEIVING_S):
+            yield call.request.content.iter_chunked(_PIECE)
+    except TooLargeError as error:
+        raise ApiError(413, error.text) from None
+    except TimeoutError:
+        raise ApiError(408, _TOO_SLOW.format(seconds=_RECEIVING_S)) from None
 
 
 def _find(call: Call, upload_id: str) -> Upload:
@@ -183,8 +220,21 @@ def _site_lines(upload: Upload) -> str:
     return "\n".join([*tables, *([names_as_toml(choices.matches)] if choices.matches else [])])
 
 
-def _shown(upload: Upload) -> UploadJson:
-    lines = _site_lines(upload)
+async def _shown(upload: Upload) -> UploadJson:
+    progress, outcome = await upload.progress(), upload.outcome
     return UploadJson(
-        upload.id, upload.crossing, upload.state, list(upload.files), upload.choices, lines, upload.outcome
+        id=upload.id,
+        crossing=_crossing_of(upload),
+        state=upload.state,
+        files=list(upload.files),
+        choices=upload.choices,
+        site_lines="" if outcome and outcome.description else _site_lines(upload),
+        outcome=upload.outcome,
+        description=upload.description.name if upload.description else None,
+        progress=progress,
     )
+
+
+def _crossing_of(upload: Upload) -> str:
+    outcome = upload.outcome
+    return outcome.crossing if outcome and outcome.crossing and outcome.end is not None else upload.crossing

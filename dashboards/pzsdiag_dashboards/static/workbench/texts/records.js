@@ -6,7 +6,6 @@ import { texts as common } from "../../texts/common.js";
 export const texts = {
   "nav.diagram": { en: "Timing diagram", cs: "Časový diagram" },
   "nav.report": { en: "Report", cs: "Protokol" },
-  "nav.upload": { en: "Analyse a log", cs: "Rozbor záznamu" },
   records: { en: "Records", cs: "Záznamy" },
   clear: { en: "Clear filters", cs: "Zrušit filtry" },
   noCrossing: { en: "The site has no crossing.", cs: "Konfigurace neobsahuje žádný přejezd." },

@@ -3,10 +3,13 @@
 import { href, replaceQuery } from "../../lib/address.js";
 import { apiUrl, get, isAbort, request, send } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { crossingTitle } from "../../lib/site.js";
-import { button, heading } from "../../lib/widgets.js";
-import { crossingField, crossingIn, recordTabs } from "../chooser.js";
+import { crossingOptions } from "../../lib/filters.js";
+import { crossingTitle, site } from "../../lib/site.js";
+import { button, field, heading, select } from "../../lib/widgets.js";
+import { crossingIn, recordTabs } from "../chooser.js";
 import { t } from "../texts/upload.js";
+import { descriptionCard } from "./description.js";
+import { learningCard } from "./learning.js";
 import { readingForm } from "./reading.js";
 import { problemsOf, resultsOf } from "./results.js";
 
@@ -14,12 +17,14 @@ import { problemsOf, resultsOf } from "./results.js";
 
 const ASK_AGAIN_MS = 400;
 const MEGABYTE = 2 ** 20;
+/** In the address, a crossing that the site does not describe. No id holds a dot. */
+const UNDESCRIBED = ".";
 
 /** @param {import("../../routes.js").View} view */
 export async function render({ root, query, signal }) {
   /** @type {Api<"UploadLimits">} */
   const limits = await get("uploads/limits", {}, signal);
-  const page = new UploadPage(root, crossingIn(query), limits, signal);
+  const page = new UploadPage(root, crossingIn(query) || UNDESCRIBED, limits, signal);
   const id = query.get("id");
   if (id) await page.act(() => get(`uploads/${encodeURIComponent(id)}`, {}, signal));
 }
@@ -30,7 +35,7 @@ class UploadPage {
   /** Each action waits for the one before it, so files that are dropped meanwhile are not lost. */
   #queue = Promise.resolve();
   #top = h("div", { class: "story" });
-  #status = h("p", { class: "notice", role: "status", hidden: true });
+  #status = h("p", { class: "notice progress", role: "status", hidden: true });
   #refusal = h("p", { class: "notice bad", role: "alert", hidden: true });
   #body = h("div", { class: "story" });
   #crossing;
@@ -77,21 +82,39 @@ class UploadPage {
 
   async #follow() {
     if (this.#signal.aborted) return;
-    this.#crossing = this.#upload?.crossing ?? this.#crossing;
     replaceQuery({ crossing: this.#crossing, id: this.#upload?.id });
     this.#drawTop();
     while (this.#upload?.state === "working") {
-      this.#say(t("working"));
+      const { stage, percent } = this.#upload.progress ?? { stage: "waiting", percent: 0 };
+      this.#say(t(`stage.${stage}`), percent);
       await new Promise((resolve) => setTimeout(resolve, ASK_AGAIN_MS));
       this.#upload = await get(this.#path(), {}, this.#signal);
     }
-    const upload = this.#upload;
-    if (!upload?.files.length) return void fill(this.#body);
-    const reading = readingForm(upload, {
-      apply: (choices) => this.act(() => this.#analyse(choices)),
-      remove: (name) => this.act(() => this.#remove(name)),
-    });
-    fill(this.#body, problemsOf(upload), await resultsOf(upload, this.#signal), reading);
+    this.#drawTop();
+    fill(this.#body, ...(this.#upload ? await this.#cards(this.#upload) : []));
+    this.#top.scrollIntoView({ block: "nearest" });
+  }
+
+  /** @param {Upload} upload */
+  async #cards(upload) {
+    const actions = {
+      apply: (/** @type {object} */ changes) => this.act(() => this.#analyse(changes)),
+      remove: (/** @type {string} */ name) => this.act(() => this.#remove("/files", { name })),
+      removeDescription: () => this.act(() => this.#remove("/description", {})),
+    };
+    const { files, description, outcome, choices, crossing } = upload;
+    if (!files.length) return [description && h("p", { class: "notice" }, t("description.waits", upload))];
+    const isDescribed = Boolean(description || outcome?.description);
+    const isRead = outcome?.files.length && !outcome.problems.length;
+    const needsLearning = choices.learning || outcome?.of_another_crossing || (!crossing && isRead);
+    const described = isDescribed && descriptionCard(upload, actions);
+    return [
+      problemsOf(upload, actions.apply),
+      !isDescribed && needsLearning && learningCard(upload, actions.apply),
+      await resultsOf(upload, this.#signal),
+      described,
+      readingForm(upload, actions),
+    ];
   }
 
   /** @param {File[]} files */
@@ -101,7 +124,11 @@ class UploadPage {
       const { megabytes, files: most } = this.#limits;
       if (files.reduce((sum, { size }) => sum + size, 0) > megabytes * MEGABYTE || files.length > most)
         throw new Error(t("tooMuch", { most, megabytes }));
-      this.#upload ??= await send("POST", "uploads", { crossing: this.#crossing });
+      this.#upload ??= await send(
+        "POST",
+        "uploads",
+        this.#crossing === UNDESCRIBED ? {} : { crossing: this.#crossing },
+      );
       for (const file of files) await this.#send(file).catch((error) => this.#refuse(error));
       return this.#analyse();
     });
@@ -112,17 +139,22 @@ class UploadPage {
     this.#say(t("sending", { name: file.name }));
     const headers = { "Content-Type": "application/octet-stream" };
     const options = { method: "POST", body: file, headers, signal: this.#signal };
-    this.#upload = await (await request(apiUrl(this.#path("/files"), { name: file.name }), options)).json();
+    const path = this.#path(/\.toml(\.txt)?$/i.test(file.name) ? "/description" : "/files");
+    this.#upload = await (await request(apiUrl(path, { name: file.name }), options)).json();
   }
 
-  /** @param {string} name */
-  async #remove(name) {
-    this.#upload = await (await request(apiUrl(this.#path("/files"), { name }), { method: "DELETE" })).json();
+  /**
+   * @param {"/files" | "/description"} part
+   * @param {{name?: string}} which
+   */
+  async #remove(part, which) {
+    this.#upload = await (await request(apiUrl(this.#path(part), which), { method: "DELETE" })).json();
     return this.#analyse();
   }
 
-  /** @param {object} [choices] @returns {Promise<Upload | null>} */
-  async #analyse(choices = this.#upload?.choices) {
+  /** @param {object} [changes] To the choices so far. @returns {Promise<Upload | null>} */
+  async #analyse(changes = {}) {
+    const choices = { ...this.#upload?.choices, ...changes };
     return this.#upload?.files.length ? send("POST", this.#path("/analysis"), choices) : this.#upload;
   }
 
@@ -132,7 +164,8 @@ class UploadPage {
       this.#add([...(input.files ?? [])]);
       input.value = "";
     });
-    const chooser = crossingField(this.#crossing);
+    const options = [...crossingOptions(), /** @type {[string, string]} */ ([UNDESCRIBED, t("undescribed")])];
+    const chooser = field(t("crossing"), select({ name: "crossing" }, options, this.#crossing));
     chooser.addEventListener("change", ({ target }) => {
       location.hash = href(["upload"], { crossing: /** @type {HTMLSelectElement} */ (target).value });
     });
@@ -145,24 +178,32 @@ class UploadPage {
         ),
       );
     const { files: most, megabytes, seconds, memory_megabytes: memory, kept_hours: hours } = this.#limits;
-    const isNew = !this.#upload;
+    const [isNew, hasSite] = [!this.#upload, site.crossings.length > 0];
+    const shown = this.#upload?.crossing || this.#upload?.choices.learning?.crossing;
     fill(
       this.#top,
       heading(
-        isNew ? t("nav.upload") : `${t("nav.upload")} · ${crossingTitle(this.#crossing)}`,
+        shown ? `${t("nav.upload")} · ${crossingTitle(shown)}` : t("nav.upload"),
         !isNew && button(t("discard"), discard),
       ),
       // The other tabs show the server's journal, and would pass for views of these files.
-      isNew && recordTabs("upload", { crossing: this.#crossing }),
-      isNew && [h("p", { class: "muted" }, t("about")), h("div", { class: "toolbar filters" }, chooser)],
+      isNew &&
+        hasSite &&
+        recordTabs("upload", { crossing: this.#crossing === UNDESCRIBED ? null : this.#crossing }),
+      isNew && h("p", { class: "muted" }, t("about")),
+      isNew && hasSite && h("div", { class: "toolbar filters" }, chooser),
+      isNew && this.#crossing === UNDESCRIBED && h("p", {}, t("about.undescribed")),
       h("label", { class: isNew ? "drop large" : "drop" }, input, t(isNew ? "drop" : "drop.more")),
       isNew && h("p", { class: "muted help" }, t("limits", { most, megabytes, seconds, memory, hours })),
     );
   }
 
-  /** @param {string} text */
-  #say(text) {
-    this.#status.textContent = text;
+  /**
+   * @param {string} text
+   * @param {number} [percent]
+   */
+  #say(text, percent) {
+    fill(this.#status, text, h("progress", { max: 100, value: percent || null, "aria-label": text }));
     if (!this.#status.hidden) return;
     this.#status.hidden = false;
     this.#status.scrollIntoView({ block: "center" });

@@ -13,10 +13,15 @@ import { t } from "../texts/upload.js";
 /** @typedef {Api<"UploadJson">} Upload */
 
 const PAGE_ROWS = 25;
+const MOST_OFFERED = 5;
 const VERDICTS = ["violation", "undetermined", "ok"];
 
-/** @param {Upload} upload All that may make the results wrong or incomplete; it stands above them. */
-export function problemsOf({ outcome }) {
+/**
+ * All that may make the results wrong or incomplete; it stands above them.
+ * @param {Upload} upload
+ * @param {import("./learning.js").Apply} apply
+ */
+export function problemsOf({ outcome, crossing }, apply) {
   if (!outcome) return [];
   const { problems, remarks, unchecked, suggestions, files } = outcome;
   const unknown = new Set(files.flatMap((file) => file.unknown_names.map(({ name }) => name))).size;
@@ -32,10 +37,28 @@ export function problemsOf({ outcome }) {
         lines.map((line) => h("li", {}, line)),
       ),
     );
-  const onlyNames = unknown > 0 && files.every((file) => file.rows > 0 && !file.points.length);
+  const onlyNames =
+    !outcome.of_another_crossing &&
+    unknown > 0 &&
+    files.every((file) => file.rows > 0 && !file.points.length);
   const inverted = files.flatMap((file) => file.matched_names).filter((match) => match.seems_inverted);
   const blind = unchecked["short-warning"];
+  const elsewhere = Object.keys(outcome.other_crossings);
+  const isElsewhere = elsewhere.length > 0 && !Object.keys(outcome.verdicts).length;
+  const show = (/** @type {string} */ id) =>
+    button(t("elsewhere.show", { id }), () => apply({ crossing: id }));
   return [
+    ...outcome.doubts.map((doubt) => h("p", { class: "notice bad" }, say(doubt))),
+    elsewhere.length > 0 &&
+      h(
+        "div",
+        { class: isElsewhere ? "notice bad toolbar" : "notice toolbar" },
+        t(isElsewhere ? "elsewhere.only" : "elsewhere", {
+          crossing,
+          crossings: elsewhere.map(crossingTitle).join(", "),
+        }),
+        elsewhere.slice(0, MOST_OFFERED).map(show),
+      ),
     problems.length > 0 &&
       told(t(onlyNames ? "refused.names" : "refused"), problems.map(say), "notice bad", !onlyNames),
     inverted.length > 0 &&
@@ -60,28 +83,29 @@ export function problemsOf({ outcome }) {
 export async function resultsOf({ id, outcome }, signal) {
   if (!outcome?.end) return [];
   const path = `uploads/${encodeURIComponent(id)}`;
-  const passages = h("div");
-  /** @param {string | null} verdict */
-  async function showPassages(verdict) {
-    fill(passages, await growingList(path, "passages", { verdict }, passageColumns(id), signal));
+  const passages = h("div", { class: "stack" });
+  const total = Object.values(outcome.verdicts).reduce((sum, count) => sum + count, 0);
+  /** @param {{verdict?: string, not_ok?: string}} filter */
+  async function showPassages(filter) {
+    const list = await growingList(path, "passages", filter, passageColumns(id), signal);
+    const all = button(t("showAll", { total }), () => showPassages({}).catch(toastError));
+    fill(passages, list, filter.not_ok && h("div", { class: "toolbar" }, all));
     for (const [index, element] of counts.entries())
-      element.ariaPressed = String(VERDICTS[index] === verdict);
+      element.ariaPressed = String(VERDICTS[index] === filter.verdict);
   }
   const counts = VERDICTS.map((verdict) => {
     const count = outcome.verdicts[verdict] ?? 0;
-    const toggle = () => showPassages(element.ariaPressed === "true" ? null : verdict).catch(toastError);
+    const toggle = () => showPassages(element.ariaPressed === "true" ? {} : { verdict }).catch(toastError);
     /** @type {HTMLButtonElement} */
     const element = button(`${t(`verdict.${verdict}`)}: ${count}`, toggle, { disabled: !count });
     return element;
   });
   const [findings] = await Promise.all([
     growingList(path, "findings", {}, findingColumns(id), signal),
-    showPassages(null),
+    // In a long log, the few bad trains would be lost among the good ones.
+    showPassages(total > PAGE_ROWS && outcome.verdicts.ok !== total ? { not_ok: "true" } : {}),
   ]);
   const report = { class: "button primary", href: apiUrl(`${path}/report`, { language }), target: "_blank" };
-  const elsewhere = Object.entries(outcome.other_crossings).map(
-    ([each, n]) => `${crossingTitle(each)} (${n})`,
-  );
   const unchecked = Object.keys(outcome.unchecked).map(ruleTitle);
   return [
     card(
@@ -94,7 +118,7 @@ export async function resultsOf({ id, outcome }, signal) {
         downloadButton(t("report.save"), `${path}/report`, () => ({ language })),
       ),
       passages,
-      elsewhere.length > 0 && h("p", { class: "muted" }, t("elsewhere", { crossings: elsewhere.join(", ") })),
+      outcome.schematic && h("p", { class: "muted help" }, t("schematic")),
     ),
     card(
       t("nav.findings"),
