@@ -20,6 +20,8 @@ from pzsdiag.site.problems import Problem
 
 __all__ = ["RULES", "Coverage", "Rule", "coverage", "limit_problems", "placed_limit_problems"]
 
+_NEED_DISTANCES = ("overspeed",)
+
 _Need = tuple[str, tuple[str, ...]]
 """A rule, and a set of points with which it runs."""
 
@@ -31,6 +33,8 @@ class Coverage:
     running: tuple[str, ...]
     lacking: dict[str, tuple[str, ...]]
     """For each rule that does not run, the fewest points that would let it."""
+    unplaced: tuple[str, ...] = ()
+    """The rules that do not run because the crossing has no kilometres."""
 
 
 def coverage(site: Site, points: Collection[str]) -> dict[str, Coverage]:
@@ -48,7 +52,7 @@ def coverage(site: Site, points: Collection[str]) -> dict[str, Coverage]:
                     needs[crossing] += [
                         (watcher.rule.id, () if kind == "source" else each) for each in watcher.needs
                     ]
-    return {crossing: _summed_up(own, points) for crossing, own in needs.items()}
+    return {crossing: _summed_up(own, points, site.crossings[crossing]) for crossing, own in needs.items()}
 
 
 def _passage_needs(context: RuleContext, crossing: Crossing) -> Iterator[_Need]:
@@ -64,14 +68,18 @@ def _passage_needs(context: RuleContext, crossing: Crossing) -> Iterator[_Need]:
                     yield from ((rule.id, (*warning, *points)) for rule in each.rules)
 
 
-def _summed_up(needs: list[_Need], points: Collection[str]) -> Coverage:
+def _summed_up(needs: list[_Need], points: Collection[str], crossing: Crossing) -> Coverage:
+    unplaced = _NEED_DISTANCES if crossing.schematic else ()
     missing: dict[str, tuple[str, ...]] = {}
     for rule, needed in needs:
+        if rule in unplaced:
+            continue
         absent = tuple(point for point in needed if point not in points)
         missing[rule] = min(missing.get(rule, absent), absent, key=len)
     return Coverage(
         running=tuple(rule for rule in RULES if missing.get(rule) == ()),
         lacking={rule: missing[rule] for rule in RULES if missing.get(rule)},
+        unplaced=unplaced,
     )
 
 

@@ -55,9 +55,8 @@ class ContactFilter:
         self._shortest = 0
         """The briefest occupation that a train can make. Only a section has one."""
         if section:
-            self._shortest = to_ns(
-                (1000 * (section.km[1] - section.km[0]) + _SHORTEST_VEHICLE_M) / _FASTEST_M_S
-            )
+            metres = 0 if section.schematic else 1000 * (section.km[1] - section.km[0])
+            self._shortest = to_ns((metres + _SHORTEST_VEHICLE_M) / _FASTEST_M_S)
         self._lags = _NO_LAGS
         self.lag = self.spread = 0
         """How far back an edge may be moved, and the uncertainty that this adds to it."""

@@ -94,6 +94,9 @@ class RoadSections:
         return Grace(deferral, deferral + logging + to_ns(self._limits.warning_s), logging)
 
     def _run_to_road(self, approach: Approach) -> int:
+        if self._crossing.schematic:
+            # The section may begin almost as far out as the approach does.
+            return to_ns(self._limits.deferral_s(approach) + self._limits.warning_s)
         course = course_of(self._crossing, approach)
         entry = course.entry_km(self._site.sections[approach.arrival or ""].km)
         return to_ns(course.seconds_from(entry)) if course.metres_before(entry) > 0 else 0

@@ -70,6 +70,11 @@ class SiteSurvey:
             )
         if unsafe := list(dict.fromkeys(row.crossing for row in unsafe_rows(site))):
             yield from self._wrap(f"UNSAFE design at {_some(unsafe)}: see `pzsdiag design`.")
+        if schematic := [crossing.id for crossing in site.crossing if crossing.schematic]:
+            yield from self._wrap(
+                f"There are no kilometres at {_some(schematic)}. Speed is not checked there, and the "
+                "approaches are not audited. A warning that is just short of its limit is undetermined."
+            )
         if kindless := [crossing.id for crossing in site.crossing if crossing.lacks_barrier_kind]:
             yield from self._wrap(
                 f'State the kind of the barriers at {_some(kindless)}: barriers.kind = "half" or "full". '
@@ -94,7 +99,10 @@ class SiteSurvey:
             yield "  Rules that do not run, and the points that they lack:"
         for rule, points in sorted(covered.lacking.items()):
             yield f"    {rule:{_RULE_WIDTH}}  {', '.join(points)}"
-        if idle := sorted(RULES.keys() - {*covered.running, *covered.lacking}):
+        if covered.unplaced:
+            names = ", ".join(covered.unplaced)
+            yield from self._wrap(f"  Rules that do not run, as the crossing has no kilometres: {names}")
+        if idle := sorted(RULES.keys() - {*covered.running, *covered.lacking, *covered.unplaced}):
             reason = "the site describes no approach to watch, equipment or limit for them"
             yield from self._wrap(f"  Rules that do not apply, as {reason}: {', '.join(idle)}")
         yield ""

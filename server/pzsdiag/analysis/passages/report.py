@@ -138,7 +138,7 @@ def passage_of(
         time=run.opened,
         start=run.opened,
         end=file.end if file.closed else None,
-        direction=run.way.course.direction if known_way else None,
+        direction=run.way.course.direction if known_way and not run.way.schematic else None,
         arrival=arrival.figure.latest if arrival else None,
         cleared=unless_open(cleared.latest) if cleared else None,
         warning_s=warning_s,
@@ -193,6 +193,10 @@ _FAR_ARRIVAL = Text(
     "the section over the road is too long to show when the train reached it",
     "úsek na přejezdu je příliš dlouhý, než aby ukázal okamžik příjezdu vlaku",
 )
+_NO_KILOMETRES = Text(
+    "with no kilometres, the record does not show closely enough when the train reached the road",
+    "bez kilometrických poloh záznam neurčuje dost přesně, kdy vlak dojel k vozovce",
+)
 _TOO_CLOSE = Text(
     "the warning time is too close to its limit for the record's resolution",
     "doba výstrahy je na rozlišení záznamu příliš blízko své meze",
@@ -243,6 +247,8 @@ def _doubt(
     if run.arrived and not figures.warning_recorded:
         return _NOT_RECORDED
     if unsure and unsure is warning and warning.high is not None:
+        if run.way.schematic:
+            return _NO_KILOMETRES
         return _FAR_ARRIVAL if figures.arrival and figures.arrival.far else _TOO_CLOSE
     if unsure:
         missing = _VANISHED if run.ending is Ending.VANISHED else _DATA_MISSING if unsure is warning else None

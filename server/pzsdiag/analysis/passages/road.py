@@ -43,6 +43,8 @@ def arrival_of(run: Run, plan: TrackPlan, traces: PointTraces, sight: Sight) -> 
     way, entered = run.terms, run.arrived
     if not entered:
         return None
+    if way.schematic:
+        return _arrival_by_order(run, entered, mark_beyond(run, plan, traces, sight))
     place, figure = way.arrival_m, entered.shifted(way.lead)
     if way.arrival not in run.entered and run.arrival_seen:
         if plan.reached[way.sign].isdisjoint(run.entered):
@@ -70,6 +72,20 @@ def arrival_of(run: Run, plan: TrackPlan, traces: PointTraces, sight: Sight) -> 
         # The record ends, but at the speed that was measured the train could no longer stop short.
         latest = max(figure.latest, entered.latest + to_ns((speed - sqrt(left)) / _HARDEST_M_S2))
     return Arrival(Moment(min(earliest, latest), latest), figure, True)
+
+
+def _arrival_by_order(run: Run, entered: Moment, beyond: Mark | None) -> Arrival:
+    """With no kilometres, the road may begin where the arrival section does, or anywhere up to a bound."""
+    way = run.terms
+    if way.arrival_m > 0 or (run.arrival_seen and way.arrival not in run.entered):
+        # It showed only once it had crossed, so it was at the road at some time since it last showed.
+        before = [mark.moment.earliest for mark in marks_before(run) if mark.place < 0]
+        moment = Moment(max(before, default=entered.earliest), entered.latest)
+        return Arrival(moment, moment, False)
+    bounds = [NEVER, *(each.latest for each in (run.gone, beyond and beyond.moment) if each)]
+    if way.arrival_m >= -NEAR_M:
+        bounds.append(entered.latest + way.run_time(-NEAR_M, 0))
+    return Arrival(Moment(entered.earliest, max(entered.latest, min(bounds))), entered, True)
 
 
 def _behind_another(run: Run, arrived: Moment) -> Arrival:
@@ -203,9 +219,12 @@ def _tail_passing(run: Run, shown: Moment | None, plan: TrackPlan, known: int) -
         return Moment(known, NEVER) if not shown and (behind in run.entered or run.route) else None
     start = Mark(way.exit_m(behind), left)
     if not shown:
-        return Moment(min(left.earliest + way.fastest_run(start.place, road_m), known), NEVER)
+        least_run = 0 if way.schematic else way.fastest_run(start.place, road_m)
+        return Moment(min(left.earliest + least_run, known), NEVER)
     if shown.latest <= left.latest:
         return None
+    if way.schematic:
+        return Moment(left.earliest, shown.latest)
     far = _passing(way.fastest_run, start, Mark(way.exit_m(way.clearing), shown), road_m)
     near = _passing(
         way.fastest_run, start, Mark(max(road_m, _soonest_exit(way, way.clearing, plan)), shown), road_m

@@ -119,6 +119,9 @@ def _urgent(scene: PassageScene, outcome: Outcome, called: Moment, dark_until: i
 def _soonest_at_road(scene: PassageScene, called: Moment) -> int:
     """From where the train was announced. Open while its signal holds it."""
     run, way = scene.run, scene.run.terms
+    if way.schematic:
+        # An approach is built so that the fastest train gets its whole warning, and may give no more.
+        return called.latest + to_ns(scene.delay_s + scene.limits.warning_s)
     behind = _entered_by(run, run.way.sections, called)
     soonest = [run.entered[name].latest + way.run_time(way.entry_m(name), 0) for name in behind]
     if scene.approach and way.signal and (not run.passed_signal or run.passed_signal.latest > called.latest):

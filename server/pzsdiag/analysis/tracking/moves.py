@@ -67,6 +67,8 @@ def _timed(
 
 def _too_fast(before: TrackedTrain, after: TrackedTrain, change: SectionChange, around: Surroundings) -> bool:
     """Its head has run through a section, or out of the plan, at a speed that no train reaches here."""
+    if around.plan.crossing.schematic:
+        return False
     if after.sign != before.sign or not before.held or not (change.occupied or after.phase is Phase.GONE):
         return False
     head = before.held[-1 if before.sign > 0 else 0]

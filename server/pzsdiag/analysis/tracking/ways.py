@@ -59,6 +59,11 @@ class Way:
         return self.sections[-1]
 
     @property
+    def schematic(self) -> bool:
+        """It has no kilometres, so its places tell only what comes before what."""
+        return self.site.sections[self.arrival].schematic
+
+    @property
     def road_m(self) -> float:
         """The far edge of the road."""
         return self.place(self.course.far_edge_km)
@@ -150,7 +155,7 @@ def _way(
             _clearing(sections, spans, sign * course.far_edge_km, approaching),
         ),
         approach=approach,
-        timed=_timed(site, approach, course, spans[chain[0]], arrival_km),
+        timed=None if crossing.schematic else _timed(site, approach, course, spans[chain[0]], arrival_km),
         routes=approach.routes,
         signal=signal,
         last_before_signal=last_before(site.signals[signal].km) if signal else -1,
