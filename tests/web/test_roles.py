@@ -45,6 +45,8 @@ LEAST_ROLE = {
     "DELETE /api/v1/uploads/x": "maintainer",
     "POST /api/v1/uploads/x/files": "maintainer",
     "DELETE /api/v1/uploads/x/files": "maintainer",
+    "POST /api/v1/uploads/x/description": "maintainer",
+    "DELETE /api/v1/uploads/x/description": "maintainer",
     "POST /api/v1/uploads/x/analysis": "maintainer",
     "GET /api/v1/users": "admin",
     "POST /api/v1/users": "admin",

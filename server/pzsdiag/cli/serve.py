@@ -25,13 +25,14 @@ _EMPTY = Site(format=1)
 
 
 def command(
-    data: DataOption,
     site: Annotated[
         Path | None,
         typer.Argument(
             metavar="[SITE]", help="A site file, or a folder of them. With none, it only analyses logs."
         ),
     ] = None,
+    *,
+    data: DataOption,
     listen: ListenOption = "127.0.0.1:8080",
     tls_cert: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM chain.")

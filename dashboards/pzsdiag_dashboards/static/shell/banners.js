@@ -29,7 +29,9 @@ export function drawBanners() {
     site.simulated && banner("simulated", t("simulated")),
     unsafeDesigns(),
     mayBeAsleep(),
-    isSoundBlocked() && banner("muted-sound", h("button", { "data-offline": true }, t("sound.blocked"))),
+    !site.empty &&
+      isSoundBlocked() &&
+      banner("muted-sound", h("button", { "data-offline": true }, t("sound.blocked"))),
   );
 }
 

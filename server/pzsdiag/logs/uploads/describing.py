@@ -19,6 +19,7 @@ from pzsdiag.logs.uploads.job import Job, Learning, ReadingChoices, SiteDescript
 from pzsdiag.logs.uploads.progress import ProgressFile
 from pzsdiag.site.loader import LoadedSite, read_description
 from pzsdiag.site.model import Site
+from pzsdiag.site.recorder import RecorderSettings
 
 _INPUTS_FILE = "inputs.pickle"
 _NO_CROSSING = Text("{name} describes no crossing", "{name} nepopisuje žádný přejezd")
@@ -48,7 +49,7 @@ def read_raw(job: Job, server_site: Site, kept_in: Path, progress: ProgressFile)
             if pickle.load(file) == key:
                 raw: RawLog = pickle.load(file)
                 return raw
-    settings = choices.settings(Site(format=1).recorder)
+    settings = choices.settings(RecorderSettings(date_order=choices.date_order))
     site = Site(format=1, timezone=server_site.timezone, recorder=settings)
     with open_raw_logs(
         job.log_files(),
@@ -58,7 +59,7 @@ def read_raw(job: Job, server_site: Site, kept_in: Path, progress: ProgressFile)
         limits=job.limits.sizes(),
         progress=progress.write,
     ) as log:
-        raw = RawLog(read_inputs(log, progress.write), log.files, log.suggestions)
+        raw = RawLog(read_inputs(log, progress.write, settings), log.files, log.suggestions)
     # A worker may be stopped at any moment, and must leave no half of it.
     draft = kept.with_suffix(".new")
     draft.write_bytes(pickle.dumps(key) + pickle.dumps(raw))
@@ -73,7 +74,7 @@ def learned(raw: RawLog, learning: Learning, progress: ProgressFile) -> Proposal
         warning_time_s=learning.warning_time_s,
         answers=learning.answers,
         language=learning.language,
-        progress=progress.write,
+        progress=lambda _, fraction: progress.write("learning", fraction),
     )
 
 

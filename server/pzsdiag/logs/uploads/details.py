@@ -8,14 +8,13 @@ from pydantic import Field
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text, joined_texts
-from pzsdiag.site.base import Duration, Frozen, Km, Length, Name, Seconds, Speed
+from pzsdiag.site.base import Duration, Frozen, Km, Name, Seconds, Speed
 from pzsdiag.site.checks.approaches import ARRIVAL_PAST_ROAD_M
 from pzsdiag.site.crossing import Crossing, TypeCode
 from pzsdiag.site.model import Site
 from pzsdiag.site.recorder import Entries, RecorderSettings, names_as_toml
 
-_PRINTED = ("tz", "tzz")
-_DESIGN = ("tr", "tu", "tAs", "tks", "dp", "dZ")
+_DESIGN = ("tr", "tu", "tAs", "tks")
 _PLACES_MISSING = Text(
     "Kilometres count only once all of them are given. These are missing: {names}.",
     "Kilometrické polohy platí, až když jsou zadány všechny. Chybí: {names}.",
@@ -41,13 +40,10 @@ class Details(Frozen):
     speed: Speed | None = None
     """For each approach that has none of its own."""
     tz: Duration | None = None
-    tzz: Duration | None = None
     tr: Seconds | None = None
     tu: Duration | None = None
     tAs: Duration | None = None
     tks: Duration | None = None
-    dp: Length | None = None
-    dZ: Length | None = None
     edges: tuple[Km, Km] | None = None
     sections: dict[str, tuple[Km, Km] | None] = Field({}, max_length=200)
     """The kilometres of both ends, in any order."""
@@ -56,11 +52,11 @@ class Details(Frozen):
 
 def details_of(site: Site, crossing: Crossing) -> Details:
     """What the description says already, with an entry for every section and approach."""
-    values: dict[str, Any] = {key: crossing.printed.get(key) for key in _PRINTED}
-    values |= {key: getattr(crossing.design, key) for key in _DESIGN}
+    values: dict[str, Any] = {key: getattr(crossing.design, key) for key in _DESIGN}
     return Details.model_construct(
         name=crossing.name or None,
         type=crossing.type,
+        tz=crossing.printed.get("tz"),
         edges=None if crossing.schematic else crossing.edges,
         sections={each.id: None if each.schematic else each.km for each in site.section},
         approaches={
@@ -86,7 +82,7 @@ def with_details(text: str, site: Site, details: Details) -> str:
     crossing, table = site.crossing[0], document["crossing"][0]
     given = details.model_dump(exclude_none=True)
     _put(table, {key: given[key] for key in ("name", "type") if key in given})
-    _put_within(table, "printed", {key: given[key] for key in _PRINTED if key in given})
+    _put_within(table, "printed", {"tz": details.tz} if details.tz else {})
     if design := {key: given[key] for key in _DESIGN if key in given}:
         _put_within(table, "design", {"tr": crossing.design.tr} | design)
     for approach, entry in zip(crossing.approach, table.get("approach", ()), strict=True):

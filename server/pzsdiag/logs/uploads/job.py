@@ -14,6 +14,7 @@ from pzsdiag.logs.learning.questions import Question
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.reader import LogFile, SizeLimits
 from pzsdiag.logs.uploads.details import Details
+from pzsdiag.reports.caveats import Caveats
 from pzsdiag.site.base import Duration, Frozen, Id
 from pzsdiag.site.recorder import DateOrder, RecorderNames, RecorderSettings
 
@@ -41,7 +42,9 @@ class UploadLimits:
     """After its last use."""
 
     def sizes(self) -> SizeLimits:
-        return SizeLimits(self.megabytes * MEBIBYTE, self.unpacked_megabytes * MEBIBYTE)
+        return SizeLimits(
+            self.megabytes * MEBIBYTE, self.unpacked_megabytes * MEBIBYTE, is_for_all_files=True
+        )
 
 
 class Learning(Frozen):
@@ -155,6 +158,7 @@ class UploadOutcome:
     """That is why nothing was analysed."""
     doubts: list[Text] = field(default_factory=list)
     """Signs that the files may be another crossing's, although they could be read."""
+    caveats: Caveats = field(default_factory=Caveats)
     questions: list[Question] = field(default_factory=list)
     """What must be answered in `learning` before anything is analysed."""
     description: SiteDescription | None = None

@@ -185,6 +185,7 @@ class _Work:
         )
         self._progress.write("reporting", 0.5)
         report = replace(log_report(site, log, results, only=crossing), made=self._job.now)
+        self.tell(caveats=report.caveats)
         for language in get_args(Language):
             page = render_report(report, language)
             (self._folder / names.report_file(language)).write_text(page, encoding="utf-8")

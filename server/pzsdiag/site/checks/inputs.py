@@ -8,7 +8,8 @@ from pzsdiag.site.inputs import DesignInputs, Zone
 from pzsdiag.site.problems import Key, Problem, missing
 
 LONGEST_tL_S = 600
-_ZONE_KEYS = (*Zone.model_fields, "dp", "dZ", "dp_pedestrian", "pedestrian")
+_BESIDE_A_TABLE = {"tr", "tu", "tAs", "tks", "battery"}
+"""What a design may give with no zone, where the table gives tL."""
 
 
 def input_problems(crossing: Crossing) -> Iterator[Problem]:
@@ -26,9 +27,8 @@ def input_problems(crossing: Crossing) -> Iterator[Problem]:
         yield Problem((*key, "barriers", "exit"), 'half barriers have none; with these, the kind is "full"')
     if crossing.legacy and "tL" not in crossing.printed:
         yield missing((*key, "printed", "tL"), "a legacy crossing is judged by its table")
-    # A design may give only times, such as tr or tAs, beside the table's tL.
-    has_zone = any(getattr(crossing.design, part) is not None for part in _ZONE_KEYS)
-    calculated = "design" in crossing.model_fields_set and (has_zone or not crossing.table_only)
+    only_times = crossing.table_only and crossing.design.model_fields_set <= _BESIDE_A_TABLE
+    calculated = "design" in crossing.model_fields_set and not only_times
     if not calculated or crossing.legacy:
         yield from _table(crossing, (*key, "printed"))
 

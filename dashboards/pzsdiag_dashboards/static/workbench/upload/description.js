@@ -14,8 +14,8 @@ import { figure, numberIn, numberInput } from "./numbers.js";
  * @typedef {import("./learning.js").Apply} Apply
  */
 
-const TIMES = /** @type {const} */ (["tr", "tAs", "tks", "dp"]);
-const BARRIER_TIMES = /** @type {const} */ (["tz", "tzz", "tu", "dZ"]);
+const TIMES = /** @type {const} */ (["tr", "tAs", "tks"]);
+const BARRIER_TIMES = /** @type {const} */ (["tz", "tu"]);
 
 /**
  * @param {Upload} upload

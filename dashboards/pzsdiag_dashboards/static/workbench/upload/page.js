@@ -159,43 +159,52 @@ class UploadPage {
   }
 
   #drawTop() {
+    fill(this.#top, ...(this.#upload ? this.#topOf(this.#upload) : this.#welcome()));
+  }
+
+  #welcome() {
+    const isUndescribed = this.#crossing === UNDESCRIBED;
+    /** @type {[string, string][]} */
+    const options = [...crossingOptions(), [UNDESCRIBED, t("undescribed")]];
+    const chooser = select({ name: "crossing" }, options, this.#crossing);
+    chooser.addEventListener("change", () => (location.hash = href(["upload"], { crossing: chooser.value })));
+    const { files: most, megabytes, seconds, memory_megabytes: memory, kept_hours: hours } = this.#limits;
+    return [
+      heading(t("nav.upload")),
+      !site.empty && recordTabs("upload", { crossing: isUndescribed ? null : this.#crossing }),
+      h("p", { class: "muted" }, t("about")),
+      !site.empty && h("div", { class: "toolbar filters" }, field(t("crossing"), chooser)),
+      isUndescribed && h("p", {}, t("about.undescribed")),
+      h("label", { class: "drop large" }, this.#fileInput(), t("drop")),
+      h("p", { class: "muted help" }, t("limits", { most, megabytes, seconds, memory, hours })),
+    ];
+  }
+
+  /** @param {Upload} upload It has no tabs: they show the server's journal, and would pass for its own. */
+  #topOf({ crossing, choices }) {
+    const shown = crossing || choices.learning?.crossing;
+    const title = shown ? `${t("nav.upload")} · ${crossingTitle(shown)}` : t("nav.upload");
+    const discard = async () => {
+      // One that has lapsed is gone already, which is all that was asked.
+      await send("DELETE", this.#path()).catch(() => null);
+      return null;
+    };
+    return [
+      heading(
+        title,
+        button(t("discard"), () => this.act(discard)),
+      ),
+      h("label", { class: "drop" }, this.#fileInput(), t("drop.more")),
+    ];
+  }
+
+  #fileInput() {
     const input = h("input", { type: "file", multiple: true });
     input.addEventListener("change", () => {
       this.#add([...(input.files ?? [])]);
       input.value = "";
     });
-    const options = [...crossingOptions(), /** @type {[string, string]} */ ([UNDESCRIBED, t("undescribed")])];
-    const chooser = field(t("crossing"), select({ name: "crossing" }, options, this.#crossing));
-    chooser.addEventListener("change", ({ target }) => {
-      location.hash = href(["upload"], { crossing: /** @type {HTMLSelectElement} */ (target).value });
-    });
-    // One that has lapsed is gone already, which is all that was asked.
-    const discard = () =>
-      this.act(() =>
-        send("DELETE", this.#path()).then(
-          () => null,
-          () => null,
-        ),
-      );
-    const { files: most, megabytes, seconds, memory_megabytes: memory, kept_hours: hours } = this.#limits;
-    const [isNew, hasSite] = [!this.#upload, site.crossings.length > 0];
-    const shown = this.#upload?.crossing || this.#upload?.choices.learning?.crossing;
-    fill(
-      this.#top,
-      heading(
-        shown ? `${t("nav.upload")} · ${crossingTitle(shown)}` : t("nav.upload"),
-        !isNew && button(t("discard"), discard),
-      ),
-      // The other tabs show the server's journal, and would pass for views of these files.
-      isNew &&
-        hasSite &&
-        recordTabs("upload", { crossing: this.#crossing === UNDESCRIBED ? null : this.#crossing }),
-      isNew && h("p", { class: "muted" }, t("about")),
-      isNew && hasSite && h("div", { class: "toolbar filters" }, chooser),
-      isNew && this.#crossing === UNDESCRIBED && h("p", {}, t("about.undescribed")),
-      h("label", { class: isNew ? "drop large" : "drop" }, input, t(isNew ? "drop" : "drop.more")),
-      isNew && h("p", { class: "muted help" }, t("limits", { most, megabytes, seconds, memory, hours })),
-    );
+    return input;
   }
 
   /**

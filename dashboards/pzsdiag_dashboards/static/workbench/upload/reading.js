@@ -26,7 +26,7 @@ export function readingForm(upload, { apply, remove }) {
   const offsets = new Map(Object.entries(choices.offsets ?? {}));
   const zone = h("input", { value: choices.timezone, placeholder: site.timezone, maxlength: 64 });
   /** @type {[string, string][]} */
-  const orders = ["", "dmy", "mdy"].map((order) => [order, t(`order.${order || "auto"}`)]);
+  const orders = ["", "dmy", "mdy", "ymd"].map((order) => [order, t(`order.${order || "auto"}`)]);
   const order = select({}, orders, choices.date_order);
   const skip = h("input", { type: "checkbox", checked: choices.skip_unknown });
   const [ones, zeros] = [choices.true, choices.false].map((words) =>
@@ -123,9 +123,13 @@ function fileSection({ files, outcome }, name, offsets, remove) {
     const reason = t("offset.found", { reference, offset, changes, spread: formatNumber(spread) });
     return h("p", { class: "notice" }, reason, " ", button(t("offset.accept", { offset }), accept));
   });
-  const isOnly = outcome?.files.length === 1;
+  // The rows help most while names are being matched.
+  const isOpen =
+    outcome?.files.length === 1 &&
+    (!outcome.description || outcome.problems.length > 0) &&
+    !outcome.questions.length;
   const parts = (outcome?.files ?? []).flatMap((file, index) =>
-    originOf(file.name, files) === name ? described(file, outcome?.how_read[index] ?? [], name, isOnly) : [],
+    originOf(file.name, files) === name ? described(file, outcome?.how_read[index] ?? [], name, isOpen) : [],
   );
   return h(
     "section",
@@ -158,7 +162,10 @@ function described(file, sentences, origin, open) {
     { title: t("time"), class: "nowrap", cell: ({ time }) => formatDateTime(time, decimals) },
     { title: t("inFile"), cell: (row) => `${row.name} = ${row.text}` },
     { title: t("point"), cell: ({ point }) => point ?? h("span", { class: "muted" }, t("leftOut")) },
-    { title: t("state"), cell: ({ point, value }) => point && stateCell({ point, value }) },
+    {
+      title: t("state"),
+      cell: ({ point, value }) => (point?.includes(".") ? stateCell({ point, value }) : point && value),
+    },
   ];
   return [
     h("p", {}, name !== origin && h("strong", {}, `${name}: `), span),

@@ -43,22 +43,10 @@ export function problemsOf({ outcome, crossing }, apply) {
     files.every((file) => file.rows > 0 && !file.points.length);
   const inverted = files.flatMap((file) => file.matched_names).filter((match) => match.seems_inverted);
   const blind = unchecked["short-warning"];
-  const elsewhere = Object.keys(outcome.other_crossings);
-  const isElsewhere = elsewhere.length > 0 && !Object.keys(outcome.verdicts).length;
-  const show = (/** @type {string} */ id) =>
-    button(t("elsewhere.show", { id }), () => apply({ crossing: id }));
   return [
     ...outcome.doubts.map((doubt) => h("p", { class: "notice bad" }, say(doubt))),
-    elsewhere.length > 0 &&
-      h(
-        "div",
-        { class: isElsewhere ? "notice bad toolbar" : "notice toolbar" },
-        t(isElsewhere ? "elsewhere.only" : "elsewhere", {
-          crossing,
-          crossings: elsewhere.map(crossingTitle).join(", "),
-        }),
-        elsewhere.slice(0, MOST_OFFERED).map(show),
-      ),
+    otherCrossings(outcome, crossing, apply),
+    ...caveatsOf(outcome.caveats),
     problems.length > 0 &&
       told(t(onlyNames ? "refused.names" : "refused"), problems.map(say), "notice bad", !onlyNames),
     inverted.length > 0 &&
@@ -74,6 +62,36 @@ export function problemsOf({ outcome, crossing }, apply) {
     suggestions.length > 0 && h("p", { class: "notice" }, t("clocksDiffer")),
     remarks.length > 0 && told(t("warnings", { count: remarks.length }), remarks.map(say), "notice", false),
   ].filter(Boolean);
+}
+
+/** @param {Api<"Caveats">} caveats */
+function caveatsOf({ inverted, mend, gaps, silence }) {
+  return [
+    inverted && h("div", { class: "notice bad" }, say(inverted), h("pre", { class: "site-lines" }, mend)),
+    ...[...gaps, silence].map((text) => text && h("p", { class: "notice" }, say(text))),
+  ];
+}
+
+/**
+ * @param {Api<"UploadOutcome">} outcome
+ * @param {string} crossing
+ * @param {import("./learning.js").Apply} apply
+ */
+function otherCrossings({ other_crossings: others, verdicts }, crossing, apply) {
+  const ids = Object.keys(others);
+  if (!ids.length) return null;
+  const hasOwnTrains = Object.keys(verdicts).length > 0;
+  return h(
+    "div",
+    { class: hasOwnTrains ? "notice toolbar" : "notice bad toolbar" },
+    t(hasOwnTrains ? "elsewhere" : "elsewhere.only", {
+      crossing,
+      crossings: ids.map(crossingTitle).join(", "),
+    }),
+    ids
+      .slice(0, MOST_OFFERED)
+      .map((id) => button(t("elsewhere.show", { id }), () => apply({ crossing: id }))),
+  );
 }
 
 /**
