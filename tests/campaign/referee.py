@@ -4,6 +4,7 @@ It knows nothing of the analysis. Its limits are the defaults that docs/rules.md
 """
 
 from collections import defaultdict
+from dataclasses import replace
 
 from pzsdiag.core.events import split_point
 from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
@@ -13,6 +14,7 @@ from tests.campaign.spells import FOREVER, Spells
 LONG_SECTION_M = 30
 SHUNTING_KMH = 40
 RELAY_FOLLOWS = SECOND
+LIGHTS_FOLLOW = 3 * SECOND
 URGENT_AFTER = 2 * SECOND
 LOGGED_LATE = 3 * SECOND
 """A sound crossing may log its warning this late, if that takes nothing from the warning owed."""
@@ -188,6 +190,9 @@ class Referee(Evidence):
         warning, positive, annulment = (f"{name}.{role}" for role in ("warning", "positive", "annulment"))
         white = self.on(positive) & (self.on(warning) | self.on(f"{name}.failure"))
         yield from self._lasting("false-positive-signal", {name}, white, RELAY_FOLLOWS, positive, warning)
+        dark = self.on(warning) - self.lit(name)
+        for breach in self._lasting("lamp-out", {name}, dark, LIGHTS_FOLLOW, warning):
+            yield replace(breach, urgent=True)
         for indicator in self.site.indicators_of_crossing.get(name, ()):
             closed = f"{indicator.id}.closed"
             wrong = self.on(closed) & self.off(warning)
@@ -291,16 +296,13 @@ class Referee(Evidence):
         )
 
     def _start(self, call):
-        lit, tr = self.lit(call.crossing), to_ns(self.limits[call.crossing].tr)
+        lit, tr = self.on(f"{call.crossing}.warning"), to_ns(self.limits[call.crossing].tr)
         logged = call.called + LOGGED_LATE
         due, passage = max(call.called + tr, min([logged, *(call.needed or [0])])), call.passage
         if call.called and due < call.released and not lit.touch(call.called, due):
             due = max(due, logged)
-            dark_until = min(self.on(f"{call.crossing}.warning").first_after(call.called), call.released)
-            plain = dark_until > due + self.blur and not self.on(f"{call.crossing}.warning").holds(
-                call.called
-            )
-            certain = due if plain else None
+            dark_until = min(lit.first_after(call.called), call.released)
+            certain = due if dark_until > due + self.blur else None
             yield self._train("late-warning", call, certain, self._unseen(call, due + self.blur, call.start))
         elif passage and passage.routed and passage.short and not passage.approaches:
             # It turned inside the approach, so its trigger section had long been occupied.
@@ -310,7 +312,7 @@ class Referee(Evidence):
         """From when `late-warning` may have priority 1, and when it must; None for never."""
         if not call.needed:
             return call.start, None
-        dark_until = self.lit(call.crossing).first_after(call.called)
+        dark_until = self.on(f"{call.crossing}.warning").first_after(call.called)
         earliest, latest = min(call.needed) + URGENT_AFTER, max(call.needed) + URGENT_AFTER
         latest = max(latest, call.called + to_ns(self.limits[call.crossing].tr))
         must = latest + self.blur < min(dark_until, call.passage.arrival if call.passage else call.released)

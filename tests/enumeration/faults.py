@@ -17,6 +17,7 @@ ZERO = 1_772_427_600 * SECOND
 DROPPED = (3000, 20_000)
 LATE = (4000, 25_000)
 OUT_OF_SIGHT = (3000, 40_000)
+EVERYTHING = ("all",)
 _SHORTEST_PHASE = 450
 _OTHER_END = {"up": "down", "down": "up"}
 
@@ -107,7 +108,7 @@ def run_of(installation, scenario, faults=()):
     on, unseen = dict(real.on), defaultdict(Spells)
     for fault in faults:
         span = Spells([(fault.start, fault.end)])
-        for point in fault.points:
+        for point in installation.recorded if fault.points == EVERYTHING else fault.points:
             if fault.kind == "unseen":
                 unseen[point] |= span
             elif not fault.real:
@@ -157,10 +158,9 @@ def single_faults(installation, scenario):
             old = int(not own.holds(turn))
             faults.append(Fault("stuck", real, points, old, turn - 1, end))
             faults += [Fault("late", real, points, old, turn - 1, turn + each) for each in LATE]
-    everything = tuple(installation.recorded)
     for start in phases:
-        faults += [Fault("unseen", False, everything, 0, start, start + each) for each in OUT_OF_SIGHT]
-        faults.append(Fault("unseen", False, everything, 0, 0, start))
+        faults += [Fault("unseen", False, EVERYTHING, 0, start, start + each) for each in OUT_OF_SIGHT]
+        faults.append(Fault("unseen", False, EVERYTHING, 0, 0, start))
     return [fault._replace(end=min(fault.end, end)) for fault in faults]
 
 

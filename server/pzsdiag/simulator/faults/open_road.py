@@ -46,7 +46,7 @@ def _road_unprotected(world: World, line: SimulatedLine) -> Iterator[Planting]:
         crossing = world.site.crossings[run.logic.id]
         lamps = [f"{crossing.id}.lamp.{lamp}.ok" for lamp in crossing.lamps]
         if run.shows("lights"):
-            yield run.planting(partial(dark, [f"{crossing.id}.lights"]), maybe=_UNWARNED)
+            yield run.planting(partial(dark, [f"{crossing.id}.lights"]), ("lamp-out",), _UNWARNED)
         if lamps and wired(world, *lamps):
             yield run.planting(partial(dark, lamps), ("lamp-out",), _UNWARNED)
         for boom in crossing.barrier_ids[:1]:
