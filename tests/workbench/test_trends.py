@@ -204,11 +204,6 @@ async def test_ever_more_drop_outs_are_a_drift(watch):
     assert alarm.message.en.startswith(f"Daily number of drop-outs of section {SECTION} has gone steadily")
 
 
-async def test_the_demos_slowing_barrier_and_relay_are_flagged_in_time_and_no_healthy_one(tmp_path):
-    end, site = at(0), with_relays(SITE)
-    seed_history(tmp_path, site, demo.history(site, end))
-
-
 async def test_a_repair_takes_what_it_mended_off_the_health_list_and_nothing_else(watch):
     async def reasons():
         visits = await watch.trends.visits(SITE)
@@ -230,9 +225,9 @@ async def test_a_repair_takes_what_it_mended_off_the_health_list_and_nothing_els
     assert await reasons() == [("P9243", "now", "", 1)]
 
 
-async def test_the_demos_slowing_barrier_is_flagged_before_tu_and_no_healthy_one(tmp_path):
-    end = at(0)
-    seed_history(tmp_path, SITE, demo.history(SITE, end))
+async def test_the_demos_slowing_barrier_and_relay_are_flagged_in_time_and_no_healthy_one(tmp_path):
+    end, site = at(0), with_relays(SITE)
+    seed_history(tmp_path, site, demo.history(site, end))
     async with watching(tmp_path) as watch:
         watch.clock.time = end
         await watch.trends.update(site)
