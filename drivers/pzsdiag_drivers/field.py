@@ -116,7 +116,7 @@ class Field:
 
     async def _prepare(self, sources: Sequence[SourceSettings]) -> dict[str, _Wanted]:
         """A source with no points has nothing to watch."""
-        problems = [f"source {source_id!r}: {cause}" for source_id, cause in bus_conflicts(sources)]
+        problems = [f"source {source_id!r}: {cause.en}" for source_id, cause in bus_conflicts(sources)]
         wanted = {}
         for settings in filter(attrgetter("points"), sources):
             try:

@@ -11,6 +11,7 @@ from pzsdiag_drivers.addresses import (
     MODBUS_UDP,
     OPC_UA,
     Endpoint,
+    SettingError,
     parse_node,
     parse_url,
 )
@@ -61,17 +62,20 @@ def describe_read(table: Table, start: int, count: int = 1) -> Words:
 class _Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
-    def _refuse(self, keys: Iterable[str], why: str) -> None:
+    def _refuse(self, keys: Iterable[str], why: Words) -> None:
         """A key that would be ignored is refused, because it is a mistake."""
         fields, stated = self.__pydantic_fields__, self.model_fields_set
         if unused := [key for key in keys if key in stated and getattr(self, key) != fields[key].default]:
-            raise ValueError(f"{', '.join(unused)}: {why}")
+            raise SettingError(f"{', '.join(unused)}: {why.en}", f"{', '.join(unused)}: {why.cs}")
 
 
 def _check_codes(codes: object) -> object:
     """One message, where pydantic would give one for each member of the union."""
     if not isinstance(codes, list | tuple) or any(type(code) not in (int, float, str) for code in codes):
-        raise ValueError('must be a list of numbers or strings, such as [2] or ["vacant"]')
+        raise SettingError(
+            'must be a list of numbers or strings, such as [2] or ["vacant"]',
+            'musí být seznam čísel nebo textů, například [2] nebo ["vacant"]',
+        )
     return codes
 
 
@@ -91,9 +95,14 @@ class ContactStates(_Settings):
 
     def model_post_init(self, context: object) -> None:
         if not self.true or not self.false:
-            raise ValueError("give at least one code for true and one for false")
+            raise SettingError(
+                "give at least one code for true and one for false",
+                "zadejte alespoň jeden kód pro true a jeden pro false",
+            )
         if both := [code for code in self.true if code in self.false]:
-            raise ValueError(f"{both[0]!r} cannot mean both true and false")
+            raise SettingError(
+                f"{both[0]!r} cannot mean both true and false", f"{both[0]!r} nemůže znamenat true i false"
+            )
 
 
 class PointSettings(_Settings):
@@ -199,33 +208,64 @@ class PointSettings(_Settings):
         """Checks the keys once. A validator would run again for each source that shares this point."""
         offsets = (self.coil, self.discrete_input, self.input_register, self.holding_register)
         if (*offsets, self.node).count(None) != len(offsets):
-            raise ValueError(f"give exactly one of {', '.join(FUNCTIONS)} and node")
+            raise SettingError(
+                f"give exactly one of {', '.join(FUNCTIONS)} and node",
+                f"zadejte právě jedno z {', '.join(FUNCTIONS)} a node",
+            )
         if self.node is not None:
             parse_node(self.node)
-            self._refuse(("type", "order"), "an OPC UA node tells its own type")
+            self._refuse(
+                ("type", "order"),
+                Words("an OPC UA node tells its own type", "uzel OPC UA udává svůj typ sám"),
+            )
         elif self.coil is not None or self.discrete_input is not None:
             keys = ("bit", "type", "order", "unknown_when", "states", *_NUMBER_KEYS)
-            self._refuse(keys, "only for registers, not for one bit")
+            self._refuse(
+                keys, Words("only for registers, not for one bit", "jen pro registry, ne pro jeden bit")
+            )
         else:
             self._check_register()
         if self.node is None:
-            self._refuse(("index",), "only for an OPC UA node that holds an array")
+            self._refuse(
+                ("index",),
+                Words(
+                    "only for an OPC UA node that holds an array", "jen pro uzel OPC UA, který obsahuje pole"
+                ),
+            )
         if self.bit is not None:
-            self._refuse(("states",), "not with bit, which is 0 or 1 already")
+            self._refuse(
+                ("states",),
+                Words("not with bit, which is 0 or 1 already", "ne spolu s bit, který už je 0 nebo 1"),
+            )
         if self.is_contact:
-            self._refuse(_NUMBER_KEYS, "not for a contact, which bit, invert or states makes of this point")
+            self._refuse(
+                _NUMBER_KEYS,
+                Words(
+                    "not for a contact, which bit, invert or states makes of this point",
+                    "ne pro kontakt, kterým tento bod činí bit, invert nebo states",
+                ),
+            )
         if self.scale == 0:
-            raise ValueError("scale: 0 would make every value 0")
+            raise SettingError("scale: 0 would make every value 0", "scale: s 0 by každá hodnota byla 0")
 
     def _check_register(self) -> None:
         if self.location[1] + self.width > 2**16:
-            raise ValueError(f"a {self.type} takes {_IN_WORDS[self.width]} registers, and 65535 is the last")
+            raise SettingError(
+                f"a {self.type} takes {_IN_WORDS[self.width]} registers, and 65535 is the last",
+                f"{self.type} zabírá více registrů ({self.width}) a 65535 je poslední",
+            )
         if self.bit is not None and (self.type.startswith("float") or self.bit >= 16 * self.width):
-            raise ValueError(f"bit: a {self.type} has no bit {self.bit}; bits count from 0")
+            raise SettingError(
+                f"bit: a {self.type} has no bit {self.bit}; bits count from 0",
+                f"bit: {self.type} nemá bit {self.bit}; bity se počítají od 0",
+            )
         states = (*self.states.true, *self.states.false) if self.states else ()
         for key, codes in (("unknown_when", self.unknown_when), ("states", states)):
             if impossible := [code for code in codes if not self._can_hold(code)]:
-                raise ValueError(f"{key}: a {self.type} never holds {impossible[0]!r}")
+                raise SettingError(
+                    f"{key}: a {self.type} never holds {impossible[0]!r}",
+                    f"{key}: {self.type} nikdy neobsahuje {impossible[0]!r}",
+                )
 
     def _can_hold(self, code: Code) -> bool:
         """Manuals write one word as 0x8000 or as -32768, so both are taken, whatever the type's sign."""
@@ -288,20 +328,36 @@ class SourceSettings(_Settings):
     def _check(self) -> Self:
         scheme = self.url.partition(":")[0]
         if scheme in (MODBUS_TCP, MODBUS_UDP, OPC_UA):
-            self._refuse(_SERIAL_KEYS, "only for a serial port (modbus+rtu:// or modbus+rtu-tcp://)")
+            self._refuse(
+                _SERIAL_KEYS,
+                Words(
+                    "only for a serial port (modbus+rtu:// or modbus+rtu-tcp://)",
+                    "jen pro sériový port (modbus+rtu:// nebo modbus+rtu-tcp://)",
+                ),
+            )
         if scheme != MODBUS_TCP:
-            self._refuse(("ignore_transaction_id",), "only for Modbus TCP (modbus+tcp://)")
+            self._refuse(
+                ("ignore_transaction_id",),
+                Words("only for Modbus TCP (modbus+tcp://)", "jen pro Modbus TCP (modbus+tcp://)"),
+            )
         if scheme == MODBUS_SERIAL and self.unit == 0:
-            raise ValueError("unit: 0 is the broadcast address of a serial bus, which no device answers")
+            raise SettingError(
+                "unit: 0 is the broadcast address of a serial bus, which no device answers",
+                "unit: 0 je všeobecná adresa sériové sběrnice, na kterou žádné zařízení neodpoví",
+            )
         opc_ua = scheme == OPC_UA
         if opc_ua:
-            self._refuse(_MODBUS_KEYS, "only for Modbus")
+            self._refuse(_MODBUS_KEYS, Words("only for Modbus", "jen pro Modbus"))
             self._check_security()
         else:
-            self._refuse(_OPC_UA_KEYS, "only for OPC UA (opc.tcp://)")
+            self._refuse(_OPC_UA_KEYS, Words("only for OPC UA (opc.tcp://)", "jen pro OPC UA (opc.tcp://)"))
         if foreign := [name for name, point in self.points.items() if (point.node is None) == opc_ua]:
-            need = "an OPC UA source needs a node" if opc_ua else "a Modbus source has no nodes"
-            raise ValueError(f"{', '.join(foreign)}: {need}")
+            need = (
+                Words("an OPC UA source needs a node", "zdroj OPC UA potřebuje node")
+                if opc_ua
+                else Words("a Modbus source has no nodes", "zdroj Modbus nemá uzly")
+            )
+            raise SettingError(f"{', '.join(foreign)}: {need.en}", f"{', '.join(foreign)}: {need.cs}")
         if self.max_registers < max(_IN_WORDS):
             self._check_widths()
         return self
@@ -310,22 +366,35 @@ class SourceSettings(_Settings):
         for name, point in self.points.items():
             if point.width > self.max_registers:
                 count = _IN_WORDS[point.width]
-                raise ValueError(
-                    f"max_registers: {name} takes {count} registers, which must come in one read"
+                raise SettingError(
+                    f"max_registers: {name} takes {count} registers, which must come in one read",
+                    f"max_registers: {name} zabírá více registrů, které se musejí přečíst najednou",
                 )
 
     def _check_security(self) -> None:
         if self.username is None:
-            self._refuse(("password_env", "password_file"), "a password needs a username")
+            self._refuse(
+                ("password_env", "password_file"),
+                Words("a password needs a username", "heslo potřebuje username"),
+            )
         elif bool(self.password_env) == bool(self.password_file):
-            raise ValueError("username: give exactly one of password_env and password_file")
+            raise SettingError(
+                "username: give exactly one of password_env and password_file",
+                "username: zadejte právě jedno z password_env a password_file",
+            )
         if self.security == "None":
-            self._refuse(("security_mode", *_CERTIFICATE_KEYS), 'needs security = "Basic256Sha256"')
+            self._refuse(
+                ("security_mode", *_CERTIFICATE_KEYS),
+                Words('needs security = "Basic256Sha256"', 'potřebuje security = "Basic256Sha256"'),
+            )
         elif missing := [key for key in _CERTIFICATE_KEYS if not getattr(self, key)]:
-            raise ValueError(f"security: {self.security} also needs {', '.join(missing)}")
+            raise SettingError(
+                f"security: {self.security} also needs {', '.join(missing)}",
+                f"security: {self.security} potřebuje také {', '.join(missing)}",
+            )
 
 
-def bus_conflicts(sources: Iterable[SourceSettings]) -> list[tuple[str, str]]:
+def bus_conflicts(sources: Iterable[SourceSettings]) -> list[tuple[str, Words]]:
     """The id of each source that disagrees with an earlier one about their serial port, and the cause."""
     first_on: dict[str, SourceSettings] = {}
     conflicts = []
@@ -335,6 +404,12 @@ def bus_conflicts(sources: Iterable[SourceSettings]) -> list[tuple[str, str]]:
             continue
         if differing := [key for key in _SERIAL_KEYS if getattr(source, key) != getattr(first, key)]:
             conflicts.append(
-                (source.id, f"{', '.join(differing)}: source {first.id!r} sets this port otherwise")
+                (
+                    source.id,
+                    Words(
+                        f"{', '.join(differing)}: source {first.id!r} sets this port otherwise",
+                        f"{', '.join(differing)}: zdroj {first.id!r} nastavuje tento port jinak",
+                    ),
+                )
             )
     return conflicts

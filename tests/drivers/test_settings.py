@@ -114,7 +114,8 @@ def test_a_point_describes_what_goes_on_the_wire():
 
 def test_sources_on_one_bus_must_agree():
     sources = [SourceSettings(id=f"u{baud}", url=SERIAL, baud=baud) for baud in (9600, 19200)]
-    assert bus_conflicts(sources) == [("u19200", "baud: source 'u9600' sets this port otherwise")]
+    ((source, cause),) = bus_conflicts(sources)
+    assert (source, cause.en) == ("u19200", "baud: source 'u9600' sets this port otherwise")
 
 
 def test_a_modbus_site_does_not_load_asyncua():

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from pzsdiag.analysis.rule import RULES
+from pzsdiag.core.text import Text
 from pzsdiag.design.limits import limits_of
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.problems import Problem
@@ -121,17 +122,40 @@ def problems_of(crossing: Crossing) -> Iterator[Problem]:
         least = _LEAST.get(key, 0)
         if key not in keys:
             near = get_close_matches(key, keys, 1)
-            hint = f"did you mean {near[0]}?" if near else f"the limits are {', '.join(keys)}"
-            yield Problem((*place, key), f"there is no such limit; {hint}")
+            en = f"did you mean {near[0]}?" if near else f"the limits are {', '.join(keys)}"
+            cs = f"nemá to být {near[0]}?" if near else f"meze jsou {', '.join(keys)}"
+            yield Problem(
+                (*place, key), Text(f"there is no such limit; {en}", f"taková mez neexistuje; {cs}")
+            )
         elif key in _POSITIVE and value <= 0:
-            yield Problem((*place, key), f"{value:g} is impossible; it must be above 0")
+            yield Problem(
+                (*place, key),
+                Text(
+                    f"{value:g} is impossible; it must be above 0",
+                    f"{value:g} není možné; musí být větší než 0",
+                ),
+            )
         elif not least <= value <= _MOST:
-            yield Problem((*place, key), f"{value:g} is impossible; give {least} to {_MOST}")
+            yield Problem(
+                (*place, key),
+                Text(
+                    f"{value:g} is impossible; give {least} to {_MOST}",
+                    f"{value:g} není možné; zadejte {least} až {_MOST}",
+                ),
+            )
         elif key == "chatter_changes" and value != int(value):
-            yield Problem((*place, key), f"{value:g} is not a whole number")
+            yield Problem(
+                (*place, key), Text(f"{value:g} is not a whole number", f"{value:g} není celé číslo")
+            )
     limits = shared_limits([crossing])
     if limits.temperature_min_c >= limits.temperature_max_c:
-        yield Problem(place, "temperature_min_c must be below temperature_max_c")
+        yield Problem(
+            place,
+            Text(
+                "temperature_min_c must be below temperature_max_c",
+                "temperature_min_c musí být nižší než temperature_max_c",
+            ),
+        )
 
 
 def _overrides(crossing: Crossing) -> dict[str, float]:

@@ -30,6 +30,11 @@ class TryLaterError(Exception):
         self.wait_s = wait_s
 
 
+def invalid(en: str, cs: str) -> RefusalError:
+    """For a validator to raise."""
+    return RefusalError(Text(en, cs))
+
+
 def no_such_crossing(name: str) -> NotFoundError:
     return NotFoundError(_NO_CROSSING.format(name=repr(name)))
 

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, GetPydanticSchema
 
+from pzsdiag.core.refusals import invalid
+
 Direction = Literal["rising", "falling"]
 """Toward rising or falling kilometres. Odd and even are only labels, and differ between lines."""
 Position = Literal["+", "-"]
@@ -26,34 +28,45 @@ class Frozen(BaseModel):
 def read_figure(value: object) -> object:
     """Turns "74,557", "km 74,557" and "1 800" into numbers. A comma is always the decimal mark."""
     if isinstance(value, bool):
-        raise ValueError(f"must be a number, not {str(value).lower()}")
+        raise invalid(
+            f"must be a number, not {str(value).lower()}", f"musí být číslo, ne {str(value).lower()}"
+        )
     if not isinstance(value, str):
         return value
     figure = re.fullmatch(_FIGURE, value)
     if not figure:
-        raise ValueError(f'{value[:40]!r} is not a number; write 74.557 or "74,557", with no unit')
+        raise invalid(
+            f'{value[:40]!r} is not a number; write 74.557 or "74,557", with no unit',
+            f'{value[:40]!r} není číslo; pište 74.557 nebo "74,557", bez jednotky',
+        )
     return float("".join(figure[1].split()).replace(",", ".").replace("−", "-"))
 
 
 def check_name(name: str) -> str:
     if len(name) > MAX_NAME_LENGTH:
-        raise ValueError(f"is longer than {MAX_NAME_LENGTH} characters")
+        raise invalid(f"is longer than {MAX_NAME_LENGTH} characters", f"je delší než {MAX_NAME_LENGTH} znaků")
     if found := _NOT_TEXT.search(name):
         what = "a backslash" if found[0] == "\\" else f"the control character {found[0]!r}"
-        raise ValueError(f"holds {what}, which the archive cannot keep as text")
+        raise invalid(
+            f"holds {what}, which the archive cannot keep as text",
+            f"obsahuje znak {found[0]!r}, který archiv nedokáže uložit jako text",
+        )
     return name
 
 
 def check_label(label: str) -> str:
     if not label or label != label.strip():
-        raise ValueError("cannot be empty, or begin or end with a space")
+        raise invalid(
+            "cannot be empty, or begin or end with a space", "nesmí být prázdné ani začínat či končit mezerou"
+        )
     return check_name(label)
 
 
 def check_id(identifier: str) -> str:
     if "." in identifier:
-        raise ValueError(
-            f"{identifier[:40]!r} holds a dot, which parts the id from the role in a point's name"
+        raise invalid(
+            f"{identifier[:40]!r} holds a dot, which parts the id from the role in a point's name",
+            f"{identifier[:40]!r} obsahuje tečku, která v názvu bodu odděluje id od role",
         )
     return check_label(identifier)
 
@@ -65,8 +78,9 @@ def _id_as_text(value: object) -> object:
 
 def _in_rising_order(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] >= pair[1]:
-        raise ValueError(
-            f"must be two different kilometres, the lower first, not {pair[0]:g} and {pair[1]:g}"
+        raise invalid(
+            f"must be two different kilometres, the lower first, not {pair[0]:g} and {pair[1]:g}",
+            f"musí být dva různé kilometry, nejprve nižší, ne {pair[0]:g} a {pair[1]:g}",
         )
     return pair
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import AfterValidator, BeforeValidator
 
 from pzsdiag.core.events import split_point
+from pzsdiag.core.refusals import invalid
 from pzsdiag.site.base import Frozen, Milliseconds, Seconds
 
 LONGEST_LAG_S = 120
@@ -20,9 +21,15 @@ def _as_range(value: object) -> object:
 def _check_lag(lag: tuple[float, float]) -> tuple[float, float]:
     least, most = lag
     if least > most:
-        raise ValueError(f"must be [least, most], the lower first, not {least:g} and {most:g}")
+        raise invalid(
+            f"must be [least, most], the lower first, not {least:g} and {most:g}",
+            f"musí být [nejméně, nejvýše], nejprve nižší číslo, ne {least:g} a {most:g}",
+        )
     if most > LONGEST_LAG_S:
-        raise ValueError(f"is in seconds, and must be at most {LONGEST_LAG_S}, not {most:g}")
+        raise invalid(
+            f"is in seconds, and must be at most {LONGEST_LAG_S}, not {most:g}",
+            f"je v sekundách a smí být nejvýše {LONGEST_LAG_S}, ne {most:g}",
+        )
     return lag
 
 

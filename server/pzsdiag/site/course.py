@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pzsdiag.core.refusals import invalid
 from pzsdiag.site.base import Direction
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.profile import SpeedProfile, parse_profile
@@ -43,7 +44,9 @@ def direction_of(crossing: Crossing, approach: Approach) -> Direction:
     if approach.start_km is not None:
         return "rising" if approach.start_km <= crossing.edges[0] else "falling"
     if approach.direction is None:
-        raise ValueError("an approach needs start_km or direction")
+        raise invalid(
+            "an approach needs start_km or direction", "přibližovací úsek potřebuje start_km nebo direction"
+        )
     return approach.direction
 
 

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, model_validator
 
 from pzsdiag.core.events import split_point
+from pzsdiag.core.refusals import invalid
 from pzsdiag.site.base import Frozen
 from pzsdiag.site.contacts import Contact, ContactIndex, ContactSettings
 from pzsdiag.site.crossing import Crossing
@@ -26,7 +27,10 @@ def _check_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError, TypeError, RecursionError):
-        raise ValueError(f'{name[:40]!r} is not a time zone such as "Europe/Prague"') from None
+        raise invalid(
+            f'{name[:40]!r} is not a time zone such as "Europe/Prague"',
+            f'{name[:40]!r} není časové pásmo jako "Europe/Prague"',
+        ) from None
     return name
 
 

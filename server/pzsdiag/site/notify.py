@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from pzsdiag.core.refusals import invalid
 from pzsdiag.core.text import Language
 from pzsdiag.site.base import Frozen, Id
 
@@ -33,9 +34,18 @@ class Recipient(Frozen):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if sum(bool(given) for given in (self.url, self.url_env, self.url_file)) != 1:
-            raise ValueError("give exactly one of url, url_env and url_file")
+            raise invalid(
+                "give exactly one of url, url_env and url_file",
+                "zadejte právě jedno z url, url_env a url_file",
+            )
         if not (self.priorities or self.monthly_summary):
-            raise ValueError("with no priorities and no monthly_summary, it would be sent nothing")
+            raise invalid(
+                "with no priorities and no monthly_summary, it would be sent nothing",
+                "bez priorities a bez monthly_summary by nedostal nic",
+            )
         if self.escalate_after_s and 1 not in self.priorities:
-            raise ValueError("only priority 1 escalates, so with escalate_after_s priorities must hold 1")
+            raise invalid(
+                "only priority 1 escalates, so with escalate_after_s priorities must hold 1",
+                "eskaluje se jen priorita 1, takže s escalate_after_s musí priorities obsahovat 1",
+            )
         return self

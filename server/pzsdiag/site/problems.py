@@ -11,6 +11,21 @@ Key = tuple[str | int, ...]
 
 MISSING = Text("is missing", "chybí")
 UNKNOWN_KEY = Text("unknown key", "neznámý klíč")
+KINDS = {
+    "crossing": "přejezd",
+    "approach": "přibližovací úsek",
+    "section": "úsek",
+    "indicator": "přejezdník",
+    "signal": "návěstidlo",
+    "switch": "výhybka",
+    "route": "cesta",
+    "station": "stanice",
+    "source": "zdroj",
+    "notify": "příjemce",
+    "line": "trať",
+    "rule": "pravidlo",
+}
+"""The Czech for each kind of thing that has an id."""
 _MEANT = Text("{cause}; did you mean {meant}?", "{cause}; nemá to být {meant}?")
 
 
@@ -40,6 +55,11 @@ class Problem:
 def missing(key: Key, advice: Text | str = "") -> Problem:
     advice = quotation(advice) if advice and isinstance(advice, str) else advice
     return Problem(key, joined_texts([MISSING, advice], "; ") if advice else MISSING, absent=True)
+
+
+def no_such(key: Key, kind: str, name: object, known: Collection[str]) -> Problem:
+    cause = Text(f"there is no {kind} {quoted(name)}", f"{KINDS[kind]} {quoted(name)} neexistuje")
+    return Problem(key, cause, str(name), known)
 
 
 def nearest(name: str, known: Collection[str]) -> str | None:

@@ -7,6 +7,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, cast
 
+from pzsdiag.core.refusals import invalid
+from pzsdiag.core.text import Text
 from pzsdiag.site.base import read_figure
 
 MAX_LENGTH = 2000
@@ -75,9 +77,11 @@ def parse_profile(text: str, sign: int) -> SpeedProfile:
     speeds, changes = read_steps(text)
     for earlier, later in pairwise(changes):
         if sign * (later - earlier) <= 0:
-            raise ValueError(
+            raise invalid(
                 f"the profile is out of order: km {later:.3f} follows km {earlier:.3f}, "
-                f"but the train runs toward {'rising' if sign > 0 else 'falling'} kilometres"
+                f"but the train runs toward {'rising' if sign > 0 else 'falling'} kilometres",
+                f"profil není v pořadí: km {later:.3f} následuje po km {earlier:.3f}, "
+                f"ale vlak jede ve směru {'rostoucích' if sign > 0 else 'klesajících'} kilometrů",
             )
     return SpeedProfile(sign, speeds, changes)
 
@@ -85,7 +89,9 @@ def parse_profile(text: str, sign: int) -> SpeedProfile:
 def read_steps(text: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """The speeds and the kilometres between them, in whatever order they stand."""
     if len(text) > MAX_LENGTH:
-        raise ValueError(f"the profile is longer than {MAX_LENGTH} characters")
+        raise invalid(
+            f"the profile is longer than {MAX_LENGTH} characters", f"profil je delší než {MAX_LENGTH} znaků"
+        )
     parts = re.split(r"\(([^()]*)\)", text)
     return tuple(map(_speed, parts[::2])), tuple(map(_change, parts[1::2]))
 
@@ -94,22 +100,33 @@ def _speed(text: str) -> float:
     word = text.strip().lower().removesuffix("km/h").strip()
     if word in NAMED_SPEEDS:
         return NAMED_SPEEDS[word]
-    speed = _figure(word, "a speed")
+    speed = _figure(word, Text("a speed", "rychlost"))
     if not MIN_SPEED <= speed <= MAX_SPEED:
-        raise ValueError(f"a speed of {speed:g} km/h is impossible; give {MIN_SPEED} to {MAX_SPEED}")
+        raise invalid(
+            f"a speed of {speed:g} km/h is impossible; give {MIN_SPEED} to {MAX_SPEED}",
+            f"rychlost {speed:g} km/h není možná; zadejte {MIN_SPEED} až {MAX_SPEED}",
+        )
     return speed
 
 
 def _change(text: str) -> float:
-    km = _figure(text, "a kilometre")
+    km = _figure(text, Text("a kilometre", "kilometr"))
     if abs(km) > MAX_KM:
-        raise ValueError(f"km {km:g} is impossible; write kilometres, such as (10,985)")
+        raise invalid(
+            f"km {km:g} is impossible; write kilometres, such as (10,985)",
+            f"km {km:g} není možný; pište kilometry, například (10,985)",
+        )
     return km
 
 
-def _figure(text: str, what: str) -> float:
+def _figure(text: str, what: Text) -> float:
     try:
         return cast(float, read_figure(text))
     except ValueError:
-        found = f"{text.strip()[:40]!r} is not {what}" if text.strip() else f"{what} is missing"
-        raise ValueError(f'{found}; write speeds with each change between them: "80 (10,985) 100"') from None
+        cell = text.strip()[:40]
+        en = f"{cell!r} is not {what.en}" if cell else f"{what.en} is missing"
+        cs = f"{cell!r} není {what.cs}" if cell else f"chybí {what.cs}"
+        raise invalid(
+            f'{en}; write speeds with each change between them: "80 (10,985) 100"',
+            f'{cs}; pište rychlosti a mezi ně místa změn: "80 (10,985) 100"',
+        ) from None

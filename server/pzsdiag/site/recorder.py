@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictInt, WrapValidator, model_validator
 
-from pzsdiag.core.refusals import RefusalError
+from pzsdiag.core.refusals import RefusalError, invalid
 from pzsdiag.core.text import Text
 from pzsdiag.site.base import Frozen, Number, Seconds
 
@@ -51,7 +51,10 @@ class RecorderSettings(Frozen):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if both := {word.casefold() for word in self.true} & {word.casefold() for word in self.false}:
-            raise ValueError(f"{min(both)!r} is listed as both true and false")
+            raise invalid(
+                f"{min(both)!r} is listed as both true and false",
+                f"{min(both)!r} je uvedeno v true i ve false",
+            )
         return self
 
 

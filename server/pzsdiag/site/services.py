@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, IPvAnyNetwork, model_validator
 
+from pzsdiag.core.refusals import invalid
 from pzsdiag.site.base import Frozen, Id
 from pzsdiag.site.duty import NavigationUrl, Shifts
 
@@ -17,15 +18,23 @@ def _web_address(url: str) -> str:
     except ValueError:
         well_formed = False
     if not well_formed or parts.query or parts.fragment:
-        raise ValueError("expected an address such as http://127.0.0.1:8086 or https://pzs.example.org")
+        raise invalid(
+            "expected an address such as http://127.0.0.1:8086 or https://pzs.example.org",
+            "zadejte adresu jako http://127.0.0.1:8086 nebo https://pzs.example.org",
+        )
     if "@" in parts.netloc:
-        raise ValueError("an address must not hold a name or a password")
+        raise invalid(
+            "an address must not hold a name or a password", "adresa nesmí obsahovat jméno ani heslo"
+        )
     return url
 
 
 def _header_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
-        raise ValueError(f'{name[:40]!r} is not the name of a header, such as "X-Forwarded-User"')
+        raise invalid(
+            f'{name[:40]!r} is not the name of a header, such as "X-Forwarded-User"',
+            f'{name[:40]!r} není název hlavičky jako "X-Forwarded-User"',
+        )
     return name
 
 
@@ -86,10 +95,19 @@ class InfluxSettings(Frozen):
     @model_validator(mode="after")
     def _is_unambiguous(self) -> Self:
         if (self.database is None) == (self.bucket is None):
-            raise ValueError("give either `database` (InfluxDB 1) or `bucket` (InfluxDB 2 and 3)")
+            raise invalid(
+                "give either `database` (InfluxDB 1) or `bucket` (InfluxDB 2 and 3)",
+                "zadejte buď `database` (InfluxDB 1), nebo `bucket` (InfluxDB 2 a 3)",
+            )
         secrets = [self.password_env, self.password_file, self.token_env, self.token_file]
         if sum(map(bool, secrets)) > 1:
-            raise ValueError("give only one of `password_env`, `password_file`, `token_env` and `token_file`")
+            raise invalid(
+                "give only one of `password_env`, `password_file`, `token_env` and `token_file`",
+                "zadejte jen jedno z `password_env`, `password_file`, `token_env` a `token_file`",
+            )
         if bool(self.username) != bool(self.password_env or self.password_file):
-            raise ValueError("`username` goes together with `password_env` or `password_file`")
+            raise invalid(
+                "`username` goes together with `password_env` or `password_file`",
+                "`username` patří k `password_env` nebo `password_file`",
+            )
         return self

@@ -5,6 +5,7 @@ from pydantic_core import ErrorDetails
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.text import Text, quotation
 from pzsdiag.site.problems import MISSING, quoted
+from pzsdiag_drivers.addresses import SettingError
 
 _NUMBER = Text("must be a number", "musí být číslo")
 _WHOLE = Text("must be a whole number", "musí být celé číslo")
@@ -50,7 +51,8 @@ _DECIMAL_COMMA = Text(
 def cause_in(details: ErrorDetails) -> Text:
     kind, given, facts = details["type"], details["input"], details.get("ctx", {})
     if kind == "value_error":
-        return cause_of(facts["error"])
+        error = facts["error"]
+        return Text(error.en, error.cs) if isinstance(error, SettingError) else cause_of(error)
     if kind == "literal_error":
         expected = facts["expected"].replace("'", '"')
         return _ONE_OF.format(

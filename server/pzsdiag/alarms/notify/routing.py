@@ -8,7 +8,7 @@ from pzsdiag.alarms.titles import TITLES
 from pzsdiag.core.times import MINUTE, to_ns
 from pzsdiag.site.model import Site
 from pzsdiag.site.notify import Recipient
-from pzsdiag.site.problems import Problem, quoted
+from pzsdiag.site.problems import Problem, no_such
 
 _REPEATS_SENT_SINGLY = 3
 _CHATTER_PERIOD = 5 * MINUTE
@@ -57,4 +57,4 @@ def recipient_problems(site: Site) -> Iterator[Problem]:
             key = ("notify", recipient.id, f"{kind}s")
             for name in names:
                 if name not in known:
-                    yield Problem(key, f"there is no {kind} {quoted(name)}", name, known)
+                    yield no_such(key, kind, name, known)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from pzsdiag.core.causes import cause_of
+from pzsdiag.core.text import Text
 from pzsdiag.site.checks.geometry import out_of_order, outside
 from pzsdiag.site.course import Course, course_of
 from pzsdiag.site.crossing import Approach, Crossing
@@ -33,7 +35,7 @@ def approach_problems(site: Site, crossing: Crossing) -> Iterator[Problem]:
             try:
                 course = course_of(crossing, approach)
             except ValueError as error:
-                faults.append(Problem(("speeds",), str(error)))
+                faults.append(Problem(("speeds",), cause_of(error)))
             else:
                 faults += [*_signal(site, approach, course), *_sections(site, approach, course)]
                 if doubt := _start_outside_trigger(site, approach):
@@ -41,7 +43,13 @@ def approach_problems(site: Site, crossing: Crossing) -> Iterator[Problem]:
         for route in approach.routes if approach.trigger else ():
             if (first := watched.setdefault((approach.kind, route), approach.id)) != approach.id:
                 faults.append(
-                    Problem(("routes",), f"the approach {quoted(first)} already watches {quoted(route)}")
+                    Problem(
+                        ("routes",),
+                        Text(
+                            f"the approach {quoted(first)} already watches {quoted(route)}",
+                            f"cestu {quoted(route)} už hlídá přibližovací úsek {quoted(first)}",
+                        ),
+                    )
                 )
         yield from (replace(fault, key=(*key, *fault.key)) for fault in faults)
 
@@ -50,29 +58,61 @@ def _incomplete(approach: Approach) -> Iterator[Problem]:
     if approach.trigger or approach.arrival or approach.via or approach.arrival_km is not None:
         for name in ("trigger", "arrival"):
             if getattr(approach, name) is None:
-                yield missing((name,), "a watched approach needs both trigger and arrival")
+                yield missing(
+                    (name,),
+                    Text(
+                        "a watched approach needs both trigger and arrival",
+                        "hlídaný přibližovací úsek potřebuje trigger i arrival",
+                    ),
+                )
     if approach.tns is not None and approach.signal_km is None and not approach.signal:
-        yield missing(("signal_km",), "the signal delay tns needs it, or signal")
+        yield missing(
+            ("signal_km",),
+            Text(
+                "the signal delay tns needs it, or signal",
+                "potřebuje jej zpoždění návěstidla tns, není-li zadáno signal",
+            ),
+        )
 
 
 def _unplaced(crossing: Crossing, approach: Approach) -> Problem | None:
     start, (low, high) = approach.start_km, crossing.edges
     if start is None:
         if approach.tzvs:
-            return missing(("start_km",), "the deferral tzvs needs it")
+            return missing(
+                ("start_km",), Text("the deferral tzvs needs it", "potřebuje jej odložení výstrahy tzvs")
+            )
         if not approach.direction:
-            return missing(("start_km",), 'with no starting point, give direction = "rising" or "falling"')
+            return missing(
+                ("start_km",),
+                Text(
+                    'with no starting point, give direction = "rising" or "falling"',
+                    'není-li zadán počátek, uveďte direction = "rising" nebo "falling"',
+                ),
+            )
     elif low <= start <= high:
         return Problem(
-            ("start_km",), f"km {start:.3f} lies on the road, which spans km {low:.3f} to {high:.3f}"
+            ("start_km",),
+            Text(
+                f"km {start:.3f} lies on the road, which spans km {low:.3f} to {high:.3f}",
+                f"km {start:.3f} leží na komunikaci, která sahá od km {low:.3f} do km {high:.3f}",
+            ),
         )
     elif metres_between(start, low) > LONGEST_M:
         return Problem(
-            ("start_km",), f"km {start:.3f} is over {LONGEST_M // 1000} km from the road at km {low:.3f}"
+            ("start_km",),
+            Text(
+                f"km {start:.3f} is over {LONGEST_M // 1000} km from the road at km {low:.3f}",
+                f"km {start:.3f} je dál než {LONGEST_M // 1000} km od komunikace v km {low:.3f}",
+            ),
         )
     elif approach.direction == ("falling" if start < low else "rising"):
         return Problem(
-            ("direction",), f"a train from km {start:.3f} cannot reach km {low:.3f} in this direction"
+            ("direction",),
+            Text(
+                f"a train from km {start:.3f} cannot reach km {low:.3f} in this direction",
+                f"vlak z km {start:.3f} tímto směrem do km {low:.3f} nedojede",
+            ),
         )
     return None
 
@@ -84,16 +124,26 @@ def _signal(site: Site, approach: Approach, course: Course) -> Iterator[Problem]
     if signal and signal.direction != course.direction:
         yield Problem(
             ("signal",),
-            f"{quoted(signal.id)} faces {signal.direction} trains, but these are {course.direction}",
+            Text(
+                f"{quoted(signal.id)} faces {signal.direction} trains, but these are {course.direction}",
+                f"{quoted(signal.id)} platí pro směr {signal.direction}, ale vlaky jedou {course.direction}",
+            ),
         )
     elif signal and metres_between(signal.km, km) >= 1:
         yield Problem(
-            ("signal_km",), f"differs from the signal {quoted(signal.id)}, which stands at km {signal.km:.3f}"
+            ("signal_km",),
+            Text(
+                f"differs from the signal {quoted(signal.id)}, which stands at km {signal.km:.3f}",
+                f"liší se od návěstidla {quoted(signal.id)}, které stojí v km {signal.km:.3f}",
+            ),
         )
     elif not 0 <= course.metres_before(km) <= LONGEST_M:
         yield Problem(
             ("signal_km",),
-            f"km {km:.3f} is not before the road, which the train meets at km {course.edge_km:.3f}",
+            Text(
+                f"km {km:.3f} is not before the road, which the train meets at km {course.edge_km:.3f}",
+                f"km {km:.3f} neleží před komunikací, na kterou vlak vjíždí v km {course.edge_km:.3f}",
+            ),
         )
 
 
@@ -106,7 +156,11 @@ def _sections(site: Site, approach: Approach, course: Course) -> Iterator[Proble
     for name, section in (("trigger", trigger), ("arrival", arrival)):
         if section.kind == "treadle" and section.senses not in (None, course.direction):
             yield Problem(
-                (name,), f"{quoted(section.id)} senses only {section.senses} trains, not {course.direction}"
+                (name,),
+                Text(
+                    f"{quoted(section.id)} senses only {section.senses} trains, not {course.direction}",
+                    f"{quoted(section.id)} snímá jen směr {section.senses}, ne {course.direction}",
+                ),
             )
     low, high = arrival.km
     entry = course.entry_km(arrival.km) if approach.arrival_km is None else approach.arrival_km
@@ -115,7 +169,11 @@ def _sections(site: Site, approach: Approach, course: Course) -> Iterator[Proble
         return
     if course.metres_before(course.entry_km(trigger.km)) <= 0:
         yield Problem(
-            ("trigger",), f"{quoted(trigger.id)} does not begin before the road at km {course.edge_km:.3f}"
+            ("trigger",),
+            Text(
+                f"{quoted(trigger.id)} does not begin before the road at km {course.edge_km:.3f}",
+                f"{quoted(trigger.id)} nezačíná před komunikací v km {course.edge_km:.3f}",
+            ),
         )
     past_road = course.metres_before(course.far_edge_km) - course.metres_before(entry)
     short_of_road = min(map(course.metres_before, arrival.km))
@@ -124,7 +182,11 @@ def _sections(site: Site, approach: Approach, course: Course) -> Iterator[Proble
         or past_road > ARRIVAL_PAST_ROAD_M
     ):
         yield Problem(
-            ("arrival",), f"{quoted(arrival.id)} (km {low:.3f} to {high:.3f}) does not reach the road"
+            ("arrival",),
+            Text(
+                f"{quoted(arrival.id)} (km {low:.3f} to {high:.3f}) does not reach the road",
+                f"{quoted(arrival.id)} (km {low:.3f} až {high:.3f}) nesahá ke komunikaci",
+            ),
         )
     entries = [*(course.entry_km(section.km) for section in chain[:-1]), entry]
     for (one, first_km), (other, second_km) in pairwise(zip(chain, entries, strict=True)):
@@ -133,7 +195,7 @@ def _sections(site: Site, approach: Approach, course: Course) -> Iterator[Proble
             yield Problem(("arrival" if other is arrival else "via",), cause)
 
 
-def _start_outside_trigger(site: Site, approach: Approach) -> str | None:
+def _start_outside_trigger(site: Site, approach: Approach) -> Text | None:
     trigger, start = site.sections.get(approach.trigger or ""), approach.start_km
     if not trigger or start is None or trigger.km[0] <= start <= trigger.km[1]:
         return None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from pzsdiag.core.text import Text
 from pzsdiag.site.course import SIGNS
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
@@ -20,11 +21,17 @@ def geometry_problems(site: Site) -> Iterator[Problem]:
     yield from _indicators(site)
     for each in site.section:
         if each.senses and each.kind != "treadle":
-            yield Problem(("section", each.id, "senses"), 'is only for a section with kind = "treadle"')
+            yield Problem(
+                ("section", each.id, "senses"),
+                Text('is only for a section with kind = "treadle"', 'patří jen k úseku s kind = "treadle"'),
+            )
     for signal in site.signal:
         section = site.sections.get(signal.section)
         if section and all(SIGNS[signal.direction] * (signal.km - end) <= 0 for end in section.km):
-            cause = f"{quoted(section.id)} lies behind the signal; name the section before it"
+            cause = Text(
+                f"{quoted(section.id)} lies behind the signal; name the section before it",
+                f"{quoted(section.id)} leží za návěstidlem; uveďte úsek před ním",
+            )
             yield Problem(("signal", signal.id, "section"), cause)
     for switch in site.switch:
         section = site.sections.get(switch.section)
@@ -34,24 +41,36 @@ def geometry_problems(site: Site) -> Iterator[Problem]:
         yield from _route(site, route)
 
 
-def outside(section: Section) -> str:
-    return f"lies outside {quoted(section.id)}, which spans km {section.km[0]:.3f} to {section.km[1]:.3f}"
+def outside(section: Section) -> Text:
+    return Text(
+        f"lies outside {quoted(section.id)}, which spans km {section.km[0]:.3f} to {section.km[1]:.3f}",
+        f"leží mimo {quoted(section.id)}, který sahá od km {section.km[0]:.3f} do km {section.km[1]:.3f}",
+    )
 
 
-def out_of_order(direction: str, one: Section, other: Section) -> str:
-    return f"a train toward {direction} km does not enter {quoted(other.id)} after {quoted(one.id)}"
+def out_of_order(direction: str, one: Section, other: Section) -> Text:
+    return Text(
+        f"a train toward {direction} km does not enter {quoted(other.id)} after {quoted(one.id)}",
+        f"vlak ve směru {direction} nevjíždí do {quoted(other.id)} až po {quoted(one.id)}",
+    )
 
 
 def _road(crossing: Crossing) -> Iterator[Problem]:
     low, high = crossing.edges
     if (width := metres_between(low, high)) > WIDEST_ROAD_M:
-        yield Problem(("crossing", crossing.id, "edges"), f"the road would be {width:.0f} m wide")
+        yield Problem(
+            ("crossing", crossing.id, "edges"),
+            Text(f"the road would be {width:.0f} m wide", f"komunikace by byla široká {width:.0f} m"),
+        )
     elif (
         crossing.km is not None
         and not crossing.schematic
         and metres_between(crossing.km, low) > FARTHEST_NOMINAL_M
     ):
-        cause = f"km {crossing.km:.3f} is far from the road's edges, km {low:.3f} and {high:.3f}"
+        cause = Text(
+            f"km {crossing.km:.3f} is far from the road's edges, km {low:.3f} and {high:.3f}",
+            f"km {crossing.km:.3f} je daleko od okrajů komunikace, km {low:.3f} a {high:.3f}",
+        )
         yield Problem(("crossing", crossing.id, "km"), cause)
 
 
@@ -60,21 +79,40 @@ def _indicators(site: Site) -> Iterator[Problem]:
         if not (crossing := site.crossings.get(indicator.crossing)):
             continue
         if crossing.edges[0] <= indicator.km <= crossing.edges[1]:
-            yield Problem(("indicator", indicator.id, "km"), f"lies on the road of {quoted(crossing.id)}")
+            yield Problem(
+                ("indicator", indicator.id, "km"),
+                Text(
+                    f"lies on the road of {quoted(crossing.id)}",
+                    f"leží na komunikaci přejezdu {quoted(crossing.id)}",
+                ),
+            )
         elif crossing.design.braking_m is None:
-            cause = f"its distance is not audited, because {quoted(crossing.id)} has no design.braking_m"
+            cause = Text(
+                f"its distance is not audited, because {quoted(crossing.id)} has no design.braking_m",
+                f"jeho vzdálenost se neověřuje, protože {quoted(crossing.id)} nemá design.braking_m",
+            )
             yield Problem(("indicator", indicator.id), cause, warning=True)
 
 
 def _route(site: Site, route: Route) -> Iterator[Problem]:
     key = ("route", route.id)
     if route.stopping_s is not None and not route.onto_track:
-        yield Problem((*key, "stopping_s"), "only a route with onto_track = true has a stopping time")
+        yield Problem(
+            (*key, "stopping_s"),
+            Text(
+                "only a route with onto_track = true has a stopping time",
+                "dobu na zastavení má jen cesta s onto_track = true",
+            ),
+        )
     if not (signal := site.signals.get(route.signal)):
         return
     if route.kind == "train" and signal.kind == "shunt":
         yield Problem(
-            (*key, "signal"), f"a train route cannot begin at the shunting signal {quoted(signal.id)}"
+            (*key, "signal"),
+            Text(
+                f"a train route cannot begin at the shunting signal {quoted(signal.id)}",
+                f"vlaková cesta nemůže začínat u seřaďovacího návěstidla {quoted(signal.id)}",
+            ),
         )
     sign = SIGNS[signal.direction]
     chain = [site.sections[each] for each in (signal.section, *route.sections) if each in site.sections]

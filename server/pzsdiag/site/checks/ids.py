@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 from pzsdiag.core.events import SERVER_OWNER
+from pzsdiag.core.text import Text
 from pzsdiag.site.loading.draft import SiteDraft, Table, tables_in
 from pzsdiag.site.points import ROLES
-from pzsdiag.site.problems import Key, Problem, quoted
+from pzsdiag.site.problems import KINDS, Key, Problem, no_such, quoted
 
 # One id names one thing: a point's owner and a finding's subject carry no kind.
 _SHARING_IDS = (*ROLES, "station", "source")
@@ -34,7 +35,13 @@ def id_problems(draft: SiteDraft) -> Iterator[Problem]:
     yield from _duplicates(draft, draft.items("notify"))
     for key, item in owners:
         if item.get("id") == SERVER_OWNER:
-            yield Problem((*key, "id"), f"{quoted(SERVER_OWNER)} is reserved for the server's own points")
+            yield Problem(
+                (*key, "id"),
+                Text(
+                    f"{quoted(SERVER_OWNER)} is reserved for the server's own points",
+                    f"{quoted(SERVER_OWNER)} je vyhrazeno pro vlastní body serveru",
+                ),
+            )
 
     known = {kind: draft.ids(kind) for kind in ROLES}
     for key, item in owners:
@@ -53,10 +60,16 @@ def _duplicates(draft: SiteDraft, items: Iterable[tuple[Key, Table]]) -> Iterato
     seen: dict[str, Key] = {}
     for key, item in items:
         if "id" in item and (first := seen.setdefault(str(item["id"]), key)) != key:
-            other = f"{'another' if first[-2] == key[-2] else 'the'} {first[-2]}"
-            file = draft.origins[first[:2]][0]
-            where = "" if file is draft.origins[key[:2]][0] else f" in {file.path}"
-            yield Problem((*key, "id"), f"duplicate id: {other}{where} is also called {quoted(item['id'])}")
+            kind, name, file = str(first[-2]), quoted(item["id"]), draft.origins[first[:2]][0]
+            other = f"{'another' if kind == key[-2] else 'the'} {kind}"
+            en, cs = (
+                ("", "") if file is draft.origins[key[:2]][0] else (f" in {file.path}", f" v {file.path}")
+            )
+            cause = Text(
+                f"duplicate id: {other}{en} is also called {name}",
+                f"opakované id: {name} se už jmenuje {KINDS[kind]}{cs}",
+            )
+            yield Problem((*key, "id"), cause)
 
 
 def _dangling(key: Key, item: Table, kinds: dict[str, str], known: dict[str, set[str]]) -> Iterator[Problem]:
@@ -64,4 +77,4 @@ def _dangling(key: Key, item: Table, kinds: dict[str, str], known: dict[str, set
         value = item.get(name, [])
         for target in value if isinstance(value, list | dict) else [value]:
             if type(target) in (str, int) and str(target) not in known[kind]:
-                yield Problem((*key, name), f"there is no {kind} {quoted(target)}", str(target), known[kind])
+                yield no_such((*key, name), kind, target, known[kind])

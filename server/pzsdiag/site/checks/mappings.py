@@ -4,17 +4,22 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import chain
 
+from pzsdiag.core.causes import cause_of
 from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, SERVER_OWNER, split_point
+from pzsdiag.core.text import Text
 from pzsdiag.site.base import check_id, check_label
 from pzsdiag.site.contacts import compile_pattern, named_owner
 from pzsdiag.site.loading.draft import SiteDraft
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, has_role, is_contact, slip_for
-from pzsdiag.site.problems import Key, Problem, quoted
+from pzsdiag.site.problems import KINDS, Key, Problem, quoted
 from pzsdiag.site.recorder import entries_of
 from pzsdiag_drivers.settings import PointSettings, bus_conflicts
 
-_LABEL_HINT = "a point that no rule reads needs a label"
+_LABEL_HINT = Text(
+    "a point that no rule reads needs a label", "bod, který nečte žádné pravidlo, potřebuje label"
+)
+_UNMAPPED_HINT = Text("and no source maps this point", "a tento bod nečte žádný zdroj")
 _RULE_ROLES = ("warning", "occupied", "locked", "proceed")
 
 
@@ -53,11 +58,27 @@ class _Roles:
             return slip_for(role, tuple(barrier_roles(barriers)) if barriers else ROLES[kind]) is not None
         return role in _RULE_ROLES
 
-    def unknown(self, key: Key, point: str, hint: str) -> Problem:
+    def unknown(self, key: Key, point: str, hint: Text) -> Problem:
         owner, role = split_point(point)
         if not (kind := self.kinds.get(owner)):
-            return Problem(key, f"nothing has the id {quoted(owner)} ({hint})", owner, self.kinds)
-        return Problem(key, f"the {kind} has no role {quoted(role)} ({hint})", role, self._of(owner))
+            return Problem(
+                key,
+                Text(
+                    f"nothing has the id {quoted(owner)} ({hint.en})",
+                    f"nic nemá id {quoted(owner)} ({hint.cs})",
+                ),
+                owner,
+                self.kinds,
+            )
+        return Problem(
+            key,
+            Text(
+                f"the {kind} has no role {quoted(role)} ({hint.en})",
+                f"{KINDS[kind]} nemá roli {quoted(role)} ({hint.cs})",
+            ),
+            role,
+            self._of(owner),
+        )
 
 
 def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
@@ -73,7 +94,10 @@ def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
             owner, _, role = point.partition(".")
             kind = roles.kinds.get(owner)
             if point in mapped_by:
-                cause = f"is mapped twice: also by the source {quoted(mapped_by[point])}"
+                cause = Text(
+                    f"is mapped twice: also by the source {quoted(mapped_by[point])}",
+                    f"je zadán dvakrát: také u zdroje {quoted(mapped_by[point])}",
+                )
                 yield Problem((*key, "points", point), cause)
             elif (case := (kind, role, id(settings))) not in sound:
                 if problem := _point_problem(roles, key, point, settings):
@@ -86,7 +110,7 @@ def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
     yield from _other_inputs(site)
     yield from _recorder_names(site, roles, mapped_by)
     yield from _contacts(site, roles, mapped_by)
-    yield from (Problem(("source", source), cause) for source, cause in bus_conflicts(site.source))
+    yield from (Problem(("source", source), Text(*cause)) for source, cause in bus_conflicts(site.source))
 
 
 def _unwatched(site: Site, mapped: Collection[str]) -> Iterator[Problem]:
@@ -94,7 +118,10 @@ def _unwatched(site: Site, mapped: Collection[str]) -> Iterator[Problem]:
         sections = [name for each in crossing.approach for name in (each.trigger, each.arrival) if name]
         needed = dict.fromkeys([f"{crossing.id}.warning", *(f"{name}.occupied" for name in sections)])
         if sections and (absent := [point for point in needed if point not in mapped]):
-            cause = f"no source maps {', '.join(absent)}, so the warning of its trains is not checked in full"
+            cause = Text(
+                f"no source maps {', '.join(absent)}, so the warning of its trains is not checked in full",
+                f"žádný zdroj nečte {', '.join(absent)}, takže výstraha jeho vlaků se neověřuje úplně",
+            )
             yield Problem(("crossing", crossing.id), cause, warning=True)
 
 
@@ -103,8 +130,9 @@ def _other_inputs(site: Site) -> Iterator[Problem]:
     for crossing in site.crossing:
         for name in crossing.other_inputs:
             if has_role(f"{crossing.id}.{name.lower()}"):
-                cause = (
-                    f"{quoted(name)} is the name of a role; leave it out here, or call the input otherwise"
+                cause = Text(
+                    f"{quoted(name)} is the name of a role; leave it out here, or call the input otherwise",
+                    f"{quoted(name)} je název role; zde jej vynechte, nebo vstup nazvěte jinak",
                 )
                 yield Problem(("crossing", crossing.id, "other_inputs"), cause)
 
@@ -112,36 +140,52 @@ def _other_inputs(site: Site) -> Iterator[Problem]:
 def _point_problem(roles: _Roles, source: Key, point: str, settings: PointSettings) -> Problem | None:
     owner, role = split_point(point)
     if not role:
-        cause: str | None = 'a point is named "<owner id>.<role>"'
+        cause: Text | None = Text(
+            'a point is named "<owner id>.<role>"', 'bod se jmenuje "<id objektu>.<role>"'
+        )
     elif owner == SERVER_OWNER or role in (LINK_ROLE, CLOCK_ROLE):
-        cause = "this name is reserved for what the server records about itself and its sources"
+        cause = Text(
+            "this name is reserved for what the server records about itself and its sources",
+            "tento název je vyhrazen pro to, co server zaznamenává o sobě a svých zdrojích",
+        )
     elif roles.knows(owner, role):
         cause = _kind_fault(role, settings) or (_name_fault(owner, role) if "." in role else None)
     elif settings.label:
         cause = _name_fault(owner, role)
         if not cause and roles.is_slip(owner, role):
-            slip = roles.unknown((*source, "points", point), point, "so no rule reads this point")
+            slip = roles.unknown(
+                (*source, "points", point),
+                point,
+                Text("so no rule reads this point", "takže tento bod nečte žádné pravidlo"),
+            )
             return replace(slip, warning=True)
     else:
         return roles.unknown((*source, "points", point), point, _LABEL_HINT)
     return Problem((*source, "points", point), cause) if cause else None
 
 
-def _name_fault(owner: str, role: str) -> str | None:
+def _name_fault(owner: str, role: str) -> Text | None:
     try:
         check_id(owner)
         check_label(role)
     except ValueError as error:
-        return str(error)
+        return cause_of(error)
     return None
 
 
-def _kind_fault(role: str, settings: PointSettings) -> str | None:
+def _kind_fault(role: str, settings: PointSettings) -> Text | None:
     if is_contact(role):
         if settings.scale != 1 or settings.deadband or settings.add:
-            return f"{role} is true or false, and takes no scale{', add' * bool(settings.add)} or deadband"
+            keys = "scale, add" if settings.add else "scale"
+            return Text(
+                f"{role} is true or false, and takes no {keys} or deadband",
+                f"{role} je kontakt a nemá {keys} ani deadband",
+            )
     elif settings.is_contact:
-        return f"{role} is a number: map a whole register or a node, with no bit or invert, and no states"
+        return Text(
+            f"{role} is a number: map a whole register or a node, with no bit or invert, and no states",
+            f"{role} je číslo: zadejte celý registr nebo uzel, bez bit, invert a states",
+        )
     return None
 
 
@@ -155,13 +199,30 @@ def _contacts(site: Site, roles: _Roles, mapped: Collection[str]) -> Iterator[Pr
             if not any(is_contact(split_point(point)[1]) for point in matching):
                 known = [f"{owner}.{each}" for kind in ROLES.values() for each in kind if is_contact(each)]
                 meant = "" if "*" in role or pattern in known else pattern
-                yield Problem(key, "matches no contact of this site", meant, known)
+                yield Problem(
+                    key,
+                    Text("matches no contact of this site", "neodpovídá žádnému kontaktu v konfiguraci"),
+                    meant,
+                    known,
+                )
         elif not role:
-            yield Problem(key, 'write the name of a point in quotes: "P3376.warning" or "*.occupied"')
+            yield Problem(
+                key,
+                Text(
+                    'write the name of a point in quotes: "P3376.warning" or "*.occupied"',
+                    'název bodu pište v uvozovkách: "P3376.warning" nebo "*.occupied"',
+                ),
+            )
         elif not roles.knows(owner, role) and pattern not in mapped:
-            yield roles.unknown(key, pattern, "and no source maps this point")
+            yield roles.unknown(key, pattern, _UNMAPPED_HINT)
         elif not is_contact(role):
-            yield Problem(key, f"{role} is a number, and only a contact bounces or lags")
+            yield Problem(
+                key,
+                Text(
+                    f"{role} is a number, and only a contact bounces or lags",
+                    f"{role} je číslo, a zákmity či zpoždění má jen kontakt",
+                ),
+            )
 
 
 def _recorder_names(site: Site, roles: _Roles, mapped: Collection[str]) -> Iterator[Problem]:
@@ -172,10 +233,15 @@ def _recorder_names(site: Site, roles: _Roles, mapped: Collection[str]) -> Itera
         key, (owner, role) = ("recorder_names", name), split_point(entry.point)
         if not roles.knows(owner, role):
             if entry.point not in mapped:
-                yield roles.unknown(key, entry.point, "and no source maps this point")
+                yield roles.unknown(key, entry.point, _UNMAPPED_HINT)
         elif entry.invert and not is_contact(role):
-            yield Problem(key, f"{role} is a number, and cannot be inverted")
+            yield Problem(
+                key,
+                Text(f"{role} is a number, and cannot be inverted", f"{role} je číslo a nelze je negovat"),
+            )
         elif entry.bit is not None and not is_contact(role):
-            yield Problem(key, f"{role} is a number, and takes no bit")
+            yield Problem(key, Text(f"{role} is a number, and takes no bit", f"{role} je číslo a nemá bit"))
         elif entry.scale != 1 and is_contact(role):
-            yield Problem(key, f"{role} is true or false, and takes no scale")
+            yield Problem(
+                key, Text(f"{role} is true or false, and takes no scale", f"{role} je kontakt a nemá scale")
+            )
