@@ -25,7 +25,7 @@ export function tourButton() {
   return button(t("tour"), () => show("tour"), { class: "tour", "data-offline": true, "data-key": "tour" });
 }
 
-/** @param {typeof begins} wanted */
+/** @param {"tour" | "page" | null} wanted */
 function show(wanted) {
   begins = wanted;
   drawHelp();

@@ -3,6 +3,7 @@
 import { acknowledge, acknowledgeDesigns, shelve } from "../alarms/commands.js";
 import { openAlarms } from "../alarms/current.js";
 import { isWaiting } from "../alarms/folding.js";
+import { tourButton } from "../help/panel.js";
 import { href } from "../lib/address.js";
 import { h, part } from "../lib/dom.js";
 import { formatDuration, formatTime } from "../lib/format.js";
@@ -23,15 +24,18 @@ const GRAVE = ["lost", "blind", "unrecorded"];
 
 export function drawBanners() {
   if (link.needsLogin) return patch(part("banners"), link.lastLive > 0 && loggedOut());
+  const allowSound =
+    !site.empty &&
+    isSoundBlocked() &&
+    h("button", { class: "sound", "data-offline": true }, t("sound.blocked"));
   return patch(
     part("banners"),
     link.live ? [lostLinks(), !link.recording && banner("unrecorded", t("notRecording"))] : lostServer(),
-    site.simulated && banner("simulated", t("simulated")),
+    // A demo greets its visitor with one banner.
+    site.simulated && banner("simulated", t("simulated"), tourButton(), allowSound),
     unsafeDesigns(),
     mayBeAsleep(),
-    !site.empty &&
-      isSoundBlocked() &&
-      banner("muted-sound", h("button", { "data-offline": true }, t("sound.blocked"))),
+    !site.simulated && allowSound && banner("muted-sound", allowSound),
   );
 }
 

@@ -1,5 +1,6 @@
 /** The top of every page: the menu, the lines watched, the site's time, the language and the user. */
 
+import { helpButton } from "../help/panel.js";
 import { send } from "../lib/api.js";
 import { h, part } from "../lib/dom.js";
 import { formatDate, formatTime } from "../lib/format.js";
@@ -34,6 +35,7 @@ export function drawHeader() {
     link.lastLive > 0 && !link.needsLogin && site.lines.length > 1 && myLinesButton(),
     clock(),
     button(t("otherLanguage"), () => setLanguage(other), { lang: other, "data-offline": true }),
+    helpButton(),
     who && userMenu(who),
   );
 }

@@ -52,6 +52,7 @@ export async function render({ root, query, signal }) {
     made.classList.add(name);
     return made;
   });
+  /** @type {(HTMLElement | false)[]} */
   const parts = [
     notice(summary),
     h("div", { class: "tiles" }, tiles(summary.total, summary.before.total)),

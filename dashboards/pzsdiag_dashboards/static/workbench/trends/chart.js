@@ -37,7 +37,8 @@ export class Chart {
   /** @param {Interval} interval @param {number} width @param {number} height */
   constructor(interval, width, height) {
     this.#interval = interval;
-    [this.#right, this.#foot] = [width - MARGINS.right, height - MARGINS.bottom];
+    this.#right = width - MARGINS.right;
+    this.#foot = height - MARGINS.bottom;
   }
 
   /**

@@ -81,7 +81,9 @@ class Charts {
    * @param {AbortSignal} signal
    */
   constructor(shown, marks, query, signal) {
-    [this.#shown, this.#marks, this.#signal] = [shown, marks, signal];
+    this.#shown = shown;
+    this.#marks = marks;
+    this.#signal = signal;
     const [from, to] = [filters.timeIn(query, "from"), filters.timeIn(query, "to")];
     this.#zoom = new Zoom(from !== null && to !== null && from < to ? { from, to } : null, () => {
       const zoomed = filters.asQuery(this.#zoom.chosen ?? { from: null, to: null });
