@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import MILLISECOND, SECOND
+from pzsdiag.core.times import HOUR, MILLISECOND, SECOND
 from tests.campaign.spells import Spells
 from tests.enumeration.equipment import operate
 from tests.enumeration.installations import Installation
@@ -18,6 +18,8 @@ DROPPED = (3000, 20_000)
 LATE = (4000, 25_000)
 OUT_OF_SIGHT = (3000, 40_000)
 EVERYTHING = ("all",)
+_QUIET_BEFORE = HOUR
+"""The line has been seen empty for so long that no earlier train can be about."""
 _SHORTEST_PHASE = 450
 _OTHER_END = {"up": "down", "down": "up"}
 
@@ -81,7 +83,8 @@ class Record(NamedTuple):
     def events(self):
         events, known = [], {}
         for time, point, value in self.changes():
-            baseline, at = value is not None and known.get(point) is None, ZERO + time * MILLISECOND
+            baseline = value is not None and known.get(point) is None
+            at = ZERO + time * MILLISECOND if time else ZERO - _QUIET_BEFORE
             events.append(Event(len(events), point, value, at, 0, baseline, at))
             known[point] = value
         last = ZERO + self.end * MILLISECOND

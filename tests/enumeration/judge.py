@@ -121,12 +121,13 @@ def wrong_results(run, truth, kind, store):
 
 
 def _owed_alarm(proof, store, alarms, said):
-    urgent = [store.shown[each.id, 1] for each in alarms if each.priority == 1]
-    if not urgent:
+    """Priority 1 must stand in the end. The first to sound may be one that another has replaced."""
+    if not any(each.priority == 1 for each in alarms):
         yield "under-ranked" if alarms else "silent", f"{proof.how}; raised {said}"
-    elif milliseconds(min(urgent)) > proof.time + PROMPT:
-        first = next(each for each in alarms if store.shown.get((each.id, 1)) == min(urgent))
-        yield "late", f"{proof.how}; first {first.rule}"
+        return
+    time, first = min((time, key) for (key, priority), time in store.shown.items() if priority == 1)
+    if milliseconds(time) > proof.time + PROMPT:
+        yield "late", f"{proof.how}; first {store.findings[first].rule}"
 
 
 def milliseconds(time):

@@ -13,7 +13,9 @@ The record *shows* the danger if the run is unsafe by the recorded contacts as w
 of sight taken as sound, and the record also places the train. That is so from the first of these moments:
 1. On the road. For 2 s the train is on the road, the record has the road unprotected, and it has the road
    occupied: by the section over it, by both overlapping sections (once a deferral has run), or by a long
-   section with the one beyond still free.
+   section with the one beyond still free. Booms may lawfully be moving until a train can have run from
+   the end of a long section to the road, and for tL after a follower may have occupied the first of two
+   overlapping sections.
 2. At the arrival. The record shows the train entering the arrival section when it truly does, and too
    little warning before that. Where sections overlap, it must have shown the train entering the first one
    too. A long section proves it only once the train is seen to enter the section beyond.
@@ -92,7 +94,7 @@ def truth_of(run):
         if real.endangers(on_road):
             unsafe.append(visit)
         if recorded.endangers(on_road):
-            seen = on_road & recorded.unprotected & _surely_occupied(run, visit)
+            seen = on_road & _exposed(run, visit, recorded)
             proofs += [Proof(time, "on the road") for time in _lasting(seen)]
             proofs += [Proof(time, "at the arrival") for time in _short_at_arrival(run, visit, recorded)]
             proofs += _on_the_way(run, visit, recorded)
@@ -111,18 +113,25 @@ def _on_road(run, visit):
     return Spells([(visit.at_road, end)])
 
 
-def _surely_occupied(run, visit):
-    installation, approach, on = run.installation, visit.approach, run.record.on
+def _exposed(run, visit, road):
+    """When the record has the road both occupied and unprotected."""
+    installation, approach, record = run.installation, visit.approach, run.record
+    near = record.on[approach.before[0]]
     if approach.road is None:
-        deferral = 1000 * installation.deferral_s
-        return Spells.joined(
-            (start + deferral, end) for start, end in on[approach.before[0]] & on[approach.beyond]
-        )
+        both, deferral = near & record.on[approach.beyond], 1000 * installation.deferral_s
+        open_since = _from(deferral + round(1000 * installation.limits.tL), both)
+        if _seen_to_arrive(run, visit):
+            open_since |= _from(deferral, both.within(visit.arrival, visit.arrival))
+        return (_from(deferral, both) & road.unwarned) | (open_since & road.open)
+    occupied = record.on[approach.road]
     if installation.is_long:
-        return on[approach.road] & run.record.off(approach.beyond)
-    if installation.released_by_approach:
-        return on[approach.road] & on[approach.before[0]]
-    return on[approach.road]
+        at_the_road = _from(1000 * installation.reach_m // PERMITTED, occupied)
+        return ((occupied & road.unwarned) | (at_the_road & road.open)) & record.off(approach.beyond)
+    return (occupied & near if installation.released_by_approach else occupied) & road.unprotected
+
+
+def _from(delay, spells):
+    return Spells.joined((start + delay, end) for start, end in spells)
 
 
 def _seen_to_enter(record, point, time):
@@ -130,14 +139,20 @@ def _seen_to_enter(record, point, time):
     return record.off(point).holds(time - 1) and record.on[point].age(time + 1000) == 1000
 
 
-def _short_at_arrival(run, visit, road):
+def _seen_to_arrive(run, visit):
     record, approach = run.record, visit.approach
     if not _seen_to_enter(record, approach.arrival, visit.arrival):
+        return False
+    since = visit.arrival - record.on[approach.before[0]].age(visit.arrival)
+    return approach.road or (
+        visit.entered <= since < visit.arrival and _seen_to_enter(record, approach.before[0], since)
+    )
+
+
+def _short_at_arrival(run, visit, road):
+    record, approach = run.record, visit.approach
+    if not _seen_to_arrive(run, visit):
         return []
-    if approach.road is None:
-        since = visit.arrival - record.on[approach.before[0]].age(visit.arrival)
-        if not (visit.entered <= since < visit.arrival and _seen_to_enter(record, approach.before[0], since)):
-            return []
     if not run.installation.is_long:
         return [visit.arrival + 1000] if road.is_short(visit.arrival) and road.is_short(visit.at_road) else []
     beyond = run.traffic.contacts[approach.beyond].first_after(visit.arrival)
