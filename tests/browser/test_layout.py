@@ -10,6 +10,7 @@ from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.site.loader import load_site
 from pzsdiag.site.model import Site
 from pzsdiag.web.site_plan import plan_of
+from tests.analysis.without_kilometres import without_kilometres
 from tests.support.alarms import fault, violation
 from tests.support.browser import expect
 from tests.support.commands import DATA
@@ -149,3 +150,19 @@ async def test_a_line_of_many_crossings_is_paged(browser, tmp_path, spacing_km):
         await page.get_by_role("link", name="Higher km").click()
         await expect(page.locator(".stretch .crossing")).to_have_count(5)
         await expect(drawn(page, "P44")).to_contain_text("not monitored")
+
+
+async def test_crossings_with_no_kilometres_are_drawn_beside_others_and_show_none(browser, tmp_path):
+    bare = without_kilometres(random_site("two-tracks", 1)).model_dump(exclude_defaults=True)
+    placed = plain_crossings(1, lambda n: bare["crossing"][0]["line"])
+    tables = {name: [*placed[name], *bare[name]] for name in ("crossing", "section")}
+    async with running_server(Site.model_validate({"format": 1, **tables}), tmp_path) as server:
+        page = await browser.open(server.url)
+        for address, sections in (("", 2 + len(bare["section"])), ("crossing/X", len(bare["section"]))):
+            await page.goto(f"{server.url}/#/{address}")
+            await expect(page.locator(".section[data-id=B1]")).to_be_visible()
+            assert await page.locator(".section[data-id]").count() >= sections
+            await expect(page.locator(".crossing[data-id=X] .km")).to_have_text("")
+            assert not re.search(
+                r"NaN|null|undefined|20.?0\d\d\.\d{3}", await page.locator("main").text_content()
+            )

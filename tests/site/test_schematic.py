@@ -114,3 +114,12 @@ def test_a_description_that_makes_no_track_is_refused(load, text, message):
 def test_two_crossings_cannot_share_a_section_without_kilometres(load):
     with pytest.raises(InputError, match='the crossing "P2" also uses this section'):
         load(described("AB", "A>B", "B>A"), described("C", "B>C", "C>B", crossing="P2"))
+
+
+def test_check_says_which_rules_run_and_simulate_that_it_cannot(tmp_path, cli):
+    names = '[recorder_names]\nDI1 = "P1.warning"\nDI2 = "A.occupied"\nDI3 = "B.occupied"\n'
+    (path := tmp_path / "site.toml").write_text(described("AB", "A>B", "B>A") + names)
+    running, _, rest = cli("check", path).out.partition("Rules that do not run")
+    assert {"short-warning", "road-unprotected"} <= set(re.findall(r"[\w-]+", running))
+    assert "as the crossing has no kilometres: overspeed" in rest
+    assert "has no kilometres" in cli("simulate", path, "--days", 1, "--log", tmp_path / "a.csv").err

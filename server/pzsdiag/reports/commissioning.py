@@ -9,6 +9,7 @@ from pzsdiag.core.events import split_point
 from pzsdiag.design.audit import unsafe_rows
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
+from pzsdiag.site.recorder import entries_of
 from pzsdiag_drivers.addresses import OPC_UA
 from pzsdiag_drivers.settings import PointSettings, SourceSettings
 
@@ -23,7 +24,11 @@ class SiteSurvey:
         self._site = site
         self._width = max(width, 60)
         self._points = {point for source in site.source for point in source.points}
-        self._coverage = coverage(site, self._points)
+        # A site with no source is for logs, and [recorder_names] says what those hold.
+        logged = {
+            entry.point for each in site.recorder_names.values() for entry in entries_of(each) if entry.point
+        }
+        self._coverage = coverage(site, self._points if site.source else logged)
 
     def in_full(self) -> Iterator[str]:
         for crossing in self._site.crossing:
