@@ -4,6 +4,7 @@ import asyncio
 import os
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing
 from itertools import pairwise
 from random import Random
@@ -20,6 +21,7 @@ from pzsdiag.runtime import folder_watch
 from tests.formats.samples import described, opened, restore
 from tests.runtime.rig import rig_in, site_of
 from tests.support.accounts import add_account, log_in
+from tests.support.alarms import violation
 from tests.support.commands import DATA
 from tests.support.server import running_server
 from tests.support.waiting import eventually
@@ -312,6 +314,24 @@ async def test_a_backup_of_a_busy_server_is_a_way_back(data, site, cli, monkeypa
     await what_the_server_says(site, data, "alarms.sqlite")
     shutil.copytree(copy, data, dirs_exist_ok=True)
     assert await assert_all_is_well(site, data, cli) == []
+
+
+@pytest.mark.parametrize("verified_first", [False, True])
+async def test_a_backup_may_be_copied_over_what_a_crash_left(data, site, cli, verified_first):
+    copy, crashed = data.with_name("copy"), data.with_name("crashed")
+    assert cli("backup", copy, "--data", data).status == 0
+    async with running_server(site, data) as server:
+        add_account(data, "dispatcher")
+        await server.stores.alarms.observe([violation(server.clock)])
+        async with server.pipeline.between_turns:
+            subprocess.run(["cp", "-r", data, crashed], check=True)
+    assert (crashed / "alarms.sqlite-wal").stat().st_size
+    shutil.copytree(copy, crashed, dirs_exist_ok=True)
+    if verified_first:
+        assert cli("verify", "--data", crashed) == cli("verify", "--data", copy)
+    async with running_server(site, crashed) as server:
+        assert not list(server.stores.folder.troubles())
+        assert await log_in(server.api, "dispatcher") == 401
 
 
 def test_a_command_does_not_hide_that_the_accounts_are_an_older_copy(used, data, cli):

@@ -1,7 +1,8 @@
 """`pzsdiag check`: validates a site, and says what would be watched and how it would be read."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -10,6 +11,7 @@ from pzsdiag.cli.options import SiteArgument
 from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_with_warnings, print_warnings
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.secrets import read_secret
+from pzsdiag.core.trust import read_authority
 from pzsdiag.reports.commissioning import SiteSurvey
 from pzsdiag.site.model import Site
 
@@ -50,8 +52,11 @@ def _missing_secrets(site: Site) -> Iterator[str]:
                 "influxdb",
             )
         )
-    for place in places:
+    reads: list[Callable[[], object]] = [partial(read_secret, *place) for place in places]
+    reads += [partial(read_authority, each.ca_file, f"notify {each.id}") for each in site.notify]
+    reads += [partial(read_authority, archive.ca_file, "influxdb")] if archive else []
+    for read in reads:
         try:
-            read_secret(*place)
+            read()
         except InputError as error:
             yield f"{error}; `serve` will need it"

@@ -9,6 +9,7 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import END_OF_TIME, parse_time, parse_zone
 from pzsdiag.logs.writer import write_log
 from pzsdiag.recorder.export import export_events
+from pzsdiag.recorder.folder import settle_restored_files
 from pzsdiag.recorder.reader import JournalReader
 
 
@@ -31,6 +32,7 @@ def command(
     if until <= since:
         raise InputError(f"--to {end}: must be later than --from")
     set_up_output(encoding="utf-8")
+    settle_restored_files(data)
     with JournalReader(data) as reader:
         write_log(export_events(reader, since, until), sys.stdout, zone)
 

@@ -8,12 +8,14 @@ from pathlib import Path
 
 from pzsdiag.accounts.directory import Directory
 from pzsdiag.accounts.offline import open_directory
+from pzsdiag.recorder.folder import settle_restored_files
 from pzsdiag.recorder.roll import call_roll, read_roll
 
 
 @contextmanager
 def accounts_in(data_dir: Path, *, create: bool = False) -> Iterator[Directory]:
     """The roll is read first, since the command would make a new file in a lost one's place."""
+    settle_restored_files(data_dir)
     before = read_roll(data_dir, time.time_ns())
     for loss in before.losses():
         if not loss.accepted:

@@ -10,7 +10,7 @@ from pzsdiag.core.damage import DamagedStoreError
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import format_time
 from pzsdiag.recorder.chain import ChainLink
-from pzsdiag.recorder.folder import is_in_use
+from pzsdiag.recorder.folder import is_in_use, settle_restored_files
 from pzsdiag.recorder.losses import ALARMS, JOURNAL, TRENDS
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.roll import Roll, read_roll
@@ -38,6 +38,7 @@ def command(
         sealed = parse_seal("/".join(parts[:2])) if seal else None
     except ValueError:
         raise InputError(f"--seal {seal}: not a seal as `pzsdiag verify` prints it") from None
+    settle_restored_files(data)
     roll = read_roll(data, time.time_ns())
     if not (roll.answers or roll.was_served):
         # No other store says that this is a data folder, so it is bad input, which the reader names.

@@ -9,7 +9,7 @@ from pzsdiag.core.damage import naming_damage
 from pzsdiag.core.database import connect_to_read, transaction
 from pzsdiag.core.errors import InputError
 from pzsdiag.recorder.chain import read_link
-from pzsdiag.recorder.folder import is_in_use
+from pzsdiag.recorder.folder import is_in_use, settle_restored_files
 from pzsdiag.recorder.roll import put_back_marks, read_roll
 from pzsdiag.recorder.schema import JOURNAL_FILE, TABLES
 
@@ -22,6 +22,7 @@ def back_up(data_dir: Path, target: Path) -> list[Path]:
         raise InputError(f"{data_dir}: holds no {JOURNAL_FILE}; is it a data folder of pzsdiag?")
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target}: exists and is not an empty folder; nothing was overwritten")
+    settle_restored_files(data_dir)
     # The journal goes first, so that no store in the copy lacks what its journal has handed on.
     files = sorted(data_dir.glob("*.sqlite"), key=lambda file: file.name != JOURNAL_FILE)
     partial = target.absolute().with_name(f"{target.absolute().name}.partial")

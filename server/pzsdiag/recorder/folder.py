@@ -2,7 +2,7 @@
 
 import errno
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -30,6 +30,7 @@ def claim(data_dir: Path) -> Iterator[None]:
         kind = UnavailableError if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EIO) else InputError
         raise kind(f"{data_dir}: cannot be used as the data folder: {error.strerror}") from None
     try:
+        _set_aside_foreign_logs(data_dir)
         yield
     finally:
         lock.release()
@@ -43,6 +44,25 @@ def is_in_use(data_dir: Path) -> bool:
         return True
     except OSError:
         return False
+
+
+def settle_restored_files(data_dir: Path) -> None:
+    """For a command that reads a folder, which a server does for itself."""
+    if any(data_dir.glob("*.sqlite-wal")) and not is_in_use(data_dir):
+        _set_aside_foreign_logs(data_dir)
+
+
+def _set_aside_foreign_logs(data_dir: Path) -> None:
+    """A backup that is copied over a crashed server's files lies beside their write-ahead logs.
+
+    SQLite would write those into it. A backup's header says that it has no such log.
+    """
+    for log in data_dir.glob("*.sqlite-wal"):
+        with suppress(OSError):
+            with log.with_suffix(".sqlite").open("rb") as store:
+                header = store.read(20)
+            if header.startswith(b"SQLite format 3") and header.endswith(b"\1\1"):
+                log.replace(log.with_name(f"{log.name}.before-restore"))
 
 
 def set_aside(file: Path, now: int) -> str:

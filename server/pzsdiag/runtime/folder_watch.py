@@ -12,7 +12,7 @@ from pzsdiag.alarms.model import Trouble
 from pzsdiag.core.clock import Clock
 from pzsdiag.core.damage import damage_met
 from pzsdiag.core.database import Worker
-from pzsdiag.core.errors import InputError
+from pzsdiag.core.errors import InputError, UnavailableError
 from pzsdiag.core.events import SERVER_OWNER
 from pzsdiag.core.text import Text
 from pzsdiag.recorder.chain import read_link
@@ -140,7 +140,9 @@ class FolderWatch:
         try:
             with closing(TrendStore(self._data_dir)) as trends:
                 bookmark = trends.progress()
-        except sqlite3.DatabaseError:
+        except UnavailableError:
+            raise
+        except (InputError, sqlite3.DatabaseError):
             return "damaged"
         # An older copy simply catches up, unless the journal has meanwhile dropped what it lacks.
         with suppress(InputError, sqlite3.Error, ValueError), JournalReader(self._data_dir) as journal:

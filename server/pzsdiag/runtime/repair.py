@@ -18,7 +18,7 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.salvage import copy_table, open_like, open_remains, tables_of
 from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.recorder import schema as journal_schema
-from pzsdiag.recorder.folder import claim, is_in_use, set_aside
+from pzsdiag.recorder.folder import claim, is_in_use, set_aside, settle_restored_files
 from pzsdiag.recorder.losses import ACCOUNTS, ALARMS, JOURNAL, TRENDS, Loss, moment
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.roll import STORES, Roll, read_roll, write_roll
@@ -95,6 +95,7 @@ def examine(data_dir: Path, roll: Roll) -> dict[str, DamagedStoreError]:
 
 def repair(data_dir: Path, now: int) -> list[Loss]:
     """Mends what is damaged, and accepts every loss. Returns the losses that were not accepted before."""
+    settle_restored_files(data_dir)
     refuse_newer_formats(data_dir)
     roll = read_roll(data_dir, now)
     if not (roll.answers or roll.damaged or roll.found):

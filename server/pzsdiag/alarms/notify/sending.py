@@ -120,7 +120,8 @@ def notify(service: "NotifyBase", authority: Authority | None, message: Message)
     from apprise import Apprise
     from apprise.attachment.memory import AttachMemory
 
-    service, errors = copy.copy(service), []
+    service = copy.copy(service)
+    errors: list[BaseException] = []
     _swallowed.set(errors)
     with ExitStack() as stack:
         if is_mail(service):

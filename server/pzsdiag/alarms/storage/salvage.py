@@ -15,6 +15,8 @@ from pzsdiag.alarms.model import (
     MaintenanceWindow,
     Queued,
     Shelf,
+    SiteChange,
+    SwitchOut,
 )
 from pzsdiag.alarms.storage.audit_chain import mend_chain
 from pzsdiag.alarms.storage.schema import ALARMS_FILE, MIGRATIONS
@@ -32,6 +34,8 @@ _KINDS: dict[str, Any] = {
     "maintenance": MaintenanceWindow,
     "notice": Queued,
     "design_acknowledgement": DesignAcknowledgement,
+    "switch_out": SwitchOut,
+    "site_change": SiteChange,
 }
 # The next fault takes a lost one's number, and must not take over its alarms. They enter the register anew.
 _MEND_REFERENCES = """
