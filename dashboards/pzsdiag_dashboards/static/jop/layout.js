@@ -101,9 +101,11 @@ function placeSpan(section, stretch, row, obstacles) {
   let [low, high] = section.km;
   const neighbours = stretch.sections.filter(({ id }) => id !== section.id && row(id) === row(section.id));
   const own = stretch.switches.filter((turnout) => turnout.section === section.id).map(({ km }) => km);
-  for (const { km } of own.length ? neighbours : []) {
-    if (km[0] < high && km[0] > Math.max(...own)) high = km[0];
-    if (km[1] > low && km[1] < Math.min(...own)) low = km[1];
+  if (own.length) {
+    for (const { km } of neighbours) {
+      if (km[0] < high && km[0] > Math.max(...own)) high = km[0];
+      if (km[1] > low && km[1] < Math.min(...own)) low = km[1];
+    }
   }
   const inside = [...obstacles, ...neighbours.flatMap(({ km }) => km)].filter((km) => low < km && km < high);
   const stops = [low, ...inside.sort((a, b) => a - b), high];

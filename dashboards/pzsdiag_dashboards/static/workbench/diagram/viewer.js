@@ -10,8 +10,8 @@ import { asQuery, timeIn } from "../../lib/filters.js";
 import { toMs } from "../../lib/format.js";
 import { language } from "../../lib/i18n.js";
 import { toastError } from "../../lib/toast.js";
-import { button } from "../../lib/widgets.js";
 import { t } from "../texts/story.js";
+import { zoomButtons } from "../zoom-buttons.js";
 import { Cursors } from "./cursors.js";
 import { followGestures } from "./gestures.js";
 
@@ -210,16 +210,10 @@ export class Viewer {
   }
 
   #tools() {
-    const tool = (/** @type {string} */ sign, /** @type {string} */ key, /** @type {() => void} */ act) =>
-      button(sign, act, { title: t(key), "aria-label": t(key), class: "sign" });
     return h(
       "div",
       { class: "toolbar" },
-      tool("+", "zoomIn", () => this.stepZoom(1)),
-      tool("−", "zoomOut", () => this.stepZoom(-1)),
-      tool("←", "earlier", () => this.page(-1)),
-      tool("→", "later", () => this.page(1)),
-      button(t("whole"), () => this.reset()),
+      zoomButtons(this),
       h("label", { class: "nowrap" }, this.#everyPoint, ` ${t("everyPoint")} `, this.#hiddenCount),
     );
   }

@@ -50,11 +50,6 @@ export const texts = {
   spread: { en: "True value within", cs: "Skutečná hodnota v rozmezí" },
   limit: { en: "Limit", cs: "Mez" },
 
-  zoomIn: { en: "Zoom in", cs: "Přiblížit" },
-  zoomOut: { en: "Zoom out", cs: "Oddálit" },
-  earlier: { en: "Earlier", cs: "Dříve" },
-  later: { en: "Later", cs: "Později" },
-  whole: { en: "Reset", cs: "Výchozí pohled" },
   everyPoint: { en: "All points", cs: "Všechny body" },
   noLanes: { en: "Nothing was recorded here.", cs: "Zde nebylo nic zaznamenáno." },
   cursor: { en: "Cursor {name}", cs: "Kurzor {name}" },

@@ -169,7 +169,7 @@ class Charts {
   }
 
   #draw() {
-    this.#zoom.drawTools(link.now());
+    this.#zoom.drawTools();
     fill(
       this.#key,
       this.#shown.map((id, index) => h("span", { class: index ? "like" : "own" }, crossingTitle(id))),

@@ -3,8 +3,8 @@
 import { h } from "../../lib/dom.js";
 import { formatDateTime } from "../../lib/format.js";
 import { patch } from "../../lib/patch.js";
-import { button } from "../../lib/widgets.js";
-import { t } from "../texts/trends.js";
+import { link } from "../../live/link.js";
+import { zoomButtons } from "../zoom-buttons.js";
 import { DAY_MS, intervalOfDay } from "./axes.js";
 import { MARGINS } from "./chart.js";
 
@@ -39,28 +39,29 @@ export class Zoom {
     this.#onChange();
   }
 
-  /** @param {number} now The first zoom goes to the newest figures, and later ones to the middle. */
-  drawTools(now) {
+  /** @param {1 | -1} direction In or out. The first step in goes to the newest figures. */
+  stepZoom(direction) {
     const { from, to } = this.interval;
-    const [length, latest] = [to - from, Math.min(to, now)];
-    const closer = this.chosen
-      ? { from: from + length / 4, to: to - length / 4 }
-      : { from: (from + latest) / 2, to: latest };
-    /** @type {[string, string, Interval][]} */
-    const steps = [
-      ["+", "zoom.in", closer],
-      ["−", "zoom.out", { from: from - length / 2, to: to + length / 2 }],
-      ["←", "zoom.earlier", { from: from - length / 2, to: to - length / 2 }],
-      ["→", "zoom.later", { from: from + length / 2, to: to + length / 2 }],
-      [t("zoom.whole"), "zoom.whole", this.whole],
-    ];
-    patch(
-      this.tools,
-      steps.map(([label, key, wanted]) =>
-        button(label, () => this.show(wanted), { "aria-label": t(key), title: t(key) }),
-      ),
-      h("span", { class: "muted" }, [from, to].map((time) => formatDateTime(time).slice(0, -3)).join(" – ")),
-    );
+    const now = Math.min(to, link.now());
+    const trimmed = (to - from) * (direction > 0 ? 1 / 4 : -1 / 2);
+    if (direction > 0 && !this.chosen) this.show({ from: (from + now) / 2, to: now });
+    else this.show({ from: from + trimmed, to: to - trimmed });
+  }
+
+  /** @param {1 | -1} direction */
+  page(direction) {
+    const { from, to } = this.interval;
+    const step = (direction * (to - from)) / 2;
+    this.show({ from: from + step, to: to + step });
+  }
+
+  reset() {
+    this.show(this.whole);
+  }
+
+  drawTools() {
+    const ends = [this.interval.from, this.interval.to].map((time) => formatDateTime(time).slice(0, -3));
+    patch(this.tools, zoomButtons(this), h("span", { class: "muted" }, ends.join(" – ")));
   }
 
   /**
