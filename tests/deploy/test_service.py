@@ -28,6 +28,7 @@ def test_systemd_accepts_the_unit(tmp_path):
     verified = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
     complaints = [line for line in (verified.stdout + verified.stderr).splitlines() if UNIT.name in line]
     assert (verified.returncode, complaints) == (0, [])
+    assert "OOMPolicy=continue" in UNIT.read_text().splitlines()
 
 
 async def test_the_server_reports_ready_feeds_the_watchdog_and_reports_stopping(tmp_path):

@@ -251,7 +251,7 @@ async def test_a_repair_saves_all_but_the_damaged_page_and_leaves_its_time_unkno
         whole, results = list(reader.scan()), reader.results_after(0, 1000)
     pages = pages_in_use(file, "event")
     overwrite(file, [pages[1]], Random(0))
-    assert "Events from 2026-03-02 06:" in cli("repair", "--data", data).out
+    assert "No events are left from 2026-03-02 06:" in cli("repair", "--data", data).out
     with JournalReader(data) as reader:
         saved = list(reader.scan())
         assert reader.results_after(0, 1000) == results

@@ -12,6 +12,7 @@ import zipfile
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise
+from pathlib import Path
 
 import psutil
 import pytest
@@ -138,6 +139,20 @@ async def test_an_analysis_that_passes_a_limit_ends_and_says_which(api, monkeypa
     assert cause in problem["en"]
     assert workers() == []
     assert (await api.call("GET", f"/api/v1/uploads/{upload}/passages"))[0] == 409
+
+
+async def test_the_kernel_would_kill_the_worker_first_and_then_only_its_upload_fails(api):
+    upload = await created(api)
+    await add(api, upload, "log.csv", LOG + LOG.splitlines(keepends=True)[-1] * 300_000)
+    outcome = asyncio.create_task(analysed(api, upload))
+    (worker,) = await eventually(workers)
+    await eventually(lambda: Path(f"/proc/{worker.pid}/oom_score_adj").read_text() == "1000\n", timeout=200)
+    worker.kill()
+
+    (problem,) = (await outcome)["problems"]
+
+    assert "killed the analysis" in problem["en"]
+    assert (await api.call("GET", "/healthz"))[0] == 200
 
 
 async def test_bad_choices_are_refused_at_once_and_in_czech_too(api):

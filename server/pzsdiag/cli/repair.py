@@ -5,10 +5,11 @@ from pzsdiag.runtime.repair import repair
 
 
 def command(data: DataOption) -> None:
-    """Mend a damaged data folder, and accept what is lost. Restoring a backup may lose less.
+    """Mend a damaged data folder, and accept what is lost.
 
-    Each damaged file is kept, and a new one is made of what can still be read. For that the server must be
-    stopped, and the disk needs room for a second copy. The loss stays on record, and `verify` lists it.
+    Each damaged file is kept, and a new one is made of what can still be read.
+    For that the server must be stopped, and the disk needs room for a copy.
+    The loss stays on record, and `verify` lists it.
     """
     losses = repair(data, time.time_ns())
     for loss in losses:

@@ -5,7 +5,6 @@ another process does it, and sends back only the entries that the site in force 
 """
 
 import asyncio
-import os
 import pickle
 import subprocess
 import sys
@@ -16,6 +15,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from pzsdiag.core.causes import cause_of
+from pzsdiag.core.children import give_way_to_the_server
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.slices import in_slices
 from pzsdiag.core.text import Text
@@ -35,7 +35,6 @@ _LOOK_UPS = (
     "crossings_of_owner",
 )
 _CHILD = f"from {__name__} import answer_parent; answer_parent()"
-_CHILD_NICENESS = 10
 _NOT_STARTED = Text(
     "the process that reads the site cannot be started: {cause}",
     "nelze spustit proces, který čte konfiguraci; {cause}",
@@ -94,8 +93,7 @@ async def load_in_process(load: Load, in_force: Site) -> Loaded:
 
 
 def answer_parent() -> None:
-    if sys.platform != "win32":
-        os.nice(_CHILD_NICENESS)
+    give_way_to_the_server()
     try:
         site = pickle.load(sys.stdin.buffer)()
     except InputError as error:

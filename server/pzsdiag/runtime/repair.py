@@ -41,7 +41,7 @@ _SAVED_JOURNAL = Text(
     "The repair saved {events} events and {results} passage and finding records.",
     "Oprava zachránila tyto počty záznamů: události {events}, průjezdy a nálezy {results}.",
 )
-_GAP = Text("Events from {start} to {end} are lost.", "Události od {start} do {end} jsou ztraceny.")
+_GAP = Text("No events are left from {start} to {end}.", "Od {start} do {end} nezbyly žádné události.")
 _THE_START, _THE_END = Text("the start", "začátku"), Text("the end", "konce")
 _MORE_GAPS = Text("There are {count} more gaps.", "Další mezery: {count}.")
 _SAVED_ALARMS = Text(

@@ -115,8 +115,10 @@ class Outbox:
     def escalate(self, alarms: Iterable[Alarm], site: Site, now: int) -> list[Alarm]:
         """Queues what is overdue, and returns those alarms with `escalated_to` brought up to date."""
         recipients = [recipient for recipient in self._recipients() if recipient.escalate_after_s]
+        if not recipients:
+            return []
         escalated = []
-        for alarm in alarms if recipients else ():
+        for alarm in alarms:
             names = [r.id for r in recipients if is_overdue(alarm, r, now) and concerns(alarm, r, site)]
             for name in names:
                 key = f"{name}/{alarm.id}/escalation"

@@ -67,6 +67,13 @@ _TOO_HUNGRY = Text(
     "The analysis needed more than {megabytes} MB of memory. Take a shorter log, or use `pzsdiag analyze`.",
     "Rozbor potřeboval více než {megabytes} MB paměti. Použijte kratší záznam nebo příkaz `pzsdiag analyze`.",
 )
+_SIGKILLED = -9
+_KILLED = Text(
+    "The system killed the analysis, as it does when the server's memory runs out. Take a shorter log, or use"
+    " `pzsdiag analyze` on another computer.",
+    "Systém rozbor násilně ukončil, jak to dělá, když serveru dojde paměť. Použijte kratší záznam nebo příkaz"
+    " `pzsdiag analyze` na jiném počítači.",
+)
 _FAILED = Text(
     "The analysis failed; the server's log has the details.",
     "Rozbor selhal; podrobnosti jsou v logu serveru.",
@@ -282,6 +289,8 @@ async def _run_worker(job: Job, site: Site, folder: Path) -> UploadOutcome:
     # Compiled readers abort when they get no memory, where Python raises an error.
     if worker.returncode == names.OUT_OF_MEMORY or b"memory allocation of" in complaint:
         return UploadOutcome(problems=[_TOO_HUNGRY.format(megabytes=job.limits.memory_megabytes)])
+    if worker.returncode == _SIGKILLED:
+        return UploadOutcome(problems=[_KILLED])
     _log.error(
         "an upload's analysis ended with %s: %s",
         worker.returncode,

@@ -1,7 +1,6 @@
 """Analyses one upload and exits: `python -m pzsdiag.logs.uploads.worker FOLDER`."""
 
 import json
-import os
 import sys
 import tempfile
 from collections import Counter
@@ -13,6 +12,7 @@ from typing import Any, get_args
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Results
+from pzsdiag.core.children import give_way_to_the_server
 from pzsdiag.core.codec import from_json, to_json
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER, split_point
@@ -193,10 +193,10 @@ class _Work:
 
 def _confine(limits: UploadLimits) -> None:
     """The server ends a worker that takes too long; the limit on processor time outlives a killed server."""
+    give_way_to_the_server()
     if sys.platform != "win32":
         import resource
 
-        os.nice(10)
         for kind, most in (
             (resource.RLIMIT_AS, limits.memory_megabytes * MEBIBYTE),
             (resource.RLIMIT_CPU, round(limits.seconds) + 5),
