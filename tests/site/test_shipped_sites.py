@@ -94,8 +94,9 @@ def test_the_schema_refuses_slips(tmp_path, edit):
 
 def test_the_manual_s_example_loads_and_every_railway_key_is_described(tmp_path):
     manual = (PUBLISHED.parent / "site-files.md").read_text(encoding="utf-8")
-    (tmp_path / "site.toml").write_text(manual.split("```toml")[1].split("```")[0], encoding="utf-8")
-    assert open_with_warnings(tmp_path).warnings == []
+    for example in manual.split("```toml")[1:3]:
+        (tmp_path / "site.toml").write_text(example.split("```")[0], encoding="utf-8")
+        assert open_with_warnings(tmp_path).warnings == []
     tables = json.loads(PUBLISHED.read_text(encoding="utf-8"))["$defs"]
     described = ("Crossing", "DesignInputs", "Approach", "Section", "Signal", "Switch", "Route", "Station")
     keys = {key for table in described for key in tables[table]["properties"]}
