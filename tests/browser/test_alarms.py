@@ -126,7 +126,7 @@ async def test_repeats_trains_and_floods_fold_into_single_rows(browser, server):
     await expect(page.locator(".alarm.member")).to_have_count(100)
     await press(rows.nth(1), "Acknowledge")
     await confirm(page)
-    await expect(page.locator("#alarm-line .count")).to_have_text("Unacknowledged 6 of 306")
+    await expect(page.locator("#alarm-line .count")).to_have_text("Unacknowledged 2 of 302")
 
 
 async def test_the_keyboard_alone_acknowledges_while_the_list_is_redrawn(browser, server):

@@ -138,12 +138,14 @@ async def repair(page):
 async def test_one_incident_is_one_row_and_the_bar_asks_for_a_measure_until_it_is_needless(browser, server):
     clock = server.clock
     guard = fault(clock, "road-unprotected", priority=1)
-    await server.stores.alarms.observe([guard, violation(clock, "no-warning", passage="train")])
-    await server.stores.alarms.observe([replace(guard, ended=clock.now())])
+    await server.stores.alarms.observe([violation(clock, "late-warning", passage="train")])
     page = await browser.open(server.url + "/#/alarms")
     line = page.locator("#alarm-line")
-    await expect(page.locator(".alarm")).to_have_count(1)
     await press(line, "Acknowledge")
+    await server.stores.alarms.observe([guard, violation(clock, "no-warning", passage="train")])
+    await server.stores.alarms.observe([replace(guard, ended=clock.now())])
+    await expect(page.locator("dialog li")).to_have_text([re.compile("No warning, Late warning, .+")])
+    await expect(page.locator(".alarm")).to_have_count(1)
     await confirm(page)
     await expect(line).to_contain_text(re.compile("No measure recorded.*P3376"))
     await expect(line).not_to_contain_text("No alarms")

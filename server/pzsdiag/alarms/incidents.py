@@ -38,7 +38,7 @@ class Incidents:
 
     def place(self, alarm: Alarm, now: int) -> Alarm:
         """Gives a new or changed alarm its incident."""
-        if not (alarm.passage or alarm.rule in _ABOUT_A_TRAIN):
+        if not _is_about_a_train(alarm):
             return alarm
         others = self._at(alarm.crossings)
         known = others.pop(alarm.id, None)
@@ -81,6 +81,12 @@ class Incidents:
             recent[member.alarm.id] = member
             if len(recent) > _KEPT_FOR_A_CROSSING:
                 del recent[next(iter(recent))]
+
+
+def _is_about_a_train(alarm: Alarm) -> bool:
+    # One lamp that is out is a state. It has priority 1 when a warning shows no red light at all.
+    is_dark = alarm.rule == "lamp-out" and alarm.priority == URGENT
+    return bool(alarm.passage) or alarm.rule in _ABOUT_A_TRAIN or is_dark
 
 
 def _incident_of(new: _Member, others: list[_Member]) -> str | None:

@@ -1,17 +1,19 @@
 /** What an operator does about alarms. Each command acts on what its dialog showed, and on nothing newer. */
 
 import { dutyFields, dutyIn } from "../faults/duty.js";
-import { send } from "../lib/api.js";
+import { ApiError, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { formatDuration } from "../lib/format.js";
 import { crossingChoice, noteField, openCommand } from "../lib/forms.js";
 import { say } from "../lib/i18n.js";
+import { keepDrawing, patch } from "../lib/patch.js";
 import { crossingPlace } from "../lib/site.js";
 import { toastError } from "../lib/toast.js";
 import { field, priorityBadge, select } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/alarms.js";
-import { byGravity, hasEnded, storiesOf, withoutRepeats } from "./folding.js";
+import { openAlarms } from "./current.js";
+import { byGravity, hasEnded, isWaiting, storiesOf, withoutRepeats } from "./folding.js";
 
 /** @typedef {import("./folding.js").Alarm} Alarm */
 
@@ -20,23 +22,39 @@ const LISTED_AT_MOST = 6;
 /** Keeps a request well under the server's limit on size. */
 const IDS_A_REQUEST = 5000;
 
-/** @param {Alarm[]} alarms */
+/** @param {Alarm[]} alarms An incident may grow while the dispatcher telephones, and the dialog follows it. */
 export function acknowledge(alarms) {
-  const waiting = alarms.filter((alarm) => !alarm.acknowledged).sort(byGravity);
-  const [gravest] = waiting;
-  const advice = gravest?.action && !hasEnded(gravest) && h("p", { class: "advice" }, say(gravest.action));
-  const urgent = waiting.filter((alarm) => alarm.priority === 1 && openFaultsOf(alarm).length > 0);
-  const faults = [...new Set(urgent.flatMap(openFaultsOf))];
-  const ids = (/** @type {Alarm[]} */ some) => some.map(({ id }) => id);
-  openCommand({
+  const chosen = new Map(alarms.filter((alarm) => !alarm.acknowledged).map((alarm) => [alarm.id, alarm]));
+  const urgentOnes = () =>
+    [...chosen.values()].filter((alarm) => alarm.priority === 1 && openFaultsOf(alarm).length > 0);
+  const faults = [...new Set(urgentOnes().flatMap(openFaultsOf))];
+  const incidents = new Set(urgentOnes().flatMap(({ incident }) => incident ?? []));
+  const shown = h("div", { class: "stack", "aria-live": "polite" });
+  function draw() {
+    for (const alarm of openAlarms().shown)
+      if (isWaiting(alarm) && incidents.has(alarm.incident ?? "")) chosen.set(alarm.id, alarm);
+    const waiting = [...chosen.values()].sort(byGravity);
+    const [gravest] = waiting;
+    patch(
+      shown,
+      summary(waiting),
+      gravest?.action && !hasEnded(gravest) && h("p", { class: "advice" }, say(gravest.action)),
+    );
+  }
+  const closed = openCommand({
     title: t("acknowledge"),
-    fields: [summary(waiting), advice, faults.length > 0 && dutyFields(faults), noteField()],
+    fields: [shown, faults.length > 0 && dutyFields(faults), noteField()],
     async run(values) {
       const { note } = values;
-      await sendForAll("ack", ids(urgent), { note, ...dutyIn(values) });
-      await sendForAll("ack", ids(waiting.filter((alarm) => !urgent.includes(alarm))), { note });
+      const urgent = new Set(urgentOnes().map(({ id }) => id));
+      const others = [...chosen.keys()].filter((id) => !urgent.has(id));
+      const duty = dutyIn(values);
+      if (!urgent.size && (duty.told || duty.measure)) throw new ApiError(409, t("acknowledge.faultClosed"));
+      await sendForAll("ack", [...urgent], { note, ...duty });
+      await sendForAll("ack", others, { note });
     },
   });
+  keepDrawing(draw, closed);
 }
 
 /** @param {Alarm} alarm */

@@ -43,16 +43,24 @@ export function commandForm({ title, fields, confirm = title, run, refusals = {}
   return form;
 }
 
-/** @param {Command} command The dialog closes once it has succeeded. */
+/**
+ * @param {Command} command The dialog closes once it has succeeded.
+ * @returns {AbortSignal} Aborted when it closes.
+ */
 export function openCommand(command) {
   const dialog = h("dialog", { "aria-label": command.title });
-  dialog.addEventListener("close", () => dialog.remove());
+  const life = new AbortController();
+  dialog.addEventListener("close", () => {
+    dialog.remove();
+    life.abort();
+  });
   const close = () => dialog.close();
   /** @type {Command["run"]} */
   const run = (values) => command.run(values).then(close);
   dialog.append(commandForm({ ...command, run }, button(t("cancel"), close, { "data-offline": true })));
   document.body.append(dialog);
   dialog.showModal();
+  return life.signal;
 }
 
 export function closeDialogs() {

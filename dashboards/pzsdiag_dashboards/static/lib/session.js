@@ -13,6 +13,8 @@ export const ROLES = ["viewer", "dispatcher", "maintainer", "admin"];
 export let who = null;
 /** Why a proxy's sign-on lets this person do nothing. */
 export let turnedAway = "";
+/** The last person came through a proxy, whose login only a reload of the page leads to. */
+export let cameThroughProxy = false;
 
 const PEOPLE_EVERY_MS = 30_000;
 /** @type {Map<string, string>} Display names, by the name that is recorded. */
@@ -28,6 +30,7 @@ export function may(role) {
 export async function refreshWho(signal) {
   try {
     who = await get("me", {}, signal);
+    cameThroughProxy = who?.kind === "sign-on";
   } catch (error) {
     if (!(error instanceof ApiError && [401, 403].includes(error.status))) throw error;
     who = null;

@@ -100,10 +100,11 @@ function aboutFault([fault, ...others], title, message) {
 }
 
 function tallies() {
-  const { shown, mine, waiting, setAside, openFaults } = openAlarms();
+  const { shown, stories, waiting, setAside, openFaults } = openAlarms();
   const elsewhere = shown.filter(isWaiting).length - waiting.length;
+  const unacknowledged = stories.filter((story) => story.some(isWaiting)).length;
   const counts = [
-    mine.length > 0 && t("line.counts", { unacknowledged: waiting.length, open: mine.length }),
+    stories.length > 0 && t("line.counts", { unacknowledged, open: stories.length }),
     setAside.length > 0 && t("line.setAside", { count: setAside.length }),
     elsewhere > 0 && t("line.elsewhere", { count: elsewhere }),
   ].filter(Boolean);

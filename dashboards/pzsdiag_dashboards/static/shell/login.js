@@ -3,10 +3,10 @@
 import { ApiError, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { closeDialogs, commandForm, newPasswordField, openCommand } from "../lib/forms.js";
-import { turnedAway } from "../lib/session.js";
+import { cameThroughProxy, turnedAway } from "../lib/session.js";
 import { setTitle } from "../lib/title.js";
 import { toast } from "../lib/toast.js";
-import { field } from "../lib/widgets.js";
+import { button, field } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/shell.js";
 import { clearPage } from "./router.js";
@@ -27,7 +27,10 @@ export function showLogin() {
     refusals: { 401: t("login.wrong"), 429: t("login.throttled") },
   });
   setTitle({ page: t("login") });
-  clearPage().append(h("div", { class: "card login" }, form, h("p", { class: "muted" }, t("login.blind"))));
+  const signOn = cameThroughProxy && button(t("login.signOn"), () => location.reload(), { class: "primary" });
+  clearPage().append(
+    h("div", { class: "card login" }, signOn, form, h("p", { class: "muted" }, t("login.blind"))),
+  );
   name.focus();
 }
 

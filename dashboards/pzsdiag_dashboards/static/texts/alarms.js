@@ -28,6 +28,10 @@ export const texts = {
   duringMaintenance: { en: "during maintenance", cs: "během údržby" },
   unrecorded: { en: "not recorded", cs: "nezaznamenán" },
 
+  "acknowledge.faultClosed": {
+    en: "The fault has been closed meanwhile, so nothing can be recorded in it. Cancel, and acknowledge again.",
+    cs: "Porucha byla mezitím uzavřena a nelze k ní nic zapsat. Zavřete okno a potvrďte alarm znovu.",
+  },
   acknowledgeAll: { en: "Acknowledge all", cs: "Potvrdit vše" },
   "shelve.meaning": {
     en: "The alarm and its repeats leave the list, and come back by themselves when the time is up.",

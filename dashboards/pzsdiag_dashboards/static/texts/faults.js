@@ -63,8 +63,8 @@ export const texts = {
     cs: "Návrh znění rozkazu Op. Rozhodují vaše provozní předpisy.",
   },
   "order.wording": {
-    en: "Run with caution at the level crossing {place}. From 60 m before the crossing, until the front of the train has passed it, do not exceed 10 km/h.",
-    cs: "Jeďte se zvýšenou opatrností k přejezdu {place}. Od 60 m před přejezdem, dokud jej nemine čelo vlaku, jeďte nejvýše 10 km/h.",
+    en: "Run with caution at the level crossing {place}. From 60\u00a0m before the crossing, until the front of the train has passed it, do not exceed 10\u00a0km/h.",
+    cs: "Jeďte se zvýšenou opatrností k přejezdu {place}. Od 60\u00a0m před přejezdem, dokud jej nemine čelo vlaku, jeďte nejvýše 10\u00a0km/h.",
   },
   "order.at": { en: "at {km}", cs: "v {km}" },
   "order.on": { en: "on the line {line}", cs: "na trati {line}" },

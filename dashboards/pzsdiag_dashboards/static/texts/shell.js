@@ -50,6 +50,7 @@ export const texts = {
   login: { en: "Login", cs: "Přihlášení" },
   logIn: { en: "Log in", cs: "Přihlásit se" },
   logOut: { en: "Log out", cs: "Odhlásit se" },
+  "login.signOn": { en: "Use single sign-on again", cs: "Znovu použít jednotné přihlášení" },
   "login.wrong": { en: "The name or the password is wrong.", cs: "Nesprávné jméno nebo heslo." },
   "login.throttled": {
     en: "Too many attempts. Wait a while and try again.",
