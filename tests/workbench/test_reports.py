@@ -129,7 +129,7 @@ def test_the_report_gives_what_an_investigator_works_out():
             "lochovice-P557",
             [
                 "Úsek na přejezdu je příliš dlouhý",
-                "ale některé případy nelze rozhodnout",
+                "nelze určit 1",
                 "Příjezd vlaku na přejezd 16:15:20 až 16:16:51",
                 "Od sklopení do příjezdu, závora Z nelze určit",
             ],
@@ -167,6 +167,14 @@ def test_a_crossing_whose_warning_was_not_recorded_is_not_called_sound():
 
     assert "0 % of the time" in words
     assert "No violation" not in words
+
+
+def test_a_report_with_only_doubts_says_that_nothing_is_proven():
+    doubted = [each for each in morning.results().passages if each.verdict == "undetermined"]
+
+    words = words_of(log_report(morning.site(), Results(doubted), morning.events()))
+
+    assert "No violation is proven, but some cases cannot be decided" in words
 
 
 def test_the_gravest_troubles_get_the_diagrams_and_the_rest_are_counted():
