@@ -74,7 +74,7 @@ export async function render({ root, query, signal }) {
       polled.staleNotice(),
       whoHasTheShift(polled.answer),
       present(polled.answer, unfolded),
-      signed(past(polled.answer, line), t("handover.handedBy"), t("handover.takenBy")),
+      past(polled.answer, line),
     );
   keepDrawing(draw, signal, REDRAW_MS);
 }
@@ -209,6 +209,7 @@ function past({ start, end, shift, handovers, ...now }, line) {
     ["handover.actions", actions.length, () => auditTable(actions)],
   ]);
   element.append(
+    signed(element.lastElementChild, t("handover.handedBy"), t("handover.takenBy")),
     h("a", { class: "screen-only", href: href(["alarms", "audit"], period) }, t("handover.wholeLog")),
   );
   return element;

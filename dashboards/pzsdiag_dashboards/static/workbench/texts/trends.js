@@ -28,7 +28,7 @@ export const texts = {
   searching: { en: "The search for drifts is still running.", cs: "Vyhledávání trendů ještě probíhá." },
   drifting: { en: "drifting", cs: "zhoršuje se" },
   limit: { en: "limit {value}", cs: "mez {value}" },
-  offScale: { en: "↑ limit {value}, off the scale", cs: "↑ mez {value}, mimo stupnici" },
+  offScale: { en: "limit {value}, off the scale", cs: "mez {value}, mimo stupnici" },
   "key.low": {
     en: "Dots: the lowest of each day. Bars: its whole range.",
     cs: "Body: nejnižší hodnota dne. Úsečky: celé denní rozpětí.",

@@ -57,7 +57,7 @@ export class Chart {
     const [width, height] = [this.#right + MARGINS.right, this.#foot + MARGINS.bottom];
     return svg(
       "svg",
-      { class: "chart", width, height, role: "img", "aria-label": say(series.title) },
+      { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": say(series.title) },
       this.#grid(),
       this.#limit(series),
       like && like.series.limit !== series.limit && this.#otherLimit(like),
@@ -112,7 +112,7 @@ export class Chart {
     const value = formatQuantity(roundLimit(limit), unit);
     const [x, y] = [MARGINS.left + 6, this.#y(limit)];
     if (this.#offScale(limit))
-      return svg("g", { class: "limit" }, svg("text", { x, y: MARGINS.top - 8 }, t("offScale", { value })));
+      return svg("g", { class: "limit" }, svg("text", { x, y: MARGINS.top + 15 }, t("offScale", { value })));
     const [top, bottom] = bound === "max" ? [MARGINS.top, y] : [y, this.#foot];
     return svg(
       "g",
@@ -125,12 +125,13 @@ export class Chart {
 
   /** @param {Trace} like */
   #otherLimit({ crossing, series: { limit, unit } }) {
-    if (limit === null || this.#offScale(limit)) return null;
-    const label = `${crossing}: ${t("limit", { value: formatQuantity(roundLimit(limit), unit) })}`;
+    if (limit === null) return null;
+    const [isShown, value] = [!this.#offScale(limit), formatQuantity(roundLimit(limit), unit)];
+    const label = `${crossing}: ${t(isShown ? "limit" : "offScale", { value })}`;
     return svg(
       "g",
       { class: "limit like" },
-      svg("path", { d: `M${MARGINS.left} ${this.#y(limit)}H${this.#right}` }),
+      isShown && svg("path", { d: `M${MARGINS.left} ${this.#y(limit)}H${this.#right}` }),
       svg("text", { class: "end", x: this.#right - 6, y: this.#y(limit) - 6 }, label),
     );
   }

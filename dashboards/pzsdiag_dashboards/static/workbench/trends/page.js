@@ -25,6 +25,7 @@ import { Zoom } from "./zoom.js";
  */
 
 const PERIODS = [30, 90, 365, 730];
+const SIZE_ON_PAPER = [950, 260];
 const SINGLE_TRAINS_UP_TO_MS = 8 * DAY_MS;
 
 /** @param {import("../../routes.js").View} view */
@@ -67,6 +68,7 @@ class Charts {
   /** @type {Api<"TrainValues">[][] | null} By crossing, while the interval is short enough to show them. */
   #trains = null;
   #requests = 0;
+  #isPrinting = false;
   #key = h("p", { class: "key" });
   #resizing = new ResizeObserver(() => this.#draw());
   #zoom;
@@ -92,6 +94,11 @@ class Charts {
     });
     this.bar = h("div", { class: "trend-bar", hidden: true }, this.#zoom.tools, this.#key);
     signal.addEventListener("abort", () => this.#resizing.disconnect());
+    const turnToPaperOrBack = (/** @type {Event} */ { type }) => {
+      this.#isPrinting = type === "beforeprint";
+      this.#draw();
+    };
+    for (const type of ["beforeprint", "afterprint"]) addEventListener(type, turnToPaperOrBack, { signal });
   }
 
   /** @param {Series[]} own @param {Series[]} others */
@@ -131,9 +138,10 @@ class Charts {
         values.some(({ metric }) => metric === series.metric),
       );
       const [trains = null, otherTrains = null] = (byTrain && this.#trains) || [];
-      const chart = new Chart(this.#zoom.interval, frame.clientWidth, frame.clientHeight);
+      const [width, height] = this.#isPrinting ? SIZE_ON_PAPER : [frame.clientWidth, frame.clientHeight];
+      const chart = new Chart(this.#zoom.interval, width, height);
       const beside = other ? { crossing: like, series: other, trains: otherTrains } : null;
-      if (frame.clientWidth) fill(frame, chart.draw({ crossing, series, trains }, beside, this.#marks));
+      if (width) fill(frame, chart.draw({ crossing, series, trains }, beside, this.#marks));
       key.textContent = t(trains ? "key.trains" : `key.${series.tested}`);
     });
     const details = h("details", {}, h("summary", {}, t("figures")));
