@@ -248,3 +248,14 @@ def test_first_values_at_rest_stand_in_the_appendix():
     assert re.search(r"Points whose record begins: 3 .* BC5-J2: occupied \(first value\)", told)
     assert "free (first value)" not in told
     assert re.search(r"Opening states .* 07:10:20 .*Section BC5-J1: free", appendix)
+
+
+def test_a_long_list_of_passages_follows_the_troubles_in_the_appendix():
+    results = morning.results()
+    ordinary = [replace(results.passages[0], id=str(n)) for n in range(30)]
+    many = Results([*results.passages, *ordinary], results.findings)
+
+    for shown, is_in_front in ((results, True), (many, False)):
+        told, appendix = words_of(log_report(morning.site(), shown, morning.events())).split("Appendix:")
+        head = "Time Approach Speed Warning Required"
+        assert (head in told, head in appendix) == (is_in_front, not is_in_front)
