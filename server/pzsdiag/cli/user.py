@@ -95,7 +95,10 @@ def set_display_name(name: Name, display_name: DisplayNameOption, data: DataOpti
 
 def _read_password(from_stdin: bool) -> str:
     if from_stdin:
-        return _first_line_of_stdin()
+        password = _first_line_of_stdin()
+        if password != password.strip():
+            print("note: the password begins or ends with a space, which counts", file=sys.stderr)
+        return password
     if not sys.stdin.isatty():
         raise InputError("there is no terminal to ask for the password; use --password-stdin")
     return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
