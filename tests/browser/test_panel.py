@@ -70,7 +70,7 @@ async def test_a_crossing_closes_only_when_every_barrier_is_down(browser, server
     page = await browser.open(server.url + "/#/crossing/P7152")
     await shows(page, {"P7152": "open"})
     lowered = {f"P7152.barrier.{b}.{end}": int(end == "down") for b in "ABC" for end in ("up", "down")}
-    set_points(server, {"P7152.warning": 1, **lowered, "P7152.barrier.D.up": 0})
+    set_points(server, {"P7152.warning": 1, "P7152.lights": 1, **lowered, "P7152.barrier.D.up": 0})
     await expect(fact(page, "Barrier D")).to_have_text("in mid-travel")
     await shows(page, {"P7152": "warning"})
     await expect(page.locator(".road-view .red").first).to_have_css("animation-name", "red")

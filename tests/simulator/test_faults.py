@@ -196,10 +196,10 @@ def test_three_trains_in_a_row_vanish_from_track_circuits():
 
 
 def test_every_fault_is_tested_and_fits_the_shipped_wiring():
-    """The shipped sites count axles before every crossing, and none has a plug to switch it out."""
+    """The shipped sites count axles before every crossing, so no train can vanish unnoticed."""
     assert {fault.partition(":")[0] for fault in SHOWS} == set(FAULTS) - {"repeated-doubt"}
     unfit = set(FAULTS) - {fault.rule for fault in plantable(shipped_site())}
-    assert unfit == {"repeated-doubt", "switched-out"}
+    assert unfit == {"repeated-doubt"}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -23,35 +23,40 @@ def approach_problems(site: Site, crossing: Crossing) -> Iterator[Problem]:
     """The functions below give keys within the approach."""
     if crossing.schematic:
         return
-    watched: dict[tuple[str, str], str] = {}
+    watchers: dict[tuple[str, str], str] = {}
     for approach in crossing.approach:
         key = ("crossing", crossing.id, "approach", approach.id)
-        faults = [*_incomplete(approach)]
-        if not approach.speeds:
-            faults.append(missing(("speeds",)))
-        elif fault := _unplaced(crossing, approach):
-            faults.append(fault)
-        else:
-            try:
-                course = course_of(crossing, approach)
-            except ValueError as error:
-                faults.append(Problem(("speeds",), cause_of(error)))
-            else:
-                faults += [*_signal(site, approach, course), *_sections(site, approach, course)]
-                if doubt := _start_outside_trigger(site, approach):
-                    yield Problem((*key, "start_km"), doubt, warning=True)
-        for route in approach.routes if approach.trigger else ():
-            if (first := watched.setdefault((approach.kind, route), approach.id)) != approach.id:
-                faults.append(
-                    Problem(
-                        ("routes",),
-                        Text(
-                            f"the approach {quoted(first)} already watches {quoted(route)}",
-                            f"cestu {quoted(route)} už hlídá přibližovací úsek {quoted(first)}",
-                        ),
-                    )
-                )
-        yield from (replace(fault, key=(*key, *fault.key)) for fault in faults)
+        found = [*_incomplete(approach), *_course(site, crossing, approach), *_routes(approach, watchers)]
+        yield from (replace(problem, key=(*key, *problem.key)) for problem in found)
+
+
+def _course(site: Site, crossing: Crossing, approach: Approach) -> Iterator[Problem]:
+    problem = _unplaced(crossing, approach) if approach.speeds else missing(("speeds",))
+    if problem:
+        yield problem
+        return
+    try:
+        course = course_of(crossing, approach)
+    except ValueError as error:
+        yield Problem(("speeds",), cause_of(error))
+        return
+    yield from _signal(site, approach, course)
+    yield from _sections(site, approach, course)
+    if doubt := _start_outside_trigger(site, approach):
+        yield Problem(("start_km",), doubt, warning=True)
+
+
+def _routes(approach: Approach, watchers: dict[tuple[str, str], str]) -> Iterator[Problem]:
+    """`watchers` holds, by kind and route, the first approach that watches it."""
+    if not approach.trigger:
+        return
+    for route in approach.routes:
+        if (first := watchers.setdefault((approach.kind, route), approach.id)) != approach.id:
+            cause = Text(
+                f"the approach {quoted(first)} already watches {quoted(route)}",
+                f"cestu {quoted(route)} už hlídá přibližovací úsek {quoted(first)}",
+            )
+            yield Problem(("routes",), cause)
 
 
 def _incomplete(approach: Approach) -> Iterator[Problem]:
