@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from bench import delays, polling, records, trends
+from bench import delays, learning, polling, records, trends
 
 BENCHMARKS = {
     "network": polling.network,
@@ -22,6 +22,7 @@ BENCHMARKS = {
     "latency": delays.latency,
     "throughput": records.throughput,
     "analyze": records.analyze,
+    "learn": learning.learn,
     "query": records.query,
     "trends": trends.trends,
     "month": trends.month,

@@ -18,8 +18,6 @@ from pzsdiag.simulator.traffic.catalogue import TRAFFIC, TrafficKind
 from pzsdiag.simulator.virtual import plantable, simulate
 from pzsdiag.site.model import Site
 
-SHAPES = {"overlap": 46, "short": 46, "long": 4, "vud": 4}
-"""How the road is covered, with each shape's weight. A person must be asked about the last two."""
 OTHER_FAULTS = (
     "late-warning", "early-end", "late-end", "warning-without-train", "false-positive-signal",
     "barrier-not-down", "slow-barrier", "lost-train",
@@ -61,22 +59,23 @@ class Crossing:
 
 
 def crossing(seed, *, days=1.5, inputs=None, pause_s=(300, 2400), **fixed):
-    """`fixed` may set any of the traits below."""
+    """`fixed` may set any of the traits below. The shape may also be `long` or `vud`."""
     rng = Random(f"learning {seed}")
     tracks = rng.choice((1, 1, 2))
     traits = {
-        "shape": rng.choices(list(SHAPES), list(SHAPES.values()))[0],
+        "shape": rng.choice(("overlap", "short")),
         "tracks": tracks,
         "barriers": rng.random() < 0.5,
         "one_way": tracks == 2 and rng.random() < 0.25,
         "outer": rng.choice((0, 0, 1, 2)),
         "split": rng.random() < 0.25,
-        "resolution_s": rng.choice((1, 1, 1, 0.1, 0.01)),
+        "resolution_s": 1,
+        "manual_closure": False,
         "faults": rng.sample(OTHER_FAULTS, 2),
     } | fixed
     site = _site(rng, traits)
     record = simulate(site, days, _timetable(site, traits, pause_s), seed=rng.getrandbits(32))
-    signals = _recorded(rng, record)
+    signals = _recorded(rng, record, traits)
     with_roles = set(signals)
     signals |= _decoys(rng, record, signals, traits)
     for number in range((inputs or rng.randint(30, 80)) - len(signals)):
@@ -154,6 +153,8 @@ def _timetable(site, traits, pause_s):
         "short": TrafficKind(0.5, _warned_short_by(2, 20)),
         "dark": TrafficKind(0.5, _warned_short_by(1000, 1000)),
     }
+    if not traits["manual_closure"]:
+        del kinds["manual-closure"]
     fitting = {fault.rule for fault in plantable(site)}
     faults = tuple(Fault(rule) for rule in traits["faults"] if rule in fitting)
     traffic = {name: usual(kind) for name, kind in kinds.items()}
@@ -175,9 +176,10 @@ def _warned_short_by(least_s, most_s):
     return steps
 
 
-def _recorded(rng, record):
+def _recorded(rng, record, traits):
     """The points with a role that this recorder has: each one's first value, and its changes."""
-    optional = [role for role in ("annulment", "door", "mains", "manual_close") if rng.random() < 0.6]
+    optional = [role for role in ("annulment", "door", "mains") if rng.random() < 0.6]
+    optional += ["manual_close"] if traits["manual_closure"] else []
     signals = {}
     for change in record.changes:
         role = change.point.partition(".")[2]

@@ -9,7 +9,7 @@ Every question is answered truthfully, and what comes of it is scored too.
 import argparse
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,6 +26,7 @@ from tests.learning.crossings import crossing
 
 # A train's true arrival and its passage's lie no further apart, unless it stands just before the road.
 _SAME_TRAIN = 5 * SECOND
+_AWKWARD = ({"shape": "long"}, {"shape": "vud"}, {"manual_closure": True})
 
 
 @dataclass
@@ -66,7 +67,7 @@ def score(seed, folder, **fixed):
     (folder / "site.toml").write_text(proposal.text)
     learned, true = load_site(folder / "site.toml"), true_description(simulated)
     _score_roles(simulated, learned, true, result)
-    _score_verdicts(simulated, _passages(learned, log), _passages(true, log), result)
+    _score_verdicts(simulated, _results(learned, log), _results(true, log), result)
     return result
 
 
@@ -133,19 +134,24 @@ def _is_true(simulated, question, answer):
         "boom": meaning == subject.replace(".up", ".down")
         or answer == ("down" if subject.endswith(".down") else "other"),
         "input": (answer == "section") == (subject.endswith(".occupied") and " " not in subject),
-        "tracks": answer == "complete",
+        "closure": (answer == "manual") == (subject == "X.manual_close"),
+        "tracks": (answer == "complete") == (question.text.en.count(";") + 1 == len(crossing.approach) // 2),
     }[kind]
+
+
+def roles_of(site):
+    """The entry of each input that has a role."""
+    return {
+        name: entry
+        for name, entries in site.recorder_names.items()
+        for entry in entries_of(entries)
+        if entry.point and entry.point.partition(".")[2] not in site.crossing[0].other_inputs
+    }
 
 
 def _score_roles(simulated, learned, true, result):
     """Ids and the booms' letters are free. All else must be the truth, and a repeater is not its original."""
-    given = {
-        name: entry
-        for name, entries in learned.recorder_names.items()
-        for entry in entries_of(entries)
-        if entry.point and entry.point.partition(".")[2] not in learned.crossing[0].other_inputs
-    }
-    true_ids, booms = {}, {}
+    given, true_ids, booms = roles_of(learned), {}, {}
     for name, entry in given.items():
         point, invert = simulated.points.get(name, ("", False))
         own, real = entry.point.split("."), point.split(".")
@@ -173,6 +179,8 @@ def _wrong_layout(learned, true, true_ids):
         if order not in runs and order[::-1] not in runs:
             yield f"the sections are in the order {order}"
     ways = {(each.trigger, *each.via, each.arrival): each.tzvs for each in true.crossing[0].approach}
+    if len(learned.crossing[0].approach) != len(ways):
+        yield f"there are {len(ways)} approaches, not {len(learned.crossing[0].approach)}"
     for each in learned.crossing[0].approach:
         way = tuple(true_ids.get(name) for name in (each.trigger, *each.via, each.arrival))
         if way not in ways:
@@ -183,23 +191,33 @@ def _wrong_layout(learned, true, true_ids):
         yield f"it is released by {learned.crossing[0].released_by}"
 
 
-def _passages(site, path):
+def _results(site, path):
     with open_logs([LogFile(path)], site) as log:
-        return analyze(site, log.events()).passages
+        return analyze(site, log.events())
+
+
+def _verdicts(results):
+    """By arrival and verdict, the rules behind it."""
+    rules = {finding.id: finding.rule for finding in results.findings}
+    found = defaultdict(list)
+    for passage in results.passages:
+        found[_to_the_ms(passage.arrival), passage.verdict].append([rules[each] for each in passage.findings])
+    return found
 
 
 def _score_verdicts(simulated, learned, true, result):
-    ours, theirs = (
-        Counter((_to_the_ms(each.arrival), each.verdict) for each in side) for side in (learned, true)
-    )
-    result.trains = len(true)
-    result.other_verdicts += (f"the passage at {at} is {verdict}" for at, verdict in ours - theirs)
-    result.other_verdicts += (f"the passage at {at} should be {verdict}" for at, verdict in theirs - ours)
+    ours, theirs = _verdicts(learned), _verdicts(true)
+    result.trains = len(true.passages)
+    for key in dict.fromkeys([*ours, *theirs]):
+        if len(ours[key]) != len(theirs[key]):
+            result.other_verdicts.append(f"{key[1]} at {key[0]}: learned {ours[key]}, true {theirs[key]}")
     for train in simulated.passages:
         if train.short:
             result.short += 1
             near = [
-                each for each in learned if each.arrival and abs(each.arrival - train.at_road) < _SAME_TRAIN
+                each
+                for each in learned.passages
+                if each.arrival and abs(each.arrival - train.at_road) < _SAME_TRAIN
             ]
             if train.owed_s - train.warning_s >= 1 and near and all(each.verdict == "ok" for each in near):
                 result.short_but_ok.append(f"a warning of {train.warning_s:.1f} s at {train.at_road} is ok")
@@ -232,10 +250,15 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--keep", type=Path, help="a folder for the last log, its names and its site file")
+    parser.add_argument("--awkward", action="store_true", help="crossings about which a person must be asked")
+    parser.add_argument("--resolution", type=float, default=1, choices=(1, 0.1, 0.01), help="in seconds")
     options, scores = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(options.first, options.first + options.count):
-            scores.append(found := score(seed, options.keep or Path(scratch)))
+            fixed = _AWKWARD[seed % len(_AWKWARD)] if options.awkward else {}
+            scores.append(
+                found := score(seed, options.keep or Path(scratch), resolution_s=options.resolution, **fixed)
+            )
             if found.faults or found.questions:
                 print(
                     f"seed {seed} ({found.traits}):",

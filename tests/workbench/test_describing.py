@@ -19,7 +19,7 @@ from tests.support.server import running_server
 from tests.workbench.test_uploads import add, analysed
 
 DATA = Path(__file__).parents[1] / "data"
-HALF = DATA / "learn" / "half" / "log.csv"
+HALF = DATA / "learn" / "half" / "log.csv.gz"
 LOCHOVICE = DATA / "records" / "lochovice-P597"
 BARE = """format = 1
 [[section]]

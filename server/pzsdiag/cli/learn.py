@@ -49,7 +49,7 @@ _RUN_AGAIN = Text(
 )
 _WRITTEN = Text(
     "Wrote {output}: {placed} of {inputs} inputs have a role. Read it, and then judge the trains:",
-    "Zapsán soubor {output}: význam má {placed} z {inputs} vstupů. Přečtěte si jej a pak vlaky posuďte:",
+    "Zapsán soubor {output}: funkci má {placed} z {inputs} vstupů. Přečtěte si jej a pak vlaky posuďte:",
 )
 _KEPT = Text("The earlier {output} is kept as {backup}.", "Dřívější {output} zůstává jako {backup}.")
 

@@ -64,7 +64,7 @@ def approach_of(case: Case, track: Track, arrival: Contact, arrival_evidence: Te
     """For the forward trains. The evidence for the arrival is None where only the opposite trains give it."""
     before = track.sections[: track.sections.index(arrival)]
     habits = {section: lead_of(case, track.forward, section, arrival) for section in before}
-    trigger, is_answered = _trigger(case, track, habits)
+    trigger, is_answered = _trigger(case, track, arrival, habits)
     habit = habits[trigger]
     measured = _LEADS.format(seconds=habit.seconds, times=habit.times, trains=len(track.forward))
     via = before[before.index(trigger) + 1 :]
@@ -101,7 +101,9 @@ def _leads(case: Case, trains: Sequence[Train], section: Contact, arrival: Conta
     return leads
 
 
-def _trigger(case: Case, track: Track, habits: dict[Contact, Habit]) -> tuple[Contact, bool]:
+def _trigger(
+    case: Case, track: Track, arrival: Contact, habits: dict[Contact, Habit]
+) -> tuple[Contact, bool]:
     """Also says whether a person has named it."""
     trains, outermost = track.forward, track.sections[0]
     early = sum(case.warning.at(train[outermost].start - _WELL_BEFORE) is not None for train in trains)
@@ -115,7 +117,9 @@ def _trigger(case: Case, track: Track, habits: dict[Contact, Habit]) -> tuple[Co
     question_id, habit = f"trigger:{outermost.name}", habits[ranked[0]]
     answer = case.interview.answer(question_id, options)
     if answer is None:
-        is_steady = habit.times >= (len(trains) - early) / 2
+        # A train that meets another may find the warning on already, and shows nothing.
+        showing = len(_leads(case, trains, ranked[0], arrival))
+        is_steady = habit.times >= max(showing / 2, len(trains) / 4)
         if is_steady and (habit.times >= ENOUGH_TRAINS or not _deferral_s(case, habit)):
             return ranked[0], False
         text, about = _WHICH_TRIGGER.format(name=outermost.name), [case.warning, *track.sections]

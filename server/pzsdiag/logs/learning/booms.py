@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from statistics import fmean
 from string import ascii_uppercase
 from typing import NamedTuple
@@ -38,14 +38,14 @@ _UNPAIRED = Text(
     "{names} are the booms' upper contacts, but the log does not show which boom each belongs to. They are "
     "recorded with no role, so lowering and raising are not timed. Their lines are in the file as comments.",
     "{names} jsou kontakty horní polohy závor, ale záznam neukazuje, ke které závoře který patří. "
-    "Zaznamenávají se bez významu, takže se neměří sklápění ani zvedání. Jejich řádky jsou v souboru "
+    "Zaznamenávají se bez funkce, takže se neměří sklápění ani zvedání. Jejich řádky jsou v souboru "
     "v komentáři.",
 )
 _WHICH_PAIR = Text(
     "Which lower contact belongs to the same boom as the upper contact {name}? The log does not show it, and "
-    "it holds a slow movement that cannot be timed otherwise.",
+    "it holds a slow movement or a late opening that cannot be judged otherwise.",
     "Který kontakt dolní polohy patří k téže závoře jako kontakt horní polohy {name}? Záznam to neukazuje a "
-    "obsahuje pomalý pohyb, který jinak nelze změřit.",
+    "obsahuje pomalý pohyb či pozdní otevření, které jinak nelze posoudit.",
 )
 _UNKNOWN = Option("unknown", Text("not known; do not time the booms", "není známo; závory neměřit"))
 _HABITUALLY_SLOW = Text(
@@ -216,7 +216,7 @@ def _place_upper_contacts(
         pairs, doubtful = _paired(case, ups, downs)
     unsure = {up: down for up, down in pairs if up in doubtful}
     sure = {up: down for up, down in pairs if up not in doubtful}
-    answered = _asked_pairs(case, unsure) if len(ups) == len(downs) else {}
+    answered = _asked_pairs(case, description, unsure) if len(ups) == len(downs) else {}
     for up, down in (sure | answered).items():
         description.roles.append(up.role(booms[down], "up", ANSWERED if up in answered else None))
         if (travel := down.moves.mean - up.moves.mean) > _SLOW:
@@ -226,9 +226,10 @@ def _place_upper_contacts(
         case.notes.append(_UNPAIRED.format(names=", ".join(sorted(up.contact.name for up in doubtful))))
 
 
-def _asked_pairs(case: Case, likeliest: dict[_End, _End]) -> dict[_End, _End]:
+def _asked_pairs(case: Case, description: Description, likeliest: dict[_End, _End]) -> dict[_End, _End]:
     """A person is troubled only where a verdict in this log hangs on the pairs."""
-    slow = next((spell for pair in likeliest.items() for spell in _slow_movements(*pair)), None)
+    movements = (spell for pair in likeliest.items() for spell in _slow_movements(*pair))
+    slow = next(chain(movements, _late_openings(case, description)), None)
     about = [case.warning, *(end.contact for pair in likeliest.items() for end in pair)]
     pairs: dict[_End, _End] = {}
     for up, likely in sorted(likeliest.items(), key=lambda pair: pair[0].contact.name):
@@ -249,10 +250,20 @@ def _asked_pairs(case: Case, likeliest: dict[_End, _End]) -> dict[_End, _End]:
     return pairs
 
 
+def _late_openings(case: Case, description: Description) -> Iterator[Spell]:
+    """Warnings that outlast their trains by more than a raising. Judging them takes the upper contacts."""
+    roads = [section for line in description.lines for section in line.releasing]
+    for warning in case.warning.spells:
+        freed = [spell.end for road in roads for spell in road.during(warning) if spell.end <= warning.end]
+        if freed and warning.end - max(freed) > _SLOW + _SHORTEST_TRAVEL:
+            yield warning
+
+
 def _slow_movements(up: _End, down: _End) -> Iterator[Spell]:
     for spell in up.contact.spells:
         below = down.contact.during(spell)
-        longest = max(below[0].start - spell.start, spell.end - below[-1].end) if below else spell.length
+        # A boom that was sent back before it came down has made both movements.
+        longest = max(below[0].start - spell.start, spell.end - below[-1].end) if below else spell.length / 2
         if longest > _SLOW:
             yield spell
 

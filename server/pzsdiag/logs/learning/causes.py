@@ -6,7 +6,6 @@ Another input's edge comes just before nearly every edge of a relay. A section h
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from statistics import fmean
 from typing import Literal, NamedTuple
 
 from pzsdiag.core.times import MILLISECOND
@@ -29,7 +28,8 @@ class _Cause(NamedTuple):
     explained: set[int]
     """The edges that it comes just before, or at one instant with."""
     is_first: bool
-    mean: float
+    is_sooner: bool
+    """The times show it first, and not only the rows, which one scan may write in the order of its inputs."""
 
 
 class Causes:
@@ -47,7 +47,9 @@ class Causes:
             self._causes[contact, "end"] = self._find(contact, sample(contact.ends))
 
     def is_relay(self, contact: Contact) -> bool:
-        if self.follows(contact, "start") and self.follows(contact, "end"):
+        # A section frees as the annulment starts, and one scan may write that the wrong way round.
+        ending = [each for each in self._causes[contact, "end"] if each.is_sooner or each.edge == "end"]
+        if self.follows(contact, "start") and _explain(contact, [each for each in ending if each.is_first]):
             return True
         # No section begins just as another input ends, so for that the order need not show: the annulment.
         return all(
@@ -65,7 +67,7 @@ class Causes:
     def ends_as_relay(self, contact: Contact) -> bool:
         """Whether it returns a relay's delay after another input does. A timer may have started it."""
         causes = self._causes[contact, "end"]
-        return _explain(contact, [each for each in causes if each.edge == "end" and each.mean > 2 * _INSTANT])
+        return _explain(contact, [cause for cause in causes if cause.edge == "end" and cause.is_sooner])
 
     def original_of(self, contact: Contact) -> Contact | None:
         """The input that this one only repeats."""
@@ -90,7 +92,8 @@ class Causes:
             is_first = lead > 0 or (lead == 0 and other.name < contact.name)
             if -_INSTANT <= delay <= RELAY:
                 explained = {time for time, each in found.items() if each >= -_INSTANT}
-                causes.append(_Cause(other, edge, explained, is_first, fmean(found.values())))
+                sooner = sum((each > _INSTANT) - (each < -_INSTANT) for each in found.values())
+                causes.append(_Cause(other, edge, explained, is_first, sooner >= max(3, len(found) / 10)))
         return causes
 
 

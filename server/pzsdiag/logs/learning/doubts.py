@@ -58,7 +58,7 @@ _MANY_SHORT = Text(
 )
 _ROUTES = Text(
     "{names}: these seem to be routes or signals, and are recorded with no role. {station}",
-    "{names}: zřejmě jde o jízdní cesty nebo návěstidla; zaznamenávají se bez významu. {station}",
+    "{names}: zřejmě jde o jízdní cesty nebo návěstidla; zaznamenávají se bez funkce. {station}",
 )
 
 
@@ -140,8 +140,7 @@ def _ask_about_strays(case: Case, description: Description) -> None:
         return
     tracks = "; ".join(", ".join(each.name for each in line.sections) for line in description.lines)
     text = _IS_ALL.format(strays=counted, tracks=tracks)
-    options = _ALL_OPTIONS if len(moving) >= 2 else _ALL_OPTIONS[::-1]
     shown = next((each for each in strays if moving and moving[0].during(each)), strays[0])
-    answer = case.interview.ask("tracks", text, options, [case.warning, *moving], shown)
+    answer = case.interview.ask("tracks", text, _ALL_OPTIONS, [case.warning, *moving], shown)
     if answer == "incomplete" and "tracks" in case.interview.answered:
         raise CannotLearn(_MISSING_TRACK, STATION)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby, pairwise
 from operator import or_
+from pathlib import PurePath
 from statistics import median
 from typing import NamedTuple
 
@@ -97,7 +98,7 @@ def read_inputs(
         resolution=to_ns(max((file.resolution_s for file in log.files), default=0)),
         start=log.start,
         end=log.end,
-        files=log.name,
+        files=", ".join(PurePath(file.name).name for file in log.files[:3]) + ", …" * (len(log.files) > 3),
         timezone=next((file.zone for file in log.files if file.zone), None),
         recorder=recorder or RecorderSettings(),
     )

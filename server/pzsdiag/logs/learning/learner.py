@@ -12,7 +12,12 @@ from pzsdiag.logs.learning.doubts import raise_doubts
 from pzsdiag.logs.learning.inputs import Inputs
 from pzsdiag.logs.learning.lines import find_lines
 from pzsdiag.logs.learning.questions import CannotLearn, Interview, Question
-from pzsdiag.logs.learning.signs import place_annulment, place_by_name, place_white_light
+from pzsdiag.logs.learning.signs import (
+    place_annulment,
+    place_by_name,
+    place_manual_closure,
+    place_white_light,
+)
 from pzsdiag.logs.learning.warning import find_warning
 from pzsdiag.logs.learning.writing import SiteFile
 from pzsdiag.site.base import check_id
@@ -92,6 +97,7 @@ def _describe(case: Case, warning: Role) -> Description:
     place_booms(case, description)
     place_annulment(case, description)
     place_white_light(case, description)
+    place_manual_closure(case, description)
     place_by_name(case, description)
     raise_doubts(case, description)
     return description

@@ -20,7 +20,7 @@ _SLOW_REPEATER = 4 * SECOND
 _WITH_WARNING = 3 * SECOND
 _SHORTEST_WARNING = 15 * SECOND
 _SURE = 3
-_NO_SECTIONS = ("station", "warning", "positive", "annulment", "bell")
+
 
 IS_SECTION = (
     Option("section", Text("yes, it is a section over the road", "ano, je to úsek přes přejezd")),
@@ -44,7 +44,7 @@ _LEFT_OUT = Text(
     "{names}: active before every train from one side. With no trains from the other side, a section cannot "
     "be told from a route or a signal, so this is recorded with no role.",
     "{names}: aktivní před každým vlakem z jedné strany. Bez vlaků z druhé strany nelze úsek odlišit od "
-    "jízdní cesty či návěstidla, a proto se zaznamenává bez významu.",
+    "jízdní cesty či návěstidla, a proto se zaznamenává bez funkce.",
 )
 
 
@@ -89,8 +89,7 @@ def _may_be_section(case: Case, contact: Contact) -> bool:
     if not contact.spells or contact.flashes or contact is case.warning:
         return False
     return not (
-        hint_of(contact.name) in _NO_SECTIONS
-        or case.causes.is_relay(contact)
+        case.causes.is_relay(contact)
         or _is_start_relay(case, contact)
         or is_timed_by_warning(case, contact)
         or _serves_neighbour(case, contact)

@@ -13,6 +13,7 @@ _HINTS = {
     "station": r"\b(zaver\w*|cest[ay]|navest\w*|vyhybk\w*|route|locked|proceed|call on)\b",
     "positive": r"\b(sp|pozitiv\w*|positive|bil[ae]|white)\b",
     "annulment": r"\b(anulac\w*|annul\w*)\b",
+    "manual_close": r"\b(uz|rucni uzavreni|manual clos\w*)\b",
     "bell": r"\b(zvon\w*|zvuk\w*|bell)\b",
     "warning": r"\b(vystraha|vystrahy|vystr|vys|warning)\b",
     "barrier.down": r"\b(dole|dolni|sklopen\w*|down)\b",

@@ -1,8 +1,8 @@
-"""The white light, the annulment, and the contacts that only a name can place."""
+"""The white light, the annulment, a manual closure, and the contacts that only a name can place."""
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
-from pzsdiag.logs.learning.causes import RELAY
+from pzsdiag.logs.learning.causes import RELAY, repeats
 from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Line, Role
 from pzsdiag.logs.learning.habits import delay_to, sample
 from pzsdiag.logs.learning.inputs import Contact, Spell
@@ -26,7 +26,7 @@ _WHITE_NOTE = Text(
     "{name} may be the white light, but a relay that says that the track is clear behaves alike. It is "
     "recorded with no role. If it is the white light, the site file has its line as a comment.",
     "{name} může být pozitivní signál, ale stejně se chová i relé volnosti koleje. Zaznamenává se bez "
-    "významu. Jde-li o pozitivní signál, jeho řádek je v souboru v komentáři.",
+    "funkce. Jde-li o pozitivní signál, jeho řádek je v souboru v komentáři.",
 )
 _WHICH_WHITE = Text(
     "Which input is the white light (pozitivní signál)? Each of these goes out before the warning, and "
@@ -37,6 +37,23 @@ _NO_WHITE = Option("none", Text("none of them", "žádný z nich"))
 _ANNULMENT = Text(
     "holds from the clearing of the road until the train has left, in {times} of {trains} trains",
     "trvá od uvolnění přejezdu do odjezdu vlaku, u {times} z {trains} vlaků",
+)
+_CLOSES = Text("started the warning with no train, {times}×", "spustil výstrahu bez vlaku, {times}×")
+_IS_CLOSURE = Text(
+    "{name} starts the warning with no train, and holds it while trains pass. Is it the manual closure?",
+    "{name} spouští výstrahu bez vlaku a drží ji i při průjezdu vlaků. Je to ruční uzavření?",
+)
+_CLOSURE = (
+    Option(
+        "manual", Text("yes, an operator closes the crossing with it", "ano, obsluha jím přejezd uzavírá")
+    ),
+    Option("other", Text("no, it is a fault or something else", "ne, je to porucha nebo něco jiného")),
+)
+_CLOSURE_NOTE = Text(
+    "{name} starts warnings with no train, as a manual closure does. It is recorded with no role, so they "
+    "are reported. If it is the manual closure, the site file has its line as a comment.",
+    "{name} spouští výstrahy bez vlaku jako ruční uzavření. Zaznamenává se bez funkce, takže budou hlášeny. "
+    "Jde-li o ruční uzavření, jeho řádek je v souboru v komentáři.",
 )
 _BY_NAME = Text("by its name; it rests at {rest}", "podle názvu; v klidu má hodnotu {rest}")
 _AS_NAMED = Text("by its name", "podle názvu")
@@ -75,6 +92,10 @@ def place_white_light(case: Case, description: Description) -> None:
         for contact in _unplaced_relays(case, description)
         if (evidence := _covers_warning(case, contact))
     }
+    slowest = RELAY + case.inputs.resolution
+    for contact in list(covering):
+        if any(repeats(contact, other, slowest, RELAY) for other in covering if other is not contact):
+            del covering[contact]
     named = [contact for contact in covering if hint_of(contact.name) == "positive"]
     entries = sorted(
         time for line in description.lines for each in line.approaches for time in each.trigger.starts
@@ -103,6 +124,38 @@ def place_white_light(case: Case, description: Description) -> None:
 
 def _shown_during_warning(case: Case, contact: Contact) -> list[Spell]:
     return [warning for warning in case.warning.spells if len(contact.during(warning)) > 1]
+
+
+def place_manual_closure(case: Case, description: Description) -> None:
+    """This role excuses a warning that no train calls for, as a fault may cause. So it is never guessed."""
+    sections = [section for line in description.lines for section in line.sections]
+    for contact in _unplaced_relays(case, description):
+        if not (closures := _closures(case, contact, sections)):
+            continue
+        role = Role(contact, "manual_close", _CLOSES.format(times=closures))
+        with_train = [spell for spell in contact.spells if any(each.during(spell) for each in sections)]
+        if hint_of(contact.name) == "manual_close":
+            description.roles.append(role)
+        elif with_train:
+            text, about = _IS_CLOSURE.format(name=contact.name), [case.warning, contact, *sections]
+            if case.interview.ask(f"closure:{contact.name}", text, _CLOSURE, about, with_train[0]) == "other":
+                continue
+            description.roles.append(Role(contact, "manual_close", ANSWERED))
+        else:
+            description.suggestions.append(role)
+            case.notes.append(_CLOSURE_NOTE.format(name=contact.name))
+        return
+
+
+def _closures(case: Case, contact: Contact, sections: list[Contact]) -> int:
+    """How many warnings it started with no train near, provided that it was never on without the warning."""
+    started = 0
+    for spell in contact.spells:
+        warning = case.warning.at(spell.start + _SOON)
+        if warning is None or warning.end < spell.end:
+            return 0
+        started += warning.start >= spell.start and not any(each.at(warning.start) for each in sections)
+    return started if started >= len(contact.spells) / 2 else 0
 
 
 def place_by_name(case: Case, description: Description) -> None:

@@ -38,10 +38,14 @@ _TYPE = Text(
 )
 _GIVEN = Text("as you gave it", "podle vašeho zadání")
 _BOOMS = Text("by their contacts below", "podle jejich kontaktů níže")
+_SPEEDS = Text(
+    "Add the line speed to each approach, as in `speeds = 80`, to decide warnings that are barely too short.",
+    "Doplňte ke každému směru traťovou rychlost, například `speeds = 80`, aby se rozhodly i těsné případy.",
+)
 _VIA = Text("every train passed it on the way", "projel jím každý vlak")
 _OTHERS = Text(
     "Inputs with no role. They are recorded and drawn, and no rule reads them.",
-    "Vstupy bez významu. Zaznamenávají se a kreslí, ale žádné pravidlo je nečte.",
+    "Vstupy bez přiřazené funkce. Zaznamenávají se a kreslí, ale žádné pravidlo je nečte.",
 )
 _OCCUPIED = Text(
     "rests at {rest}; in its turn in {trains} trains", "v klidu {rest}; ve svém pořadí u {trains} vlaků"
@@ -100,6 +104,7 @@ class SiteFile:
         for number, line in enumerate(self._description.lines):
             blocks.append(self._sections(number, line))
         blocks.append(self._crossing())
+        blocks.append(iter(self._comment(_SPEEDS)))
         blocks += (self._approach(each) for line in self._description.lines for each in line.approaches)
         blocks += [self._recorder(), self._names()]
         return "\n\n".join(text for block in blocks if (text := "\n".join(block))) + "\n"
