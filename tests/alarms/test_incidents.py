@@ -102,6 +102,17 @@ async def test_the_acknowledgement_of_a_lesser_alarm_never_covers_an_urgent_one(
     assert waiting(book) == ["road-unprotected"]
 
 
+async def test_an_alarm_that_comes_back_is_not_covered_by_its_old_incident(book, clock):
+    standing = guard(clock)
+    await book.observe([standing, violation(clock, "no-warning", passage="train")])
+    clock.advance(5)
+    await acknowledge_all(book)
+    await book.observe([replace(standing, ended=clock.now())])
+    clock.advance(5)
+    await book.observe([standing])
+    assert waiting(book) == ["road-unprotected"]
+
+
 async def test_a_crossing_long_switched_out_joins_the_train_that_makes_it_urgent(book, clock):
     switched_out = fault(clock, "switched-out")
     await book.observe([switched_out])

@@ -19,6 +19,7 @@ PERIOD = "from=2026-03-02T05:00:00Z&to=2026-03-02T06:00:00Z"
 RELEASED = """
     / /line /crossing/:id /alarms /alarms/aside /alarms/history /alarms/audit /passages /findings /events
     /diagram /report /passage/:passage /finding/:finding /replay /trends /trends/:crossing /health /accounts
+    /faults /faults/register /fault/:fault /handover /upload /sources /sources/:id /month
 """.split()  # noqa: SIM905
 # Words that are rightly the same in both languages.
 SHARED_WORDS = {

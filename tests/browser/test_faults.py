@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from pzsdiag.alarms.desk import Desk
 from pzsdiag.runtime.listening import Address
 from tests.support import accounts
 from tests.support.accounts import PASSWORD, add_account
@@ -117,7 +118,7 @@ async def order_caution(page):
 
 async def take_the_shift(page):
     handover = page.locator(".handover")
-    await expect(handover).to_contain_text(re.compile("Jiří Novák předává.*údržba je na cestě"))
+    await expect(handover).to_contain_text(re.compile("předává Jiří Novák.*údržba je na cestě"))
     await expect(handover).to_contain_text(re.compile("Pohotovost Lovosice.*Rozkaz Op: od vlaku 6104"))
     await expect(handover.get_by_text("Jízda bez výstrahy")).to_have_count(1)
     await press(page, "Převzít službu")
@@ -163,15 +164,23 @@ async def test_one_incident_is_one_row_and_the_bar_asks_for_a_measure_until_it_i
 
 
 async def test_a_maintainer_marks_a_crossing_as_switched_out_and_back_in(browser, server):
+    desk = Desk(server.stores.alarms)
+    await desk.open_fault("P3376", "a cut cable", "dispatcher")
+    await desk.set_measure("1", "guarded", "dispatcher")
+    await desk.close_fault("1", "a digger", "spliced", "maintainer")
     page = await browser.open(server.url + "/#/crossing/P3376")
+    request = page.locator("#alarm-line").get_by_role("button", name="Lift the measure")
+    await expect(request).to_be_visible()
     await press(page, "Mark as switched out")
     await confirm(page, note="a new cable")
     await expect(page.locator(".notice.disabled")).to_contain_text(re.compile("local user.*a new cable"))
     await page.reload()
     await expect(page.locator(".notice.disabled")).to_be_visible()
+    await expect(request).to_have_count(0)
     await press(page, "Mark as back in use")
     await confirm(page)
     await expect(page.locator(".notice.disabled")).to_have_count(0)
+    await expect(request).to_be_visible()
 
 
 async def test_a_person_reports_a_fault_and_the_hand_over_lists_all_that_is_open(browser, server):

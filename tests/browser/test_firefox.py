@@ -36,7 +36,7 @@ async def test_from_a_dark_crossing_to_the_lifted_order(tmp_path):
             await firefox.click("main button", "Předat službu")
             await firefox.submit(to="Eva Dvořáková", note="údržba je na cestě")
             await change_user(firefox, "dvorakova")
-            await firefox.shows(".handover", "Jiří Novák předává.*Pohotovost Lovosice.*od vlaku 6104")
+            await firefox.shows(".handover", "předává Jiří Novák.*Pohotovost Lovosice.*od vlaku 6104")
             await firefox.click("main button", "Převzít službu")
             await firefox.submit()
             await firefox.shows(".handover", "Službu má Eva Dvořáková")

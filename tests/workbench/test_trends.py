@@ -204,6 +204,17 @@ async def test_ever_more_drop_outs_are_a_drift(watch):
     assert alarm.message.en.startswith(f"Daily number of drop-outs of section {SECTION} has gone steadily")
 
 
+async def test_a_lamp_that_burns_again_during_a_reported_fault_counts_as_mended(watch):
+    lamp = replace(finding("lamp", 0, "P3376", rule="lamp-out", lasting=True), priority=2)
+    await watch.book.observe([lamp])
+    await watch.record(0.1, [lamp])
+    await Desk(watch.book).open_fault("P3376", "a lamp is out", "dispatcher")
+    await watch.book.observe([replace(lamp, ended=watch.clock.now())])
+    assert [visit.crossing for visit in await watch.trends.visits(SITE)] == ["P3376"]
+    await Desk(watch.book).close_fault("1", "a bulb", "replaced", "maintainer")
+    assert await watch.trends.visits(SITE) == []
+
+
 async def test_a_repair_takes_what_it_mended_off_the_health_list_and_nothing_else(watch):
     async def reasons():
         visits = await watch.trends.visits(SITE)

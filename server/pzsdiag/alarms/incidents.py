@@ -25,7 +25,7 @@ _KEPT_FOR_A_CROSSING = 30
 class _Member(NamedTuple):
     alarm: Alarm
     moment: int
-    """When it began, or when it last became more urgent."""
+    """When it began, or when it last came back or became more urgent."""
 
 
 class Incidents:
@@ -42,9 +42,15 @@ class Incidents:
             return alarm
         others = self._at(alarm.crossings)
         known = others.pop(alarm.id, None)
-        has_risen = known is not None and alarm.priority < known.alarm.priority
-        moment = now if has_risen else known.moment if known else alarm.time
-        if has_risen or not alarm.incident or (known and known.alarm.passage != alarm.passage):
+        if known is None:
+            # One that has an incident was placed so long ago that it is forgotten.
+            moment = now if alarm.incident else alarm.time
+        elif alarm.priority < known.alarm.priority or alarm.returned != known.alarm.returned:
+            moment = now
+        else:
+            moment = known.moment
+        is_moved = known is not None and (known.moment, known.alarm.passage) != (moment, alarm.passage)
+        if is_moved or not alarm.incident:
             found = _incident_of(_Member(alarm, moment), list(others.values()))
             alarm = replace(alarm, incident=found or alarm.passage or alarm.id)
         self._keep(_Member(alarm, moment))

@@ -49,21 +49,26 @@ class Visit:
 
 
 async def mended_violations(store: AlarmStore, since: int) -> set[tuple[str, str]]:
-    """The finding and the crossing of each alarm of a repaired fault, or of one of its trains."""
+    """The finding and the crossing of each alarm that a repair has dealt with."""
     recent = Search(start=since, limit=_MOST_RECORDS)
-    repaired = await store.search(FaultRecord, replace(recent, fields={"open": (False,)}))
-    held = {(key, fault.crossing) for fault in repaired for key in (*fault.alarms, *fault.passages)}
-    keys = tuple(key for key, _ in held)
-    alarms = [
-        *await store.search(Alarm, replace(recent, fields={"id": keys})),
-        *await store.search(Alarm, replace(recent, fields={"passage": keys})),
-    ]
+    repaired: dict[str, list[FaultRecord]] = {}
+    for fault in await store.search(FaultRecord, replace(recent, fields={"open": (False,)})):
+        repaired.setdefault(fault.crossing, []).append(fault)
     return {
         (alarm.finding, crossing)
-        for alarm in alarms
+        for alarm in await store.search(Alarm, replace(recent, crossings=frozenset(repaired)))
         for crossing in alarm.crossings
-        if alarm.finding and ((alarm.id, crossing) in held or (alarm.passage, crossing) in held)
+        if alarm.finding and any(_is_mended(alarm, fault) for fault in repaired.get(crossing, ()))
     }
+
+
+def _is_mended(alarm: Alarm, fault: FaultRecord) -> bool:
+    """A lesser alarm joins no fault. It counts if it is of the same train, or ended during the fault."""
+    if alarm.id in fault.alarms or alarm.passage in fault.passages:
+        return True
+    return bool(
+        alarm.lasting and alarm.cleared and fault.closed and fault.time <= alarm.cleared <= fault.closed
+    )
 
 
 def rank_visits(

@@ -40,6 +40,16 @@ export function marksOf(crossing) {
   };
 }
 
+/** @param {string} crossing Nobody is asked to lift a measure there, whatever has been repaired. */
+export function isOutOfUse(crossing) {
+  return (
+    link.switchOuts.some((mark) => mark.crossing === crossing) ||
+    [...link.alarms.values()].some(
+      ({ rule, active, subject }) => rule === "switched-out" && active && subject === crossing,
+    )
+  );
+}
+
 function arrange() {
   const all = [...link.alarms.values()];
   const shown = all.filter((alarm) => !alarm.suppressed).sort(byGravity);
@@ -58,7 +68,7 @@ function arrange() {
     lostLinks: mine.filter(isLostLink),
     openFaults: faults.filter(({ open }) => open),
     measuresDue: faults.filter((fault) => fault.measure_due && !awaited.has(fault.id)),
-    measuresToLift: faults.filter((fault) => fault.awaits_lifting),
+    measuresToLift: faults.filter((fault) => fault.awaits_lifting && !isOutOfUse(fault.crossing)),
     setAside: all.filter((alarm) => alarm.suppressed),
     ofCrossing: groupBy(shown, (alarm) => alarm.crossings),
     faultOf: new Map([...link.faults.values()].map((fault) => [fault.crossing, fault])),

@@ -1,5 +1,6 @@
 /** What people enter in the fault register. Nothing entered can be changed afterwards. */
 
+import { isOutOfUse } from "../alarms/current.js";
 import { href } from "../lib/address.js";
 import { ApiError, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
@@ -80,7 +81,13 @@ export function liftMeasure(fault) {
       );
   openCommand({
     title: t("enter.lift"),
-    fields: [about(fault), h("p", {}, h("b", {}, measureText(fault))), repair, noteField()],
+    fields: [
+      about(fault),
+      h("p", {}, h("b", {}, measureText(fault))),
+      repair,
+      isOutOfUse(fault.crossing) && h("p", { class: "notice bad" }, t("lift.outOfUse")),
+      noteField(),
+    ],
     run: (values) => send("POST", `faults/${fault.id}/lift`, values),
   });
 }

@@ -172,6 +172,15 @@ export const PAGES = [
     ],
   },
   {
+    paths: ["system"],
+    text: [
+      {
+        en: "The state of the server itself. After editing the site files, press “Reload the site”. If they have an error, the old site stays in force.",
+        cs: "Stav samotného serveru. Po úpravě souborů s konfigurací stiskněte „Znovu načíst konfiguraci“. Je-li v nich chyba, platí dál ta dosavadní.",
+      },
+    ],
+  },
+  {
     paths: ["month"],
     text: [
       {

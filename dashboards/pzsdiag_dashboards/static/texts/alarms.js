@@ -30,7 +30,7 @@ export const texts = {
 
   "acknowledge.faultClosed": {
     en: "The fault has been closed meanwhile, so nothing can be recorded in it. Cancel, and acknowledge again.",
-    cs: "Porucha byla mezitím uzavřena a nelze k ní nic zapsat. Zavřete okno a potvrďte alarm znovu.",
+    cs: "Porucha byla mezitím uzavřena a nelze k ní nic zapsat. Vraťte se a potvrďte alarm znovu.",
   },
   acknowledgeAll: { en: "Acknowledge all", cs: "Potvrdit vše" },
   "shelve.meaning": {

@@ -6,7 +6,7 @@ export const texts = {
   nothing: { en: "Nothing to show.", cs: "Žádné záznamy." },
   loading: { en: "Loading…", cs: "Načítání…" },
   more: { en: "Show more", cs: "Zobrazit další" },
-  cancel: { en: "Cancel", cs: "Zrušit" },
+  cancel: { en: "Cancel", cs: "Zpět" },
   close: { en: "Close", cs: "Zavřít" },
   time: { en: "Time", cs: "Čas" },
   crossing: { en: "Crossing", cs: "Přejezd" },

@@ -78,6 +78,10 @@ export const texts = {
     en: "No maintainer has closed this fault yet.",
     cs: "Údržba tuto poruchu dosud neuzavřela.",
   },
+  "lift.outOfUse": {
+    en: "The crossing is switched out, and will not warn the road.",
+    cs: "Přejezd je vypnut z činnosti a nedá výstrahu.",
+  },
   "lift.mended": {
     en: "Mended by {by}. Cause: {cause}. Repair: {repair}.",
     cs: "Poruchu odstranil(a) {by}. Příčina: {cause}. Oprava: {repair}.",
@@ -133,10 +137,13 @@ export const texts = {
   "handover.to": { en: "To whom", cs: "Komu" },
   "handover.from": { en: "From whom", cs: "Od koho" },
   "handover.note": { en: "What the next shift should know", cs: "Co má další směna vědět" },
-  "handover.offered": { en: "{by} handed the shift over at {time}.", cs: "{by} předává službu ({time})." },
+  "handover.offered": {
+    en: "The shift was handed over by {by} at {time}.",
+    cs: "Službu předává {by} ({time}).",
+  },
   "handover.offeredTo": {
-    en: "{by} handed the shift over to {to} at {time}.",
-    cs: "{by} předává službu, přebírá {to} ({time}).",
+    en: "The shift was handed over by {by} to {to} at {time}.",
+    cs: "Službu předává {by}, přebírá {to} ({time}).",
   },
   "handover.onDuty": { en: "On duty: {by}, since {time}.", cs: "Službu má {by}, od {time}." },
   "handover.standing": {
