@@ -5,7 +5,7 @@ import pytest
 
 from pzsdiag.accounts.credentials import is_password
 from pzsdiag.accounts.offline import open_directory
-from tests.support.accounts import PASSWORD
+from tests.support.accounts import PASSWORD, add_account
 
 
 @pytest.fixture
@@ -24,6 +24,14 @@ def run(cli, data, monkeypatch):
 
 def stored_bytes(data):
     return b"".join(file.read_bytes() for file in data.iterdir())
+
+
+def test_a_display_name_is_set_listed_and_kept_printable(cli, tmp_path):
+    add_account(tmp_path, "jnovak", "dispatcher")
+    assert cli("user", "name", "jnovak", "--display-name", " Jiří  Novák", "--data", tmp_path).status == 0
+    assert cli("user", "name", "jnovak", "--display-name", "a\x07", "--data", tmp_path).status == 2
+    assert cli("user", "name", "nobody", "--display-name", "N", "--data", tmp_path).status == 2
+    assert cli("user", "list", "--data", tmp_path).out.endswith("  Jiří Novák\n")
 
 
 def test_the_life_of_an_account(run, data):

@@ -27,7 +27,13 @@ async def test_a_link_opens_after_the_login_with_the_controls_of_the_role(browse
     for role, controls in {
         "viewer": [],
         "dispatcher": ["Report a fault", "Shelve", "Acknowledge"],
-        "maintainer": ["Start maintenance", "Report a fault", "Shelve", "Acknowledge"],
+        "maintainer": [
+            "Start maintenance",
+            "Mark as switched out",
+            "Report a fault",
+            "Shelve",
+            "Acknowledge",
+        ],
     }.items():
         await log_in(page, role, PASSWORD)
         await expect(page.locator(".alarm")).to_be_visible()

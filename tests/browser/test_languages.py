@@ -14,7 +14,7 @@ STATIC = Path(pzsdiag_dashboards.__file__).parent / "static"
 
 def test_every_text_is_in_both_languages_and_every_key_has_a_text():
     scripts = "\n".join(file.read_text("utf-8") for file in STATIC.rglob("*.js"))
-    texts = re.findall(r'"?([\w.-]+)"?: {\s+en: (["\'])(.+?)\2,\s+cs: (["\'])(.+?)\4,?\s+}', scripts)
+    texts = re.findall(r'(?:"?([\w.-]+)"?: )?{\s+en: (["\'])(.+?)\2,\s+cs: (["\'])(.+?)\4,?\s+}', scripts)
     assert len(texts) == len(re.findall(r"{\s+en: [\"']", scripts))
     for key, _, english, _, czech in texts:
         assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", czech)), key

@@ -7,7 +7,7 @@ import pytest
 from pzsdiag.core.errors import InputError
 from pzsdiag.site.changes import changes_between
 from pzsdiag.site.loader import load_site
-from tests.support.alarms import site_with
+from tests.support.alarms import site_with, violation
 from tests.support.crossing import write_site
 from tests.support.process import ServerProcess
 from tests.support.server import api_at, running_server
@@ -78,12 +78,15 @@ async def test_the_state_of_the_disk_the_recipients_and_the_pair(tmp_path):
     )
     async with running_server(site, tmp_path) as server:
         await eventually(lambda: server.stores.alarms.peer_watch.answers is not None)
+        assert (await server.api.get("system"))["recipients"] == [
+            {"name": "duty", "waiting": 0, "failure": None}
+        ]
+        await server.stores.alarms.observe([violation(server.clock)])
+        await eventually(lambda: server.stores.alarms.outbox.states(server.clock.now())[0].failure)
         system = await server.api.get("system")
     assert (system["pair"]["answers"], system["pair"]["failure"]["cs"]) == (False, "neodpovídá")
-    assert (system["recipients"], system["archive"]) == (
-        [{"name": "duty", "waiting": 0, "failure": None}],
-        None,
-    )
+    assert "refused" in system["recipients"][0]["failure"]["en"]
+    assert system["archive"] is None
     assert system["disk"]["free_bytes"] > 0
     assert system["disk"]["stores"]["journal"] > 0
 

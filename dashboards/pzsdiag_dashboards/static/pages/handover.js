@@ -181,7 +181,15 @@ function past({ start, end, shift, handovers, ...now }, line) {
   const mended = shift.faults.filter((fault) => !fault.open && !fault.awaits_lifting);
   const current = new Set(now.alarms.map(({ id }) => id));
   const urgent = storiesOf(shift.urgent.filter(({ id, faults }) => !faults.length && !current.has(id)));
-  const lesser = shift.alarms.filter(({ priority }) => priority > 1);
+  const standingSince = now.alarms.filter(({ time }) => toMs(time) >= toMs(start) && toMs(time) < toMs(end));
+  const lesser = shift.alarms.flatMap((tally) => {
+    const above = standingSince.filter(
+      ({ rule, priority }) => rule === tally.rule && priority === tally.priority,
+    );
+    return tally.priority > 1 && tally.count > above.length
+      ? { ...tally, count: tally.count - above.length }
+      : [];
+  });
   const counts = lesser.map(({ rule, title, priority, count }) =>
     h(
       "li",

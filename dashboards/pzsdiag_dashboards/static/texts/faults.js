@@ -126,7 +126,7 @@ export const texts = {
   "handover.past": { en: "From {from} to {to}", cs: "Od {from} do {to}" },
   "handover.switchedOut": { en: "Marked as switched out", cs: "Označeno jako vypnuté" },
   "handover.shiftFaults": { en: "Faults mended", cs: "Odstraněné poruchy" },
-  "handover.shiftAlarms": { en: "Lesser alarms raised", cs: "Alarmy nižších priorit" },
+  "handover.shiftAlarms": { en: "Lesser alarms dealt with", cs: "Vyřízené alarmy nižších priorit" },
   "handover.urgent": { en: "Other alarms of priority 1", cs: "Jiné alarmy priority 1" },
   "handover.actions": { en: "Other actions", cs: "Ostatní úkony" },
   "handover.list": { en: "Hand-overs", cs: "Předání a převzetí" },

@@ -69,7 +69,7 @@ export const texts = {
   "change.added": { en: "Added:", cs: "Přidáno:" },
   "change.removed": { en: "Removed:", cs: "Odebráno:" },
   "change.changed": { en: "Changed:", cs: "Změněno:" },
-  unset: { en: "not set", cs: "nezadáno" },
+  unset: { en: "the default", cs: "výchozí hodnota" },
 };
 
 export const t = translator(texts, alarms, common);

@@ -171,7 +171,10 @@ class Outbox:
         return {queue.name: cause for queue in self._all() if (cause := queue.trouble(now))}
 
     def states(self, now: int) -> list[RecipientState]:
-        return [RecipientState(queue.name, len(queue.waiting), queue.trouble(now)) for queue in self._all()]
+        return [
+            RecipientState(queue.name, len(queue.waiting), queue.trouble(now) or queue.last_failure)
+            for queue in self._all()
+        ]
 
     def depths(self) -> dict[str, int]:
         unplaced = Counter(notice.recipient for notice in self._unplaced)

@@ -70,6 +70,11 @@ class DeliveryQueue(ABC):
     def trouble(self, now: int) -> Text | None:
         """Why messages do not arrive, once that is worth an alarm."""
 
+    @property
+    def last_failure(self) -> Text | None:
+        """Why the last attempt failed, also before that is worth an alarm."""
+        return self._error.text if self._error and self._pause else None
+
     def collect(self, now: int) -> Sequence[Queued]:
         """Takes the outcome of the message in flight. Returns the notices that are done with."""
         if not (self.flight and self.flight.delivered.done()):
