@@ -13,6 +13,8 @@ PROMPT_S = 4
 """An alarm is late if it comes this long after it was certain, beyond the recorder's own blur and lag."""
 _BY_CHANCE = ("lost-train", "chatter", "repeated-doubt")
 """Lawful traffic can break these: by a loss of shunt, by bounce, and by backing out three times."""
+_ALLOWED_BY_HAND = ("passed-at-stop", "unrouted-shunting")
+"""No contact records the permission with which this episode breaks this rule."""
 _UNPROTECTED = (*UNWARNED, "early-end", "unrouted-movement", "road-unprotected")
 _BOOMS_RISE = 15 * SECOND
 _PRINTED_S = 0.1
@@ -87,8 +89,13 @@ class Oracle:
         """Lawful traffic must be lawful, or a false alarm on it would count as true."""
         for breach in self.breaches:
             owner = min(breach.ids)
-            if breach.rule not in _BY_CHANCE and not self._planted(owner, breach.start):
+            expected = breach.rule in _BY_CHANCE or self._is_allowed_by_hand(breach)
+            if not (expected or self._planted(owner, breach.start)):
                 self.wrong("simulator errors", owner, breach.start, f"lawful traffic breaks {breach.rule}")
+
+    def _is_allowed_by_hand(self, breach):
+        episode = self.episode(min(breach.ids), breach.start)
+        return episode and (breach.rule, episode.name) == _ALLOWED_BY_HAND
 
     # Findings
 
@@ -304,6 +311,9 @@ class Oracle:
         counted = all(map(self.referee.is_counted, call.sections))
         if any(check.rule == "doubtful-passage" for check in doubts):
             return  # Its finding is counted.
+        near = self._near(call.crossing, call.start, _last_of(call))
+        if not doubts and any(map(self._is_allowed_by_hand, near)):
+            return  # So is the passed-at-stop that rules out ok.
         if unseen:
             self.tally.counts["doubts from the crossing's own outage"] += 1
         elif doubts and all(self._too_close(check, call.passage) for check in doubts):

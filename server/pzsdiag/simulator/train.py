@@ -253,7 +253,7 @@ class SimulatedTrain:
 
     def _pass_signal(self, gate: Gate) -> None:
         aspect = self._aspect(gate)
-        if self._runaway or (self.routed and not self._board.shown.get(aspect, 1)):
+        if not (self.routed and self._board.shown.get(aspect, 1)):
             self._world.truth.overruns.append(Overrun(gate.route.signal, self.number, self._board.time))
         self._board.set(aspect, 0)
 

@@ -79,7 +79,7 @@ class Dropout:
 
 @dataclass(frozen=True, slots=True)
 class Overrun:
-    """A train passed a signal at stop with no authority. Shunting under a manual closure has that."""
+    """A movement passed a signal at stop. That includes shunting with no route, which staff allow by hand."""
 
     signal: str
     train: int
