@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from pzsdiag_drivers.addresses import parse_node, parse_url
+from pzsdiag_drivers.addresses import SettingError, parse_node, parse_url
 from pzsdiag_drivers.settings import PointSettings, SourceSettings, bus_conflicts
 
 OPC = "opc.tcp://plc"
@@ -102,7 +102,7 @@ def test_any_text_is_an_address_or_a_plain_refusal(lead, rest):
         try:
             parse(lead + rest)
         except ValueError as error:
-            assert type(error) is ValueError
+            assert type(error) is SettingError
 
 
 def test_a_point_describes_what_goes_on_the_wire():

@@ -57,8 +57,9 @@ def save_xlsx(path, **sheets):
 def assert_czech(texts):
     """Outside of quoted cells, quoted messages and paths, no common English word is left."""
     for text in texts:
-        own = re.sub(r"'.*?'|„.*?“|\S*/\S*", "", text.cs)
+        own = re.sub(r"'.*?'|\".*?\"|„.*?“|\S*/\S*", "", text.cs)
         assert not re.search(r"\b(the|is|not|row|of|and|has)\b|Text\(", own), text
+        assert "v angličtině" not in text.cs or re.search("workbook|unpacked", text.en), text
         assert "Text(" not in text.en
 
 

@@ -6,6 +6,7 @@ from pzsdiag.cli.sites import open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.site.examples import EXAMPLES
 from tests.support.commands import DATA
+from tests.support.logs import assert_czech
 
 PLAIN = DATA / "p3376.toml"
 BARRIERS = DATA / "p7152-part.toml"
@@ -24,6 +25,8 @@ def edited(folder, sample, *edits, append=""):
 
 
 def problems_of(path):
+    """Whatever any test makes the loader say is checked for its Czech."""
     with pytest.raises(InputError) as refusal:
         open_site(path)
+    assert_czech(refusal.value.texts)
     return refusal.value.problems

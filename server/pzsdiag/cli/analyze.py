@@ -1,6 +1,6 @@
 import gc
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -11,12 +11,12 @@ import typer
 
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.results import Results
-from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument
+from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument, language_option
 from pzsdiag.cli.sites import open_site
-from pzsdiag.cli.terminal import progress_line
+from pzsdiag.cli.terminal import ERROR, WARNING, progress_line, tell
 from pzsdiag.core.codec import to_json, write_json_list
 from pzsdiag.core.errors import InputError
-from pzsdiag.core.text import Language, Text
+from pzsdiag.core.text import Language
 from pzsdiag.core.times import parse_offset, parse_zone
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.reader import Log, LogFile, LogRefused, open_logs
@@ -35,7 +35,6 @@ from pzsdiag.site.recorder import DateOrder
 
 # Results pile up and are never garbage; collecting at Python's default pace costs a fifth of a long run.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
-_ERROR, _WARNING = Text("error", "chyba"), Text("warning", "upozornění")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,9 +61,7 @@ def command(
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a report with diagrams, as one file.")
     ] = None,
-    language: Annotated[
-        Language, typer.Option("--lang", help="Of the summary, the report and messages about the logs.")
-    ] = "en",
+    language: Annotated[Language, language_option("Of the summary, the report and all messages.")] = "en",
     every_passage: Annotated[
         bool, typer.Option("--all", help="List the passages that are ok also in a long log.")
     ] = False,
@@ -98,7 +95,7 @@ def command(
         raise InputError(f"--html {html}: the report would overwrite an input")
     files = _with_offsets(log_paths, offsets or [])
     with (
-        _refusal_told_in(language, site),
+        _refusal_with_suggestions(site),
         recognising(site),
         progress_line() as progress,
         open_logs(
@@ -116,28 +113,20 @@ def command(
         sys.stdout.writelines(f"{line}\n" for line in summary.lines(every_passage=every_passage))
     else:
         _print_json(site, log, results, watch.gaps())
-    _tell(
-        _WARNING, [*log.remarks, *suggested_lines(log.files, site), *doubts_about(log.files, site)], language
-    )
+    tell(WARNING, [*log.remarks, *suggested_lines(log.files, site), *doubts_about(log.files, site)])
     if any(finding.verdict == "violation" for finding in results.findings):
         raise typer.Exit(FOUND_FAULT)
 
 
 @contextmanager
-def _refusal_told_in(language: Language, site: Site) -> Iterator[None]:
+def _refusal_with_suggestions(site: Site) -> Iterator[None]:
     try:
         yield
     except LogRefused as refusal:
-        _tell(_ERROR, refusal.texts, language)
+        tell(ERROR, refusal.texts)
         if not isinstance(refusal, AnotherCrossing):
-            _tell(_WARNING, suggested_lines(refusal.files, site), language)
+            tell(WARNING, suggested_lines(refusal.files, site))
         raise typer.Exit(BAD_INPUT) from None
-
-
-def _tell(kind: Text, messages: Iterable[Text], language: Language) -> None:
-    sys.stdout.flush()
-    for message in messages:
-        print(f"{kind[language]}: {message[language]}", file=sys.stderr)
 
 
 def _print_json(site: Site, log: Log, results: Results, gaps: list[Gap]) -> None:

@@ -7,15 +7,18 @@ from typing import Annotated
 
 import typer
 
-from pzsdiag.cli.options import SiteArgument
-from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_with_warnings, print_warnings
+from pzsdiag.cli.options import MessageLanguageOption, SiteArgument
+from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_with_warnings
+from pzsdiag.cli.terminal import WARNING, tell
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.secrets import read_secret
+from pzsdiag.core.text import Text
 from pzsdiag.core.trust import read_authority
 from pzsdiag.reports.commissioning import SiteSurvey
 from pzsdiag.site.model import Site
 
 MOST_IN_FULL = 20
+_NEEDED = Text("{cause}; `serve` will need it", "{cause}; příkaz `serve` se bez toho neobejde")
 
 
 def command(
@@ -24,6 +27,7 @@ def command(
     everything: Annotated[
         bool, typer.Option("--all", help="List every crossing of a large site too.")
     ] = False,
+    _language: MessageLanguageOption = "en",
 ) -> None:
     """Validate a site, with all errors at once. Lists the rules that will run and each point's address."""
     loaded, warnings = open_with_warnings(site)
@@ -35,12 +39,12 @@ def command(
         lines = survey.in_full() if everything or len(chosen) <= MOST_IN_FULL else survey.in_brief()
     for line in lines:
         print(line)
-    print_warnings([*warnings, *_missing_secrets(loaded)])
+    tell(WARNING, [*warnings, *_missing_secrets(loaded)])
     for line in survey.conclusion(str(site)):
         print(line)
 
 
-def _missing_secrets(site: Site) -> Iterator[str]:
+def _missing_secrets(site: Site) -> Iterator[Text]:
     """No error: the service may have an environment that this shell lacks."""
     places = [(each.password_env, each.password_file, f"source {each.id}") for each in site.source]
     places += [(each.url_env, each.url_file, f"notify {each.id}") for each in site.notify]
@@ -59,4 +63,4 @@ def _missing_secrets(site: Site) -> Iterator[str]:
         try:
             read()
         except InputError as error:
-            yield f"{error}; `serve` will need it"
+            yield _NEEDED.format(cause=error.texts[0])

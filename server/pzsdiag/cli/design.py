@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
+from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument, language_option
 from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
@@ -23,7 +23,7 @@ def command(
     site: SiteArgument,
     as_json: JsonOption = False,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the printable table.")] = None,
-    lang: Annotated[Language, typer.Option(help="The language of the tables.")] = "en",
+    lang: Annotated[Language, language_option("Of the tables and of errors.")] = "en",
     crossing: CrossingsOption = None,
 ) -> None:
     """Calculate each crossing, and audit its printed and set values. Exits with 1 if one is unsafe."""

@@ -10,23 +10,21 @@ from typing import Annotated
 import typer
 
 from pzsdiag.cli.log_files import (
-    WARNING,
     DateOrderOption,
     LogsArgument,
     OffsetsOption,
-    refusal_told_in,
-    tell,
     with_offsets,
     zone_of,
 )
-from pzsdiag.cli.terminal import progress_line
+from pzsdiag.cli.options import language_option
+from pzsdiag.cli.terminal import WARNING, progress_line, tell
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
 from pzsdiag.logs.learning.inputs import read_inputs
 from pzsdiag.logs.learning.learner import Proposal, check_request, learn
-from pzsdiag.logs.learning.questions import CannotLearn, Example, Question
+from pzsdiag.logs.learning.questions import Example, Question
 from pzsdiag.logs.learning.writing import is_learned
-from pzsdiag.logs.reading.reader import LogRefused, open_raw_logs
+from pzsdiag.logs.reading.reader import open_raw_logs
 from pzsdiag.site.base import read_figure
 from pzsdiag.site.loader import load_site
 from pzsdiag.site.model import Site
@@ -69,7 +67,7 @@ def command(
         typer.Option(metavar="QUESTION=ANSWER", help="Answers a question in advance; may be repeated."),
     ] = None,
     language: Annotated[
-        Language, typer.Option("--lang", help="Of the questions, the messages and the file's comments.")
+        Language, language_option("Of the questions, the messages and the file's comments.")
     ] = "en",
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="Of times with no offset, if not Europe/Prague.")
@@ -92,32 +90,27 @@ def command(
     site = load_site(recorder) if recorder else Site(format=1)
     settings = site.recorder.model_copy(update={"date_order": date_order or site.recorder.date_order})
     files = with_offsets(log_paths, offsets or [])
-    with refusal_told_in(language, LogRefused, CannotLearn):
-        check_request(crossing, seconds)
-        with (
-            progress_line() as progress,
-            open_raw_logs(
-                files, site, zone=zone_of(timezone), date_order=date_order, progress=progress
-            ) as log,
-        ):
-            inputs = read_inputs(log, progress, settings)
-        tell(WARNING, [*log.remarks, *(each.text for each in log.suggestions)], language)
-        while True:
-            result = learn(
-                inputs, crossing=crossing, warning_time_s=seconds, answers=answers, language=language
-            )
-            if isinstance(result, Proposal):
-                break
-            if not sys.stdin.isatty():
-                _list_questions(result, language)
-                raise typer.Exit(_UNANSWERED)
-            answers[result[0].id] = _ask(result[0], language)
+    check_request(crossing, seconds)
+    with (
+        progress_line() as progress,
+        open_raw_logs(files, site, zone=zone_of(timezone), date_order=date_order, progress=progress) as log,
+    ):
+        inputs = read_inputs(log, progress, settings)
+    tell(WARNING, [*log.remarks, *(each.text for each in log.suggestions)])
+    while True:
+        result = learn(inputs, crossing=crossing, warning_time_s=seconds, answers=answers, language=language)
+        if isinstance(result, Proposal):
+            break
+        if not sys.stdin.isatty():
+            _list_questions(result, language)
+            raise typer.Exit(_UNANSWERED)
+        answers[result[0].id] = _ask(result[0], language)
     _write(output, result.text, language)
     total = len(inputs.contacts) + len(inputs.others)
     print(_WRITTEN.format(output=str(output), placed=len(result.roles), inputs=total)[language])
     words = [output, *log_paths, *(f"--offset={each}" for each in offsets or [])]
     print("  pzsdiag analyze", *(quote(str(word)) for word in words))
-    tell(_NOTE, result.notes, language)
+    tell(_NOTE, result.notes)
 
 
 def _seconds(text: str) -> float:

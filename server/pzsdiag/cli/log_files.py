@@ -1,8 +1,5 @@
-"""What the commands that read recorders' logs share: their options, and how they tell of a log's problems."""
+"""What the commands that read recorders' logs share: their options."""
 
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from datetime import tzinfo
 from fnmatch import fnmatch
 from pathlib import Path
@@ -10,14 +7,10 @@ from typing import Annotated
 
 import typer
 
-from pzsdiag.cli.options import BAD_INPUT
 from pzsdiag.core.errors import InputError
-from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import parse_offset, parse_zone
 from pzsdiag.logs.reading.reader import LogFile
 from pzsdiag.site.recorder import DateOrder
-
-ERROR, WARNING = Text("error", "chyba"), Text("warning", "upozornění")
 
 LogsArgument = Annotated[
     list[Path],
@@ -25,7 +18,7 @@ LogsArgument = Annotated[
         metavar="LOG...", help="CSV, text, XLSX, XLS or ODS, also in a ZIP or gzip; - reads standard input."
     ),
 ]
-DateOrderOption = Annotated[DateOrder | None, typer.Option(help="Of dates such as 02/03/2026.")]
+DateOrderOption = Annotated[DateOrder | None, typer.Option(help="Of dates such as 02/03/2026 or 26.03.02.")]
 OffsetsOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -41,21 +34,6 @@ def zone_of(timezone: str | None) -> tzinfo | None:
         return parse_zone(timezone) if timezone else None
     except ValueError as error:
         raise InputError(f"--timezone {timezone}: {error}") from None
-
-
-@contextmanager
-def refusal_told_in(language: Language, *refusals: type[InputError]) -> Iterator[None]:
-    try:
-        yield
-    except refusals as refusal:
-        tell(ERROR, refusal.texts, language)
-        raise typer.Exit(BAD_INPUT) from None
-
-
-def tell(kind: Text, messages: Iterable[Text], language: Language) -> None:
-    sys.stdout.flush()
-    for message in messages:
-        print(f"{kind[language]}: {message[language]}", file=sys.stderr)
 
 
 def with_offsets(paths: list[Path], offsets: list[str]) -> list[LogFile]:

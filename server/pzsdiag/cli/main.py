@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pzsdiag.cli.options import BAD_INPUT
-from pzsdiag.cli.terminal import set_up_output
+from pzsdiag.cli.terminal import ERROR, LANGUAGE, set_up_output, tell
 from pzsdiag.core.errors import InputError
 
 # Each names a module here whose `command` is a function, or a Typer of subcommands.
@@ -71,11 +71,11 @@ def main(arguments: list[str] | None = None) -> None:
     # Importing every command would add a second to the start of each.
     asked = tuple(name for name in arguments[:1] if name in COMMANDS)
     set_up_output()
+    LANGUAGE.set("en")
     try:
         build_app(asked or COMMANDS)(arguments, prog_name="pzsdiag")
     except InputError as error:
-        for problem in error.problems:
-            print(f"error: {problem}", file=sys.stderr)
+        tell(ERROR, error.texts)
         sys.exit(BAD_INPUT)
     except BrokenPipeError:
         # The reader has gone, as `head` does; keep Python from complaining at exit.

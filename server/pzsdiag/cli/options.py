@@ -1,12 +1,26 @@
 """Arguments and exit statuses that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from pzsdiag.cli.terminal import LANGUAGE
+from pzsdiag.core.text import Language
+
 FOUND_FAULT = 1
 BAD_INPUT = 2
+
+
+def language_option(help: str) -> Any:
+    """The choice also holds for the errors that end the command."""
+
+    def choose(language: Language) -> Language:
+        LANGUAGE.set(language)
+        return language
+
+    return typer.Option("--lang", help=help, envvar="PZSDIAG_LANG", callback=choose)
+
 
 SiteArgument = Annotated[Path, typer.Argument(metavar="SITE", help="A site file, or a folder of them.")]
 DataOption = Annotated[Path, typer.Option("--data", metavar="DIR", help="The server's data folder.")]
@@ -14,3 +28,4 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON for other p
 ListenOption = Annotated[
     str, typer.Option(metavar="HOST:PORT", help="Where to listen; port 0 takes a free one.")
 ]
+MessageLanguageOption = Annotated[Language, language_option("Of errors and warnings about the site.")]

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument
+from pzsdiag.cli.options import FOUND_FAULT, JsonOption, MessageLanguageOption, SiteArgument
 from pzsdiag.cli.sites import open_for_the_field
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError
@@ -43,6 +43,7 @@ def command(
     nodes: Annotated[
         bool, typer.Option("--nodes", help="Instead, list the variables of each OPC UA source's server.")
     ] = False,
+    _language: MessageLanguageOption = "en",
 ) -> None:
     """Read every point once, and find the settings that a failing source needs. Exits with 1 if any fails."""
     if nodes and watch:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from pzsdiag.cli.options import DataOption, ListenOption
+from pzsdiag.cli.options import DataOption, ListenOption, MessageLanguageOption
 from pzsdiag.cli.sites import open_for_the_field
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.errors import InputError
@@ -47,6 +47,7 @@ def command(
             "--trust-clock", help="If the journal is ahead of the host's clock, go back to the host's."
         ),
     ] = False,
+    _language: MessageLanguageOption = "en",
 ) -> None:
     """Watch the site's crossings, and serve the panel and the API. SIGHUP reloads the site."""
     options = Options(

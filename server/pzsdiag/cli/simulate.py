@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from pzsdiag.cli.options import SiteArgument
+from pzsdiag.cli.options import MessageLanguageOption, SiteArgument
 from pzsdiag.cli.sites import open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import MILLISECOND, SECOND, format_time, parse_time
@@ -56,6 +56,7 @@ def command(
     list_faults: Annotated[
         bool, typer.Option("--list-faults", help="List the faults that fit this site.")
     ] = False,
+    _language: MessageLanguageOption = "en",
 ) -> None:
     """Run simulated trains behind Modbus and OPC UA servers on the site's loopback addresses."""
     noise = noise or []

@@ -1,10 +1,17 @@
-"""What a command needs of its terminal: an output that takes any letter, and a line of progress."""
+"""What a command needs of its terminal: an output that takes any letter, messages, and a line of progress."""
 
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from time import monotonic
+
+from pzsdiag.core.text import Language, Text
+
+ERROR, WARNING = Text("error", "chyba"), Text("warning", "upozornění")
+LANGUAGE: ContextVar[Language] = ContextVar("language", default="en")
+"""Of errors and warnings. `--lang` sets it."""
 
 _QUIET_S = 1.0
 _REDRAW_S = 0.2
@@ -15,6 +22,13 @@ def set_up_output(encoding: str | None = None) -> None:
     """Programs get a stated `encoding`; people get their console's, with ? for a letter that it lacks."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=encoding, errors="replace")
+
+
+def tell(kind: Text, messages: Iterable[Text]) -> None:
+    sys.stdout.flush()
+    language = LANGUAGE.get()
+    for message in messages:
+        print(f"{kind[language]}: {message[language]}", file=sys.stderr)
 
 
 @contextmanager

@@ -4,7 +4,9 @@ import json
 import os
 from pathlib import Path
 
+from pzsdiag.core.causes import cause_of
 from pzsdiag.core.errors import InputError
+from pzsdiag.core.text import Text
 
 
 def decode_unicode(content: bytes, errors: str = "strict") -> str:
@@ -15,13 +17,28 @@ def decode_unicode(content: bytes, errors: str = "strict") -> str:
 def read_secret(variable: str | None, file: str | None, purpose: str) -> str | None:
     if variable:
         if not os.environ.get(variable):
-            raise InputError(f"{purpose}: the environment variable {variable} is not set")
+            raise InputError(
+                Text(
+                    f"{purpose}: the environment variable {variable} is not set",
+                    f"{purpose}: proměnná prostředí {variable} není nastavena",
+                )
+            )
         return os.environ[variable]
     if file:
         try:
             return decode_unicode(Path(file).read_bytes()).strip()
         except OSError as error:
-            raise InputError(f"{purpose}: cannot read {file}: {error.strerror}") from None
+            raise InputError(
+                Text(
+                    f"{purpose}: cannot read {file}: {error.strerror}",
+                    f"{purpose}: nelze přečíst {file}: {cause_of(error).cs}",
+                )
+            ) from None
         except UnicodeDecodeError:
-            raise InputError(f"{purpose}: {file} is not text in UTF-8 or UTF-16") from None
+            raise InputError(
+                Text(
+                    f"{purpose}: {file} is not text in UTF-8 or UTF-16",
+                    f"{purpose}: {file} není text v UTF-8 ani UTF-16",
+                )
+            ) from None
     return None

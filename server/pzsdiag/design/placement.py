@@ -19,9 +19,9 @@ def placement_rows(site: Site, design: CrossingDesign) -> Iterator[AuditRow]:
     inputs = design.crossing.design
     if inputs.braking_m is not None:
         for indicator in site.indicators_of_crossing.get(design.crossing.id, ()):
-            yield _row(
-                design, "indicator", _INDICATOR.format(id=indicator.id), indicator.km, inputs.braking_m
-            )
+            if not indicator.repeats:
+                item = _INDICATOR.format(id=indicator.id)
+                yield _row(design, "indicator", item, indicator.km, inputs.braking_m)
     for km in _nearest_counting_points(site, design.crossing):
         yield _row(design, "counter", _COUNTER.format(km=km), km, inputs.counter_clearance_m)
 

@@ -3,8 +3,9 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from pzsdiag.core.refusals import invalid
 from pzsdiag.core.text import Text
 from pzsdiag.site.base import (
     NOT_DRAWN,
@@ -36,9 +37,11 @@ def approach_name(approach_id: str) -> Text:
 def _tidy_type(text: str) -> str:
     code = re.fullmatch(r"(?:PZS|PZZ)?-?([1-3][SZ][BN]?(?:[IL]|IL|LI)?)", "".join(text.upper().split()))
     if not code:
-        raise ValueError(
+        raise invalid(
             f'{text[:40]!r} is not a type code such as "PZS 3ZBI": the category, '
-            "Z (barriers) or S, then if known B (white light) or N, and I or L"
+            "Z (barriers) or S, then if known B (white light) or N, and I or L",
+            f'{text[:40]!r} není označení typu jako "PZS 3ZBI": kategorie, '
+            "Z (se závorami) nebo S, a je-li to známo, B (s pozitivním signálem) nebo N, a I nebo L",
         )
     return f"PZS {code[1]}"
 
@@ -148,6 +151,18 @@ class Crossing(Frozen):
     def schematic(self) -> bool:
         """It has no kilometres, and `edges` are only its place in a drawing."""
         return is_schematic(self.edges)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_usual_tr(cls, given: object) -> object:
+        """Beside a table's tL and no zone, tr is 1 as it is with no design at all."""
+        if not isinstance(given, dict):
+            return given
+        design, printed = given.get("design"), given.get("printed")
+        has_table = isinstance(printed, dict) and "tL" in printed
+        if has_table and isinstance(design, dict) and design.keys().isdisjoint(("tr", "dp", "d1")):
+            return given | {"design": design | {"tr": 1}}
+        return given
 
     @property
     def table_only(self) -> bool:

@@ -1,6 +1,6 @@
 """A crossing's design inputs, under the symbols of ČSN 34 2650. Metres, seconds and km/h."""
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from pzsdiag.site.base import Amount, Duration, Fraction, Frozen, Length, Metres, Seconds, Speed
 
@@ -59,6 +59,9 @@ class Battery(Frozen):
 
 
 class DesignInputs(Zone, Holding):
+    # Only a design with a zone needs tr, which a JSON schema cannot say.
+    model_config = ConfigDict(json_schema_extra={"required": []})
+
     dp: Length | None = None
     """The crossing zone (pásmo přejezdu) for vehicles; or give its parts, d1 to d11."""
     ds: Length = 22
@@ -73,7 +76,7 @@ class DesignInputs(Zone, Holding):
     dZ: Length | None = None
     """The pre-ringing length; or give d4 and d8 to d10."""
     tr: Seconds
-    """The equipment's reaction time."""
+    """The equipment's reaction time. With only a table's tL it may be left out, and is then 1."""
     tb1: Seconds = 6
     """The first safety margin."""
     tb2: Seconds = 3

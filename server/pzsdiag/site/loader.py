@@ -35,7 +35,7 @@ _ONLY_THE_RAILWAY = Text(
 
 class LoadedSite(NamedTuple):
     site: Site
-    warnings: list[str]
+    warnings: list[Text]
 
 
 def load_site(path: Path) -> Site:
@@ -56,7 +56,7 @@ def read_description(text: str, name: str, checks: Iterable[Check] = ()) -> Load
     return _checked(file.path, [file], checks, [])
 
 
-def _checked(path: Path, files: list[SiteFile], checks: Iterable[Check], remarks: list[str]) -> LoadedSite:
+def _checked(path: Path, files: list[SiteFile], checks: Iterable[Check], remarks: list[Text]) -> LoadedSite:
     draft = merge(files)
     gather_points(draft)
     site = build_site(draft)
@@ -76,7 +76,14 @@ def _cross_checks(draft: SiteDraft, site: Site, checks: Iterable[Check]) -> Iter
     yield from order_problems(site)
     yield from mapping_problems(draft, site)
     if site.influxdb and site.influxdb.bucket and not site.influxdb.org:
-        yield Problem(("influxdb",), "InfluxDB 2 needs `org`; only InfluxDB 3 does without", warning=True)
+        yield Problem(
+            ("influxdb",),
+            Text(
+                "InfluxDB 2 needs `org`; only InfluxDB 3 does without",
+                "InfluxDB 2 potřebuje `org`; bez něj se obejde jen InfluxDB 3",
+            ),
+            warning=True,
+        )
     unsound: set[Key] = set()
     for crossing in site.crossing:
         found = [*input_problems(crossing), *approach_problems(site, crossing)]

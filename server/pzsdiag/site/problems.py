@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from pzsdiag.core.text import Text, joined_texts, quotation
+from pzsdiag.core.text import Text, joined_texts
 
 Key = tuple[str | int, ...]
 """A path into the site. An item of a list is named by its id or by its index: ("crossing", "P3376", "km")."""
@@ -32,7 +32,7 @@ _MEANT = Text("{cause}; did you mean {meant}?", "{cause}; nemá to být {meant}?
 @dataclass(frozen=True, slots=True)
 class Problem:
     key: Key
-    cause: Text | str
+    cause: Text
     unknown: str = ""
     """A name that is not among `known`, for which the nearest is suggested."""
     known: Collection[str] = ()
@@ -42,9 +42,8 @@ class Problem:
     """The key is not there, perhaps only because it was misspelt or invalid."""
 
     def explain(self) -> Text:
-        cause = self.cause if isinstance(self.cause, Text) else quotation(self.cause)
         meant = nearest(self.unknown, self.known)
-        return _MEANT.format(cause=cause, meant=quoted(meant)) if meant else cause
+        return _MEANT.format(cause=self.cause, meant=quoted(meant)) if meant else self.cause
 
     def sentence(self) -> str:
         """For a key within a named item, where no file is at hand: "crossing P3376: limits.x: cause"."""
@@ -52,8 +51,7 @@ class Problem:
         return f"{kind} {name}: {'.'.join(map(str, within))}: {self.explain().en}"
 
 
-def missing(key: Key, advice: Text | str = "") -> Problem:
-    advice = quotation(advice) if advice and isinstance(advice, str) else advice
+def missing(key: Key, advice: Text | None = None) -> Problem:
     return Problem(key, joined_texts([MISSING, advice], "; ") if advice else MISSING, absent=True)
 
 

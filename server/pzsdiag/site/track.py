@@ -80,6 +80,8 @@ class Indicator(Frozen):
     id: Id
     km: Km
     crossing: Id
+    repeats: Id | None = None
+    """The indicator further out that this one repeats (opakovací přejezdník). It may stand near the road."""
 
 
 class Station(Frozen):

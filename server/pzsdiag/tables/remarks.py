@@ -8,7 +8,7 @@ _STOPPED = Text(f"stopped here, after {_MOST} errors", f"zde se čtení po {_MOS
 
 
 def placed(place: Text | str, cause: Text | str) -> Text:
-    """A plain `place` is a name. A plain `cause` has no Czech, like those about a site's files."""
+    """A plain `place` is a name. A plain `cause` has no Czech, and is quoted."""
     cause = cause if isinstance(cause, Text) else quotation(cause)
     return Text("{place}: {cause}", "{place}: {cause}").format(place=place, cause=cause)
 

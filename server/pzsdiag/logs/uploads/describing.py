@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pzsdiag.analysis.catalogue import placed_limit_problems
 from pzsdiag.core.errors import InputError
-from pzsdiag.core.text import Text, quotation
+from pzsdiag.core.text import Text
 from pzsdiag.design.printed import printed_problems
 from pzsdiag.logs.learning.inputs import Inputs, read_inputs
 from pzsdiag.logs.learning.learner import Proposal, learn
@@ -95,4 +95,4 @@ def completed(description: SiteDescription, site: Site, choices: ReadingChoices)
     words = choices.settings(site.recorder) if choices.true or choices.false else None
     whole = SiteDescription(description.name, with_reading(text, choices.matches, words))
     site, warnings = opened(whole)
-    return Described(site, whole, list(map(quotation, warnings)))
+    return Described(site, whole, warnings)

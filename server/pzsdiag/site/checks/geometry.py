@@ -14,6 +14,20 @@ from pzsdiag.site.track import Route, Section
 WIDEST_ROAD_M = 500
 FARTHEST_NOMINAL_M = 1000
 
+_ON_THE_ROAD = Text("lies on the road of {crossing}", "leží na komunikaci přejezdu {crossing}")
+_NOT_AUDITED = Text(
+    "its distance is not audited, because {crossing} has no design.braking_m",
+    "jeho vzdálenost se neověřuje, protože {crossing} nemá design.braking_m",
+)
+_NOT_FURTHER_OUT = Text(
+    "must name an indicator of {crossing} that stands on the same side of the road, and further from it",
+    "musí uvádět přejezdník přejezdu {crossing}, který stojí na téže straně komunikace a dál od ní",
+)
+_MAY_REPEAT = Text(
+    "is nearer than the braking distance; if it only repeats another indicator, add repeats = {other}",
+    "je blíže než na zábrzdnou vzdálenost; jde-li o opakovací přejezdník, doplňte repeats = {other}",
+)
+
 
 def geometry_problems(site: Site) -> Iterator[Problem]:
     for crossing in site.crossing:
@@ -75,23 +89,22 @@ def _road(crossing: Crossing) -> Iterator[Problem]:
 
 
 def _indicators(site: Site) -> Iterator[Problem]:
-    for indicator in site.indicator:
-        if not (crossing := site.crossings.get(indicator.crossing)):
-            continue
-        if crossing.edges[0] <= indicator.km <= crossing.edges[1]:
-            yield Problem(
-                ("indicator", indicator.id, "km"),
-                Text(
-                    f"lies on the road of {quoted(crossing.id)}",
-                    f"leží na komunikaci přejezdu {quoted(crossing.id)}",
-                ),
-            )
-        elif crossing.design.braking_m is None:
-            cause = Text(
-                f"its distance is not audited, because {quoted(crossing.id)} has no design.braking_m",
-                f"jeho vzdálenost se neověřuje, protože {quoted(crossing.id)} nemá design.braking_m",
-            )
-            yield Problem(("indicator", indicator.id), cause, warning=True)
+    ids = {indicator.id for indicator in site.indicator}
+    for crossing in site.crossing:
+        own = site.indicators_of_crossing.get(crossing.id, [])
+        (low, high), braking_m = crossing.edges, crossing.design.braking_m
+        for indicator in own:
+            key, km = ("indicator", indicator.id), indicator.km
+            further_out = [each.id for each in own if each.km < km < low or high < km < each.km]
+            if low <= km <= high:
+                yield Problem((*key, "km"), _ON_THE_ROAD.format(crossing=quoted(crossing.id)))
+            elif indicator.repeats:
+                if indicator.repeats in ids and indicator.repeats not in further_out:
+                    yield Problem((*key, "repeats"), _NOT_FURTHER_OUT.format(crossing=quoted(crossing.id)))
+            elif braking_m is None:
+                yield Problem(key, _NOT_AUDITED.format(crossing=quoted(crossing.id)), warning=True)
+            elif further_out and min(metres_between(km, low), metres_between(km, high)) < braking_m:
+                yield Problem(key, _MAY_REPEAT.format(other=quoted(further_out[0])), warning=True)
 
 
 def _route(site: Site, route: Route) -> Iterator[Problem]:

@@ -22,7 +22,7 @@ _REFERENCES = {
         "signal": "signal",
     },
     "section": {"crossing": "crossing"},
-    "indicator": {"crossing": "crossing"},
+    "indicator": {"crossing": "crossing", "repeats": "indicator"},
     "signal": {"section": "section"},
     "switch": {"section": "section", "branch": "section"},
     "route": {"signal": "signal", "sections": "section", "switches": "switch"},

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from pzsdiag.core.text import Text
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.model import Site
-from pzsdiag.site.problems import Key, Problem, missing, quoted
+from pzsdiag.site.problems import KINDS, Key, Problem, missing, quoted
 from pzsdiag.site.profile import read_steps
 from pzsdiag.site.schematic import (
     SchematicTrack,
@@ -28,24 +29,36 @@ def missing_kilometres(site: Site) -> Iterator[Problem]:
                 yield missing((*key, "km"))
         elif reason := next(_needs_edges(site, crossing), None):
             half_placed.add(crossing.id)
-            yield missing((*key, "edges"), f"{reason}; give all of a crossing's kilometres, or none")
+            yield missing(
+                (*key, "edges"),
+                Text(
+                    f"{reason.en}; give all of a crossing's kilometres, or none",
+                    f"{reason.cs}; zadejte všechny kilometry přejezdu, nebo žádné",
+                ),
+            )
     yield from _unplaced_sections(site, half_placed)
 
 
-def _needs_edges(site: Site, crossing: Crossing) -> Iterator[str]:
+def _needs_edges(site: Site, crossing: Crossing) -> Iterator[Text]:
     for name in sections_named_by(crossing):
         if name in site.sections and not site.sections[name].schematic:
-            yield f"the section {quoted(name)} has km"
+            yield Text(f"the section {quoted(name)} has km", f"úsek {quoted(name)} má km")
     for approach in crossing.approach:
         for name in _NEED_KILOMETRES:
             if getattr(approach, name) != Approach.model_fields[name].default:
-                yield f"the approach {quoted(approach.id)} has {name}"
+                yield Text(
+                    f"the approach {quoted(approach.id)} has {name}",
+                    f"přibližovací úsek {quoted(approach.id)} má {name}",
+                )
         if approach.speeds and read_steps(approach.speeds)[1]:
-            yield f"the speed of the approach {quoted(approach.id)} changes at a kilometre"
+            yield Text(
+                f"the speed of the approach {quoted(approach.id)} changes at a kilometre",
+                f"rychlost v přibližovacím úseku {quoted(approach.id)} se mění v určitém kilometru",
+            )
     if crossing.shunting_sections:
-        yield "it has shunting_sections"
+        yield Text("it has shunting_sections", "má shunting_sections")
     for indicator in site.indicators_of_crossing.get(crossing.id, ()):
-        yield f"the indicator {quoted(indicator.id)} has km"
+        yield Text(f"the indicator {quoted(indicator.id)} has km", f"přejezdník {quoted(indicator.id)} má km")
 
 
 def _unplaced_sections(site: Site, half_placed: set[str]) -> Iterator[Problem]:
@@ -61,11 +74,23 @@ def _unplaced_sections(site: Site, half_placed: set[str]) -> Iterator[Problem]:
         others = [each for each in users.get(section.id, ()) if each != ("crossing", crossing)]
         if others and crossing:
             kind, name = others[0]
-            yield missing((*key, "km"), f"the {kind} {quoted(name)} also uses this section, and needs it")
+            yield missing(
+                (*key, "km"),
+                Text(
+                    f"the {kind} {quoted(name)} also uses this section, and needs it",
+                    f"tento úsek používá také {KINDS[kind]} {quoted(name)}, a bez km to nejde",
+                ),
+            )
         elif others or not owned or crossing in half_placed:
             yield missing((*key, "km"))
         elif not crossing:
-            yield missing((*key, "km"), 'give it, or name a crossing that has none: crossing = "P1"')
+            yield missing(
+                (*key, "km"),
+                Text(
+                    'give it, or name a crossing that has none: crossing = "P1"',
+                    'zadejte jej, nebo uveďte přejezd bez kilometrů: crossing = "P1"',
+                ),
+            )
 
 
 def _users_of_sections(site: Site) -> dict[str, list[tuple[str, str]]]:
@@ -84,7 +109,10 @@ def order_problems(site: Site) -> Iterator[Problem]:
     for section in site.section:
         for name in ("road", "crossing"):
             if getattr(section, name) and not section.schematic:
-                yield Problem(("section", section.id, name), "is only for a section with no km")
+                yield Problem(
+                    ("section", section.id, name),
+                    Text("is only for a section with no km", "patří jen k úseku bez km"),
+                )
     for name, sections in sections_by_crossing(site.section, site.crossing).items():
         crossing = site.crossings[name]
         found = [problem for each in crossing.approach for problem in _approach(name, each, sections)]
@@ -98,7 +126,13 @@ def _approach(crossing: str, approach: Approach, sections: list[Section]) -> Ite
     key: Key = ("crossing", crossing, "approach", approach.id)
     for name in ("trigger", "arrival"):
         if getattr(approach, name) is None:
-            yield missing((*key, name), "with no kilometres, an approach is known only by its sections")
+            yield missing(
+                (*key, name),
+                Text(
+                    "with no kilometres, an approach is known only by its sections",
+                    "bez kilometrů určují přibližovací úsek jen jeho kolejové úseky",
+                ),
+            )
     order = [section.id for section in sections]
     chain = [approach.trigger, *approach.via, approach.arrival]
     places = [order.index(name) for name in chain if name in order]
@@ -106,29 +140,53 @@ def _approach(crossing: str, approach: Approach, sections: list[Section]) -> Ite
         return
     direction = direction_along(order, approach)
     if len({sections[place].track for place in places}) > 1:
-        yield Problem((*key, "arrival"), "with no kilometres, an approach's sections must have one `track`")
+        yield Problem(
+            (*key, "arrival"),
+            Text(
+                "with no kilometres, an approach's sections must have one `track`",
+                "bez kilometrů musejí mít všechny jeho úseky stejný `track`",
+            ),
+        )
     elif places != sorted(set(places), reverse=direction == "falling"):
-        cause = f"these sections do not follow each other; they are listed as {', '.join(map(quoted, order))}"
+        cause = Text(
+            f"these sections do not follow each other; they are listed as {', '.join(map(quoted, order))}",
+            f"tyto úseky nejdou po sobě; jsou uvedeny v pořadí {', '.join(map(quoted, order))}",
+        )
         yield Problem((*key, "via" if approach.via else "arrival"), cause)
     elif approach.direction != direction:
-        yield Problem((*key, "direction"), f"is {direction} by the order in which the sections are listed")
+        yield Problem(
+            (*key, "direction"),
+            Text(
+                f"is {direction} by the order in which the sections are listed",
+                f"podle pořadí úseků je to {direction}",
+            ),
+        )
 
 
 def _track(track: SchematicTrack) -> Iterator[Problem]:
     sections = track.sections
     places = sorted({place for found in track.arrivals.values() for place in found})
     if not places:
-        cause = "no approach runs on this track, so nothing says where the road lies on it"
+        cause = Text(
+            "no approach runs on this track, so nothing says where the road lies on it",
+            "po této koleji nevede žádný přibližovací úsek, takže není známo, kde na ní leží komunikace",
+        )
         yield Problem(("section", sections[0].id, "track"), cause)
     elif places[-1] - places[0] > 1 or any(len(found) > 1 for found in track.arrivals.values()):
         names = " and ".join(quoted(sections[place].id) for place in places)
-        cause = (
+        cause = Text(
             f"trains arrive in {names}, which cannot all begin at the road; "
-            "list the sections in their order along the track, and give each track its own `track`"
+            "list the sections in their order along the track, and give each track its own `track`",
+            f"vlaky přijíždějí do úseků {names.replace(' and ', ' a ')}, "
+            "které nemohou všechny začínat u komunikace; "
+            "uveďte úseky v pořadí podél koleje a každé koleji dejte vlastní `track`",
         )
         yield Problem(("section", sections[places[-1]].id), cause)
     else:
         for place, section in enumerate(sections):
             if section.road and [place] != places:
-                cause = "is only for a section in which all the trains of its track arrive"
+                cause = Text(
+                    "is only for a section in which all the trains of its track arrive",
+                    "patří jen k úseku, do něhož přijíždějí všechny vlaky jeho koleje",
+                )
                 yield Problem(("section", section.id, "road"), cause)

@@ -19,7 +19,7 @@ MODBUS_TABLES: tuple[ModbusTable, ...] = get_args(ModbusTable)
 ADDRESS_FIELDS = frozenset(("address", "node", *_NOTATIONS, *MODBUS_TABLES))
 RANGE = ("raw_low", "raw_high", "scaled_low", "scaled_high")
 
-_WORDS = {
+_WORDS: dict[str, str] = {
     "point": "point, bod, tag, tag name, point name, signal name, název signálu, název bodu, signal, name,"
     "název, variable, proměnná, symbol",
     "source": "source, zdroj",

@@ -7,21 +7,77 @@ from typing import Any
 
 import tomli
 
+from pzsdiag.core.causes import cause_of
 from pzsdiag.core.errors import InputError
+from pzsdiag.core.text import Text, joined_texts, quotation
 from pzsdiag.site.loading.parsing import parse_toml
 from pzsdiag.tables.decoding import decode_text
 
 MAX_MEBIBYTES = 64
 """Of all files together. 4,000 crossings with 64 labelled points each take 17."""
 
+_UNREADABLE = Text("{path}: cannot be read: {cause}", "{path}: nelze přečíst: {cause}")
+_NOT_TOML = Text(
+    "{path}, line {line}, column {column}: not valid TOML: {cause}",
+    "{path}, řádek {line}, sloupec {column}: chybný zápis TOML: {cause}",
+)
+_PARSER_SAYS = {
+    "Invalid value": "neplatná hodnota",
+    "Invalid statement": "řádek není ani klíč s hodnotou, ani záhlaví tabulky",
+    "Invalid initial character": "klíč začíná nepovoleným znakem",
+    "Invalid date": "neplatné datum nebo čas",
+    "Invalid hex": "neplatné šestnáctkové číslo",
+    "Expected newline": "za hodnotou má řádek končit",
+    "Expected '='": "za klíčem chybí =",
+    "Expected ']]'": "na konci záhlaví chybí ]]",
+    "Expected ']'": "na konci záhlaví chybí ]",
+    'Expected "': "chybí koncová uvozovka",
+    "Unclosed array": "v seznamu chybí čárka nebo koncová závorka ]",
+    "Unclosed inline table": "v tabulce chybí čárka nebo koncová složená závorka",
+    "Unterminated string": "chybí koncová uvozovka",
+    "Illegal character": "text obsahuje nepovolený znak, nebo mu chybí koncová uvozovka",
+    "Found invalid character": "řádek obsahuje nepovolený znak",
+    "Unescaped": "text obsahuje zpětné lomítko",
+    "Escaped character": "text obsahuje neplatný kód znaku",
+    "Duplicate inline table key": "klíč je v tabulce zadán dvakrát",
+    "Cannot": "tato tabulka už je zadána jinde",
+}
+"""The Czech for the parser's messages, by how they begin."""
 _SYNTAX_HINTS = (
-    (r"=\s*(?:\[\s*)?-?\d+,\d", 'write a figure with a decimal comma in quotes, "74,557", or with a point'),
-    (r"[\xa0\u2000-\u200b\u202f\ufeff]", "the line holds a non-breaking or invisible space; type it again"),
-    (r"^\s*```", "remove the ``` lines that came with the copied text"),
-    (r"[„“”]", 'use straight quotes: "text"'),
-    (r'=\s*"[^"]*\\', "write a Windows path with / or in single quotes"),
-    (r"=\s*(?:True|False|TRUE|FALSE)\b", "write true and false in small letters"),
-    (r"=\s*(?!true\b|false\b)[^\W\d]", "text needs quotes"),
+    (
+        r"=\s*(?:\[\s*)?-?\d+,\d",
+        Text(
+            'write a figure with a decimal comma in quotes, "74,557", or with a point',
+            'číslo s desetinnou čárkou pište v uvozovkách, "74,557", nebo s tečkou',
+        ),
+    ),
+    (
+        r"[\xa0\u2000-\u200b\u202f\ufeff]",
+        Text(
+            "the line holds a non-breaking or invisible space; type it again",
+            "řádek obsahuje nezlomitelnou nebo neviditelnou mezeru; napište jej znovu",
+        ),
+    ),
+    (
+        r"^\s*```",
+        Text(
+            "remove the ``` lines that came with the copied text",
+            "odstraňte řádky ```, které přišly se zkopírovaným textem",
+        ),
+    ),
+    (r"[„“”]", Text('use straight quotes: "text"', 'použijte rovné uvozovky: "text"')),
+    (
+        r'=\s*"[^"]*\\',
+        Text(
+            "write a Windows path with / or in single quotes",
+            "cestu ve Windows pište s / nebo v jednoduchých uvozovkách",
+        ),
+    ),
+    (
+        r"=\s*(?:True|False|TRUE|FALSE)\b",
+        Text("write true and false in small letters", "true a false pište malými písmeny"),
+    ),
+    (r"=\s*(?!true\b|false\b)[^\W\d]", Text("text needs quotes", "text patří do uvozovek")),
 )
 
 
@@ -35,7 +91,7 @@ class SiteFile:
 def read_site_files(path: Path) -> list[SiteFile]:
     """Raises InputError with the first syntax error of every file."""
     files = []
-    problems: list[str] = []
+    problems: list[Text] = []
     room = MAX_MEBIBYTES * 2**20
     for each in _list_files(path):
         try:
@@ -45,7 +101,7 @@ def read_site_files(path: Path) -> list[SiteFile]:
             del content
             files.append(parse_site_file(each, text))
         except InputError as error:
-            problems += error.problems
+            problems += error.texts
     if problems:
         raise InputError(*problems)
     return files
@@ -60,18 +116,30 @@ def _list_files(path: Path) -> list[Path]:
             each for each in path.iterdir() if each.suffix.lower() == ".toml" and each.name[0] not in ".~"
         ]
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        raise InputError(_UNREADABLE.format(path=str(path), cause=cause_of(error))) from None
     if not found:
         raise InputError(
-            *misnamed_files(path) or [f"{path}: the folder holds no .toml file; `pzsdiag init` makes one"]
+            *misnamed_files(path)
+            or [
+                Text(
+                    f"{path}: the folder holds no .toml file; `pzsdiag init` makes one",
+                    f"{path}: složka neobsahuje žádný soubor .toml; vytvoří jej `pzsdiag init`",
+                )
+            ]
         )
     return sorted(found)
 
 
-def misnamed_files(path: Path) -> list[str]:
+def misnamed_files(path: Path) -> list[Text]:
     """A sentence for each file of a folder that an editor saved as text, which Windows does not show."""
     names = sorted(each for each in path.glob("[!.~]*") if each.name.lower().endswith(".toml.txt"))
-    return [f"{each}: is not read, because its name ends in .txt; rename it to {each.stem}" for each in names]
+    return [
+        Text(
+            f"{each}: is not read, because its name ends in .txt; rename it to {each.stem}",
+            f"{each}: nečte se, protože jeho název končí na .txt; přejmenujte jej na {each.stem}",
+        )
+        for each in names
+    ]
 
 
 def _read(path: Path, room: int) -> bytes:
@@ -79,9 +147,14 @@ def _read(path: Path, room: int) -> bytes:
         with path.open("rb") as file:
             content = file.read(room + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        raise InputError(_UNREADABLE.format(path=str(path), cause=cause_of(error))) from None
     if len(content) > room:
-        raise InputError(f"{path}: the site is larger than the limit of {MAX_MEBIBYTES} MiB")
+        raise InputError(
+            Text(
+                f"{path}: the site is larger than the limit of {MAX_MEBIBYTES} MiB",
+                f"{path}: konfigurace je větší než povolených {MAX_MEBIBYTES} MiB",
+            )
+        )
     return content
 
 
@@ -90,18 +163,33 @@ def parse_site_file(path: Path, text: str) -> SiteFile:
         return SiteFile(path, text, parse_toml(text))
     except tomli.TOMLDecodeError as error:
         cause = _syntax_cause(error.msg, text.split("\n", error.lineno)[error.lineno - 1][:500])
-        raise InputError(
-            f"{path}, line {error.lineno}, column {error.colno}: not valid TOML: {cause}"
-        ) from None
+        place = {"path": str(path), "line": str(error.lineno), "column": str(error.colno)}
+        raise InputError(_NOT_TOML.format(**place, cause=cause)) from None
     except RecursionError:
-        raise InputError(f"{path}: not valid TOML: its tables or lists are nested too deeply") from None
+        raise InputError(
+            Text(
+                f"{path}: not valid TOML: its tables or lists are nested too deeply",
+                f"{path}: chybný zápis TOML: tabulky nebo seznamy jsou vnořeny příliš hluboko",
+            )
+        ) from None
     except ValueError:
-        raise InputError(f"{path}: not valid TOML: it holds a number with thousands of digits") from None
+        raise InputError(
+            Text(
+                f"{path}: not valid TOML: it holds a number with thousands of digits",
+                f"{path}: chybný zápis TOML: obsahuje číslo s tisíci číslic",
+            )
+        ) from None
 
 
-def _syntax_cause(message: str, line: str) -> str:
+def _syntax_cause(message: str, line: str) -> Text:
     """Never quotes a value, which may be a secret."""
     if message.startswith(("Cannot overwrite", "Cannot declare")):
-        return f"{line.partition('=')[0].strip()[:80]} is given twice"
-    cause = message[0].lower() + message[1:]
-    return next((f"{cause}; {hint}" for sign, hint in _SYNTAX_HINTS if re.search(sign, line)), cause)
+        return Text(
+            f"{line.partition('=')[0].strip()[:80]} is given twice",
+            f"{line.partition('=')[0].strip()[:80]} je zadáno dvakrát",
+        )
+    english = message[0].lower() + message[1:]
+    czech = next((words for start, words in _PARSER_SAYS.items() if message.startswith(start)), None)
+    cause = Text(english, czech) if czech else quotation(english)
+    hints = [hint for sign, hint in _SYNTAX_HINTS if re.search(sign, line)]
+    return joined_texts([cause, *hints[:1]], "; ")

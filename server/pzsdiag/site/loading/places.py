@@ -27,10 +27,7 @@ class Places:
         self._outlines: dict[Path, Outline] = {}
         self._indexes: dict[int, dict[str, int]] = {}
 
-    def messages(self, problems: list[Problem]) -> list[str]:
-        return [text.en for text in self.texts(problems)]
-
-    def texts(self, problems: list[Problem]) -> list[Text]:
+    def messages(self, problems: list[Problem]) -> list[Text]:
         """In the order of the files and their lines."""
         found = sorted(map(self._place, _of_every_kind(problems)), key=lambda each: each[0])
         texts = [text for _, text in found]
