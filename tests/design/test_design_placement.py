@@ -24,6 +24,7 @@ km = 10.0
 edges = [9.999, 10.005]
 printed = { tL = 34.9 }
 design = { braking_m = 400, counter_clearance_m = 2.5 }
+approach = [{ id = "odd", start_km = 9.0, speeds = 60, trigger = "J1", arrival = "J2" }]
 """
 
 

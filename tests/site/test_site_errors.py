@@ -194,6 +194,6 @@ def test_two_sources_must_agree_on_their_serial_port(tmp_path):
 def test_doubts_are_warnings_and_the_site_loads(tmp_path):
     indicator = '[[indicator]]\nid = "X"\nkm = 74.1\ncrossing = "P3376"\n'
     path = edited(tmp_path, PLAIN, ("start_km = 73.690", "start_km = 73.000"), append=indicator)
-    start, braking = open_with_warnings(path).warnings
+    start, braking = (each.en for each in open_with_warnings(path).warnings)
     assert 'start_km: lies outside "BC5-J1"' in start
     assert "has no design.braking_m" in braking

@@ -187,7 +187,7 @@ def test_points_from_an_io_list_in_any_letter_case(tmp_path):
         "P7152.warning": 0,
         "P7152.barrier.A.up": 1,
     }
-    assert "spare" in warnings[0]
+    assert "spare" in warnings[0].en
 
 
 def test_slips_in_an_io_list_name_its_row(tmp_path):

@@ -5,7 +5,8 @@ import { language } from "./i18n.js";
 /** @typedef {string | number} Time RFC 3339, or milliseconds since 1970. */
 
 export const UNKNOWN = "–";
-const DAY_MS = 86_400_000;
+const HOUR_MS = 3_600_000;
+const DAY_MS = 24 * HOUR_MS;
 
 let wallClock = clockIn("UTC");
 
@@ -30,7 +31,18 @@ export function toIso(time) {
  */
 export function formatTime(time, decimals = 0) {
   const fraction = toIso(time).slice(20, 20 + decimals);
-  return toLocalInput(time).slice(11) + (decimals ? decimalMark() + fraction : "");
+  return toLocalInput(time).slice(11) + (decimals ? decimalMark() + fraction : "") + offsetIfRepeated(time);
+}
+
+/**
+ * Such as " +02:00" in the hour that occurs twice as the clocks go back, and otherwise nothing.
+ * @param {Time} time
+ */
+function offsetIfRepeated(time) {
+  const ms = toMs(time);
+  if (offsetAt(ms - HOUR_MS) <= offsetAt(ms + HOUR_MS)) return "";
+  const offset = offsetAt(ms);
+  return ` ${offset < 0 ? "-" : "+"}${toIso(Math.abs(offset)).slice(11, 16)}`;
 }
 
 /** @param {Time} time */

@@ -60,7 +60,9 @@ export class Zoom {
   }
 
   drawTools() {
-    const ends = [this.interval.from, this.interval.to].map((time) => formatDateTime(time).slice(0, -3));
+    const ends = [this.interval.from, this.interval.to].map((time) =>
+      formatDateTime(time).replace(/(\d:\d\d):\d\d/, "$1"),
+    );
     patch(this.tools, zoomButtons(this), h("span", { class: "muted" }, ends.join(" – ")));
   }
 

@@ -189,8 +189,7 @@ class Headers:
             field: titles[index] if titles and titles[index] else index + 1
             for field, index in columns.items()
         }
-        if "point" not in columns and not is_wide:
-            lines |= {"point": "…", "value": "…"}
+        lines |= {field: "…" for field in needed if field not in lines}
         table = ", ".join(f"{field} = {toml_value(column)}" for field, column in lines.items())
         lacking = joined_texts((FIELD_NAMES[field] for field in missing), ", ")
         return _NO_TITLES.format(opening=_NO_HEADER, found=found, missing=lacking, usual=_USUAL, table=table)
