@@ -37,6 +37,7 @@ def gist(found):
     [
         ({}, (), []),
         (DEAD_RELAY, (), [("VR", "missing")]),
+        (without("SR", "VR", "P3376.warning"), (), [("SR", "missing")]),
         (LATE_RELAY, (), [("SR", "late")]),
         # The passage stays ok, since the relay drives nothing here.
         (without("VR"), (), [("VR", "missing")]),
@@ -54,6 +55,19 @@ def gist(found):
 )
 def test_only_the_start_of_a_trouble_is_named(last_train, last, more, expected):
     assert gist(last_train(last, more=more)) == expected
+
+
+def test_in_whole_seconds_the_order_of_rows_tells_the_warning_from_its_repeater(tmp_path):
+    rows = [relays.rows({})[0]]
+    for time, name, value in relays.rows(without("P3376.warning"))[1:]:
+        rows += [[time[:19] + "Z", name, value]] * (name != "DI 17")
+        rows += [[time[:19] + "Z", "DI 17", value]] * (name == "P3376.warning")
+    events = read_log(save_csv(tmp_path / "log.csv", rows), SITE)
+    passages = analyze(SITE, events).passages
+
+    (found,) = differences_in_log(SITE, events, events[-1].time, passages, passages[-1:]).values()
+
+    assert gist(found) == [("warning", "missing")]
 
 
 def test_a_train_slower_than_any_before_is_no_difference(last_train):

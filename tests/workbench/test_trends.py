@@ -11,10 +11,12 @@ from pzsdiag.alarms.desk import Desk
 from pzsdiag.analysis.results import Check
 from pzsdiag.core.times import parse_time
 from pzsdiag.recorder.pruning import prune_slice
+from pzsdiag.recorder.schema import HORIZON
 from pzsdiag.runtime.seed import seed_history
 from pzsdiag.simulator import demo
 from pzsdiag.simulator.demo_relays import with_relays
 from pzsdiag.trends.store import TrendStore
+from tests.support import morning, relays
 from tests.support.records import at, event, finding, passage
 from tests.support.trends import DAY_S, HOUR_S, SITE, watching
 
@@ -236,6 +238,40 @@ async def test_a_repair_takes_what_it_mended_off_the_health_list_and_nothing_els
     assert await reasons() == [("P9243", "now", "", 1)]
 
 
+async def test_a_creeping_relay_keeps_its_series_over_a_restart_although_it_now_comes_last(tmp_path):
+    site = morning.described(relays.RELAYS)
+
+    def day_of_trains(day):
+        story = relays.TRAIN | {("DI 17", 1): 0.25 + 0.04 * day, ("DI 17", 0): 40.25}
+        starts = [day * DAY_S + 600 * number for number in range(1, 13)]
+        return [
+            event(start + seconds, name if "." in name else f"P3376.{name}", value)
+            for start in starts
+            for (name, value), seconds in sorted(story.items(), key=lambda change: change[1])
+        ], [
+            passage(str(start), start, "P3376", arrival=at(start + 36), end=at(start + 90))
+            for start in starts
+        ]
+
+    at_rest = [
+        event(0, name if "." in name else f"P3376.{name}", value) for name, value in relays.AT_REST.items()
+    ]
+    for days in (range(7), range(7, 14)):
+        async with watching(tmp_path) as watch:
+            for day in days:
+                events, passages = day_of_trains(day)
+                watch.journal.append(
+                    at_rest * (day == 0) + events, passages, {HORIZON: at((day + 1) * DAY_S)}
+                )
+            watch.clock.time = at(days.stop * DAY_S)
+            await watch.trends.update(site)
+            alarms = watch.drift_alarms()
+
+    assert [alarm.message.en.split(";")[0] for alarm in alarms] == [
+        "Delay of DI 17 → 1 after SR → 0 has gone steadily from 0.05 to 0.57 s in 13 days"
+    ]
+
+
 async def test_the_demos_slowing_barrier_and_relay_are_flagged_in_time_and_no_healthy_one(tmp_path):
     end, site = at(0), with_relays(SITE)
     seed_history(tmp_path, site, demo.history(site, end))
@@ -249,4 +285,7 @@ async def test_the_demos_slowing_barrier_and_relay_are_flagged_in_time_and_no_he
         for crossing in ("P3376", "P7152"):
             for series in await watch.trends.series(site, site.crossings[crossing], 30):
                 if series.metric in ("lowering", "relay"):
-                    assert max(day.high for day in series.days) < series.limit
+                    assert (
+                        max(day.typical if series.metric == "relay" else day.high for day in series.days)
+                        < series.limit
+                    )

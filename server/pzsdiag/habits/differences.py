@@ -3,7 +3,7 @@
 Only the start of each trouble is named. An input that merely follows a departed one is in order.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -114,20 +114,36 @@ class _Comparison:
         # A relay that stuck holds all that it feeds, and it was the first of them to move.
         yield from self._stuck[:1]
         comparable = self._telling - {each.step.point for each in self._stuck}
-        for step in self._habits.steps:
-            if step.point in comparable and not is_stimulus(step.point):
-                move = self._moves.get(step)
-                if found := self._mistimed(step, move) if move else self._missing(step):
-                    yield found
+        answers = [
+            each for each in self._habits.steps if each.point in comparable and not is_stimulus(each.point)
+        ]
+        broken = list(self._broken_habits(answers, self._habits.links_to))
+        yield from broken
+        # Changes too close for the record to order may each seem to follow another. The stimuli settle that.
+        if self._went_wrong and not (broken or self._stuck):
+            yield from self._broken_habits(answers, self._links_from_stimuli)
         if self._went_wrong:
             yield from self._standing
             yield from self._extra_moves(comparable)
             yield from self._unheard_of_stimulus()
 
-    def _mistimed(self, step: Step, move: Move) -> Departure | None:
+    def _broken_habits(
+        self, steps: list[Step], links_to: Callable[[Step], Iterable[Link]]
+    ) -> Iterator[Departure]:
+        for step in steps:
+            move, links = self._moves.get(step), links_to(step)
+            found = self._mistimed(step, move, links) if move else self._missing(step, links)
+            if found:
+                yield found
+
+    def _links_from_stimuli(self, step: Step) -> Iterator[Link]:
+        links = (self._habits.link(each, step) for each in self._take.stimuli)
+        return (link for link in links if link and link.is_steady)
+
+    def _mistimed(self, step: Step, move: Move, links: Iterable[Link]) -> Departure | None:
         """A step is in time if it keeps to any one of its steady links."""
         broken = []
-        for link in self._habits.links_to(step):
+        for link in links:
             if link.is_steady:
                 cause = self._take.moves.get(link.cause)
                 if cause and link.admits(cause, move):
@@ -145,15 +161,13 @@ class _Comparison:
             "late" if move.time > due else "early", step, min(due, move.time), link, cause.time, delay
         )
 
-    def _missing(self, step: Step) -> Departure | None:
+    def _missing(self, step: Step, links: Iterable[Link]) -> Departure | None:
         """A step is owed only once all that steadily comes before it has come."""
-        if step.point in self._take.stirred and not any(
-            each.point == step.point for each in self._take.moves
-        ):
+        if not self._has_way_to_go(step):
             return None
         steady: list[Link] = []
         loose: list[Link] = []
-        for link in self._habits.links_to(step):
+        for link in links:
             if link.cause in self._moves:
                 (steady if link.is_steady else loose).append(link)
             elif link.is_steady and link.cause.point in self._take.initial:
@@ -165,6 +179,14 @@ class _Comparison:
         if cause.time + link.high + (link.margin if steady else 0) >= self._end:
             return None
         return Departure("missing", step, cause.time + round(link.mean), link, cause.time)
+
+    def _has_way_to_go(self, step: Step) -> bool:
+        """A contact that never left cannot come back, and one that flickered may have moved unseen."""
+        take = self._take
+        own = [each for each in take.moves if each.point == step.point]
+        if step.point in take.stirred and not own:
+            return False
+        return (own[-1].value if own else take.initial[step.point].value) != step.value
 
     def _extra_moves(self, comparable: set[str]) -> Iterator[Departure]:
         for step, move in self._moves.items():

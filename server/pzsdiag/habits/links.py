@@ -89,10 +89,13 @@ class Habits:
         if place is None:
             return
         for cause in sorted(self.steps, key=lambda step: abs(self._places[step] - place)):
-            if cause != effect and (link := self._link(cause, effect)):
+            if cause != effect and (link := self.link(cause, effect)) and _leads(link, effect):
                 yield link
 
-    def _link(self, cause: Step, effect: Step) -> Link | None:
+    def link(self, cause: Step, effect: Step) -> Link | None:
+        """None unless both are habitual, and the cause comes at most a little after the effect."""
+        if cause not in self._places or effect not in self._places:
+            return None
         causes = self._moves[cause]
         pairs = [(causes[number], move) for number, move in self._moves[effect].items() if number in causes]
         delays = sorted(after.time - before.time for before, after in pairs)
@@ -105,8 +108,7 @@ class Habits:
         usual = [delay for delay in delays if abs(delay - middle) <= apart]
         if len(delays) - len(usual) > self._exceptions:
             usual = delays
-        link = Link(cause, usual[0], fmean(usual), usual[-1], uncertainty)
-        return link if _leads(link, effect) else None
+        return Link(cause, usual[0], fmean(usual), usual[-1], uncertainty)
 
 
 def _leads(link: Link, effect: Step) -> bool:
@@ -115,6 +117,8 @@ def _leads(link: Link, effect: Step) -> bool:
         return True
     if is_stimulus(link.cause.point):
         return link.mean > -_STIMULUS_LAG and link.low >= -link.uncertainty - _STIMULUS_LAG
+    if link.high < 0:
+        return False
     # Polls show the order of two close changes only on average. Where even that is nearly a tie, an internal
     # relay is taken to drive an output, and not the other way round.
     tie = link.uncertainty / 4 * (has_role(link.cause.point) - has_role(effect.point))

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
+from weakref import WeakKeyDictionary
 
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.events import SERVER_OWNER, Event
@@ -70,6 +71,8 @@ async def pages(fetch: Fetch[T], query: Query) -> AsyncIterator[list[T]]:
 
 # Every zoom needs the site again, and a large one takes seconds to read. A version is a hash of the content.
 _last_past_site: dict[str, Site] = {}
+# It needs the passage's differences again too, and they take dozens of reads.
+_last_differences: WeakKeyDictionary[Store, tuple[Passage, Differences]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +127,15 @@ class Records:
         )
 
     async def differences(self, passage: Passage) -> Differences:
+        last = _last_differences.get(self.store)
+        if last and last[0] == passage:
+            return last[1]
+        found = await self._compare(passage)
+        if found.compared_with and interval_of(passage)[1] <= self.observed_until:
+            _last_differences[self.store] = passage, found
+        return found
+
+    async def _compare(self, passage: Passage) -> Differences:
         normal = normal_passages(passage, await self._around(passage, _SEARCHED))
         if len(normal) < FEWEST_NORMAL:
             return too_few(passage, len(normal))

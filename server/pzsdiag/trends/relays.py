@@ -11,7 +11,7 @@ from pzsdiag.analysis.results import Passage
 from pzsdiag.core.events import in_time_order, split_point
 from pzsdiag.core.timeline import Timeline
 from pzsdiag.core.times import MINUTE, SECOND
-from pzsdiag.habits.links import FEWEST_NORMAL, Habits, nearest
+from pzsdiag.habits.links import FEWEST_NORMAL, Habits, Link, nearest
 from pzsdiag.habits.takes import Step, Take, interval_of, is_normal, take_of
 from pzsdiag.recorder.query import Query
 from pzsdiag.recorder.reader import JournalReader
@@ -22,7 +22,11 @@ from pzsdiag.trends.figures import Sample, day_of
 _MOST_EVENTS = 5000
 # A relay may be stamped a little before its cause, when the two are read from different devices.
 _SHORTEST, _LONGEST = -SECOND, MINUTE
+_EXCEPTIONS = 2
 _AFTER = " ← "
+
+_Way = tuple[str, str | None]
+"""A crossing and an approach."""
 
 
 class RelayLink(NamedTuple):
@@ -46,37 +50,47 @@ class RelayTimer:
         self._journal, self._series_names = journal, series_names
         self._site: Site | None = None
         self._crossings: set[str] = set()
-        self._links: dict[str, set[RelayLink]] = {}
-        self._lessons: dict[tuple[str, str | None], list[Take] | None] = {}
-        """By crossing and approach, the takes gathered to learn from; None once that is done."""
+        self._lessons: dict[_Way, list[tuple[Passage, Take]]] = {}
+        self._links: dict[_Way, list[RelayLink]] = {}
+        self._known: dict[str, set[RelayLink]] = {}
 
     def samples(self, passage: Passage, site: Site, horizon: int) -> list[Sample]:
+        """An approach's first normal passages are held back until there are enough to learn from."""
         if site is not self._site:
-            self._site, self._crossings, self._lessons = site, _with_other_inputs(site), {}
-        crossing = passage.crossing
-        if crossing not in self._crossings or passage.commands:
+            self._site, self._crossings, self._links = site, _with_other_inputs(site), {}
+        way = passage.crossing, passage.approach
+        if passage.crossing not in self._crossings or passage.commands:
             return []
-        if crossing not in self._links:
-            self._links[crossing] = set(map(RelayLink.named, self._series_names(crossing)))
-        take = take_of(self._timeline(passage, site, horizon), site)
-        if is_normal(passage):
-            self._learn(passage, take)
-        day = day_of(passage.end or passage.time, site.zone)
+        if way not in self._links and not is_normal(passage):
+            return []
+        timed = [(passage, take_of(self._timeline(passage, site, horizon), site))]
+        if way not in self._links:
+            self._lessons[way] = self._lessons.get(way, []) + timed
+            if len(self._lessons[way]) < FEWEST_NORMAL:
+                return []
+            timed = self._lessons.pop(way)
+            self._links[way] = self._learn(passage.crossing, [take for _, take in timed])
         return [
-            Sample(crossing, day, "relay", link.name, passage.id, delay / SECOND)
-            for delay, link in _delays(take, self._links[crossing])
+            Sample(
+                each.crossing, day_of(each.end or each.time, site.zone), "relay", link.name, each.id, seconds
+            )
+            for each, take in timed
+            for link, seconds in _delays(take, self._links[way])
         ]
 
-    def _learn(self, passage: Passage, take: Take) -> None:
-        key = passage.crossing, passage.approach
-        takes = self._lessons.setdefault(key, [])
-        if takes is None:
-            return
-        takes.append(take)
-        if len(takes) == FEWEST_NORMAL:
-            known = self._links[passage.crossing]
-            known |= set(_new_links(takes, known))
-            self._lessons[key] = None
+    def _learn(self, crossing: str, takes: list[Take]) -> list[RelayLink]:
+        """For the warning and each input with no role: a known link if it holds here, or else a new one."""
+        if crossing not in self._known:
+            self._known[crossing] = set(map(RelayLink.named, self._series_names(crossing)))
+        habits, known, links = Habits([take.moves for take in takes], _EXCEPTIONS), self._known[crossing], []
+        for step in habits.steps:
+            if step.nth == 0 and (not has_role(step.point) or step.point.endswith(".warning")):
+                kept = [habits.link(each.cause, step) for each in sorted(known) if each.effect == step]
+                usable = _usable(kept) or _usable(each for each in habits.links_to(step) if each.low >= 0)
+                if usable:
+                    links.append(RelayLink(step, nearest(usable).cause))
+        known.update(links)
+        return links
 
     def _timeline(self, passage: Passage, site: Site, horizon: int) -> Timeline:
         owners, (start, end) = site.owners_of_crossing[passage.crossing], interval_of(passage)
@@ -91,24 +105,15 @@ def _with_other_inputs(site: Site) -> set[str]:
     return {crossing for owner in owners for crossing in site.crossings_of_owner.get(owner, ())}
 
 
-def _new_links(takes: list[Take], known: set[RelayLink]) -> Iterator[RelayLink]:
-    """For the warning and each input with no role, unless a known link times it in these passages already."""
-    habits = Habits([take.moves for take in takes], exceptions=2)
-    timed = [{link.effect for _, link in _delays(take, known)} for take in takes]
-    for step in habits.steps:
-        is_relay = not has_role(step.point) or split_point(step.point)[1] == "warning"
-        if is_relay and step.nth == 0 and sum(step in each for each in timed) <= len(takes) / 2:
-            steady = [each for each in habits.links_to(step) if each.is_steady and each.cause.nth == 0]
-            if steady and (link := nearest(steady)).high < _LONGEST:
-                yield RelayLink(step, link.cause)
+def _usable(links: Iterable[Link | None]) -> list[Link]:
+    return [
+        each for each in links if each and each.is_steady and each.cause.nth == 0 and each.high < _LONGEST
+    ]
 
 
-def _delays(take: Take, links: Iterable[RelayLink]) -> list[tuple[int, RelayLink]]:
-    """A relay that follows another section in each direction is timed from the one that came last."""
-    shortest: dict[Step, tuple[int, RelayLink]] = {}
+def _delays(take: Take, links: Iterable[RelayLink]) -> Iterator[tuple[RelayLink, float]]:
     for link in links:
         if link.effect in take.moves and link.cause in take.moves:
-            timed = take.moves[link.effect].time - take.moves[link.cause].time, link
-            if _SHORTEST < timed[0] < _LONGEST:
-                shortest[link.effect] = min(timed, shortest.get(link.effect, timed))
-    return list(shortest.values())
+            delay = take.moves[link.effect].time - take.moves[link.cause].time
+            if _SHORTEST < delay < _LONGEST:
+                yield link, delay / SECOND

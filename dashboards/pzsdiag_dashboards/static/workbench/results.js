@@ -12,7 +12,7 @@ import { t } from "./texts/records.js";
 
 /**
  * @typedef {Api<"Passage">} Passage
- * @typedef {Api<"Finding">} Finding
+ * @typedef {Api<"Finding"> & {notes?: Api<"FindingNotes">}} Finding
  * @typedef {Api<"EventJson">} RecordedEvent
  */
 
@@ -63,12 +63,18 @@ export function passageColumns(upload) {
 export function findingColumns(upload) {
   /** @param {Finding} finding */
   const when = ({ id, time }) => h("a", { href: href(["finding", id], { upload }) }, formatDateTime(time));
+  /** @param {Finding} finding */
+  const sentence = ({ message, notes }) => [
+    notes?.after_arrival && [h("span", { class: "badge" }, say(notes.after_arrival)), " "],
+    say(message),
+    notes?.default_limit && ` ${say(notes.default_limit)}`,
+  ];
   return [
     { title: t("time"), class: "nowrap", cell: when },
     { title: t("priority"), cell: (f) => priorityBadge(f.priority) },
     { title: t("subject"), class: "nowrap", cell: (f) => subjectLink(f.subject) },
-    { title: t("rule"), cell: (f) => ruleTitle(f.rule) },
-    { title: t("finding"), class: "wide", cell: (f) => say(f.message) },
+    { title: t("rule"), cell: (f) => (f.notes ? say(f.notes.title) : ruleTitle(f.rule)) },
+    { title: t("finding"), class: "wide", cell: sentence },
     { title: t("verdict"), cell: (f) => verdictBadge(f.verdict) },
   ];
 }

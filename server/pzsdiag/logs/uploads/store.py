@@ -1,13 +1,14 @@
 """An analysed upload in a scratch SQLite file. It never outlives the server, so it has no format version."""
 
 import asyncio
+import json
 import sqlite3
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pzsdiag.analysis.results import Finding, Passage
+from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.codec import from_json, to_json
 from pzsdiag.core.events import Event
 from pzsdiag.core.paging import Page
@@ -16,6 +17,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.timeline import Timeline
 from pzsdiag.recorder.history import TIMELINE_LIMIT
 from pzsdiag.recorder.query import Query
+from pzsdiag.reports.wording.findings import FindingList, FindingNotes
 from pzsdiag.site.model import Site
 
 Result = TypeVar("Result", Passage, Finding)
@@ -26,6 +28,7 @@ PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
 CREATE TABLE event ({_EVENT});
 CREATE TABLE result (kind, id, time, verdict, json, PRIMARY KEY (kind, id));
+CREATE TABLE notes (finding PRIMARY KEY, json);
 """
 _INDEXES = """
 CREATE INDEX event_by_time ON event (time, seq);
@@ -43,7 +46,7 @@ _BAD_CURSOR = Text("the cursor is not one that this list gave", "kurzor nepochá
 
 
 def write_store(
-    path: Path, events: Iterable[Event], passages: list[Passage], findings: list[Finding]
+    path: Path, events: Iterable[Event], passages: list[Passage], findings: list[Finding], site: Site
 ) -> None:
     results: list[Passage | Finding] = [*passages, *findings]
     with closing(sqlite3.connect(path)) as database:
@@ -52,6 +55,11 @@ def write_store(
         database.executemany(
             "INSERT INTO result VALUES (?, ?, ?, ?, ?)",
             ((type(each).__name__, each.id, each.time, each.verdict, to_json(each)) for each in results),
+        )
+        listed = FindingList(Results(passages, findings))
+        database.executemany(
+            "INSERT INTO notes VALUES (?, ?)",
+            ((each.id, to_json(listed.notes(each, site))) for each in findings),
         )
         database.executescript(_INDEXES)
 
@@ -74,6 +82,11 @@ class UploadStore:
 
     async def findings(self, query: Query, cursor: str | None = None) -> Page[Finding]:
         return await self._results(Finding, query, cursor)
+
+    async def notes(self, findings: Iterable[Finding]) -> dict[str, FindingNotes]:
+        select = "SELECT finding, json FROM notes WHERE finding IN (SELECT value FROM json_each(?))"
+        rows = await self._rows(select, json.dumps([each.id for each in findings]))
+        return {finding: from_json(FindingNotes, text) for finding, text in rows}
 
     async def passage(self, passage_id: str) -> Passage | None:
         return await self._result(Passage, passage_id)

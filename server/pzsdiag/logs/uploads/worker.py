@@ -182,6 +182,7 @@ class _Work:
             (event for event in log.events() if split_point(event.point)[0] in owners),
             [passage for passage in results.passages if passage.crossing == crossing],
             [each for each in results.findings if crossing in (each.crossings or (each.subject,))],
+            site,
         )
         self._progress.write("reporting", 0.5)
         report = replace(log_report(site, log, results, only=crossing), made=self._job.now)

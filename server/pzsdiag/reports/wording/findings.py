@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.analysis.catalogue import RULES
@@ -77,6 +78,13 @@ def arrival_mark(finding: Finding, passage: Passage) -> Text | None:
     return _PERHAPS_AFTER if may_be_damage and finding.time > passage.arrival - _AROUND_ARRIVAL else None
 
 
+@dataclass(frozen=True, slots=True)
+class FindingNotes:
+    title: Text
+    after_arrival: Text | None
+    default_limit: Text | None
+
+
 class FindingList:
     """Words for findings in a list of their own, where their trains do not stand beside them."""
 
@@ -92,8 +100,9 @@ class FindingList:
             if passage.arrival:
                 self._by_crossing.setdefault(passage.crossing, []).append(passage)
 
-    def title(self, finding: Finding) -> Text:
-        return title_for(finding, self._of_passage.get(finding.passage, ()))
+    def notes(self, finding: Finding, site: Site) -> FindingNotes:
+        title = title_for(finding, self._of_passage.get(finding.passage, ()))
+        return FindingNotes(title, self.mark(finding), default_limit_note(finding, site))
 
     def mark(self, finding: Finding) -> Text | None:
         passage = self._by_id.get(finding.passage) or self._just_before(finding)
@@ -158,7 +167,11 @@ def advice_for(finding: Finding, passage: Passage | None, site: Site) -> Text | 
     rule = RULES.get(finding.rule)
     if rule is None:
         return None
-    if finding.rule == "late-warning" and passage and (crossing := site.crossings.get(passage.crossing)):
+    if (
+        finding.rule in ("late-warning", "short-warning")
+        and passage
+        and (crossing := site.crossings.get(passage.crossing))
+    ):
         for approach in crossing.approach:
             if approach.id == passage.approach and approach.tzvs:
                 return joined_texts([rule.advice, _DEFERRAL.format(tzvs=approach.tzvs)], " ")

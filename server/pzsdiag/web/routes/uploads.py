@@ -21,6 +21,7 @@ from pzsdiag.logs.uploads.job import ReadingChoices, UploadLimits, UploadOutcome
 from pzsdiag.logs.uploads.progress import UploadProgress
 from pzsdiag.logs.uploads.service import TooLargeError, Upload, Uploads, received_description
 from pzsdiag.recorder.query import Query
+from pzsdiag.reports.wording.findings import FindingNotes
 from pzsdiag.site.recorder import names_as_toml, words_as_toml
 from pzsdiag.web.queries import Parameters, find_crossing
 from pzsdiag.web.routes.history import FindingPage, PassagePage
@@ -90,6 +91,12 @@ async def _keep_uploads(app: web.Application) -> AsyncIterator[None]:
     app[UPLOADS] = Uploads(app[SERVICES].clock)
     yield
     await app[UPLOADS].close()
+
+
+@dataclass(frozen=True)
+class UploadFindingPage(FindingPage):
+    notes: dict[str, FindingNotes]
+    """By each finding's id, what must be said beside it."""
 
 
 @routes.add("GET", "/api/v1/uploads/limits", role="viewer")
@@ -173,10 +180,11 @@ async def passages(call: Call, upload_id: str, query: PassageListing) -> Passage
 
 
 @routes.add("GET", "/api/v1/uploads/{upload_id}/findings", role="viewer")
-async def findings(call: Call, upload_id: str, query: UploadListing) -> FindingPage:
+async def findings(call: Call, upload_id: str, query: UploadListing) -> UploadFindingPage:
     """The crossing's findings in the files, in time order."""
-    page = await _find(call, upload_id).store().findings(query.to_query(), query.cursor)
-    return FindingPage(page.items, page.next)
+    store = _find(call, upload_id).store()
+    page = await store.findings(query.to_query(), query.cursor)
+    return UploadFindingPage(page.items, page.next, await store.notes(page.items))
 
 
 @routes.add("GET", "/api/v1/uploads/{upload_id}/report", role="viewer", answers="text/html")

@@ -164,7 +164,11 @@ async function growingList(path, kind, filter, columns, signal) {
       { ...filter, cursor, limit: Math.min(before.length || PAGE_ROWS, 1000) },
       signal,
     );
-    const rows = [...before, ...page[kind]];
+    const noted = page[kind].map((/** @type {{id: string}} */ row) => ({
+      ...row,
+      notes: page.notes?.[row.id],
+    }));
+    const rows = [...before, ...noted];
     const more = page.next && button(t("more"), () => extend(rows, page.next).catch(toastError));
     fill(element, table(columns, rows, t(`none.${kind}`)), more);
   }
