@@ -182,3 +182,12 @@ def test_escape_codes_in_a_label_stay_text():
 def test_a_list_of_many_sources_warns_only_of_what_matters(cli):
     warnings = cli("check", FILES / "shared-io-list-hides-warnings" / "site.toml").err.splitlines()
     assert len(warnings) == 1
+
+
+def test_the_manual_s_example_is_an_ok_train(cli, tmp_path):
+    page = (DATA.parent.parent / "docs" / "logs.md").read_text("utf-8")
+    log, names = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ("csv", "toml"))
+    (tmp_path / "log.csv").write_text(log, encoding="utf-8")
+    (tmp_path / "site.toml").write_text(f"{(DATA / 'p3376.toml').read_text()}\n{names}", encoding="utf-8")
+    answer = cli("analyze", tmp_path / "site.toml", tmp_path / "log.csv", "--json").json()
+    assert (figures(answer), answer["warnings"]) == ([(56.0, "ok")], [])

@@ -3,7 +3,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from fnmatch import fnmatch
 from pathlib import Path
 from typing import Annotated
 
@@ -11,15 +10,15 @@ import typer
 
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.results import Results
+from pzsdiag.cli.log_files import DateOrderOption, LogsArgument, OffsetsOption, with_offsets, zone_of
 from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument, language_option
 from pzsdiag.cli.sites import open_site
 from pzsdiag.cli.terminal import ERROR, WARNING, progress_line, tell
 from pzsdiag.core.codec import to_json, write_json_list
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language
-from pzsdiag.core.times import parse_offset, parse_zone
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
-from pzsdiag.logs.reading.reader import Log, LogFile, LogRefused, open_logs
+from pzsdiag.logs.reading.reader import Log, LogRefused, open_logs
 from pzsdiag.logs.recognising import (
     AnotherCrossing,
     doubts_about,
@@ -31,7 +30,6 @@ from pzsdiag.logs.summary import LogSummary, unchecked_rules
 from pzsdiag.logs.watching import LogWatch
 from pzsdiag.reports.caveats import Gap
 from pzsdiag.site.model import Site
-from pzsdiag.site.recorder import DateOrder
 
 # Results pile up and are never garbage; collecting at Python's default pace costs a fifth of a long run.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -50,13 +48,7 @@ class _Answer:
 
 def command(
     site_path: SiteArgument,
-    log_paths: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="LOG...",
-            help="CSV, text, XLSX, XLS or ODS, also in a ZIP or gzip; - reads standard input.",
-        ),
-    ],
+    log_paths: LogsArgument,
     as_json: JsonOption = False,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a report with diagrams, as one file.")
@@ -68,15 +60,8 @@ def command(
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="Of times with no offset, if not the site's.")
     ] = None,
-    date_order: Annotated[DateOrder | None, typer.Option(help="Of dates such as 02/03/2026.")] = None,
-    offsets: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--offset",
-            metavar="LOG=TIME",
-            help="Add this to a log's times: b.csv=-12.5 in seconds, or b.csv=+59:00. * matches any text.",
-        ),
-    ] = None,
+    date_order: DateOrderOption = None,
+    offsets: OffsetsOption = None,
     skip_unknown: Annotated[
         bool,
         typer.Option(
@@ -87,13 +72,10 @@ def command(
     """Check recorders' logs against the site's design."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     site = open_site(site_path)
-    try:
-        zone = parse_zone(timezone) if timezone else None
-    except ValueError as error:
-        raise InputError(f"--timezone {timezone}: {error}") from None
+    zone = zone_of(timezone)
     if html and html.resolve() in (path.resolve() for path in (*log_paths, site_path)):
         raise InputError(f"--html {html}: the report would overwrite an input")
-    files = _with_offsets(log_paths, offsets or [])
+    files = with_offsets(log_paths, offsets or [])
     with (
         _refusal_with_suggestions(site),
         recognising(site),
@@ -138,31 +120,6 @@ def _print_json(site: Site, log: Log, results: Results, gaps: list[Gap]) -> None
     write_json_list(write, results.findings, site.zone)
     rest = _Answer(log.warnings, log.files, log.suggestions, unchecked_rules(site, log), gaps)
     write(f",{to_json(rest, site.zone).removeprefix('{')}\n".encode())
-
-
-def _with_offsets(paths: list[Path], offsets: list[str]) -> list[LogFile]:
-    """With one log, an offset needs no name."""
-    given: dict[Path, int] = {}
-    for text in offsets:
-        pattern, _, time = text.rpartition("=")
-        named = [path for path in paths if _is_named(path, pattern) or (not pattern and len(paths) == 1)]
-        if not named or given.keys() & set(named):
-            cause = "that log has an offset already" if named else "name one of the logs, as in b.csv=-12.5"
-            raise InputError(f"--offset {text}: {cause}")
-        try:
-            given |= dict.fromkeys(named, parse_offset(time))
-        except ValueError as error:
-            raise InputError(f"--offset {text}: {error}") from None
-    return [LogFile(path, given.get(path, 0)) for path in dict.fromkeys(paths)]
-
-
-def _is_named(path: Path, pattern: str) -> bool:
-    return (
-        Path(pattern) == path
-        or path.name == pattern
-        or fnmatch(str(path), pattern)
-        or fnmatch(path.name, pattern)
-    )
 
 
 def _write_report(path: Path, site: Site, log: Log, results: Results, language: Language) -> None:
