@@ -78,3 +78,9 @@ def test_simulated_runs_are_judged_as_they_are_with_their_true_kilometres(kind):
     assert not wrong, "\n".join(wrong)
     assert counts["ok", "ok"] > 15
     assert counts["violation", "violation"] > 2
+
+
+def test_a_bounce_in_whole_seconds_is_no_train_on_an_approach_but_may_be_one_at_the_road():
+    site = site_of("ARB", "AR", "BR")
+    assert play(site, "0 A=1 ~1 \n 1 A=0 ~1 \n 900 warning=0").passages == []
+    assert len(play(site, "0 R=1 ~1 \n 1 R=0 ~1 \n 900 warning=0").passages) == 1

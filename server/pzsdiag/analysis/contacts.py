@@ -10,6 +10,7 @@ from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import is_contact
+from pzsdiag.site.track import Section
 
 _STEADY = (
     *("warning", "lights", "positive", "annulment", "barrier."),
@@ -22,6 +23,15 @@ _LONGEST_BURST = 2 * SECOND
 _NO_LAGS = [(0, 0), (0, 0)]
 _FASTEST_M_S = 60
 _SHORTEST_VEHICLE_M = 10
+
+
+def _may_be_short(site: Site, section: Section) -> bool:
+    """With no kilometres, a section at the road may have any length, unless it is an approach too."""
+    if not section.crossing or section.road == "long":
+        return False
+    approaches = site.crossings[section.crossing].approach
+    arrives = any(section.id == each.arrival for each in approaches)
+    return arrives and not any(section.id in (each.trigger, *each.via) for each in approaches)
 
 
 def longest_lag(site: Site) -> int:
@@ -55,7 +65,7 @@ class ContactFilter:
         self._shortest = 0
         """The briefest occupation that a train can make. Only a section has one."""
         if section:
-            metres = 0 if section.schematic else 1000 * (section.km[1] - section.km[0])
+            metres = 0 if _may_be_short(site, section) else 1000 * (section.km[1] - section.km[0])
             self._shortest = to_ns((metres + _SHORTEST_VEHICLE_M) / _FASTEST_M_S)
         self._lags = _NO_LAGS
         self.lag = self.spread = 0
