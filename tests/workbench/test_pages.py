@@ -248,6 +248,10 @@ async def test_no_page_is_wider_than_a_phone(visit):
         assert await page.locator("#page").evaluate("page => page.scrollWidth <= page.clientWidth"), address
 
 
+async def _with_no_violation_proven(route):
+    await route.fulfill(json=await (await route.fetch()).json() | {"violation_days": []})
+
+
 async def test_a_trend_marks_the_short_warning_and_zooms_to_its_train(tmp_path):
     clock = SteadyClock()
     clock.shift(morning.at("12:00:00") + 20 * DAY - clock.now())
@@ -259,6 +263,11 @@ async def test_a_trend_marks_the_short_warning_and_zooms_to_its_train(tmp_path):
         await expect(margin.locator(".day .past")).to_have_count(1)
         await expect(margin.locator(".value")).to_have_text("−5.4 s")
         assert (await margin.bounding_box())["width"] > 0.9 * DESK[0]
+
+        await page.route("**/api/v1/trends/P3376?*", _with_no_violation_proven)
+        await page.reload()
+        await expect(margin.locator(".day .doubtful")).to_have_count(1)
+        await expect(margin.locator(".day .past")).to_have_count(0)
 
         await margin.locator(".day").click()
         await expect(margin.locator(".train")).to_have_count(3)

@@ -14,7 +14,7 @@ from pzsdiag.alarms.model import Trouble
 from pzsdiag.core.clock import Clock
 from pzsdiag.core.damage import damage_in, is_damage
 from pzsdiag.core.database import Worker
-from pzsdiag.core.times import DAY
+from pzsdiag.core.times import DAY, MINUTE
 from pzsdiag.recorder.reader import JournalReader
 from pzsdiag.recorder.schema import HORIZON, JOURNAL_FILE
 from pzsdiag.site.crossing import Crossing
@@ -89,6 +89,13 @@ class Trends:
         """The last `days` days, the unfinished one included."""
         first_day = day_of(self._clock.now(), site.zone) - days
         return await self._in_worker(self._read_series, crossing, first_day)
+
+    async def violation_days(self, site: Site, crossing: Crossing, days: int) -> list[date]:
+        """A train counts on the day of its end, so a violation near midnight marks the next day too."""
+        since = self._clock.now() - (days + 1) * DAY
+        times = await self._in_worker(self._store.violation_times, crossing.id, since)
+        found = {day_of(time + later, site.zone) for time in times for later in (0, 10 * MINUTE)}
+        return [date.fromordinal(day) for day in sorted(found)]
 
     async def visits(self, site: Site) -> list[Visit]:
         now = self._clock.now()

@@ -230,6 +230,10 @@ class TrendStore:
         ).fetchone()
         return list(json.loads(found))
 
+    def violation_times(self, crossing: str, since: int) -> list[int]:
+        statement = "SELECT json_group_array(time) FROM violation WHERE time >= ? AND crossing = ?"
+        return list(json.loads(self.connection.execute(statement, (since, crossing)).fetchone()[0]))
+
     def tallies(self, since: int, mended: Iterable[tuple[str, str]] = ()) -> list[Tally]:
         """Without the violations that are `mended`, each given as its finding and its crossing."""
         (rows,) = self.connection.execute(

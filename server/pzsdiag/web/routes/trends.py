@@ -33,6 +33,8 @@ class CrossingTrends:
     series: list[Series]
     tested_until: date | None
     """The last day that was searched for drifts; null while the first search runs."""
+    violation_days: list[date]
+    """On any other day, a figure past its limit was not proven to break a rule."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,8 @@ async def crossing_trends(call: Call, crossing: str, query: TrendQuery) -> Cross
     """Daily figures of the warning, the barriers, the battery, drop-outs and relays, with any drift."""
     trends = call.services.trends
     tested_until = trends.tested_until
-    series = await trends.series(call.site, find_crossing(call.site, crossing), query.days)
-    return CrossingTrends(series, tested_until)
+    asked = call.site, find_crossing(call.site, crossing), query.days
+    return CrossingTrends(await trends.series(*asked), tested_until, await trends.violation_days(*asked))
 
 
 @routes.add("GET", "/api/v1/trends/{crossing}/trains", role="viewer")

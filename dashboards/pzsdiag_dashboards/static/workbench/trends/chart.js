@@ -12,14 +12,14 @@ import { DAY_MS, formatDay, intervalOfDay, isPast, noonOf, timeTicks, valueTicks
  * @typedef {Api<"Series">} Series
  * @typedef {import("../chooser.js").Interval} Interval
  * @typedef {{time: number, label: string, isRepair: boolean}} Mark An entry of the fault register.
- * @typedef {{crossing: string, series: Series, trains: Api<"TrainValues">[] | null}} Trace With `trains`, they
- *   are drawn in place of the days.
+ * @typedef {{crossing: string, series: Series, violationDays: string[],
+ *   trains: Api<"TrainValues">[] | null}} Trace With `trains`, they are drawn in place of the days.
  * @typedef {object} Dot A day or a train.
  * @property {number} time
  * @property {number} value
  * @property {number} worst The value nearest to the limit, or furthest past it.
  * @property {string} title
- * @property {boolean} [isDoubtful] The value lies past the limit, but the record does not prove a violation.
+ * @property {boolean} isDoubtful No violation is proven, even if a value lies past the limit.
  * @property {Series["days"][number]} [day]
  * @property {string} [passage]
  */
@@ -153,7 +153,7 @@ export class Chart {
   }
 
   /** @param {Dot} dot @param {Series} series @param {number} x @param {number} room The width of a day. */
-  #day({ time, value, worst, title, day }, series, x, room) {
+  #day({ time, value, worst, title, day, isDoubtful }, series, x, room) {
     const { low, high, date } = /** @type {Series["days"][number]} */ (day);
     const ground = {
       x: this.#x(time) - room / 2,
@@ -173,7 +173,7 @@ export class Chart {
       }),
       svg("circle", { cx: x, cy: this.#y(value), r: Math.min(Math.max(room / 2, 1.2), 4) }),
       [low, high].map((end) => this.#arrowhead(end, x, room)),
-      isPast(worst, series) && this.#cross(x, worst),
+      isPast(worst, series) && this.#markPast(x, worst, isDoubtful),
     );
   }
 
@@ -182,11 +182,11 @@ export class Chart {
     const x = this.#x(time);
     return svg(
       "g",
-      { class: isDoubtful ? "train doubtful" : "train", "data-href": href(["passage", passage]) },
+      { class: "train", "data-href": href(["passage", passage]) },
       svg("title", {}, title),
       svg("circle", { cx: x, cy: this.#y(value), r: 3.5 }),
       this.#arrowhead(value, x, 8),
-      isPast(value, series) && !isDoubtful && this.#cross(x, value),
+      isPast(value, series) && this.#markPast(x, value, isDoubtful),
     );
   }
 
@@ -198,12 +198,18 @@ export class Chart {
     return way !== 0 && svg("polygon", { class: "cut", points });
   }
 
-  /** @param {number} x @param {number} value */
-  #cross(x, value) {
-    return svg("g", { class: "past", transform: `translate(${x} ${this.#y(value)})` }, [
-      svg("circle", { r: 8 }),
-      svg("path", { d: "M-3.5 -3.5l7 7m0 -7l-7 7" }),
-    ]);
+  /** @param {number} x @param {number} value @param {boolean} isDoubtful */
+  #markPast(x, value, isDoubtful) {
+    return svg(
+      "g",
+      { class: isDoubtful ? "doubtful" : "past", transform: `translate(${x} ${this.#y(value)})` },
+      [
+        svg("circle", { r: 8 }),
+        isDoubtful
+          ? svg("text", { class: "middle", y: 4.5 }, "?")
+          : svg("path", { d: "M-3.5 -3.5l7 7m0 -7l-7 7" }),
+      ],
+    );
   }
 
   /** @param {Dot[]} dots @param {Series} series The values past the limit, the worst first where room is short. */
@@ -213,12 +219,12 @@ export class Chart {
     /** @type {number[]} */
     const taken = [];
     const labels = [];
-    for (const { time, worst, isDoubtful } of past) {
+    for (const { time, worst } of past) {
       const x = this.#x(time);
       if (taken.some((other) => Math.abs(other - x) < LABEL_ROOM)) continue;
       taken.push(x);
       const place = x + LABEL_ROOM + 12 > this.#right ? { x: x - 16, "text-anchor": "end" } : { x: x + 12 };
-      const text = formatQuantity(worst, series.unit, series.decimals) + (isDoubtful ? " ?" : "");
+      const text = formatQuantity(worst, series.unit, series.decimals);
       labels.push(svg("text", { class: "value", y: this.#y(worst) + 4, ...place }, text));
     }
     return labels;
@@ -270,7 +276,7 @@ export class Chart {
  * @param {Trace} trace
  * @returns {Dot[]}
  */
-function dotsOf({ crossing, series, trains }) {
+function dotsOf({ crossing, series, trains, violationDays }) {
   const { metric, barrier, tested, bound, unit, decimals } = series;
   if (!trains) {
     return series.days.map((day) => {
@@ -281,6 +287,7 @@ function dotsOf({ crossing, series, trains }) {
         value: day[tested],
         worst: bound === "max" ? day.high : day.low,
         title,
+        isDoubtful: !violationDays.includes(day.date),
         day,
       };
     });
@@ -293,7 +300,7 @@ function dotsOf({ crossing, series, trains }) {
         value,
         worst: value,
         title: `${crossing}, ${formatDateTime(time)}: ${formatQuantity(value, unit, decimals)}`,
-        isDoubtful: isPast(value, series) && verdict !== "violation",
+        isDoubtful: verdict !== "violation",
         passage,
       })),
   );

@@ -56,9 +56,9 @@ export async function render({ root, params, query, signal }) {
     const answers = await Promise.all(
       shown.map((id) => get(`trends/${encodeURIComponent(id)}`, { days }, signal)),
     );
-    return { ...answers[0], others: answers[1]?.series ?? [] };
+    return { answers, tested_until: answers[0].tested_until };
   }
-  await keepFresh(body, load, ({ series, others }) => charts.build(series, others), signal);
+  await keepFresh(body, load, ({ answers }) => charts.build(answers), signal);
 }
 
 /** All the charts of a page, which share one interval. */
@@ -67,7 +67,10 @@ class Charts {
   #drawers = [];
   /** @type {Api<"TrainValues">[][] | null} By crossing, while the interval is short enough to show them. */
   #trains = null;
+  /** @type {string[][]} By crossing. */
+  #violationDays = [];
   #requests = 0;
+  #drawings = 0;
   #isPrinting = false;
   #key = h("p", { class: "key" });
   #resizing = new ResizeObserver(() => this.#draw());
@@ -101,8 +104,10 @@ class Charts {
     for (const type of ["beforeprint", "afterprint"]) addEventListener(type, turnToPaperOrBack, { signal });
   }
 
-  /** @param {Series[]} own @param {Series[]} others */
-  build(own, others) {
+  /** @param {Api<"CrossingTrends">[]} answers */
+  build(answers) {
+    const [own, others = []] = answers.map(({ series }) => series);
+    this.#violationDays = answers.map((answer) => answer.violation_days);
     this.bar.hidden = !own.length;
     this.#drawers = [];
     if (!own.length) return h("p", { class: "empty" }, t("noFigures"));
@@ -131,6 +136,7 @@ class Charts {
   #card(series, other) {
     const [crossing, like] = this.#shown;
     const [frame, key] = [h("div", { class: "frame" }), h("span", { class: "muted" })];
+    const [violationDays, otherDays] = this.#violationDays;
     this.#zoom.follow(frame);
     this.#drawers.push(() => {
       // What no passage holds, such as the battery's voltage, stays by the day.
@@ -140,8 +146,10 @@ class Charts {
       const [trains = null, otherTrains = null] = (byTrain && this.#trains) || [];
       const [width, height] = this.#isPrinting ? SIZE_ON_PAPER : [frame.clientWidth, frame.clientHeight];
       const chart = new Chart(this.#zoom.interval, width, height);
-      const beside = other ? { crossing: like, series: other, trains: otherTrains } : null;
-      if (width) fill(frame, chart.draw({ crossing, series, trains }, beside, this.#marks));
+      const beside = other
+        ? { crossing: like, series: other, trains: otherTrains, violationDays: otherDays }
+        : null;
+      if (width) fill(frame, chart.draw({ crossing, series, trains, violationDays }, beside, this.#marks));
       key.textContent = t(trains ? "key.trains" : `key.${series.tested}`);
     });
     const details = h("details", {}, h("summary", {}, t("figures")));
@@ -153,9 +161,13 @@ class Charts {
       frame,
       h("div", { class: "under help" }, details, key),
     );
-    const count = daysPast(series);
-    if (count)
-      element.firstElementChild?.append(" ", h("span", { class: "badge p1" }, t("daysPast", { count })));
+    const past = daysPast(series);
+    const look = past.some(({ date }) => violationDays.includes(date)) ? "badge p1" : "badge undetermined";
+    if (past.length)
+      element.firstElementChild?.append(
+        " ",
+        h("span", { class: look }, t("daysPast", { count: past.length })),
+      );
     if (drift) element.firstElementChild?.append(" ", h("span", { class: "badge p2" }, t("drifting")));
     return element;
   }
@@ -176,7 +188,9 @@ class Charts {
     this.#draw();
   }
 
-  #draw() {
+  /** One chart at a time: a page that is busy for seconds would take its server for lost. */
+  async #draw() {
+    const drawing = ++this.#drawings;
     this.#zoom.drawTools();
     fill(
       this.#key,
@@ -184,18 +198,22 @@ class Charts {
       h("span", { class: "past" }, t("key.past")),
       this.#marks.length > 0 && h("span", { class: "muted" }, t("key.marks")),
     );
-    for (const draw of this.#drawers) draw();
+    for (const draw of this.#drawers) {
+      draw();
+      if (!this.#isPrinting) await new Promise((resume) => setTimeout(resume));
+      if (drawing !== this.#drawings) return;
+    }
   }
 }
 
 /** @param {Series} series */
 function daysPast(series) {
-  return series.days.filter(({ low, high }) => isPast(low, series) || isPast(high, series)).length;
+  return series.days.filter(({ low, high }) => isPast(low, series) || isPast(high, series));
 }
 
 /** @param {Series} series What is drifting comes first, and then what has been past its limit. */
 function concernOf(series) {
-  return series.drift ? 2 : Math.sign(daysPast(series));
+  return series.drift ? 2 : Math.sign(daysPast(series).length);
 }
 
 /**
