@@ -23,7 +23,8 @@ def last_train(tmp_path):
     def compare(*arguments, **options):
         events = read_log(save_csv(tmp_path / "log.csv", relays.rows(*arguments, **options)), SITE)
         passages = analyze(SITE, events).passages
-        return differences_in_log(SITE, events, events[-1].time, passages, passages[-1:])[passages[-1].id]
+        spoilt = passages[options.get("normal", 12)]
+        return differences_in_log(SITE, events, events[-1].time, passages, [spoilt])[spoilt.id]
 
     return compare
 
@@ -48,6 +49,12 @@ def gist(found):
         ),
         (LATE_RELAY, [(-3, "DI 17", 1)], [("DI 17", "extra"), ("SR", "late")]),
         (DEAD_RELAY, [(-600, "DI 17", 1)], [("DI 17", "already"), ("VR", "missing")]),
+        # The relay returns only once another train has come, and so after the comparison has ended.
+        (
+            {("VR", 0): 75, ("P3376.warning", 0): 75.1},
+            [(60, "BC5-J2.occupied", 1), (70, "BC5-J2.occupied", 0)],
+            [("VR", "missing"), ("BC5-J2.occupied", "extra")],
+        ),
         # What merely moves by itself is no clue while nothing is wrong.
         ({}, [(10, "DI 17", 1)], []),
         ({}, [(0.22, "SR", 1), (0.24, "SR", 0)], []),

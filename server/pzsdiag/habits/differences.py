@@ -73,11 +73,16 @@ def _restless(normals: Sequence[Take]) -> set[str]:
 
 
 def _earliest(found: list[Departure]) -> list[Departure]:
-    """Where the record cannot order two, an internal relay goes before the outputs, which it may drive."""
     by_point: dict[str, Departure] = {}
-    for each in sorted(found, key=lambda each: (each.time, has_role(each.step.point))):
+    for each in sorted(found, key=_order):
         by_point.setdefault(each.step.point, each)
     return list(by_point.values())[:_MOST_NAMED]
+
+
+def _order(departure: Departure) -> tuple[int, bool, bool]:
+    """Where the record cannot order them, an internal relay goes first, and then the warning."""
+    point = departure.step.point
+    return departure.time, has_role(point), not point.endswith(".warning")
 
 
 def _out_of_place(take: Take, normals: Sequence[Take], exceptions: int) -> Iterator[Departure]:
@@ -183,9 +188,9 @@ class _Comparison:
     def _has_way_to_go(self, step: Step) -> bool:
         """A contact that never left cannot come back, and one that flickered may have moved unseen."""
         take = self._take
-        own = [each for each in take.moves if each.point == step.point]
-        if step.point in take.stirred and not own:
+        if step.point in take.stirred and all(each.point != step.point for each in take.moves):
             return False
+        own = [each for each in self._moves if each.point == step.point]
         return (own[-1].value if own else take.initial[step.point].value) != step.value
 
     def _extra_moves(self, comparable: set[str]) -> Iterator[Departure]:
@@ -211,15 +216,15 @@ class _Comparison:
         usual = {tuple(each.stimuli[likeness.depth : likeness.depth + 1]) for each in likeness.alike}
         owed = usual.pop() if len(usual) == 1 else ()
         if owed and owed[0] not in take.moves and owed[0].point in take.initial:
-            yield Departure("missing", owed[0], self._end if own else self._due(owed[0]))
-        elif own and (owed or any(each.point == own[0].point for each in take.stimuli[: likeness.depth])):
+            if own or self._due(owed[0]) < self._end:
+                yield Departure("missing", owed[0], min(self._end, self._due(owed[0])))
+        elif own and (owed or own[0].nth):
             yield Departure("extra", own[0], self._end)
 
     def _due(self, stimulus: Step) -> int:
         """The latest that it comes in a normal passage."""
-        first = self._take.stimuli[0] if self._take.stimuli else None
-        if first is None:
-            return self._take.start
-        longest = max(each.moves[stimulus].time - each.moves[first].time for each in self._likeness.alike)
-        last = self._take.moves[self._take.stimuli[-1]].time
-        return min(self._end, max(last, self._take.moves[first].time + longest))
+        if not self._likeness.depth:
+            return self._end
+        before = self._take.stimuli[self._likeness.depth - 1]
+        longest = max(each.moves[stimulus].time - each.moves[before].time for each in self._likeness.alike)
+        return self._take.moves[before].time + longest
