@@ -71,7 +71,7 @@ def test_with_no_name_given_the_warning_is_asked_for_and_offered_first(case):
         ({"shape": "overlap", "tracks": 1, "barriers": True, "outer": 2}, []),
         ({"shape": "short", "tracks": 2, "barriers": False, "split": True}, []),
         ({"shape": "short", "tracks": 2, "one_way": True, "outer": 1}, []),
-        ({"shape": "overlap", "tracks": 2, "one_way": True}, ["road", "road"]),
+        ({"shape": "overlap", "tracks": 2, "one_way": True, "barriers": False}, ["road", "road"]),
         ({"shape": "long", "tracks": 1}, ["road"]),
         ({"shape": "vud", "tracks": 1, "barriers": True, "resolution_s": 0.01}, ["release"]),
     ],

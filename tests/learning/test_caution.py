@@ -51,7 +51,7 @@ def test_a_constant_delay_that_leaves_warnings_short_is_asked_about(log):
 def test_a_constant_delay_that_does_no_harm_is_a_deferral_marked_as_a_habit(log):
     proposal = learned(save(log, [train(n, delay=8.4) for n in TRAINS]), tL=22, warning="W")
     assert approaches(proposal) == {"A": ("M", 8), "B": ("M", 8)}
-    assert "tzvs = 8.0  # a habit of 20 trains, and no design value" in proposal.text
+    assert "tzvs = 8  # a habit of 20 trains, and no design value" in proposal.text
     assert any("late warnings will pass" in note.en for note in proposal.notes)
 
 

@@ -26,7 +26,13 @@ from tests.learning.crossings import crossing
 
 # A train's true arrival and its passage's lie no further apart, unless it stands just before the road.
 _SAME_TRAIN = 5 * SECOND
-_AWKWARD = ({"shape": "long"}, {"shape": "vud"}, {"manual_closure": True})
+MIXES = {
+    "warnings": [{"faults": ("late-warning", "early-end")}],
+    "faults": [{}],
+    "awkward": [{"shape": "long"}, {"shape": "vud"}, {"manual_closure": True}],
+}
+"""All have short and missing warnings. `faults` adds faults of booms, lights and sections; about `awkward`
+crossings a person must be asked."""
 
 
 @dataclass
@@ -250,12 +256,12 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--keep", type=Path, help="a folder for the last log, its names and its site file")
-    parser.add_argument("--awkward", action="store_true", help="crossings about which a person must be asked")
+    parser.add_argument("--mix", choices=MIXES, default="warnings", help="the kind of crossings and faults")
     parser.add_argument("--resolution", type=float, default=1, choices=(1, 0.1, 0.01), help="in seconds")
     options, scores = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(options.first, options.first + options.count):
-            fixed = _AWKWARD[seed % len(_AWKWARD)] if options.awkward else {}
+            fixed = MIXES[options.mix][seed % len(MIXES[options.mix])]
             scores.append(
                 found := score(seed, options.keep or Path(scratch), resolution_s=options.resolution, **fixed)
             )

@@ -130,8 +130,13 @@ def _trigger(
 
 
 def _deferral_s(case: Case, habit: Habit) -> float:
-    is_prompt = habit.mean <= 0.9 * REACTION and habit.high <= REACTION + case.inputs.resolution + 1000
-    return 0 if is_prompt else max(0, round(habit.seconds - _USUAL_REACTION_S, 1))
+    """In whole seconds, as timers are set, unless the log is exact enough to show otherwise."""
+    resolution = case.inputs.resolution
+    if habit.mean <= 0.9 * REACTION and habit.high <= REACTION + resolution + MILLISECOND:
+        return 0
+    seconds = max(0, habit.seconds - _USUAL_REACTION_S)
+    is_whole = abs(seconds - round(seconds)) <= 0.15 + 0.25 * resolution / SECOND
+    return round(seconds) if is_whole else round(seconds, 1)
 
 
 def _deferral(case: Case, track: Track, trigger: Contact, arrival: Contact) -> tuple[float, Text]:

@@ -160,7 +160,11 @@ def _as_line(case: Case, track: Track) -> Line | None:
             approaches.append(approach_of(case, back, arrival, evidence(backward)))
         else:
             approaches.append(mirrored(case, back, arrival, approaches[0]))
-    sections = track.sections if backward else _proved_one_way(case, track, approaches[0].trigger)
+    sections = (
+        track.sections
+        if len(track.backward) >= ENOUGH_TRAINS
+        else _proved_one_way(case, track, approaches[0].trigger)
+    )
     return Line(
         track=track,
         sections=sections,

@@ -83,7 +83,7 @@ def release_of(case: Case, track: Track) -> Release | None:
     trains = track.forward
     habits = {section: habit(section) for section in track.sections}
     # A train that meets another does not end the warning, so far from all of them need to.
-    enough = max(1, 0.4 * len(trains), 0.8 * max(each.times for each in habits.values()))
+    enough = max(1, 0.3 * len(trains), 0.8 * max(each.times for each in habits.values()))
     steady = [section for section in track.sections if habits[section].times >= enough]
     if not steady:
         return None
@@ -164,7 +164,7 @@ def _doubt(track: Track, road: Road, forward: Release, backward: Release | None)
     if road.kind == "short" and set(releasing) == set(road.sections):
         return None
     if not backward:
-        return _ONE_WAY
+        return _ONE_WAY if len(track.backward) < ENOUGH_TRAINS else _UNUSUAL
     place = track.sections.index(road.sections[0])
     if road.kind == "overlap" and releasing == road.sections:
         return None

@@ -11,6 +11,8 @@ from pzsdiag.logs.learning.questions import Option
 from pzsdiag.site.roles import POINT_ROLES
 
 _NEARLY_ALWAYS = 0.8
+# The white light also goes out for the trains whose warning is late, or never comes.
+_MOSTLY = 0.6
 _SOON = 3 * SECOND
 _NAMED_ONLY = ("emergency", "failure", "mains", "door")
 
@@ -189,14 +191,15 @@ def _covers_warning(case: Case, contact: Contact) -> Text | None:
     """By its name, the white light may also go out just after the warning has begun."""
     slack = RELAY + case.inputs.resolution if hint_of(contact.name) == "positive" else 0
     warnings = case.warning.spells
+    # A white light that shows wrongly in the middle of a warning must not lose its role by that.
     margins = [
-        (warning.start - spell.start, spell.end - warning.end)
+        (warning.start - first.start, last.end - warning.end)
         for warning in warnings
-        if (spell := contact.at(warning.start + slack)) and spell.end >= warning.end - slack
+        if (first := contact.at(warning.start + slack)) and (last := contact.at(warning.end - slack))
     ]
     # Where a record keeps no order within a second, the sums still show which came first.
     is_around = slack or min(sum(before for before, _ in margins), sum(after for _, after in margins)) > 0
-    if len(margins) < 0.9 * len(warnings) or not is_around:
+    if len(margins) < _NEARLY_ALWAYS * len(warnings) or not is_around:
         return None
     return _WHITE.format(times=len(margins), warnings=len(warnings))
 
@@ -208,7 +211,7 @@ def _goes_out_for_trains(case: Case, contact: Contact, entries: list[int]) -> bo
         or delay_to(entries, time, -soon, 0) is not None
         for time in starts
     )
-    return prompt >= _NEARLY_ALWAYS * len(starts)
+    return prompt >= _MOSTLY * len(starts)
 
 
 def _waits(case: Case, contact: Contact, entries: list[int]) -> bool:
@@ -225,4 +228,4 @@ def _waits(case: Case, contact: Contact, entries: list[int]) -> bool:
 def _returns_after(case: Case, contact: Contact, leaders: list[Contact]) -> bool:
     ends, soon = sample(contact.ends), 2 * RELAY + case.inputs.resolution
     following = sum(any(delay_to(each.ends, time, -soon, 0) is not None for each in leaders) for time in ends)
-    return following >= _NEARLY_ALWAYS * len(ends)
+    return following >= _MOSTLY * len(ends)

@@ -110,9 +110,11 @@ def _continuations(track: Track, candidates: Sequence[Contact]) -> Iterator[Trac
         forward = tuple(_carried_on(track.forward, last, contact, outward=True))
         backward = tuple(_carried_on(track.backward, last, contact, outward=False))
         longer = Track((*track.sections, contact), forward, backward)
-        # One stray train from the other side may be a follower's doing, and must not hide a section.
-        fits = len(forward) + 1 >= _IN_ORDER * len(track.forward)
-        fits &= len(backward) + 1 >= _IN_ORDER * len(track.backward)
+        # A few stray trains from the other side may be a fault's doing, and must not hide a section.
+        fits = all(
+            len(kept) >= _IN_ORDER * len(trains) or len(trains) < min(ENOUGH_TRAINS, len(track.trains) / 2)
+            for kept, trains in ((forward, track.forward), (backward, track.backward))
+        )
         if fits and longer.trains and _ends_apart(longer):
             yield longer
 
