@@ -212,9 +212,18 @@ class SimulatedTrain:
 
     def _enter(self, span: PathSection) -> Steps:
         yield from self._board.wait_until(partial(self._world.detection.admits, span.section, self))
+        if not self.routed:
+            self._overrun_signals_before(span)
         self._occupied.add(span.section)
         self._entries.append((span.enter, self._board.now))
         self._world.detection.enter(span.section, self, self.axles)
+
+    def _overrun_signals_before(self, span: PathSection) -> None:
+        """With no route, shunting signals stand against it too."""
+        behind = self.path.sections[: self.path.sections.index(span.section)][-1:]
+        for signal in self._world.site.signal:
+            if signal.section in behind and signal.direction == self.path.direction:
+                self._world.truth.overruns.append(Overrun(signal.id, self.number, self._board.time))
 
     def _enter_approach(self, call: WarningCall, lead: Lead) -> None:
         call.enter(lead, at_its_start=lead.start == self.head)
@@ -253,7 +262,7 @@ class SimulatedTrain:
 
     def _pass_signal(self, gate: Gate) -> None:
         aspect = self._aspect(gate)
-        if not (self.routed and self._board.shown.get(aspect, 1)):
+        if self.routed and not self._board.shown.get(aspect, 1):
             self._world.truth.overruns.append(Overrun(gate.route.signal, self.number, self._board.time))
         self._board.set(aspect, 0)
 
