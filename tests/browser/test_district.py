@@ -50,7 +50,8 @@ async def test_the_district_and_its_longest_line_each_fit_one_screen(browser, di
     await expect(spot(page, "P8014")).to_have_css("background-color", "rgb(212, 0, 0)")
     assert await page.evaluate(OFF_SCREEN, ".strip .spot") == [150, 0]
     await expect(page.locator(".attention li").first).to_contain_text("P8014")
-    assert await page.evaluate(OFF_SCREEN, ".attention li") == [1, 0]
+    await expect(page.locator(".attention li")).to_have_count(1)
+    await expect(page.locator(".attention li")).to_be_in_viewport(ratio=0.99)
     await assert_accessible(page)
 
     await page.locator(".strip h2 a").first.click()
