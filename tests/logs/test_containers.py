@@ -189,3 +189,9 @@ def test_a_failed_formula_in_an_ods_is_no_value(tmp_path, refusal, cell, cause):
     with zipfile.ZipFile(DATA / "files" / "ods" / "log.ods") as book:
         members = {name: book.read(name).replace(zero, flawed, 1) for name in book.namelist()}
     assert f"row 2: BC5-J1.occupied: {cause}" in refusal(save_zip(tmp_path / "log.ods", members))[0]
+
+
+def test_a_workbook_that_lost_a_byte_is_called_damaged(tmp_path, refusal):
+    path = workbook(tmp_path)
+    path.write_bytes(path.read_bytes()[:4] + path.read_bytes()[5:])
+    assert "cannot be unpacked: its directory is damaged" in refusal(path)[0]

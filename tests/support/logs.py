@@ -59,7 +59,6 @@ def assert_czech(texts):
     for text in texts:
         own = re.sub(r"'.*?'|\".*?\"|„.*?“|\S*/\S*", "", text.cs)
         assert not re.search(r"\b(the|is|not|row|of|and|has)\b|Text\(", own), text
-        assert "v angličtině" not in text.cs or re.search("workbook|unpacked", text.en), text
         assert "Text(" not in text.en
 
 

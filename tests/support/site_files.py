@@ -29,4 +29,5 @@ def problems_of(path):
     with pytest.raises(InputError) as refusal:
         open_site(path)
     assert_czech(refusal.value.texts)
+    assert not [text for text in refusal.value.texts if "v angličtině" in text.cs]
     return refusal.value.problems

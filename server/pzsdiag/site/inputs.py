@@ -59,8 +59,10 @@ class Battery(Frozen):
 
 
 class DesignInputs(Zone, Holding):
-    # Only a design with a zone needs tr, which a JSON schema cannot say.
-    model_config = ConfigDict(json_schema_extra={"required": []})
+    # Only a design with a zone needs tr.
+    model_config = ConfigDict(
+        json_schema_extra={"required": [], "dependentRequired": {"dp": ["tr"], "d1": ["tr"]}}
+    )
 
     dp: Length | None = None
     """The crossing zone (pásmo přejezdu) for vehicles; or give its parts, d1 to d11."""

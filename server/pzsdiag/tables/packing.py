@@ -1,5 +1,6 @@
 """Opens a file within size limits, and unpacks a ZIP or gzip. A member's name is only ever shown."""
 
+import errno
 import gzip
 import hashlib
 import os
@@ -85,6 +86,12 @@ class GivenFile:
         ) as error:
             cause = _NOT_UNPACKED.format(cause=quotation(printable(str(error)[:200])))
             raise InputError(placed(self.name, cause)) from None
+        except OSError as error:
+            # zipfile seeks wherever a damaged directory points, even to before the file's start.
+            if error.errno != errno.EINVAL:
+                raise
+            cause = Text("its directory is damaged", "jeho adresář je poškozen")
+            raise InputError(placed(self.name, _NOT_UNPACKED.format(cause=cause))) from None
 
     def _contents(self, file: IO[bytes], name: str, depth: int, is_member: bool) -> Iterator[Content]:
         size = file.seek(0, os.SEEK_END)

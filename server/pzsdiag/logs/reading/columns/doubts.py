@@ -21,6 +21,7 @@ from pzsdiag.tables.table import RowBatch, Table
 
 # A column with more kinds of cells than this holds notes or measurements, and is followed no further.
 _MOST_KINDS = 2000
+_MOST_COMBINATIONS = 50_000
 _FEW_CODES = 4
 _NUMBER = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?", re.IGNORECASE)
 _CROSSING_NUMBER = re.compile(r"P ?\d{1,5}")
@@ -111,7 +112,7 @@ class _Column:
             for name, value, cell in zip(*records(), cells, strict=True):
                 if name:
                     self.course.add(name, value.strip(), cell.strip())
-        elif self.suggested == "state" or self._is_value:
+        elif (self.suggested == "state" or self._is_value) and len(self.beside) < _MOST_COMBINATIONS:
             rows = set(zip(*records(), cells, strict=True))
             self.beside |= {
                 row for row in rows if row[0] and (_is_empty(row[1]) or fold(row[2]) in words.STATES)
