@@ -66,6 +66,8 @@ async def test_a_refused_reload_keeps_the_recipients_and_their_queues(rig, monke
     assert not await rig.reload({2: {}}, source=(locked | {"points": {"P2.door": {"node": "ns=2;i=1"}}},))
     assert "UNSET" in rig.server.reload_failure.en
     assert (alarms.queue_depths(), rig.server.live.site) == (queued, old)
+    rig.set("P1.failure", 0)
+    await rig.wait(5)
     assert (await rig.run_train(1)).verdict in ("ok", "violation")
 
 

@@ -16,10 +16,6 @@ _ROAD_IS_OPEN = Text(
     "Na nezabezpečeném přejezdu může být vlak: spojte se se strojvedoucím. Další vlaky zpravujte rozkazem Op"
     " a ihned volejte údržbu.",
 )
-_TRAIN_IS_COMING = Text(
-    "Warn the driver at once, or stop the train. Order trains to run with caution, and call the maintainer.",
-    "Ihned varujte strojvedoucího, nebo vlak zastavte. Další vlaky zpravujte rozkazem Op a volejte údržbu.",
-)
 _OUT_OF_USE = Text(
     "The crossing will not warn the road. Stop the train unless it has an order to run with caution.",
     "Přejezd nedá výstrahu. Nemá-li vlak rozkaz Op, zastavte jej.",
@@ -65,7 +61,6 @@ _WHEN_URGENT = {
     **dict.fromkeys(("no-warning", "short-warning", "early-end", "barrier-not-down"), _ASK_THE_DRIVER),
     **dict.fromkeys(("route-conflict", "route-switch", "early-release"), _INTERLOCKING),
     **dict.fromkeys(("mains-lost", "battery-low"), _POWER),
-    "late-warning": _TRAIN_IS_COMING,
     "road-unprotected": _ROAD_IS_OPEN,
     "switched-out": _OUT_OF_USE,
 }
