@@ -8,7 +8,7 @@ from pzsdiag.core.times import format_time
 from pzsdiag.logs.learning.questions import CannotLearn
 from pzsdiag.simulator.designs import random_site
 from pzsdiag.simulator.virtual import simulate
-from tests.learning.plain import asked, learned, save, train, with_booms
+from tests.learning.plain import asked, changes, learned, save, train, with_booms
 from tests.support.logs import save_csv
 
 TRAINS = range(40)
@@ -203,3 +203,12 @@ def test_the_next_crossings_relays_are_no_sections(log):
     roles = learned(log, warning=names["X.warning"], tL=20).roles
     sections = {name for name, point in roles.items() if point.endswith(".occupied")}
     assert sections == {names[f"{name}.occupied"] for name in "AMB"}
+
+
+def test_the_alphabet_does_not_decide_which_of_two_inputs_repeats_the_other(log):
+    trains = [train(n) for n in TRAINS]
+    for each in trains:
+        each |= {f"0{name}": (each[name][0] + 0.2, each[name][1] + 0.2) for name in "AMB"}
+    rows = sorted((f"{time:%Y-%m-%d %H:%M:%S}", name, value) for time, name, value in changes(trains))
+    save_csv(log, [("time", "point", "value"), *rows])
+    assert set(learned(log, warning="W").roles) == {"A", "M", "B", "W"}

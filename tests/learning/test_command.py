@@ -67,6 +67,11 @@ def sampled_each_second(folder):
     return [save_csv(folder / "log.csv", [["time", *NAMES, "Ubat"], *rows])]
 
 
+def sorted_by_name_within_each_second(folder):
+    rows = sorted((whole_seconds(time), name, value) for time, name, value in CHANGES)
+    return [save_csv(folder / "log.csv", [("time", "point", "value"), *rows])]
+
+
 def a_file_each_hour(folder):
     rows = [(whole_seconds(time), name, value) for time, name, value in CHANGES]
     hours = groupby(rows, key=lambda row: row[0][11:13])
@@ -88,7 +93,15 @@ def short_warnings(cli, tmp_path, logs):
 
 
 @pytest.mark.parametrize(
-    "layout", [czech_words, workbook_with_a_column_each, sampled_each_second, a_file_each_hour, packed_word]
+    "layout",
+    [
+        czech_words,
+        workbook_with_a_column_each,
+        sampled_each_second,
+        sorted_by_name_within_each_second,
+        a_file_each_hour,
+        packed_word,
+    ],
 )
 def test_any_layout_gives_a_site_that_reads_it_and_finds_the_bad_train(layout, run, cli, tmp_path):
     logs = layout(tmp_path)
@@ -116,7 +129,7 @@ def test_names_save_the_question_and_place_what_behaviour_cannot(tmp_path):
     names = {"A": "AJ", "B": "BJ", "W": "Výstraha", "rep": "Výstraha opakovač"}
     roles = learned(save(tmp_path / "log.csv", [*trains, {"Dveře": (0, 60)}], {"SP"}, names)).roles
     assert (roles["Výstraha"], roles["SP"], roles["Dveře"]) == ("P1.warning", "P1.positive", "P1.door")
-    assert roles[one[0]].replace("up", "down") == roles[one[1]] != roles[other[1]]
+    assert roles[one[0]].replace("up", "down") == roles[one[1]] == "P1.barrier.1.down"
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
 from pzsdiag.logs.learning.road import REACTION, typical, warning_before
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS
 
-_JUST_BEFORE, _SURELY_BEFORE = 5 * SECOND, SECOND // 2
+_JUST_BEFORE = 5 * SECOND
 
 _EARLIER = Text(
     "{name} changes just before trains reach {arrival}. Is it a section over the road? If so, trains arrive "
@@ -80,9 +80,7 @@ def _ask_about_earlier_arrival(case: Case, description: Description, line: Line)
     for contact in case.inputs.contacts.values():
         if contact in known or contact.flashes or case.causes.is_relay(contact):
             continue
-        before = sum(
-            delay_to(contact.starts, time, -_JUST_BEFORE, -_SURELY_BEFORE) is not None for time in arrivals
-        )
+        before = sum(delay_to(contact.starts, time, -_JUST_BEFORE, -1) is not None for time in arrivals)
         if before < max(ENOUGH_TRAINS, len(arrivals) / 2) or case.causes.follows(
             contact, "start", after="start"
         ):

@@ -44,6 +44,11 @@ def usual(delays: Iterable[int]) -> float:
     return fmean(found[len(found) // 4 : len(found) - len(found) // 4])
 
 
+def leeway(resolution: int, count: int) -> float:
+    """By how much the mean of so many delays may be wrong, in a record of this resolution."""
+    return resolution / sqrt(max(count, 1))
+
+
 def delay_to(edges: Sequence[int], time: int, least: int, most: int) -> int | None:
     """From `time` to the first of the edges within these bounds."""
     index = bisect_left(edges, time + least)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import to_ns
-from pzsdiag.logs.learning.booms import place_booms
 from pzsdiag.logs.learning.causes import Causes
 from pzsdiag.logs.learning.description import Case, Description, Role
 from pzsdiag.logs.learning.doubts import raise_doubts
 from pzsdiag.logs.learning.inputs import Inputs
 from pzsdiag.logs.learning.lines import find_lines
+from pzsdiag.logs.learning.pairing import place_booms
 from pzsdiag.logs.learning.questions import CannotLearn, Interview, Question
 from pzsdiag.logs.learning.signs import (
     place_annulment,

@@ -38,3 +38,9 @@ def own_role(name: str, owner: str) -> str:
     """The role in a name that is one of this owner's points already, such as `P3376.door`."""
     written, role = split_point(name)
     return role if written.casefold() == owner.casefold() and has_role(name) else ""
+
+
+def boom_of(name: str) -> str:
+    """The boom's letter or number in a name such as `Závora B dole`; empty if there is none."""
+    marks = re.findall(r"(?<![^\W_])Z?([A-H]\d?|\d)(?![^\W_])", name)
+    return marks[-1] if marks and hint_of(name) in ("barrier.up", "barrier.down") else ""

@@ -20,7 +20,7 @@ ENOUGH_TRAINS = 5
 """Fewer trains than this show no habit."""
 _SLOW_PICK_UP = 3500 * MILLISECOND
 # Two inputs that a train moves closer together than this begin at the same place.
-_STEP = 400 * MILLISECOND
+_STEP = 250 * MILLISECOND
 _TOGETHER, _IN_ORDER = 0.6, 0.75
 
 
@@ -137,7 +137,7 @@ def _ends_apart(track: Track) -> bool:
     ways.append([(train[other], train[one]) for train in track.backward])
     shown = [way for way in ways if len(way) >= min(ENOUGH_TRAINS, len(track.trains))]
     for way in shown:
-        entering = usual(ahead.start - behind.start for behind, ahead in way)
+        entering = fmean(min(ahead.start - behind.start, 2 * SECOND) for behind, ahead in way)
         bridging = usual(behind.end - ahead.start for behind, ahead in way)
         leaving = usual(ahead.end - behind.end for behind, ahead in way)
         # A slow pick-up may hide the order of leaving, so it counts only where trains run one way.
