@@ -100,7 +100,7 @@ async def test_a_webhook_with_a_private_authority(
 ):
     if scheme == "jsons" and trusted and sys.version_info >= (3, 13):
         # Requests keeps Python's strict checks, which this authority fails.
-        cause = cause or "does not include key usage extension"
+        cause = "does not include key usage extension"
     async with Webhook(path, authority.server_tls(**certificate)) as hook:
         settings = {"ca_file": str(authority.file)} if trusted else {}
         said = await outcome(f"{scheme}://pzs:{SECRET}@127.0.0.1:{hook.port}{path}", hook.posts, **settings)

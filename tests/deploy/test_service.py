@@ -24,7 +24,7 @@ UNIT = Path(__file__).parents[2] / "deploy" / "pzsdiag.service"
 
 def test_systemd_accepts_the_unit(tmp_path):
     unit = tmp_path / UNIT.name
-    unit.write_text(UNIT.read_text().replace("/opt/pzsdiag/bin", str(Path(sys.executable).parent)))
+    unit.write_text(UNIT.read_text().replace("/opt/pzsdiag/bin/pzsdiag", sys.executable))
     verified = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
     complaints = [line for line in (verified.stdout + verified.stderr).splitlines() if UNIT.name in line]
     assert (verified.returncode, complaints) == (0, [])
