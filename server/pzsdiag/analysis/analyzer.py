@@ -7,7 +7,7 @@ from itertools import count, islice
 
 import pzsdiag.analysis.rules  # noqa: F401  (rules register themselves)
 from pzsdiag.analysis.context import RuleContext
-from pzsdiag.analysis.moments import NEVER, is_open
+from pzsdiag.analysis.moments import LONGEST_SETTLING, NEVER, is_open
 from pzsdiag.analysis.passages.watcher import CrossingWatcher
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.analysis.rule import RULES, stable_id
@@ -124,10 +124,13 @@ class Analyzer:
         """
         analyzer = cls(site)
         analyzer.feed(events)
+        # A leap would judge edges for which the analysis before it was still waiting, and lose the results.
+        time = until - LONGEST_SETTLING
+        while time < until:
+            analyzer.advance(time)
+            time = max(time + 1, analyzer.next_due())
         analyzer.advance(until)
         analyzer._adopt(standing, until)
-        for crossing in analyzer._wiring.crossings.values():
-            crossing.after_replay()
         return analyzer
 
     def _adopt(self, standing: list[Finding], now: int) -> None:

@@ -1,17 +1,17 @@
 """The base of the analysis's small immutable values."""
 
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
+
+# The two do the same. mypy checks the fields that the first is given, and the second is much faster.
+if TYPE_CHECKING:
+    from dataclasses import replace as copy_with
+else:
+    from msgspec.structs import replace as copy_with
+
+__all__ = ["Fact", "copy_with"]
 
 
 class Fact(Struct, frozen=True):
     """Every edge makes a dozen of these, and a named tuple is five times slower to make or to copy."""
-
-    if TYPE_CHECKING:
-
-        def but(self, **changes: object) -> Self:
-            """A copy with some fields changed."""
-
-    else:
-        but = Struct.__replace__

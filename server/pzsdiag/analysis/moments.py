@@ -13,6 +13,7 @@ Truth = bool | None
 
 _LATE_POLL = 250 * MILLISECOND
 _MOST_BLUR = 60 * SECOND
+LONGEST_SETTLING = _LATE_POLL + _MOST_BLUR
 
 
 class Moment(Fact, frozen=True):

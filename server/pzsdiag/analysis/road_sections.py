@@ -2,7 +2,7 @@
 
 from itertools import pairwise, product
 
-from pzsdiag.analysis.facts import Fact
+from pzsdiag.analysis.facts import Fact, copy_with
 from pzsdiag.analysis.limits import Limits
 from pzsdiag.analysis.moments import NEVER
 from pzsdiag.analysis.survey import NEAR_M, Chain, Survey
@@ -76,7 +76,7 @@ class RoadSections:
         run = max(self._run_to_road(approach) for approach, chain in self._chains if chain[-1] == name)
         new = self._grace_of_new_warning(max(0, run - to_ns(self._limits.warning_s)))
         starts_warning = name in self._crossing.shunting_sections or self.short_grace().booms
-        return new if starts_warning else new.but(booms=run)
+        return new if starts_warning else copy_with(new, booms=run)
 
     def pair_grace(self, name: str) -> Grace:
         """This section may hold a second train, whose own warning has still to start."""

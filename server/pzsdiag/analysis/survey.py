@@ -30,6 +30,7 @@ class Survey:
         self._site = site
         self._sorted: dict[tuple[str, int], list[tuple[float, str]]] = {}
         self._also_of: dict[str, tuple[str, ...]] = {}
+        self._heads: dict[str, tuple[str, ...]] = {}
         self.chains = {crossing.id: self._chains(crossing) for crossing in site.crossing}
         """By crossing and watched approach: the sections from trigger to arrival."""
 
@@ -102,9 +103,11 @@ class Survey:
 
     def heads_of(self, crossing: Crossing) -> tuple[str, ...]:
         """The points of its light heads, whether declared or only mapped."""
-        mapped = filter(LAMP_ROLE.fullmatch, self._mapped_parts.get(crossing.id, ()))
-        roles = dict.fromkeys([*(f"lamp.{lamp}.ok" for lamp in crossing.lamps), *mapped])
-        return tuple(f"{crossing.id}.{role}" for role in roles)
+        if crossing.id not in self._heads:
+            mapped = filter(LAMP_ROLE.fullmatch, self._mapped_parts.get(crossing.id, ()))
+            roles = dict.fromkeys([*(f"lamp.{lamp}.ok" for lamp in crossing.lamps), *mapped])
+            self._heads[crossing.id] = tuple(f"{crossing.id}.{role}" for role in roles)
+        return self._heads[crossing.id]
 
     @cached_property
     def _mapped_parts(self) -> dict[str, list[str]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, seconds, unless_open
+from pzsdiag.analysis.passages.judging import Settled
 from pzsdiag.analysis.passages.road import Arrival, Clearing
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
 from pzsdiag.analysis.passages.shown_warning import shown_throughout
@@ -40,6 +41,7 @@ class PassageFile:
     """None until tracking has told of it, and again if the train turns out not to exist."""
     run: Run | None = None
     outcomes: list[Outcome] = field(default_factory=list)
+    settled: Settled = field(default_factory=dict)
     figures: PassageFigures = field(default_factory=PassageFigures)
     end: int | None = None
     """The end of the warning that it had, once it has been judged for the last time."""
@@ -48,6 +50,8 @@ class PassageFile:
     awaited: int = 0
     """How many of those are still being timed."""
     findings: dict[str, Finding] = field(default_factory=dict)
+    worded: dict[str, Outcome] = field(default_factory=dict)
+    """By finding of its own rules: the outcome from which that was written."""
     told: object = None
     """What made the last report of it worth storing; None before the first."""
     closed: bool = False

@@ -1,19 +1,21 @@
 """What a rule of passages is given, and how such a rule is declared."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from enum import Enum, auto
 
 from pzsdiag.analysis.context import RuleContext
-from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
+from pzsdiag.analysis.moments import NEVER, Moment, Sight, later
 from pzsdiag.analysis.passages.road import Arrival, Clearing, arrival_of, clearing_of
 from pzsdiag.analysis.results import Check
-from pzsdiag.analysis.rule import Outcome, Rule
+from pzsdiag.analysis.rule import Outcome, Rule, Wait
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.traces import ContactStretch, Trace
 from pzsdiag.analysis.tracking.plan import TrackPlan
 from pzsdiag.analysis.tracking.readings import Ending, Run
-from pzsdiag.core.times import SECOND
+from pzsdiag.core.times import SECOND, to_ns
 from pzsdiag.site.crossing import Approach, Crossing
+from pzsdiag.site.points import ROLES
 
 LOOK_BACK = 5 * SECOND
 """Rules look at most this far before the first sign of a train."""
@@ -25,8 +27,8 @@ class PassageScene:
     """One train's facts, and the crossing's contacts as far as they are known."""
 
     __slots__ = (
-        "approach", "arrival", "clearing", "context", "crossing", "deadline", "delay_s", "ending", "gone",
-        "last", "limits", "plan", "run", "sight", "warning", "warnings",
+        "announced", "approach", "arrival", "clearing", "context", "crossing", "delay_s", "ending", "gone",
+        "last", "limits", "plan", "run", "sight", "slack", "warning", "warnings",
     )  # fmt: skip
 
     def __init__(
@@ -36,6 +38,8 @@ class PassageScene:
         self.context, self.plan, self.run, self.sight = context, plan, run, sight
         self.crossing = crossing = plan.crossing
         self.limits = context.limits(crossing.id)
+        self.slack = to_ns(self.limits.release_order_s)
+        """How far out of order the contacts that end a passage may be reported."""
         self.last = last
         """The passage is over, so what has not been decided is said to be unknown."""
         self.ending = last or sight.final
@@ -51,7 +55,8 @@ class PassageScene:
         self.clearing: Clearing | None = clearing_of(run, self.arrival, plan, known) if self.arrival else None
         self.gone = self._gone(known)
         """When the train stopped needing the warning. While it still may, the latest is open."""
-        self.deadline = NEVER
+        self.announced = self._announced()
+        """When the train called for its warning; None if nothing announced it, or not yet."""
 
     def _gone(self, known: int) -> Moment:
         run = self.run
@@ -87,6 +92,41 @@ class PassageScene:
             return run.left.get(before[-1], cleared)
         return run.arrived or cleared
 
+    def _announced(self) -> Moment | None:
+        run, called = self.run, self.run.called
+        if called and run.terms is not run.way:
+            called = self._announced_by_call_on(called)
+        if called is None or run.route or run.way.last_before_signal < 0 or not self.aspects():
+            return called
+        # With no route to tell, a train before a signal calls for the warning only once the signal clears.
+        cleared = next((each.start for each in self.clearings(called.latest)), run.passed_signal)
+        return later(called, cleared) if cleared else None
+
+    def _announced_by_call_on(self, called: Moment) -> Moment | None:
+        """The approach of a call-on may begin closer to the road."""
+        run, trigger = self.run, self.approach.trigger if self.approach else None
+        if trigger not in run.way.sections[1:]:
+            return called
+        if trigger in run.entered:
+            return later(called, run.entered[trigger])
+        onward = run.way.sections[run.way.sections.index(trigger) :]
+        not_there_yet = run.entered.keys().isdisjoint(onward) and not run.entered.keys().isdisjoint(
+            run.way.sections
+        )
+        return None if not_there_yet else called
+
+    def aspects(self) -> list[Trace]:
+        """The recorded aspects that let the train pass its signal."""
+        if not (self.approach and (signal := self.run.terms.signal)):
+            return []
+        traces = [self.trace(signal, role) for role in ROLES["signal"]]
+        return [trace for trace in traces if trace.exists(self.sight)]
+
+    def clearings(self, start: int) -> list[ContactStretch]:
+        """The times that the train's signal was clear, in order."""
+        found = [each for trace in self.aspects() for each in trace.stretches(True, start, self.sight)]
+        return sorted(found, key=lambda stretch: stretch.start.latest)
+
     def trace(self, owner: str, role: str) -> Trace:
         return self.context.traces.of(f"{owner}.{role}")
 
@@ -97,65 +137,59 @@ class PassageScene:
             gap = self.warning.first_gap(gap + _ONE_READ, self.sight)
         return min(self.run.blind, gap) < (check.end or NEVER)
 
-    def has_passed(self, time: int) -> bool:
-        """Whether all is known up to this time. If not, the rule is asked again once it is."""
-        if time <= self.sight.known:
-            return True
-        self.deadline = min(self.deadline, time)
-        return False
+    def knows(self, time: int) -> bool:
+        """Whether no change up to this time is still to be read."""
+        return time <= self.sight.known
 
 
-Judge = Callable[[PassageScene], Iterable[Outcome]]
-"""Asked after each edge and at the times that it waits for. Of its outcomes with one detail the worst counts,
-and one that is undetermined is shown only when the passage is over."""
+Judge = Callable[[PassageScene], Iterable[Outcome | Wait]]
+"""Asked after each edge, and at the times for which it waits. Of its outcomes with one detail the worst
+counts, and one that is undetermined is shown only when the passage is over."""
 Needs = Callable[[Crossing, Approach, Chain], Iterable[tuple[str, ...]]]
 """For a watched approach, each set of points that lets the rule run."""
 
 
-@dataclass(frozen=True, slots=True)
+class Asked(Enum):
+    """When a rule is asked. Each is asked once more when the passage is over, and that answer is final."""
+
+    THROUGHOUT = auto()
+    UNTIL_OK = auto()
+    """It measures one thing, so once that is ok it is left alone until the end."""
+    AT_THE_END = auto()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class PassageRule:
     rules: tuple[Rule, ...]
     judge: Judge
     needs: Needs
     on_warning: bool
-    on_barriers: bool
+    applies: Callable[[Crossing], object]
+    asked: Asked
 
 
 PASSAGE_RULES: list[PassageRule] = []
-_RANKS = {"ok": 0, "undetermined": 1, "violation": 2}
 
 
 def sections_only(crossing: Crossing, approach: Approach, chain: Chain) -> list[tuple[str, ...]]:
     return [(f"{chain[0]}.occupied", f"{chain[-1]}.occupied")]
 
 
+def has_barriers(crossing: Crossing) -> bool:
+    return crossing.barriers is not None
+
+
 def passage_rule(
-    *rules: Rule, needs: Needs = sections_only, on_warning: bool = True, on_barriers: bool = False
+    *rules: Rule,
+    needs: Needs = sections_only,
+    on_warning: bool = True,
+    applies: Callable[[Crossing], object] = lambda crossing: True,
+    asked: Asked = Asked.THROUGHOUT,
 ) -> Callable[[Judge], Judge]:
-    """`on_warning`, `on_barriers`: it runs only where the warning is recorded; where there are barriers."""
+    """`on_warning`: it runs only where the warning is recorded. `applies`: and only at these crossings."""
 
     def register(judge: Judge) -> Judge:
-        PASSAGE_RULES.append(PassageRule(rules, judge, needs, on_warning, on_barriers))
+        PASSAGE_RULES.append(PassageRule(rules, judge, needs, on_warning, applies, asked))
         return judge
 
     return register
-
-
-def judged(scene: PassageScene) -> list[Outcome]:
-    """What all the rules have to say of a train by now."""
-    warned, barriers = scene.warning.exists(scene.sight), scene.crossing.barriers
-    worst: dict[tuple[str, str], Outcome] = {}
-    for rule in PASSAGE_RULES:
-        if (warned or not rule.on_warning) and (barriers or not rule.on_barriers):
-            for outcome in rule.judge(scene):
-                check = outcome.check
-                if outcome.is_finding and is_open(outcome.time) and check.verdict == "violation":
-                    raise ValueError(f"the rule {check.rule} gave a violation an open time")
-                if check.verdict == "undetermined" and not (scene.last or (scene.ending and outcome.suspect)):
-                    continue
-                if check.coarse and scene.has_gap(check):
-                    outcome = outcome.but(check=replace(check, coarse=False))
-                other = worst.setdefault((check.rule, check.detail), outcome)
-                if _RANKS[check.verdict] > _RANKS[other.check.verdict]:
-                    worst[check.rule, check.detail] = outcome
-    return list(worst.values())

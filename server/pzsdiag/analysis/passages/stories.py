@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from itertools import chain
 
-from pzsdiag.analysis.facts import Fact
+from pzsdiag.analysis.facts import Fact, copy_with
 from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.rule import RULES, Outcome, doubted, plain
-from pzsdiag.analysis.tracking.readings import Oddity, Run, Unusual
+from pzsdiag.analysis.tracking.costs import Oddity, Unusual, cost_of
+from pzsdiag.analysis.tracking.readings import Run
 from pzsdiag.analysis.tracking.tracker import TrackStory
 from pzsdiag.core.text import Text
 
@@ -16,14 +17,23 @@ _TWO_READINGS = Text(
     "Záznam úseků připouští dva výklady. Jednodušší: {simplest}; přejezd pak nebyl chráněn („{broken}“). "
     "Druhý, bezpečný: {other}",
 )
+_LOST = Text("{section} lost its train", "úsek {section} ztratil obsazení")
+_SECOND = Text("a second train entered {section}", "do úseku {section} vjel druhý vlak")
+_FALSE = Text("{section} was occupied with no train in it", "úsek {section} se obsadil bez vlaku")
 _ODDITIES = {
-    Oddity.DROP_OUT: Text("{section} lost its train", "úsek {section} ztratil obsazení"),
-    Oddity.HEAD_DROP_OUT: Text("{section} lost its train", "úsek {section} ztratil obsazení"),
+    Oddity.DROP_OUT: _LOST,
+    Oddity.HEAD_DROP_OUT: _LOST,
+    Oddity.DROP_OUT_AGAINST_COUNTS: _LOST,
+    Oddity.UNHEALED: _LOST,
+    Oddity.UNHEALED_BESIDE_WAY_OUT: _LOST,
+    Oddity.SECOND_TRAIN: _SECOND,
+    Oddity.HEAD_ON: _SECOND,
+    Oddity.FALSE_OCCUPATION: _FALSE,
+    Oddity.FALSE_OCCUPATION_NEAR_TRAIN: _FALSE,
     Oddity.JOINED: Text("a train ran up to another from {section}", "vlak z úseku {section} dojel k jinému"),
     Oddity.SLOW_RELEASE: Text(
         "the section behind {section} freed late", "úsek před {section} se uvolnil pozdě"
     ),
-    Oddity.SECOND_TRAIN: Text("a second train entered {section}", "do úseku {section} vjel druhý vlak"),
     Oddity.REVERSAL: Text("a train reversed in {section}", "vlak v úseku {section} změnil směr"),
     Oddity.DIVISION: Text("a train divided at {section}", "vlak se u úseku {section} rozdělil"),
     Oddity.NO_ROUTE: Text(
@@ -34,9 +44,6 @@ _ODDITIES = {
     ),
     Oddity.MISSED: Text("{section} missed a train", "úsek {section} vlak nezjistil"),
     Oddity.OUT_OF_NOWHERE: Text("a train appeared in {section}", "vlak se objevil v úseku {section}"),
-    Oddity.FALSE_OCCUPATION: Text(
-        "{section} was occupied with no train in it", "úsek {section} se obsadil bez vlaku"
-    ),
     Oddity.TOO_FAST: Text(
         "a train was far too fast at {section}", "vlak jel u úseku {section} příliš rychle"
     ),
@@ -77,13 +84,16 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
     ]
     gravities = [[each.gravity for own in told.values() for each in own] for told in broken]
     ranks = [
-        (len(story.unusual), own.count(1), len(own)) for story, own in zip(stories, gravities, strict=True)
+        (cost_of(story.unusual), own.count(1), len(own))
+        for story, own in zip(stories, gravities, strict=True)
     ]
     order = sorted(range(len(stories)), key=ranks.__getitem__)
     best = stories[order[0]]
     safe = next((at for at in order if not any(map(_endangers, chain(*broken[at].values())))), order[0])
     shared = frozenset(each.check.rule for own in broken[safe].values() for each in own)
-    equals = [{run.id for run in story.runs} for story in stories if len(story.unusual) == len(best.unusual)]
+    equals = [
+        {run.id for run in story.runs} for story in stories if cost_of(story.unusual) == cost_of(best.unusual)
+    ]
     as_good = [run for at in order if ranks[at] == ranks[order[0]] for run in stories[at].runs]
     return [
         Choice(
@@ -125,12 +135,12 @@ def in_doubt(outcomes: list[Outcome], doubt: Doubt) -> list[Outcome]:
     )
     return [
         finding,
-        *(each.but(check=doubted(each.check)) if each in unproved else each for each in outcomes),
+        *(copy_with(each, check=doubted(each.check)) if each in unproved else each for each in outcomes),
     ]
 
 
 def _told(unusual: Unusual) -> Text:
-    parts = [_ODDITIES[kind].format(section=section) for kind, section in dict.fromkeys(unusual)]
+    parts = dict.fromkeys(_ODDITIES[kind].format(section=section) for kind, section in unusual)
     if not parts:
         return _NOTHING_UNUSUAL
     return Text(" and ".join(each.en for each in parts), " a ".join(each.cs for each in parts))

@@ -7,15 +7,9 @@ from itertools import product
 
 from pzsdiag.analysis.limits import Limits
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
-from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, measure, plain
-from pzsdiag.analysis.rules.common import (
-    announcement,
-    boom_contacts,
-    clearings,
-    left_unseen,
-    warning_before,
-)
+from pzsdiag.analysis.passages.scene import Asked, PassageScene, has_barriers, passage_rule
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, measure, plain
+from pzsdiag.analysis.rules.common import boom_contacts, left_unseen, warning_before
 from pzsdiag.analysis.rules.lawful_ends import cannot_stop, signal_holds_train, timer_has_run
 from pzsdiag.analysis.rules.warning_time import may_be_shunting
 from pzsdiag.analysis.survey import Chain
@@ -87,9 +81,9 @@ def _top_contacts(crossing: Crossing, approach: Approach, chain: Chain) -> list[
     return [(f"{crossing.id}.barrier.{each}.up",) for each in boom_names(crossing)]
 
 
-@passage_rule(SHORT_PRERING, needs=_top_contacts, on_barriers=True)
+@passage_rule(SHORT_PRERING, needs=_top_contacts, applies=has_barriers, asked=Asked.AT_THE_END)
 def unseen_prering(scene: PassageScene) -> Iterator[Outcome]:
-    for barrier, up in boom_contacts(scene, "up").items() if scene.last else ():
+    for barrier, up in boom_contacts(scene, "up").items():
         limit = _prering_s(scene.crossing, scene.limits, barrier)
         if limit is not None and (lost := left_unseen(scene, up, scene.run.opened)):
             yield Outcome(plain(SHORT_PRERING, "undetermined", limit, "min", barrier), lost)
@@ -128,46 +122,59 @@ def _bottom_contacts(crossing: Crossing, approach: Approach, chain: Chain) -> li
     return [(f"{chain[-1]}.occupied", f"{crossing.id}.barrier.{each}.down") for each in boom_names(crossing)]
 
 
-@passage_rule(BARRIER_NOT_DOWN, needs=_bottom_contacts, on_warning=False, on_barriers=True)
-def barrier_not_down(scene: PassageScene) -> Iterator[Outcome]:
+@passage_rule(BARRIER_NOT_DOWN, needs=_bottom_contacts, on_warning=False, applies=has_barriers)
+def barrier_not_down(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A barrier is not down from the time that the train may arrive until the road is clear."""
-    run, bottoms = scene.run, boom_contacts(scene, "down")
+    bottoms = boom_contacts(scene, "down")
     for barrier, contact in (boom_contacts(scene, "up") | bottoms).items():
-        openings = contact.stretches(barrier not in bottoms, run.opened, scene.sight)
-        if time := next(_open_when_owed(scene, openings), None):
+        openings = contact.stretches(barrier not in bottoms, scene.run.opened, scene.sight)
+        for warning, opening in product(_closing_warnings(scene), openings):
+            yield from _open_when_owed(scene, barrier, warning, opening)
+    if not scene.arrival:
+        return
+    at_road = scene.arrival.moment
+    yield Wait(at_road.latest)
+    # Shunting may reach the road while the booms are still on their way.
+    if (scene.ending or scene.knows(at_road.latest)) and not may_be_shunting(scene):
+        for barrier, down in bottoms.items():
+            yield from _down_under_train(scene, barrier, down, at_road)
+
+
+def _closing_warnings(scene: PassageScene) -> list[ContactStretch]:
+    """The times that the booms had to come down. A warning that is out of sight may have gone on."""
+    closing: list[ContactStretch] = []
+    for each in scene.warnings:
+        if closing and is_open(each.start.earliest) and is_open(closing[-1].end.latest):
+            each = each._replace(start=closing.pop().start)
+        closing.append(each)
+    return closing
+
+
+def _open_when_owed(
+    scene: PassageScene, barrier: str, warning: ContactStretch, opening: ContactStretch
+) -> Iterator[Outcome | Wait]:
+    """Before the arrival, the boom is open under a warning that has run its whole time."""
+    if not (called := scene.announced):
+        return
+    closing = to_ns(scene.limits.warning_s)
+    # A boom that has risen behind another train has this train's whole warning in which to come down.
+    rose = opening.start.latest > warning.start.latest
+    announced = called.latest + (to_ns(scene.delay_s) + closing if rose else 0)
+    owed = max(warning.start.latest + closing, announced, opening.start.latest)
+    if owed + scene.slack >= min(opening.end.latest, warning.end.latest, scene.gone.latest):
+        return
+    warned_until = NEVER if is_open(warning.end.latest) else warning.end.earliest
+    surely_until = min(warned_until, opening.end.earliest, scene.gone.earliest)
+    for time in [owed, *(each.start.latest for each in scene.clearings(owed) if each.start.latest > owed)]:
+        if scene.arrival and time >= scene.arrival.moment.latest:
+            return
+        yield Wait(time + scene.slack + MILLISECOND)
+        if time + scene.slack < surely_until and not (
+            rose and _may_reopen(scene, warning, Moment(time, time))
+        ):
             check = plain(BARRIER_NOT_DOWN, "violation", detail=barrier)
             yield Outcome(check, time, fact=_WHEN_OWED, requirement=_FROM_THEN_ON, values=boom_words(barrier))
-    # Shunting may reach the road while the booms are still on their way.
-    arrival = scene.arrival
-    if arrival and (scene.ending or scene.has_passed(arrival.moment.latest)) and not may_be_shunting(scene):
-        for barrier, down in bottoms.items():
-            yield from _down_under_train(scene, barrier, down, arrival.moment)
-
-
-def _open_when_owed(scene: PassageScene, openings: list[ContactStretch]) -> Iterator[int]:
-    """The times before the arrival from which a boom was open under a warning that had run its whole time."""
-    if not (called := announcement(scene)):
-        return
-    slack, closing = to_ns(scene.limits.release_order_s), to_ns(scene.limits.warning_s)
-    arrival = scene.arrival.moment.latest if scene.arrival else NEVER
-    for warning, opening in product(scene.warnings, openings):
-        # A boom that has risen behind another train has this train's whole warning in which to come down.
-        rose = opening.start.latest > warning.start.latest
-        announced = called.latest + (to_ns(scene.delay_s) + closing if rose else 0)
-        owed = max(warning.start.latest + closing, announced, opening.start.latest)
-        ends = [each.end.earliest for each in (warning, opening) if not each.running]
-        if owed + slack >= min(
-            arrival + slack, *ends, NEVER if is_open(scene.gone.latest) else scene.gone.earliest
-        ):
-            continue
-        for time in [
-            owed,
-            *(each.start.latest for each in clearings(scene, owed) if each.start.latest > owed),
-        ]:
-            surely_open = min(warning.end.earliest, opening.end.earliest, scene.gone.earliest)
-            held_on = scene.has_passed(time + slack + MILLISECOND) and time + slack < surely_open
-            if held_on and time < arrival and not (rose and _may_reopen(scene, warning, Moment(time, time))):
-                yield time
+            return
 
 
 def _may_reopen(scene: PassageScene, warning: ContactStretch, at: Moment) -> bool:
@@ -177,16 +184,17 @@ def _may_reopen(scene: PassageScene, warning: ContactStretch, at: Moment) -> boo
     return signal_holds_train(scene, at) and not (check and check.verdict == "violation")
 
 
-def _down_under_train(scene: PassageScene, barrier: str, down: Trace, at_road: Moment) -> Iterator[Outcome]:
-    sight, gone, slack = scene.sight, scene.gone, to_ns(scene.limits.release_order_s)
-    for start, end, running in (
-        down.stretches(False, at_road.earliest, sight) if scene.run.arrival_seen else ()
-    ):
-        scene.has_passed(start.latest + slack)
-        surely_there = start.latest <= max(at_road.earliest, gone.earliest - slack)
-        if surely_there and (running or end.earliest > at_road.latest) and not is_open(at_road.latest):
-            check = plain(BARRIER_NOT_DOWN, "violation", detail=barrier)
-            yield Outcome(check, max(start.latest, at_road.latest), values=boom_words(barrier))
+def _down_under_train(
+    scene: PassageScene, barrier: str, down: Trace, at_road: Moment
+) -> Iterator[Outcome | Wait]:
+    sight, gone, slack = scene.sight, scene.gone, scene.slack
+    if scene.run.arrival_seen:
+        for start, end, running in down.stretches(False, at_road.earliest, sight):
+            yield Wait(start.latest + slack)
+            surely_there = start.latest <= max(at_road.earliest, gone.earliest - slack)
+            if surely_there and (running or end.earliest > at_road.latest) and not is_open(at_road.latest):
+                check = plain(BARRIER_NOT_DOWN, "violation", detail=barrier)
+                yield Outcome(check, max(start.latest, at_road.latest), values=boom_words(barrier))
     if scene.last:
         shown = down.values(at_road.earliest, max(at_road.earliest, gone.latest - slack), sight)
         check = plain(BARRIER_NOT_DOWN, "ok" if shown == {True} else "undetermined", detail=barrier)

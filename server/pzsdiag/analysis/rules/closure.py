@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pzsdiag.analysis.moments import Moment, Sight, every, later, no
+from pzsdiag.analysis.moments import Moment, Sight, every, is_open, later, no
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule, sections_only
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration, plain
 from pzsdiag.analysis.rules.common import boom_contacts, uncalled_warning
@@ -106,9 +106,12 @@ def _with_barriers_up(crossing: Crossing, approach: Approach, chain: Chain) -> l
 
 
 @passage_rule(LATE_END, needs=_with_barriers_up)
-def late_end(scene: PassageScene) -> Iterator[Outcome]:
+def late_end(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """The warning goes on with the road clear, the barriers up and nothing calling for it."""
     sight, limit = scene.sight, scene.limits.late_end_s
+    if not scene.run.gone:
+        return
+    yield Wait(scene.run.gone.latest)
     if not (uncalled := uncalled_warning(scene)):
         return
     (start, end), tops = uncalled, boom_contacts(scene, "up")
@@ -119,7 +122,8 @@ def late_end(scene: PassageScene) -> Iterator[Outcome]:
         if not up or up[0].start.earliest > end.latest:
             return
         start = later(start, up[0].start)
-    scene.has_passed(start.latest + to_ns(limit) + MILLISECOND)
+    if is_open(end.latest):
+        yield Wait(start.latest + to_ns(limit) + MILLISECOND)
     check = duration(LATE_END, start, end, "max", limit)
     yield Outcome(
         check, min(start.latest + to_ns(limit), end.latest, sight.known), running=check.high is None

@@ -8,7 +8,7 @@ from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Rule, duration, measure, plain
 from pzsdiag.analysis.traces import ContactStretch, Trace
 from pzsdiag.core.times import to_ns
-from pzsdiag.site.points import ROLES, boom_names
+from pzsdiag.site.points import boom_names
 
 SHUNTING_KMH = 40
 
@@ -34,19 +34,6 @@ def warning_before(
     return duration(rule, Moment(start.earliest, at.latest) if changed else start, at, "min", limit, detail)
 
 
-def aspects(scene: PassageScene) -> list[Trace]:
-    """The recorded aspects that let the train pass its signal."""
-    signal = scene.run.terms.signal if scene.approach else None
-    traces = [scene.trace(signal, role) for role in ROLES["signal"]] if signal else []
-    return [trace for trace in traces if trace.exists(scene.sight)]
-
-
-def clearings(scene: PassageScene, start: int) -> list[ContactStretch]:
-    """The times that the train's signal was clear, in order."""
-    found = [each for trace in aspects(scene) for each in trace.stretches(True, start, scene.sight)]
-    return sorted(found, key=lambda stretch: stretch.start.latest)
-
-
 def triggered(scene: PassageScene) -> Moment | None:
     """When the train entered the trigger section, if it was seen to run from there to its arrival."""
     run, approach = scene.run, scene.approach
@@ -55,24 +42,6 @@ def triggered(scene: PassageScene) -> Moment | None:
     if approach.trigger and approach.trigger in run.entered:
         return run.entered[approach.trigger]
     return run.called if run.called and is_open(run.called.earliest) else None
-
-
-def announcement(scene: PassageScene) -> Moment | None:
-    """When the train called for its warning; None if nothing announced it, or not yet."""
-    run, called, approach = scene.run, scene.run.called, scene.approach
-    if called and approach and run.terms is not run.way and approach.trigger in run.way.sections[1:]:
-        # The approach of a call-on begins closer to the road.
-        onward = run.way.sections[run.way.sections.index(approach.trigger) :]
-        entered = next((run.entered[name] for name in onward if name in run.entered), None)
-        if entered and approach.trigger in run.entered:
-            called = later(called, entered)
-        elif not entered and not run.entered.keys().isdisjoint(run.way.sections):
-            return None
-    if called is None or run.route or run.way.last_before_signal < 0 or not aspects(scene):
-        return called
-    # With no route to tell, a train before a signal calls for the warning only once the signal clears.
-    cleared = next((each.start for each in clearings(scene, called.latest)), run.passed_signal)
-    return later(called, cleared) if cleared else None
 
 
 def own_warnings(scene: PassageScene, called: Moment) -> Iterator[ContactStretch]:
@@ -98,7 +67,7 @@ def _for_something_else(scene: PassageScene, warning: ContactStretch) -> bool:
 def uncalled_warning(scene: PassageScene) -> tuple[Moment, Moment] | None:
     """From when to when the warning went on behind the train with nothing calling for it."""
     run, sight, cleared = scene.run, scene.sight, scene.run.gone
-    if not (run.arrived and cleared and scene.has_passed(cleared.latest)):
+    if not (run.arrived and cleared and scene.knows(cleared.latest)):
         return None
     traffic = scene.context.traffic[scene.crossing.id]
     warning = next((each for each in reversed(scene.warnings) if each.start.latest <= cleared.latest), None)
@@ -122,7 +91,7 @@ def boom_contacts(scene: PassageScene, end: str) -> dict[str, Trace]:
 
 def left_unseen(scene: PassageScene, position: Trace, since: int) -> int | None:
     """When a barrier's end contact was lost from sight, if it may have opened before it was seen again."""
-    lost = position.first_gap(since, scene.sight) if scene.last else NEVER
+    lost = position.first_gap(since, scene.sight)
     if lost > scene.sight.known or (lost > since and not position.value_at(lost - 1)):
         return None
     stretches = position.stretches(True, lost, scene.sight)

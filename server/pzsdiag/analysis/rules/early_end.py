@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, is_open
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, duration
-from pzsdiag.analysis.rules.common import announcement, own_warnings
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration
+from pzsdiag.analysis.rules.common import own_warnings
 from pzsdiag.analysis.rules.lawful_ends import cannot_stop, signal_holds_train, timer_has_run
 from pzsdiag.analysis.traces import ContactStretch
+from pzsdiag.analysis.tracking.readings import Ending
 from pzsdiag.core.text import Text
-from pzsdiag.core.times import MILLISECOND, to_ns
+from pzsdiag.core.times import MILLISECOND
 
 EARLY_END = Rule(
     id="early-end",
@@ -46,10 +48,13 @@ _TIME_TO_STOP = Text(
 
 
 @passage_rule(EARLY_END)
-def early_end(scene: PassageScene) -> Iterator[Outcome]:
+def early_end(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """The warning ends with the train in the approach or on the road."""
     for warning in _warnings_that_ended(scene):
         end = warning.end
+        if scene.gone.latest > end.earliest or scene.run.ending is Ending.WITHDRAWN:
+            yield Wait(end.earliest + scene.slack)
+            yield Wait(end.latest + scene.slack + MILLISECOND)
         by_timer = False if is_open(end.latest) else timer_has_run(scene, warning, end)
         if by_timer is not False:
             yield from _after_timer(scene, end, surely=bool(by_timer))
@@ -64,15 +69,20 @@ def _after_timer(scene: PassageScene, end: Moment, surely: bool) -> Iterator[Out
     arrived = scene.run.arrived
     if not surely or (arrived and arrived.earliest <= end.latest and scene.run.way.clears_far):
         outcome = _time_until_gone(scene, end)
-        yield outcome if outcome.check.verdict == "ok" else outcome.but(check=doubted(outcome.check))
+        yield outcome if outcome.check.verdict == "ok" else copy_with(outcome, check=doubted(outcome.check))
 
 
 def _warnings_that_ended(scene: PassageScene) -> list[ContactStretch]:
     """Of those that were for this train. One that goes out of sight may have ended."""
     run = scene.run
-    called = (announcement(scene) or run.arrived) if run.called else Moment(run.opened, run.opened)
-    own = own_warnings(scene, called) if called else ()
-    return [each for each in own if not each.running and each.start.earliest <= scene.gone.latest]
+    called = (scene.announced or run.arrived) if run.called else Moment(run.opened, run.opened)
+    if not called:
+        return []
+    return [
+        each
+        for each in own_warnings(scene, called)
+        if not each.running and each.start.earliest <= scene.gone.latest
+    ]
 
 
 def _time_of(end: Moment) -> int:
@@ -81,7 +91,6 @@ def _time_of(end: Moment) -> int:
 
 def _time_until_gone(scene: PassageScene, end: Moment) -> Outcome:
     limit, gone = scene.limits.release_order_s, scene.gone
-    scene.has_passed(end.latest + to_ns(limit) + MILLISECOND)
     check = duration(EARLY_END, end, gone, "max", limit)
     resolution = max(end.width, scene.run.gone.width if scene.run.gone else 0)
     if check.coarse and (gone.width > resolution or is_open(end.latest)):

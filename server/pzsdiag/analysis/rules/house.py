@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, no, seconds
 from pzsdiag.analysis.results import Check, Finding
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, plain, sentence
@@ -55,7 +56,7 @@ class _OnBattery(StateWatch):
             self.stand(replace(self.finding, priority=1, measured=outcome.check.measured, message=message))
 
     def concluded(self, lasted_s: float) -> Outcome:
-        return self._outcome(lasted_s, 0).but(running=False)
+        return copy_with(self._outcome(lasted_s, 0), running=False)
 
     def _outcome(self, off_s: float, time: int) -> Outcome:
         check = Check(rule=self.rule.id, verdict="violation", measured=off_s, limit=self.battery_h * 3600)

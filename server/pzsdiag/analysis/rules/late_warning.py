@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, seconds
-from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene, passage_rule
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, duration
-from pzsdiag.analysis.rules.common import announcement, aspects, clearings, own_warnings
+from pzsdiag.analysis.passages.scene import LOOK_BACK, Asked, PassageScene, passage_rule
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, duration
+from pzsdiag.analysis.rules.common import own_warnings
 from pzsdiag.analysis.rules.warning_time import warning_time
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.tracking.readings import Run
@@ -46,10 +47,10 @@ _DUE_WITHIN = Text(
 )
 
 
-@passage_rule(LATE_WARNING)
-def late_warning(scene: PassageScene) -> Iterator[Outcome]:
+@passage_rule(LATE_WARNING, asked=Asked.UNTIL_OK)
+def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """The warning starts too long after the train is announced."""
-    run, sight, called = scene.run, scene.sight, announcement(scene)
+    run, sight, called = scene.run, scene.sight, scene.announced
     if called is None:
         return
     # What the warning did long before the train was known to be coming is not in the scene.
@@ -75,15 +76,17 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome]:
             check, deadline = lenient, called.latest + to_ns(allowed_s)
     outcome = Outcome(check, min(deadline, over.latest), running=not started)
     if check.verdict == "violation":
-        yield _urgent(scene, outcome, called, dark_until)
+        yield from _urgent(scene, outcome, called, dark_until)
     elif started or (scene.last and check.verdict == "undetermined"):
         yield outcome
     else:
-        scene.has_passed(deadline + MILLISECOND)
+        yield Wait(deadline + MILLISECOND)
 
 
 def _was_short(scene: PassageScene) -> bool:
-    return any(each.check.verdict == "violation" for each in warning_time(scene))
+    return any(
+        isinstance(each, Outcome) and each.check.verdict == "violation" for each in warning_time(scene)
+    )
 
 
 def _entered_by(run: Run, sections: Chain, called: Moment) -> list[str]:
@@ -103,17 +106,21 @@ def _shown_in_approach(scene: PassageScene, called: Moment) -> int:
     )
 
 
-def _urgent(scene: PassageScene, outcome: Outcome, called: Moment, dark_until: int) -> Outcome:
+def _urgent(
+    scene: PassageScene, outcome: Outcome, called: Moment, dark_until: int
+) -> Iterator[Outcome | Wait]:
     """Priority 1, once the warning is still off 2 s after a train at the permitted speed needed it."""
     at_road = _soonest_at_road(scene, called)
     urgent = max(outcome.time, at_road - to_ns(scene.limits.warning_s)) + _URGENT_AFTER
-    if is_open(urgent) or not scene.has_passed(urgent) or dark_until < urgent:
-        return outcome
-    if not outcome.running:
-        return outcome.but(priority=1)
-    fact = _WAS_DARK if scene.last or at_road <= urgent else _STILL_DARK
-    left = int(seconds(max(0, at_road - urgent)))
-    return outcome.but(priority=1, fact=fact, requirement=_DUE_WITHIN, values={"left": left})
+    yield Wait(urgent)
+    if dark_until < urgent:
+        yield outcome
+    elif not outcome.running:
+        yield copy_with(outcome, priority=1)
+    else:
+        fact = _WAS_DARK if scene.last or at_road <= urgent else _STILL_DARK
+        left = int(seconds(max(0, at_road - urgent)))
+        yield copy_with(outcome, priority=1, fact=fact, requirement=_DUE_WITHIN, values={"left": left})
 
 
 def _soonest_at_road(scene: PassageScene, called: Moment) -> int:
@@ -125,7 +132,7 @@ def _soonest_at_road(scene: PassageScene, called: Moment) -> int:
     behind = _entered_by(run, run.way.sections, called)
     soonest = [run.entered[name].latest + way.run_time(way.entry_m(name), 0) for name in behind]
     if scene.approach and way.signal and (not run.passed_signal or run.passed_signal.latest > called.latest):
-        free = next((each.start for each in clearings(scene, called.latest)), run.passed_signal)
-        start = max(called.latest, free.latest if free else NEVER) if aspects(scene) else called.latest
+        free = next((each.start for each in scene.clearings(called.latest)), run.passed_signal)
+        start = max(called.latest, free.latest if free else NEVER) if scene.aspects() else called.latest
         soonest.append(start + way.run_time(way.place(scene.plan.site.signals[way.signal].km), 0))
     return max(soonest, default=called.latest)

@@ -3,8 +3,7 @@
 from pzsdiag.analysis.moments import NEVER, Moment, Truth, is_open, seconds
 from pzsdiag.analysis.passages.scene import PassageScene
 from pzsdiag.analysis.results import Check
-from pzsdiag.analysis.rule import Rule, duration, plain
-from pzsdiag.analysis.rules.common import announcement, aspects, clearings
+from pzsdiag.analysis.rule import Rule, doubted, duration, plain
 from pzsdiag.analysis.traces import ContactStretch
 from pzsdiag.core.times import to_ns
 
@@ -15,7 +14,7 @@ def timer_has_run(scene: PassageScene, warning: ContactStretch, end: Moment) -> 
     """For this train: one that was announced only late in the warning is still coming at full speed."""
     if (timeout := scene.crossing.warning_timeout_s) is None:
         return False
-    starts = [warning.start, *filter(None, [announcement(scene)])]
+    starts = [warning.start, *filter(None, [scene.announced])]
     least = timeout - scene.limits.timer_tolerance_s
     earliest = max(each.earliest for each in starts)
     if seconds(end.latest - earliest) < least:
@@ -26,10 +25,10 @@ def timer_has_run(scene: PassageScene, warning: ContactStretch, end: Moment) -> 
 
 def signal_holds_train(scene: PassageScene, end: Moment) -> bool:
     """The train had not passed its signal, and that did not surely show a proceed aspect."""
-    passed, slack, shown = scene.run.passed_signal, to_ns(scene.limits.release_order_s), aspects(scene)
+    passed, slack, shown = scene.run.passed_signal, scene.slack, scene.aspects()
     if not shown or (passed and passed.earliest <= end.earliest + 2 * slack):
         return False
-    if not (scene.ending or scene.has_passed(end.earliest + slack)):
+    if not (scene.ending or scene.knows(end.earliest + slack)):
         return True
     return all(
         each.values(end.earliest - slack, end.earliest + slack, scene.sight) != {True} for each in shown
@@ -38,19 +37,21 @@ def signal_holds_train(scene: PassageScene, end: Moment) -> bool:
 
 def cannot_stop(rule: Rule, scene: PassageScene, end: Moment) -> Check | None:
     """The time since its signal went back to stop, unless the train has surely been able to obey that."""
-    run, slack = scene.run, to_ns(scene.limits.release_order_s)
-    if not (scene.ending or scene.has_passed(end.earliest + slack)):
+    run, slack = scene.run, scene.slack
+    if not (scene.ending or scene.knows(end.earliest + slack)):
         return None
     stopping_s = round(max(run.terms.course.profile.speeds) / 3.6 / _BRAKING_M_S2, 1)
     # To stop takes twice as long as to run the braking distance at full speed.
     if _soonest_at_signal(scene) - end.latest >= to_ns(stopping_s / 2):
         return None
-    cleared = [each for each in clearings(scene, run.opened) if each.start.latest <= end.earliest]
+    cleared = [each for each in scene.clearings(run.opened) if each.start.latest <= end.earliest]
     since = max(run.opened, end.earliest - to_ns(stopping_s))
     if cleared and cleared[-1].end.latest > since and not is_open(cleared[-1].end.latest):
         check = duration(rule, cleared[-1].end, end, "min", stopping_s)
+        if run.blind <= end.latest and check.verdict == "violation":
+            return doubted(check)  # The train may have put the signal back itself, by passing it unseen.
         return None if check.verdict == "ok" else check
-    if any(None in each.values(since, end.earliest, scene.sight) for each in aspects(scene)):
+    if any(None in each.values(since, end.earliest, scene.sight) for each in scene.aspects()):
         return plain(rule, "undetermined", stopping_s, "min")
     return None
 

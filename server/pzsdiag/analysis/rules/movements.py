@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from pzsdiag.analysis.limits import Limits
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
-from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
+from pzsdiag.analysis.passages.scene import Asked, PassageScene, has_barriers, passage_rule
 from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, doubted, duration, measure, plain
 from pzsdiag.analysis.rules.common import boom_contacts, left_unseen, uncalled_warning
@@ -194,33 +194,41 @@ def _both_contacts(crossing: Crossing, approach: Approach, chain: Chain) -> list
     return [tuple(f"{crossing.id}.barrier.{each}.{end}" for end in ends) for each in boom_names(crossing)]
 
 
-@passage_rule(SLOW_BARRIER, needs=_both_contacts, on_barriers=True)
-def movement_not_begun(scene: PassageScene) -> Iterator[Outcome]:
-    """A barrier that stays down under lights that wait for it, and movements that began out of sight."""
-    run, limits = scene.run, scene.limits
-    uncalled = uncalled_warning(scene) if run.arrival_seen else None
-    bottoms = boom_contacts(scene, "down") if uncalled or scene.last else {}
-    for barrier, up in boom_contacts(scene, "up").items() if bottoms else ():
-        if not (down := bottoms.get(barrier)):
-            continue
-        lowering, raising = f"{barrier} lowering", f"{barrier} raising"
-        if limits.lowering_s and (lost := left_unseen(scene, up, run.opened)):
-            yield Outcome(plain(SLOW_BARRIER, "undetermined", limits.lowering_s, detail=lowering), lost)
-        if uncalled and (deadline := _stayed_down(scene, down, *uncalled)):
-            check = _until_reached(up, uncalled[0], scene.sight, limits.raising_s, raising)
+@passage_rule(SLOW_BARRIER, needs=_both_contacts, applies=has_barriers)
+def stays_down(scene: PassageScene) -> Iterator[Outcome | Wait]:
+    """A barrier stays down behind the train, under lights that wait for it."""
+    if not (scene.run.arrival_seen and (uncalled := uncalled_warning(scene))):
+        return
+    (start, end), limits = uncalled, scene.limits
+    # By then it should be up, even had it started as late as the warning may end.
+    deadline = start.latest + to_ns(limits.late_end_s + limits.raising_s)
+    if deadline >= end.latest:
+        return
+    yield Wait(deadline + 1)
+    for barrier, up, down in _booms(scene):
+        if deadline < end.earliest and down.values(start.latest, deadline, scene.sight) == {True}:
+            check = _until_reached(up, start, scene.sight, limits.raising_s, f"{barrier} raising")
             words: Values = {"movement": _MOVEMENTS["raising"], **boom_words(barrier)}
             running = check.high is None
             yield Outcome(check, deadline, running, None if running else _UP_LATE, words)
-        elif run.arrived and (lost := left_unseen(scene, down, run.arrived.latest)):
-            yield Outcome(plain(SLOW_BARRIER, "undetermined", limits.raising_s, detail=raising), lost)
 
 
-def _stayed_down(scene: PassageScene, down: Trace, start: Moment, end: Moment) -> int | None:
-    """The time by which it should have been up, had it started as late as the warning may end."""
-    deadline = start.latest + to_ns(scene.limits.late_end_s + scene.limits.raising_s)
-    stayed = (
-        scene.has_passed(deadline + 1)
-        and deadline < end.earliest
-        and down.values(start.latest, deadline, scene.sight) == {True}
-    )
-    return deadline if stayed else None
+@passage_rule(SLOW_BARRIER, needs=_both_contacts, applies=has_barriers, asked=Asked.AT_THE_END)
+def unseen_movement(scene: PassageScene) -> Iterator[Outcome]:
+    """A movement that began out of sight was not timed."""
+    run, limits = scene.run, scene.limits
+    for barrier, up, down in _booms(scene):
+        if limits.lowering_s and (lost := left_unseen(scene, up, run.opened)):
+            yield Outcome(
+                plain(SLOW_BARRIER, "undetermined", limits.lowering_s, detail=f"{barrier} lowering"), lost
+            )
+        if run.arrived and (lost := left_unseen(scene, down, run.arrived.latest)):
+            yield Outcome(
+                plain(SLOW_BARRIER, "undetermined", limits.raising_s, detail=f"{barrier} raising"), lost
+            )
+
+
+def _booms(scene: PassageScene) -> list[tuple[str, Trace, Trace]]:
+    """Each boom that has both its contacts recorded."""
+    bottoms = boom_contacts(scene, "down")
+    return [(name, up, bottoms[name]) for name, up in boom_contacts(scene, "up").items() if name in bottoms]

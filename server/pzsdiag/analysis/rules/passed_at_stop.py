@@ -9,6 +9,7 @@ from pzsdiag.analysis.rule import Outcome, Rule, Stage, plain
 from pzsdiag.analysis.rules.common import SHUNTING_KMH
 from pzsdiag.analysis.survey import ends
 from pzsdiag.analysis.traces import Trace
+from pzsdiag.analysis.tracking.constants import CRAWL_KMH
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.edge import EdgeWatch
 from pzsdiag.core.text import Text
@@ -38,7 +39,6 @@ PASSED_AT_STOP = Rule(
 )
 _DROPS_EARLY = {"proceed": 5 * SECOND, "shunt": 5 * SECOND, "call_on": MINUTE}
 """How long before the next section shows the train each aspect may lawfully have gone out."""
-_CRAWL_KMH = 10
 _REMEMBERED = 10 * MINUTE
 
 
@@ -89,7 +89,7 @@ class _Joint:
         """An aspect that is not recorded may have shown wherever the site describes a use for it."""
         site, signal, sign = self.scope.context.site, self.signal, SIGNS[self.signal.direction]
         run_up = to_ns(
-            3600 * max(0, ends(site.sections[self.beyond], sign)[0] - sign * signal.km) / _CRAWL_KMH
+            3600 * max(0, ends(site.sections[self.beyond], sign)[0] - sign * signal.km) / CRAWL_KMH
         )
         for aspect, early in _DROPS_EARLY.items():
             point = f"{signal.id}.{aspect}"

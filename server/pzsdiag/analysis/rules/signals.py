@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from pzsdiag.analysis.moments import NEVER, is_open
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, doubted, measure, plain
-from pzsdiag.analysis.rules.common import aspects, clearings, warning_before
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, measure, plain
+from pzsdiag.analysis.rules.common import warning_before
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import to_ns
@@ -37,8 +37,12 @@ def _signal_and_route(crossing: Crossing, approach: Approach, chain: Chain) -> l
     return [(*points, f"{route}.locked") for route in approach.routes] or [points]
 
 
-@passage_rule(EARLY_SIGNAL, needs=_signal_and_route)
-def early_signal(scene: PassageScene) -> Iterator[Outcome]:
+def _delays_a_signal(crossing: Crossing) -> bool:
+    return any(approach.tns for approach in crossing.approach)
+
+
+@passage_rule(EARLY_SIGNAL, needs=_signal_and_route, applies=_delays_a_signal)
+def early_signal(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A signal clears for a waiting train too soon after the warning began."""
     run, limits, signal, approach = scene.run, scene.limits, scene.run.terms.signal, scene.approach
     if not (signal and approach and approach.tns) or run.way.last_before_signal < 0:
@@ -52,11 +56,12 @@ def early_signal(scene: PassageScene) -> Iterator[Outcome]:
         _waiting_from(scene),
         (left.earliest if run.blind == NEVER else left.latest) if left else NEVER,
     )
-    for each in clearings(scene, start):
+    for each in scene.clearings(start):
         if start < each.start.latest < end and not is_open(each.start.earliest):
             # A delay shorter than the reaction time lets the signal clear just before the warning is on.
             at = each.start.shifted(to_ns(max(0, -limit)))
-            if scene.has_passed(at.latest):
+            yield Wait(at.latest)
+            if scene.knows(at.latest):
                 check = warning_before(EARLY_SIGNAL, scene.warning, at, scene.sight, max(0, limit), signal)
                 check = check or replace(
                     measure(EARLY_SIGNAL, 0, 0, "min", max(0, limit), detail=signal), verdict="violation"
@@ -67,7 +72,7 @@ def early_signal(scene: PassageScene) -> Iterator[Outcome]:
     if (
         scene.last
         and start < end
-        and any(each.first_gap(start, scene.sight) < end for each in aspects(scene))
+        and any(each.first_gap(start, scene.sight) < end for each in scene.aspects())
     ):
         yield Outcome(plain(EARLY_SIGNAL, "undetermined", max(0, limit), "min", signal), run.opened)
 
@@ -75,7 +80,7 @@ def early_signal(scene: PassageScene) -> Iterator[Outcome]:
 def _waiting_from(scene: PassageScene) -> int:
     """A train that has only just entered the approach gets its warning in time whatever the signal shows."""
     run, approach = scene.run, scene.run.way.approach
-    start = run.opened - to_ns(scene.limits.release_order_s)
+    start = run.opened - scene.slack
     if (entered := run.entered.get(run.way.sections[0])) and approach and not is_open(entered.earliest):
         start = max(start, entered.latest + to_ns(scene.limits.delay_s(approach)))
     return start

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from pzsdiag.analysis.moments import every, seconds, some
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule, sections_only
 from pzsdiag.analysis.results import Finding
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, plain
-from pzsdiag.analysis.rules.common import announcement
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, plain
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.state import StateWatch
@@ -107,16 +106,16 @@ def _state_and_sections(crossing: Crossing, approach: Approach, chain: Chain) ->
 
 
 @passage_rule(SWITCHED_OUT, needs=_state_and_sections, on_warning=False)
-def switched_out_for_train(scene: PassageScene) -> Iterator[Outcome]:
+def switched_out_for_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
     if scene.crossing.id not in scene.context.commanded:
         return
-    if not (called := announcement(scene) or scene.run.arrived):
+    if not (called := scene.announced or scene.run.arrived):
         return
     follow_s = scene.limits.relay_follow_s
     for role, state in _STATES.items():
         for start, end, _ in scene.trace(scene.crossing.id, role).stretches(True, called.latest, scene.sight):
             since = max(start.latest, called.latest)
-            scene.has_passed(since + to_ns(follow_s) + MILLISECOND)
+            yield Wait(since + to_ns(follow_s) + MILLISECOND)
             if seconds(min(end.earliest, scene.gone.earliest) - since) > follow_s:
                 check = plain(SWITCHED_OUT, "violation")
                 yield Outcome(check, since, fact=_FOR_A_TRAIN, values={"state": state}, priority=1)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from pzsdiag.analysis.moments import Moment, is_open, no, seconds, some
-from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
+from pzsdiag.analysis.passages.scene import Asked, PassageScene, passage_rule
 from pzsdiag.analysis.results import Verdict
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, measure, plain
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, measure, plain
 from pzsdiag.analysis.rules.common import triggered
 from pzsdiag.analysis.tracking.readings import Ending
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.state import StateWatch
 from pzsdiag.core.text import Text
-from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
+from pzsdiag.core.times import MILLISECOND, SECOND
 
 _IMPOSSIBLE_KMH = 180
 _IMPOSSIBLE_TIMES_PERMITTED = 1.5
@@ -38,11 +38,14 @@ OVERSPEED = Rule(
 )
 
 
-@passage_rule(OVERSPEED, on_warning=False)
-def overspeed(scene: PassageScene) -> Iterator[Outcome]:
+@passage_rule(OVERSPEED, on_warning=False, asked=Asked.UNTIL_OK)
+def overspeed(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """The mean speed from trigger to arrival is above the profile's."""
-    timed, entered, arrived = scene.run.terms.timed, triggered(scene), scene.run.arrived
-    if not (timed and entered and arrived and scene.has_passed(arrived.latest)):
+    timed, arrived = scene.run.terms.timed, scene.run.arrived
+    if not (timed and arrived and (entered := triggered(scene))):
+        return
+    if not scene.knows(arrived.latest):
+        yield Wait(arrived.latest)
         return
 
     def speed(elapsed: int) -> float | None:
@@ -96,9 +99,9 @@ _VISIT = 2 * 60 * SECOND
 
 
 @passage_rule(LOST_TRAIN, on_warning=False)
-def lost_train(scene: PassageScene) -> Iterator[Outcome]:
+def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A section frees with no arrival, and the train has not backed out."""
-    run, slack = scene.run, to_ns(scene.limits.release_order_s)
+    run, slack = scene.run, scene.slack
     for gap in run.gaps:
         verdict: Verdict = "violation"
         if (gap.found and gap.found.earliest - gap.lost.latest <= slack) or (
@@ -107,7 +110,8 @@ def lost_train(scene: PassageScene) -> Iterator[Outcome]:
             verdict = "ok"
         elif run.blind <= gap.lost.latest or (not gap.found and run.ending is Ending.VANISHED):
             verdict = "undetermined"
-        if scene.ending or scene.has_passed(gap.lost.latest + slack + MILLISECOND):
+        yield Wait(deadline := gap.lost.latest + slack + MILLISECOND)
+        if scene.ending or scene.knows(deadline):
             yield Outcome(plain(LOST_TRAIN, verdict, detail=gap.section), gap.lost.latest)
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, seconds
 from pzsdiag.analysis.passages.road import Arrival, least_speeds, mark_beyond, marks_before, tail_marks
-from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene, passage_rule
+from pzsdiag.analysis.passages.scene import LOOK_BACK, Asked, PassageScene, passage_rule
 from pzsdiag.analysis.passages.shown_warning import shown_warning
 from pzsdiag.analysis.results import Check
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, doubted, duration, measure, plain
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, doubted, duration, measure, plain
 from pzsdiag.analysis.rules.common import SHUNTING_KMH, warning_before
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.core.text import Text
@@ -88,17 +89,22 @@ _OWED_TO_SHUNTING = Text(
 )
 
 
-@passage_rule(NO_WARNING, SHORT_WARNING)
-def warning_time(scene: PassageScene) -> Iterator[Outcome]:
+@passage_rule(NO_WARNING, SHORT_WARNING, asked=Asked.UNTIL_OK)
+def warning_time(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A train arrives with the warning off, or the unbroken warning before it is too short."""
     run, limit = scene.run, scene.limits.warning_s
+    if not scene.arrival:
+        return
+    yield from _await_arrival(scene, scene.arrival)
     if may_be_shunting(scene):
         yield from _never_warned(scene)
         if run.routes_unknown and (outcome := _measured(scene, SHORT_WARNING, limit)):
-            yield outcome if outcome.check.verdict == "ok" else outcome.but(check=doubted(outcome.check))
+            yield (
+                outcome if outcome.check.verdict == "ok" else copy_with(outcome, check=doubted(outcome.check))
+            )
     elif outcome := _measured(scene, SHORT_WARNING, limit, NO_WARNING):
         if run.movement == "unrouted":
-            outcome = outcome.but(fact=_SIGNALLED if _was_signalled(scene) else _TOO_FAST_TO_SHUNT)
+            outcome = copy_with(outcome, fact=_SIGNALLED if _was_signalled(scene) else _TOO_FAST_TO_SHUNT)
         yield outcome
 
 
@@ -109,12 +115,18 @@ def _routed_arrival(crossing: Crossing, approach: Approach, chain: Chain) -> lis
 
 
 @passage_rule(UNROUTED_MOVEMENT, needs=_routed_arrival)
-def unrouted_movement(scene: PassageScene) -> Iterator[Outcome]:
+def unrouted_movement(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A movement with no route reaches the road before the warning owed to a train has run."""
-    if scene.run.movement == "unrouted":
+    if scene.run.movement == "unrouted" and scene.arrival:
+        yield from _await_arrival(scene, scene.arrival)
         limit = scene.limits.unrouted_warning_s
         if outcome := _measured(scene, UNROUTED_MOVEMENT, scene.limits.warning_s if limit is None else limit):
             yield outcome
+
+
+def _await_arrival(scene: PassageScene, arrival: Arrival) -> list[Wait]:
+    """In a long section, the train can be at the road long before it must be."""
+    return [Wait(time) for time in (arrival.figure.latest, arrival.moment.latest) if not scene.knows(time)]
 
 
 def may_be_shunting(scene: PassageScene) -> bool:
@@ -146,9 +158,7 @@ def _was_signalled(scene: PassageScene) -> bool:
 
 def _measured(scene: PassageScene, rule: Rule, limit: float, if_dark: Rule | None = None) -> Outcome | None:
     arrival = scene.arrival
-    if not arrival or not (
-        scene.ending or scene.has_passed(min(arrival.figure.latest, arrival.moment.latest))
-    ):
+    if not arrival or not (scene.ending or scene.knows(min(arrival.figure.latest, arrival.moment.latest))):
         return None
     time = min(arrival.figure.latest, arrival.moment.latest)
     if not scene.run.arrival_seen:
@@ -173,7 +183,7 @@ def _was_unlit(scene: PassageScene, arrival: int) -> bool:
 def _warning_before_interval(scene: PassageScene, rule: Rule, arrival: Arrival, limit: float) -> Check | None:
     """The least is the warning at the earliest arrival. Whether it went on is for `early-end` to say."""
     earliest, latest, sight = arrival.moment.earliest, arrival.moment.latest, scene.sight
-    known = scene.has_passed(latest) or (scene.ending and latest != NEVER)
+    known = scene.knows(latest) or (scene.ending and latest != NEVER)
     warning = shown_warning(scene)
     shown = warning.values(earliest, latest, sight)
     if None in shown or (shown == {False} and not known):
@@ -189,10 +199,13 @@ def _warning_before_interval(scene: PassageScene, rule: Rule, arrival: Arrival, 
     return replace(check, measured=figure, margin=round(figure - limit, 3), end=arrival.figure.latest)
 
 
-def _never_warned(scene: PassageScene) -> Iterator[Outcome]:
+def _never_warned(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """Even shunting, which may get little warning, must get one."""
     run = scene.run
-    if run.arrived and run.gone and run.blind == NEVER and scene.has_passed(run.gone.latest):
+    if not (run.arrived and run.gone and run.blind == NEVER):
+        return
+    yield Wait(run.gone.latest)
+    if scene.knows(run.gone.latest):
         shown = scene.warning.values(run.arrived.earliest, run.gone.latest, scene.sight)
         if shown == {False} and seconds(run.gone.earliest - run.arrived.latest) > scene.delay_s:
             check = Check(rule=NO_WARNING.id, verdict="violation", measured=0, low=0, high=0)

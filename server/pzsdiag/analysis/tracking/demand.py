@@ -6,7 +6,8 @@ from operator import attrgetter
 
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.traces import Trace
-from pzsdiag.analysis.tracking.readings import Phase, Surroundings, TrackReading
+from pzsdiag.analysis.tracking.phases import Phase
+from pzsdiag.analysis.tracking.readings import Run, Surroundings, TrackReading
 from pzsdiag.core.events import Event
 
 _SINCE = attrgetter("since")
@@ -42,24 +43,10 @@ class DemandHistory:
         last = self._under_way[-1] if self._under_way else None
         if last and last.open and len(runs) == 1 == len(runs[0]) and runs[0][0].id == last.passage:
             return
-        least = len(readings[0].unusual)
-        simplest = [each for each in readings if len(each.unusual) == least]
-        called, contacts = runs[: len(simplest)], around.contacts
-        if all(called) or (contacts and any(map(contacts.get, self.closing))):
-            demand: Demand | None = Demand.CERTAIN
-        elif (
-            any(called)
-            or (contacts and any(map(contacts.get, self.overlays)))
-            or _may_be_called(simplest, around)
-        ):
-            demand = Demand.POSSIBLE
-        else:
-            demand = None if around.unknown or None in contacts.values() else Demand.NONE
-        events = self.trace.events
+        demand, events = self._demand(readings, runs, around), self.trace.events
         if not events or events[-1].value != demand:
-            self.trace.add(
-                Event(0, "", demand, max(cause.time, events[-1].time if events else 0), cause.uncertainty)
-            )
+            since = max(cause.time, events[-1].time if events else 0)
+            self.trace.add(Event(0, "", demand, since, cause.uncertainty))
         # A finding may point only to a passage that every reading has.
         sure = runs[0]
         if len(runs) > 1 or len(sure) > 1:
@@ -69,6 +56,19 @@ class DemandHistory:
             self._under_way.append(UnderWay(time, sure[0].id, True))
         elif not sure and last and last.open:
             self._under_way.append(UnderWay(time, last.passage, False))
+
+    def _demand(
+        self, readings: list[TrackReading], runs: list[list[Run]], around: Surroundings
+    ) -> Demand | None:
+        cheapest, contacts = readings, around.contacts
+        if len(readings) > 1:
+            cheapest = [each for each in readings if each.cost == readings[0].cost]
+        called = runs[: len(cheapest)]
+        if all(called) or any(map(contacts.get, self.closing)):
+            return Demand.CERTAIN
+        if any(called) or any(map(contacts.get, self.overlays)) or _may_be_called(cheapest, around):
+            return Demand.POSSIBLE
+        return None if around.unknown or None in contacts.values() else Demand.NONE
 
     def under_way_at(self, time: int) -> UnderWay | None:
         index = bisect_right(self._under_way, time, key=_SINCE)

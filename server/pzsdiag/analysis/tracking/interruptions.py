@@ -2,24 +2,19 @@
 
 from collections.abc import Mapping
 
+from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment
-from pzsdiag.analysis.tracking.motion import given_up
-from pzsdiag.analysis.tracking.readings import (
+from pzsdiag.analysis.tracking.constants import (
+    BRIEF_OUTAGE,
+    LEAVING_PATIENCE,
+    LONGEST_BLIND,
+    LONGEST_PASSAGE,
     PATIENCE,
-    Ending,
-    Move,
-    Oddity,
-    Phase,
-    Surroundings,
-    TrackedTrain,
-    TrackReading,
 )
+from pzsdiag.analysis.tracking.motion import given_up
+from pzsdiag.analysis.tracking.phases import Move, Phase
+from pzsdiag.analysis.tracking.readings import Ending, Run, Surroundings, TrackedTrain, TrackReading
 from pzsdiag.analysis.tracking.runs import announced, ended, out_of_sight
-from pzsdiag.core.times import DAY, MINUTE, SECOND
-
-_LONGEST_BLIND = 10 * MINUTE
-_BRIEF = 20 * SECOND
-"""After an outage this short, a train that is found where it was is the same train."""
 
 
 def after_contact(reading: TrackReading, point: str, moment: Moment, around: Surroundings) -> TrackReading:
@@ -30,16 +25,20 @@ def after_contact(reading: TrackReading, point: str, moment: Moment, around: Sur
         run = train.open_run
         if run and not run.passed_signal and owner in (run.route, run.way.signal):
             if value is None:
-                train = train.but(run=run.but(blind=min(run.blind, moment.earliest), outage=True))
+                train = copy_with(train, run=_blinded(run, moment))
             elif role == "call_on" and value:
-                train = train.but(run=run.but(terms=run.way.call_on or run.way))
+                train = copy_with(train, run=copy_with(run, terms=run.way.call_on or run.way))
             elif role == "locked" and not value and train.phase is not Phase.LOST:
-                withdrawn = ended(
-                    run, Ending.WITHDRAWN, Moment(min(run.blind, moment.earliest), moment.latest)
+                released = Moment(min(run.blind, moment.earliest), moment.latest)
+                train = copy_with(
+                    train.after(Move.WITHDRAW), run=ended(run, Ending.WITHDRAWN, released), route=None
                 )
-                train = train.but(phase=train.after(Move.WITHDRAW), run=withdrawn, route=None)
         trains.append(train)
     return announced(TrackReading(tuple(trains), reading.unusual), moment, around)
+
+
+def _blinded(run: Run, outage: Moment) -> Run:
+    return copy_with(run, blind=min(run.blind, outage.earliest), outage=True)
 
 
 def overdue(reading: TrackReading, time: int, around: Surroundings) -> TrackReading:
@@ -47,8 +46,8 @@ def overdue(reading: TrackReading, time: int, around: Surroundings) -> TrackRead
     trains, unusual = [], reading.unusual
     for train in reading.trains:
         if train.due <= time:
-            if train.dropped and around.plan.dark.keys().isdisjoint(train.held):
-                unusual += ((Oddity.DROP_OUT, next(reversed(train.left), "")),) * train.if_unhealed
+            if train.dropped and train.if_unhealed and around.plan.dark.keys().isdisjoint(train.held):
+                unusual += ((train.if_unhealed, train.last_left or ""),)
             train = _no_longer_awaited(train, time, around)
         trains.append(train)
     return TrackReading(tuple(trains), unusual)
@@ -59,15 +58,13 @@ def _no_longer_awaited(train: TrackedTrain, time: int, around: Surroundings) -> 
     in_the_dark = bool(held) and all(name in around.plan.dark for name in held)
     if train.dropped and not in_the_dark:
         # It is still looked for, and for longer if the road depends on it.
-        patience = DAY if held else PATIENCE if run or train.axles_left else MINUTE
-        return train.but(held=held, dropped=False, due=time + patience)
+        patience = PATIENCE if run or train.axles_left else LEAVING_PATIENCE
+        return copy_with(train, held=held, dropped=False, due=time + (LONGEST_PASSAGE if held else patience))
     if not held or train.dropped:
         return given_up(train, time)
     if in_the_dark and run and run.blind == NEVER:
-        return train.but(dropped=True, due=time + DAY)
-    return TrackedTrain(
-        Phase.STANDING, 0, held, {}, {}, out_of_sight(run, time) if run else train.run, train.past
-    )
+        return copy_with(train, dropped=True, due=time + LONGEST_PASSAGE)
+    return train.afresh(Move.FORGET, 0, held, out_of_sight(run, time) if run else train.run)
 
 
 def sight_lost(reading: TrackReading, section: str, moment: Moment) -> TrackReading:
@@ -75,8 +72,9 @@ def sight_lost(reading: TrackReading, section: str, moment: Moment) -> TrackRead
     for train in reading.trains:
         run = train.open_run
         if run and (section in run.way.sections or section in train.held):
-            due = min(train.due, moment.latest + _LONGEST_BLIND)
-            train = train.but(run=run.but(blind=min(run.blind, moment.earliest), outage=True), due=due)
+            train = copy_with(
+                train, run=_blinded(run, moment), due=min(train.due, moment.latest + LONGEST_BLIND)
+            )
         trains.append(train)
     return TrackReading(tuple(trains), reading.unusual)
 
@@ -92,52 +90,72 @@ def sight_regained(
 
     `found` are those sections, and `occupied` are all that show a train now.
     """
-    plan, time = around.plan, outage.latest
     appeared = {name for name in occupied if all(name not in train.held for train in reading.trains)}
     kept, forgotten = [], []
     for train in reading.trains:
-        where = train.held or tuple(train.left)[-1:]
-        where = tuple(name for name in where if name in plan.position)
-        beside = {name for end in where for sign in (1, -1) for name in plan.steps(end, sign, around.unknown)}
-        own = [found[name] for name in train.held if name in found]
-        moved = not all(own) or not appeared.isdisjoint(beside | set(where))
-        hidden = not beside.isdisjoint(found) and all(map(around.hides, train.held))
-        if hidden and not moved and train.open_run and train.held and train.held[0] in plan.dark:
-            kept.append(train.but(dropped=True, due=time + DAY))
-        elif train.phase is not Phase.GONE and (moved or ((own or hidden) and outage.width > _BRIEF)):
-            forgotten.append(train)
-        elif train.open_run and train.held and not (train.dropped or around.unknown or hidden):
-            kept.append(train.but(due=time + DAY))
+        if same := _recognised(train, found, appeared, outage, around):
+            kept.append(same)
         else:
-            kept.append(train)
-    loose = [name for name in occupied if all(name not in train.held for train in kept)]
-    strangers = [TrackedTrain(Phase.STANDING, 0, held, {}, {}) for held in _joined(loose, around)]
+            forgotten.append(train)
+    strangers = _strangers([name for name in occupied if all(name not in each.held for each in kept)], around)
     for train in forgotten:
         run = train.open_run
-        if run and not run.arrived:
-            # A train that is found in the same approach is taken to continue the passage.
-            before_road = set(run.way.sections) - plan.reached[run.way.sign]
-            heirs = [
-                at for at, each in enumerate(strangers) if before_road.issuperset(each.held) and not each.run
-            ]
-            if heirs:
-                run = run.but(
-                    blind=min(run.blind, outage.earliest), gaps=tuple(gap for gap in run.gaps if gap.found)
-                )
-                strangers[heirs[-1]] = strangers[heirs[-1]].but(run=run, past=train.past, due=time + DAY)
-                continue
-        ghost = TrackedTrain(
-            Phase.GONE, 0, (), {}, {}, out_of_sight(run, time) if run else train.run, train.past
-        )
-        kept.append(ghost)
+        if run and (heir := _heir_of(run, strangers, around)) is not None:
+            run = copy_with(_blinded(run, outage), gaps=tuple(gap for gap in run.gaps if gap.found))
+            strangers[heir] = copy_with(
+                strangers[heir], run=run, past=train.past, due=outage.latest + LONGEST_PASSAGE
+            )
+        else:
+            kept.append(
+                train.afresh(Move.GIVE_UP, 0, (), out_of_sight(run, outage.latest) if run else train.run)
+            )
     return announced(TrackReading((*kept, *strangers), reading.unusual), outage, around)
 
 
-def _joined(occupied: list[str], around: Surroundings) -> list[tuple[str, ...]]:
+def _recognised(
+    train: TrackedTrain, found: Mapping[str, bool], appeared: set[str], outage: Moment, around: Surroundings
+) -> TrackedTrain | None:
+    """The train as it goes on after the outage; None if it has moved meanwhile, or may have."""
+    if train.phase is Phase.GONE:
+        return train
+    plan = around.plan
+    where = {name for name in train.held or tuple(train.left)[-1:] if name in plan.position}
+    beside = {name for end in where for sign in (1, -1) for name in plan.steps(end, sign, around.unknown)}
+    own = [found[name] for name in train.held if name in found]
+    if not all(own) or not appeared.isdisjoint(beside | where):
+        return None
+    if not beside.isdisjoint(found) and all(map(around.hides, train.held)):
+        return _still_hidden(train, outage, around)
+    if own and outage.width > BRIEF_OUTAGE:
+        return None
+    if train.open_run and train.held and not (train.dropped or around.unknown):
+        return copy_with(train, due=outage.latest + LONGEST_PASSAGE)
+    return train
+
+
+def _still_hidden(train: TrackedTrain, outage: Moment, around: Surroundings) -> TrackedTrain | None:
+    """No section shows the train, and it may have passed the next one unseen."""
+    if train.open_run and train.held and train.held[0] in around.plan.dark:
+        return copy_with(train, dropped=True, due=outage.latest + LONGEST_PASSAGE)
+    return None if outage.width > BRIEF_OUTAGE else train
+
+
+def _heir_of(run: Run, strangers: list[TrackedTrain], around: Surroundings) -> int | None:
+    """A train that is found in the same approach is taken to continue a passage that has had no arrival."""
+    if run.arrived:
+        return None
+    before_road = set(run.way.sections) - around.plan.reached[run.way.sign]
+    heirs = [at for at, each in enumerate(strangers) if before_road.issuperset(each.held) and not each.run]
+    return heirs[-1] if heirs else None
+
+
+def _strangers(occupied: list[str], around: Surroundings) -> list[TrackedTrain]:
     """Occupied sections that follow each other are taken for one train."""
     plan = around.plan
-    trains: list[tuple[str, ...]] = []
+    trains: list[list[str]] = []
     for name in sorted(occupied, key=plan.position.__getitem__):
-        at = next((at for at, held in enumerate(trains) if name in plan.onward[held[-1], 1]), len(trains))
-        trains[at : at + 1] = [(*trains[at], name) if at < len(trains) else (name,)]
-    return trains
+        if joined := next((held for held in trains if name in plan.onward[held[-1], 1]), None):
+            joined.append(name)
+        else:
+            trains.append([name])
+    return [TrackedTrain.new(Move.FIND, 0, tuple(held)) for held in trains]

@@ -2,15 +2,15 @@
 
 from itertools import pairwise
 
+from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment
+from pzsdiag.analysis.tracking.constants import DROP_OUT_HEALS, LONGEST_PASSAGE, SAME_STAMP
+from pzsdiag.analysis.tracking.costs import Oddity
+from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.plan import TrackStep
 from pzsdiag.analysis.tracking.readings import (
-    RECENT,
-    TRANSITIONS,
     Ending,
     Gap,
-    Move,
-    Phase,
     Run,
     SectionChange,
     Surroundings,
@@ -18,10 +18,6 @@ from pzsdiag.analysis.tracking.readings import (
     Trains,
 )
 from pzsdiag.analysis.tracking.runs import ended, out_of_sight, unannounced, ways_through
-from pzsdiag.core.times import DAY
-
-SAME_STAMP = 1000
-"""A log's rows with one stamp stand nanoseconds apart, in their order."""
 
 
 def advanced(
@@ -29,7 +25,8 @@ def advanced(
 ) -> TrackedTrain:
     """The head enters a section."""
     section, moment, sign, plan = change.section, change.moment, train.sign, around.plan
-    train = _found(train, moment).but(
+    train = copy_with(
+        _found(train, moment),
         held=(*train.held, *step.unseen, section) if sign > 0 else (section, *step.unseen[::-1], *train.held),
         entered={**train.entered, section: moment},
         left={**train.left, step.missed: moment} if step.missed else train.left,
@@ -38,20 +35,25 @@ def advanced(
     arrives = train.phase in (Phase.WAITING, Phase.APPROACHING) and section in plan.reached[sign]
     if train.phase is Phase.WAITING and (arrives or section in plan.crossing.shunting_sections):
         train = unannounced(trains, train, section, moment, around)
-    run, phase = train.run, train.phase
-    if run and not run.ending and not run.reversed:
-        way = run.way
-        passed = run.passed_signal or (
-            None if section in way.sections[: way.last_before_signal + 1] else moment
-        )
-        run = run.but(entered={section: moment} | run.entered, passed_signal=passed)
-        if arrives:
-            run, phase = _arrived(run, train, step, change, around), train.after(Move.ARRIVE)
-        elif phase is Phase.APPROACHING and run.route and section not in way.sections:
-            run, phase = ended(run, Ending.WITHDRAWN, moment), train.after(Move.WITHDRAW)
-        if run.arrived and run.arrival_seen and _all_at_once(run, section, around):
-            run = _arrived_unseen(run, run.arrived)
-    return _settled(train, train.held, phase, run, moment, around)
+    if (run := train.open_run) and not run.reversed:
+        train = _run_advanced(train, run, arrives, step, change, around)
+    return _settled(train, moment, around)
+
+
+def _run_advanced(
+    train: TrackedTrain, run: Run, arrives: bool, step: TrackStep, change: SectionChange, around: Surroundings
+) -> TrackedTrain:
+    section, moment, way = change.section, change.moment, run.way
+    before_signal = section in way.sections[: way.last_before_signal + 1]
+    passed = run.passed_signal or (None if before_signal else moment)
+    run = copy_with(run, entered={section: moment} | run.entered, passed_signal=passed)
+    if arrives:
+        run, train = _arrived(run, train, step, change, around), train.after(Move.ARRIVE)
+    elif train.phase is Phase.APPROACHING and run.route and section not in way.sections:
+        run, train = ended(run, Ending.WITHDRAWN, moment), train.after(Move.WITHDRAW)
+    if run.arrived and run.arrival_seen and _all_at_once(run, section, around):
+        run = _arrived_unseen(run, run.arrived)
+    return copy_with(train, run=run)
 
 
 def _all_at_once(run: Run, section: str, around: Surroundings) -> bool:
@@ -73,53 +75,59 @@ def _arrived(
         seen = seen and around.unknown.isdisjoint(step.unseen[-1:])
         if run.way.arrival not in (*step.unseen, step.missed):
             way = ways_through(train, section, around)[0]
-            run = run.but(way=way, terms=way)
+            run = copy_with(run, way=way, terms=way)
     # Two long sections that become occupied with no order between them show no train moving.
     for name, other in run.entered.items():
         ordered = other.latest <= moment.earliest or 0 < moment.latest - other.latest < SAME_STAMP
         seen = seen and (ordered or name == section or name in around.plan.short)
-    return run.but(arrived=moment) if seen else _arrived_unseen(run, moment)
+    return copy_with(run, arrived=moment) if seen else _arrived_unseen(run, moment)
 
 
 def _arrived_unseen(run: Run, moment: Moment) -> Run:
-    return run.but(arrived=moment, arrival_seen=False, blind=min(run.blind, moment.earliest))
+    return copy_with(run, arrived=moment, arrival_seen=False, blind=min(run.blind, moment.earliest))
 
 
 def reappeared(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
     """A section that had become free shows the same train again."""
     section, plan, train = change.section, around.plan, _found(train, change.moment)
     held = tuple(sorted({*train.held, section} - plan.dark.keys(), key=plan.position.__getitem__))
-    phase = train.after(Move.REAPPEAR) if train.phase is Phase.GONE else train.phase
-    train = train.but(
-        phase=phase,
+    if train.phase is Phase.GONE:
+        train = train.after(Move.REAPPEAR)
+    train = copy_with(
+        train,
+        held=held,
         left={name: moment for name, moment in train.left.items() if name != section},
         dropped=any(other not in plan.onward[one, 1] for one, other in pairwise(held)),
         axles_left=None,
-        if_unhealed=2,
+        if_unhealed=Oddity.UNHEALED,
     )
-    run = train.run
-    if (
-        run
-        and run.ending in (Ending.CLEARED, Ending.SET_BACK)
-        and phase is Phase.LEAVING
-        and plan.on_road(held, train.left, run.way)
-    ):
-        run, phase = run.but(ending=None, gone=None, ended=NEVER), train.after(Move.REAPPEAR)
-    if phase is Phase.LEAVING:
-        train = train.but(plain=False)
-    return _settled(train, held, phase, _with_tail(run, train), change.moment, around)
+    if train.phase is Phase.LEAVING:
+        run = train.run
+        if (
+            run
+            and run.ending in (Ending.CLEARED, Ending.SET_BACK)
+            and plan.on_road(held, train.left, run.way)
+        ):
+            # It had not cleared the road after all.
+            train = copy_with(
+                train.after(Move.REAPPEAR), run=copy_with(run, ending=None, gone=None, ended=NEVER)
+            )
+        else:
+            train = copy_with(train, plain=False)
+    return _settled(copy_with(train, run=_with_tail(train.run, train.left)), change.moment, around)
 
 
 def _found(train: TrackedTrain, moment: Moment) -> TrackedTrain:
+    """A train that no section showed is shown again, which ends the gap in its passage."""
     run = train.run
     if train.held or not (run and run.gaps) or run.ending:
         return train
-    gaps = (*run.gaps[:-1], run.gaps[-1].but(found=moment))
-    return train.but(phase=train.after(Move.REAPPEAR), run=run.but(gaps=gaps))
+    gaps = (*run.gaps[:-1], copy_with(run.gaps[-1], found=moment))
+    return copy_with(train.after(Move.REAPPEAR), run=copy_with(run, gaps=gaps))
 
 
-def _with_tail(run: Run | None, train: TrackedTrain) -> Run | None:
-    return run.but(left=train.left) if run and not run.ending and not run.reversed else run
+def _with_tail(run: Run | None, left: dict[str, Moment]) -> Run | None:
+    return copy_with(run, left=left) if run and not run.ending and not run.reversed else run
 
 
 def without(
@@ -137,7 +145,7 @@ def dropped_out(train: TrackedTrain, change: SectionChange, around: Surroundings
     # Only the counts can prove that a train which has arrived has not simply run on.
     if (run := train.open_run) and (train.phase is Phase.APPROACHING or change.axles_left):
         gap = Gap(change.section, change.moment, counted=bool(change.axles_left))
-        train = train.but(phase=train.after(Move.VANISH), run=run.but(gaps=(*run.gaps, gap)))
+        train = copy_with(train.after(Move.VANISH), run=copy_with(run, gaps=(*run.gaps, gap)))
     return _freed(train, (), True, change, around)
 
 
@@ -145,12 +153,15 @@ def _freed(
     train: TrackedTrain, held: tuple[str, ...], dropped: bool, change: SectionChange, around: Surroundings
 ) -> TrackedTrain:
     left = {**train.left, change.section: change.moment}
-    train = train.but(
+    train = copy_with(
+        train,
+        held=held,
         left=left,
+        run=_with_tail(train.run, left),
         dropped=dropped or (train.dropped and not left.keys().isdisjoint(held)),
         axles_left=change.axles_left,
     )
-    return _settled(train, held, train.phase, _with_tail(train.run, train), change.moment, around)
+    return _settled(train, change.moment, around)
 
 
 def moved_out(
@@ -168,56 +179,53 @@ def moved_out(
         return None
     run, ahead = train.run, (hidden or joined or [section])[0]
     if run and run.ending is Ending.BACKED_OUT and run.gone == moment:
-        ending = (
-            Ending.BACKED_OUT if change.outside.get(sign) or change.axles_left is False else Ending.VANISHED
-        )
-        train = train.but(run=run.but(ending=ending, gaps=(*run.gaps, Gap(section, moment))))
+        proved = change.outside.get(sign) or change.axles_left is False
+        ending = Ending.BACKED_OUT if proved else Ending.VANISHED
+        train = copy_with(train, run=copy_with(run, ending=ending, gaps=(*run.gaps, Gap(section, moment))))
     elif run and train.phase is Phase.APPROACHING and ahead in plan.reached[sign] and ahead not in plan.dark:
-        last_seen = max([each.latest for each in run.entered.values()], default=run.opened)
-        arrived = Moment(last_seen, moment.latest)
-        # Behind another train it has no arrival of its own, but this section shows that it has crossed.
-        crossed = not hidden and section == run.way.clearing and section in run.entered
-        run = run.but(arrived=arrived) if crossed else _arrived_unseen(run, arrived)
-        train = train.but(phase=train.after(Move.ARRIVE), run=run)
-    train = without(train.but(held=(section, *hidden)[::sign]), change, around)
+        train = copy_with(train.after(Move.ARRIVE), run=_crossed_unshown(run, change, bool(hidden)))
+    train = without(copy_with(train, held=(section, *hidden)[::sign]), change, around)
     if hidden:
         return train
     if run := train.open_run:
         run = ended(run, Ending.WITHDRAWN, moment) if leaves else out_of_sight(run, moment.latest)
-        train = train.but(phase=train.after(Move.WITHDRAW), run=run)
-    return train.but(phase=train.after(Move.EXIT), due=NEVER)
+        train = copy_with(train.after(Move.WITHDRAW), run=run)
+    return copy_with(train.after(Move.EXIT), due=NEVER)
 
 
-def _settled(
-    train: TrackedTrain,
-    held: tuple[str, ...],
-    phase: Phase,
-    run: Run | None,
-    moment: Moment,
-    around: Surroundings,
-) -> TrackedTrain:
+def _crossed_unshown(run: Run, change: SectionChange, hidden: bool) -> Run:
+    """The arrival section is out of sight, or holds another train, so the train has no arrival of its own."""
+    last_seen = max([each.latest for each in run.entered.values()], default=run.opened)
+    arrived = Moment(last_seen, change.moment.latest)
+    tail_shows_it = not hidden and change.section == run.way.clearing and change.section in run.entered
+    return copy_with(run, arrived=arrived) if tail_shows_it else _arrived_unseen(run, arrived)
+
+
+def _settled(train: TrackedTrain, moment: Moment, around: Surroundings) -> TrackedTrain:
     """What follows from where the train is now: whether it has cleared the road, and when it is overdue."""
-    plan, unseen_tail = around.plan, False
+    plan, held, run, unseen_tail = around.plan, train.held, train.run, False
     if plan.inside:
         held = tuple(name for name in held if name not in plan.inside)
-    # Behind the last section that shows it, the train is taken to be gone.
-    if (plan.dark or around.unknown) and (
-        shown := [at for at, name in enumerate(held) if not around.hides(name)]
-    ):
-        held, unseen_tail = held[shown[0] : shown[-1] + 1], not around.unknown.isdisjoint(held)
-    if (
-        run
-        and phase is Phase.ON_ROAD
-        and not (plan.on_road(held, train.left, run.way) or (train.axles_left and not held))
-    ):
-        phase = TRANSITIONS[phase][Move.CLEAR]
+    if plan.dark or around.unknown:
+        # Behind the last section that shows it, the train is taken to be gone.
+        shown = [at for at, name in enumerate(held) if not around.hides(name)]
+        if shown:
+            held, unseen_tail = held[shown[0] : shown[-1] + 1], not around.unknown.isdisjoint(held)
+    if run and train.phase is Phase.ON_ROAD and not _may_be_on_road(train, held, run, around):
+        train = train.after(Move.CLEAR)
         if unseen_tail or not run.arrival_seen:
             run = out_of_sight(run, moment.latest)
         else:
             run = ended(run, Ending.SET_BACK if run.reversed else Ending.CLEARED, moment)
-    idle = DAY if run and not run.ending else NEVER
-    patience = RECENT if train.dropped or not held else plan.dark.get(held[0], idle)
-    return train.but(held=held, run=run, phase=phase, due=moment.latest + patience)
+    if train.dropped or not held:
+        patience = DROP_OUT_HEALS
+    else:
+        patience = plan.dark.get(held[0], LONGEST_PASSAGE if run and not run.ending else NEVER)
+    return copy_with(train, held=held, run=run, due=moment.latest + patience)
+
+
+def _may_be_on_road(train: TrackedTrain, held: tuple[str, ...], run: Run, around: Surroundings) -> bool:
+    return around.plan.on_road(held, train.left, run.way) if held else bool(train.axles_left)
 
 
 def given_up(train: TrackedTrain, time: int) -> TrackedTrain:
@@ -227,7 +235,7 @@ def given_up(train: TrackedTrain, time: int) -> TrackedTrain:
         run = ended(run, Ending.LOST, run.gaps[-1].lost, time)
     elif run and train.left and not run.arrived and run.blind == NEVER:
         gap = Gap(*next(reversed(train.left.items())))
-        run = ended(run.but(gaps=(*run.gaps, gap)), Ending.VANISHED, gap.lost, time)
+        run = ended(copy_with(run, gaps=(*run.gaps, gap)), Ending.VANISHED, gap.lost, time)
     elif run:
         run = out_of_sight(run, time)
-    return TrackedTrain(Phase.GONE, train.sign, (), {}, {}, run or train.run, train.past)
+    return train.afresh(Move.GIVE_UP, train.sign, (), run or train.run)

@@ -1,15 +1,17 @@
 """The readings that can follow a reading when a section changes. All of it is pure.
 
-Each explanation of the change lists the unusual events that it needs. Only the simplest are kept, so an
+Each explanation of the change lists the unusual events that it needs. Only the cheapest are kept, so an
 ordinary train never makes a second reading.
 """
 
+from pzsdiag.analysis.facts import copy_with
+from pzsdiag.analysis.tracking.constants import SHORTEST_TIMED_M, TOO_FAST_TIMES
+from pzsdiag.analysis.tracking.costs import Oddity, cost_of
 from pzsdiag.analysis.tracking.motion import given_up
 from pzsdiag.analysis.tracking.occupations import at_mark, occupations
+from pzsdiag.analysis.tracking.phases import Phase
 from pzsdiag.analysis.tracking.readings import (
     Explanation,
-    Oddity,
-    Phase,
     SectionChange,
     Surroundings,
     TrackedTrain,
@@ -20,36 +22,38 @@ from pzsdiag.analysis.tracking.releases import releases
 from pzsdiag.analysis.tracking.runs import announced
 from pzsdiag.core.times import SECOND
 
-_TOO_FAST = 1.5
-"""Times the crossing's highest permitted speed."""
-_TIMED_FROM_M = 300
-"""The kilometres of a switch section are too loose to time a train over less."""
-
 
 def following(reading: TrackReading, change: SectionChange, around: Surroundings) -> list[TrackReading]:
-    """The readings that explain the change with the fewest unusual events, the likeliest first."""
-    trains, readings = reading.trains, []
-    explain = (
-        at_mark if change.section in around.plan.inside else occupations if change.occupied else releases
-    )
-    found = explain(trains, change, around)
+    """The readings that explain the change at the least cost, the likeliest first."""
+    if change.section in around.plan.inside:
+        found = at_mark(reading.trains, change, around)
+    elif change.occupied:
+        found = occupations(reading.trains, change, around)
+    else:
+        found = releases(reading.trains, change, around)
     if reading.unusual or not change.occupied:
         found = [_timed(each, reading, change, around) for each in found]
     if len(found) > 1:
-        least = min(len(each.unusual) for each in found)
-        found = [each for each in found if len(each.unusual) == least]
-        found = [each for each in found if each.expected][:1] or found
-        found.sort(key=lambda each: each.unusual[0][0] if each.unusual else 0)
-    for each in found:
-        unusual, at, changed = each.unusual, each.at, each.trains
-        after = (*trains[:at], *changed, *trains[at + 1 :])
-        if around.plan.dark:
-            after = _without_displaced(after, changed[0], change.moment.latest, around)
-        result = TrackReading(after, reading.unusual + unusual)
-        readings.append(
-            announced(result, change.moment, around) if changed[-1].phase is Phase.WAITING else result
-        )
-    return readings or [reading]
+        found = _cheapest(found)
+    return [_applied(each, reading, change, around) for each in found] or [reading]
+
+
+def _cheapest(found: list[Explanation]) -> list[Explanation]:
+    least = min(cost_of(each.unusual) for each in found)
+    found = [each for each in found if cost_of(each.unusual) == least]
+    if expected := [each for each in found if each.expected]:
+        return expected[:1]
+    return sorted(found, key=lambda each: each.unusual[0][0].rank if each.unusual else 0)
+
+
+def _applied(
+    found: Explanation, reading: TrackReading, change: SectionChange, around: Surroundings
+) -> TrackReading:
+    trains = (*reading.trains[: found.at], *found.trains, *reading.trains[found.at + 1 :])
+    if around.plan.dark:
+        trains = _without_displaced(trains, found.trains[0], change.moment.latest, around)
+    result = TrackReading(trains, reading.unusual + found.unusual)
+    return announced(result, change.moment, around) if found.trains[-1].phase is Phase.WAITING else result
 
 
 def _timed(
@@ -61,8 +65,8 @@ def _timed(
     if not (counts and _too_fast(reading.trains[found.at], moved, change, around)):
         return found
     # If it shows again, this was its drop-out, and is not counted twice.
-    trains = (moved.but(dropped=not change.occupied), *found.trains[1:])
-    return found.but(unusual=(*found.unusual, (Oddity.TOO_FAST, change.section)), trains=trains)
+    trains = (copy_with(moved, dropped=not change.occupied), *found.trains[1:])
+    return copy_with(found, unusual=(*found.unusual, (Oddity.TOO_FAST, change.section)), trains=trains)
 
 
 def _too_fast(before: TrackedTrain, after: TrackedTrain, change: SectionChange, around: Surroundings) -> bool:
@@ -76,7 +80,7 @@ def _too_fast(before: TrackedTrain, after: TrackedTrain, change: SectionChange, 
         return False
     metres = around.plan.metres_between(head, change.section if change.occupied else None, before.sign)
     seconds = (change.moment.latest - entered.earliest) / SECOND
-    return metres >= _TIMED_FROM_M and 3.6 * metres > _TOO_FAST * around.plan.top_speed * seconds
+    return metres >= SHORTEST_TIMED_M and 3.6 * metres > TOO_FAST_TIMES * around.plan.top_speed * seconds
 
 
 def _without_displaced(trains: Trains, moved: TrackedTrain, time: int, around: Surroundings) -> Trains:

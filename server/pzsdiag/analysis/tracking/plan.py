@@ -5,15 +5,12 @@ from itertools import pairwise
 
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.survey import TOUCHING_KM, Survey, ends
+from pzsdiag.analysis.tracking.constants import CRAWL_KMH, SHORT_SECTION_M, STOP_IN_THE_DARK
 from pzsdiag.analysis.tracking.ways import Way, ways_over
-from pzsdiag.core.times import MINUTE, to_ns
+from pzsdiag.core.times import to_ns
 from pzsdiag.site.course import SIGNS
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
-
-_SHORT_KM = 0.1
-_CRAWL_KMH = 10
-STOP_IN_THE_DARK = 5 * MINUTE
 
 
 class TrackStep(Fact, frozen=True):
@@ -36,7 +33,9 @@ class TrackPlan:
         sections = {name: site.sections[name] for name in names}
         self.position = {name: sum(section.km) for name, section in sections.items()}
         """Of every section, dark ones too. It rises with the kilometres."""
-        self.short = {name for name, each in sections.items() if each.km[1] - each.km[0] <= _SHORT_KM}
+        self.short = {
+            name for name, each in sections.items() if each.km[1] - each.km[0] <= SHORT_SECTION_M / 1000
+        }
         """A train crosses these so quickly that the next section may be reported first."""
         self.dark: dict[str, int] = {}
         """With the time that a train may take to show again."""
@@ -116,7 +115,7 @@ class TrackPlan:
         treadle = "treadle" in (self.site.sections[low].kind, self.site.sections[high].kind)
         if gap > TOUCHING_KM or (treadle and gap > 0):
             chain.insert(1, dark := f"{low}..{high}")
-            self.dark[dark] = to_ns(3600 * gap / _CRAWL_KMH) + STOP_IN_THE_DARK
+            self.dark[dark] = to_ns(3600 * gap / CRAWL_KMH) + STOP_IN_THE_DARK
             self.position[dark] = self.site.sections[low].km[1] + self.site.sections[high].km[0]
         for one, other in pairwise(chain):
             if other not in self.onward.setdefault((one, 1), []):

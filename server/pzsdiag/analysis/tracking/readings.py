@@ -2,91 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import Enum, IntEnum, auto
+from enum import Enum, auto
 
-from pzsdiag.analysis.facts import Fact
+from pzsdiag.analysis.facts import Fact, copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, Truth, moment_of
 from pzsdiag.analysis.results import Movement
+from pzsdiag.analysis.tracking.costs import LONG_LOST, Oddity, Unusual, cost_of
+from pzsdiag.analysis.tracking.phases import Move, Phase, phase_after
 from pzsdiag.analysis.tracking.plan import TrackPlan
 from pzsdiag.analysis.tracking.ways import Way
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import MINUTE, SECOND
-
-
-class Phase(Enum):
-    STANDING = "its heading is unknown"
-    WAITING = "it heads for the road, and no approach applies to it"
-    APPROACHING = "it is announced, and is owed a warning"
-    LOST = "it is announced, and no section shows it"
-    ON_ROAD = "it has entered the arrival section, and has not cleared the road"
-    LEAVING = "it heads away from the road"
-    GONE = "it has left the plan"
-
-    # Members are looked up in the table at every edge, and the inherited hash is slow.
-    __hash__ = object.__hash__
-
-
-class Move(Enum):
-    HEAD_IN = "heads for the road"
-    HEAD_OUT = "heads away"
-    ANNOUNCE = "an approach applies"
-    WITHDRAW = "loses its route"
-    ARRIVE = "arrives"
-    CLEAR = "clears the road"
-    VANISH = "drops out"
-    REAPPEAR = "shows again"
-    EXIT = "leaves the plan"
-
-    __hash__ = object.__hash__
-
-
-TRANSITIONS: dict[Phase, dict[Move, Phase]] = {
-    Phase.STANDING: {Move.HEAD_IN: Phase.WAITING, Move.HEAD_OUT: Phase.LEAVING},
-    Phase.WAITING: {
-        Move.ANNOUNCE: Phase.APPROACHING,
-        Move.ARRIVE: Phase.ON_ROAD,
-        Move.HEAD_OUT: Phase.LEAVING,
-        Move.EXIT: Phase.GONE,
-    },
-    Phase.APPROACHING: {
-        Move.ARRIVE: Phase.ON_ROAD,
-        Move.WITHDRAW: Phase.WAITING,
-        Move.HEAD_OUT: Phase.LEAVING,
-        Move.VANISH: Phase.LOST,
-    },
-    Phase.LOST: {Move.REAPPEAR: Phase.APPROACHING, Move.EXIT: Phase.GONE},
-    Phase.ON_ROAD: {Move.CLEAR: Phase.LEAVING},
-    Phase.LEAVING: {Move.HEAD_IN: Phase.WAITING, Move.REAPPEAR: Phase.ON_ROAD, Move.EXIT: Phase.GONE},
-    Phase.GONE: {Move.REAPPEAR: Phase.LEAVING},
-}
-"""Every change of phase. Any other move leaves the phase as it is."""
-
-RECENT = 15 * SECOND
-"""A loss of shunt, or a slow pick-up, is over within this time."""
-PATIENCE = 5 * MINUTE
-"""How long a train that cannot have left is still expected to show again."""
-
-
-class Oddity(IntEnum):
-    """An unusual event. A reading that needs fewer is simpler; among equals, the first here is likeliest."""
-
-    DROP_OUT = auto()
-    SLOW_RELEASE = auto()
-    SECOND_TRAIN = auto()
-    REVERSAL = auto()
-    DIVISION = auto()
-    HEAD_DROP_OUT = auto()
-    JOINED = auto()
-    OVERDUE = auto()
-    NO_ROUTE = auto()
-    MISSED = auto()
-    OUT_OF_NOWHERE = auto()
-    FALSE_OCCUPATION = auto()
-    TOO_FAST = auto()
-
-
-Unusual = tuple[tuple[Oddity, str], ...]
-"""Each with the section in which it happened."""
 
 
 class Ending(Enum):
@@ -149,6 +74,8 @@ class Run(Fact, frozen=True):
 
 
 class TrackedTrain(Fact, frozen=True):
+    """Only the methods below make one or set its phase, so that no change bypasses `TRANSITIONS`."""
+
     phase: Phase
     sign: int
     """+1 toward rising kilometres, -1 toward falling; 0 if unknown."""
@@ -167,8 +94,8 @@ class TrackedTrain(Fact, frozen=True):
     """Whether the counts had axles left in the last section that became free."""
     dropped: bool = False
     """A section that it needs shows free, which is counted as unusual already."""
-    if_unhealed: int = 2
-    """How many more unusual events its drop-out counts for, if it does not heal."""
+    if_unhealed: Oddity | None = Oddity.UNHEALED
+    """What its drop-out costs besides, if it does not heal."""
     behind_stranger: bool = False
     """It entered beside a train of unknown heading. That there are two counts as unusual once it moves on."""
     plain: bool = True
@@ -176,8 +103,21 @@ class TrackedTrain(Fact, frozen=True):
     due: int = NEVER
     """When it must have shown something new."""
 
-    def after(self, move: Move) -> Phase:
-        return TRANSITIONS[self.phase].get(move, self.phase)
+    @staticmethod
+    def new(move: Move, sign: int, held: tuple[str, ...]) -> "TrackedTrain":
+        return TrackedTrain(phase_after(Phase.NEW, move), sign, held, {}, {})
+
+    def after(self, move: Move) -> "TrackedTrain":
+        return copy_with(self, phase=phase_after(self.phase, move))
+
+    def afresh(self, move: Move, sign: int, held: tuple[str, ...], run: Run | None) -> "TrackedTrain":
+        """The same, with nothing remembered of it but its passages."""
+        return TrackedTrain(phase_after(self.phase, move), sign, held, {}, {}, run, self.past)
+
+    @property
+    def last_left(self) -> str | None:
+        """The section that has most lately become free behind it, or under it."""
+        return next(reversed(self.left), None)
 
     @property
     def open_run(self) -> Run | None:
@@ -194,8 +134,14 @@ class TrackReading(Fact, frozen=True):
     unusual: Unusual = ()
 
     @property
-    def has_long_lost_train(self) -> bool:
-        return any(each.phase is Phase.LOST and not each.dropped for each in self.trains)
+    def cost(self) -> int:
+        return cost_of(self.unusual)
+
+    @property
+    def handicap(self) -> int:
+        """It counts toward dropping the reading, and not in choosing among those that are left."""
+        long_lost = any(each.phase is Phase.LOST and not each.dropped for each in self.trains)
+        return LONG_LOST if long_lost else 0
 
     @property
     def open_runs(self) -> list[Run]:
@@ -253,13 +199,3 @@ class Surroundings:
 
     def hides(self, section: str) -> bool:
         return section in self.unknown or section in self.plan.dark
-
-
-def state_diagram() -> str:
-    """`TRANSITIONS` in Mermaid, for the manual."""
-    arrows = (
-        f"{old.name} --> {new.name}: {move.value}"
-        for old, moves in TRANSITIONS.items()
-        for move, new in moves.items()
-    )
-    return "".join(f"{line}\n" for line in ("stateDiagram-v2", *arrows))

@@ -2,35 +2,21 @@
 
 from collections.abc import Iterator
 
-from pzsdiag.analysis.tracking.motion import (
-    dropped_out,
-    moved_out,
-    without,
-)
-from pzsdiag.analysis.tracking.readings import (
-    Explanation,
-    Oddity,
-    Phase,
-    SectionChange,
-    Surroundings,
-    TrackedTrain,
-    Trains,
-    Unusual,
-)
+from pzsdiag.analysis.facts import copy_with
+from pzsdiag.analysis.tracking.costs import Oddity, Unusual
+from pzsdiag.analysis.tracking.motion import dropped_out, moved_out, without
+from pzsdiag.analysis.tracking.phases import Move, Phase
+from pzsdiag.analysis.tracking.readings import Explanation, SectionChange, Surroundings, TrackedTrain, Trains
 from pzsdiag.analysis.tracking.runs import heading
 
 
 def releases(trains: Trains, change: SectionChange, around: Surroundings) -> list[Explanation]:
     for at, train in enumerate(trains):
         if change.section in train.held:
-            shown = [
-                name for name in train.held if name not in around.unknown and name not in around.plan.dark
-            ]
-            return list(
-                _last_release(trains, at, change, around)
-                if len(shown) == 1
-                else _one_release(trains, at, shown, change, around)
-            )
+            shown = [name for name in train.held if not around.hides(name)]
+            if len(shown) == 1:
+                return _last_release(trains, at, change, around)
+            return list(_one_release(trains, at, shown, change, around))
     return []
 
 
@@ -38,58 +24,78 @@ def _one_release(
     trains: Trains, at: int, shown: list[str], change: SectionChange, around: Surroundings
 ) -> Iterator[Explanation]:
     """It is still in other sections. Unless this was its tail, it has reversed, dropped out or divided."""
-    train, section, moment = trains[at], change.section, change.moment
+    train, section = trains[at], change.section
     away = 1 if section == shown[0] else -1 if section == shown[-1] else 0
-    tail = away and train.sign != -away
-    if tail or (away and not change.axles_left):
-        moved = without(heading(train, away, moment, around), change, around)
-        unusual: Unusual = () if tail else ((Oddity.REVERSAL, section),)
-        if not tail and change.outside.get(train.sign) and train.run and train.run.movement == "unrouted":
-            unusual += ((Oddity.SECOND_TRAIN, section),)  # Else it is this one that shows beyond the section.
-        yield Explanation(unusual, at, (moved,))
-    if tail:
+    if away and train.sign != -away:
+        yield Explanation((), at, (without(heading(train, away, change.moment, around), change, around),))
         return
-    if away:
-        yield Explanation(((Oddity.HEAD_DROP_OUT, section),), at, (dropped_out(train, change, around),))
+    if not away:
+        moved = without(train, change, around, dropped=True)
+        yield Explanation(((Oddity.SLOW_RELEASE, section),), at, (moved,))
     else:
-        yield Explanation(
-            ((Oddity.SLOW_RELEASE, section),), at, (without(train, change, around, dropped=True),)
-        )
+        if not change.axles_left:
+            yield _reverses(train, at, change, around)
+        yield Explanation(((Oddity.HEAD_DROP_OUT, section),), at, (dropped_out(train, change, around),))
     if train.sign and not change.axles_left:
-        place = train.held.index(section)
-        rear = train.held[:place] if train.sign > 0 else train.held[place + 1 :]
-        front = train.but(held=tuple(name for name in train.held if name not in rear))
-        behind = heading(TrackedTrain(Phase.STANDING, 0, rear, {}, {}), train.sign, moment, around)
-        if (
-            train.run
-            and train.phase is Phase.ON_ROAD
-            and around.plan.on_road(rear, train.left, train.run.way)
-        ):
-            # The passage stays with the part that is still on the road.
-            front, behind = TrackedTrain(Phase.LEAVING, train.sign, front.held, {}, {}), train.but(held=rear)
-        if gone := moved_out(trains, front, change, around) if away else without(front, change, around):
-            yield Explanation(((Oddity.DIVISION, section),), at, (gone, behind))
+        yield from _divides(trains, at, change, around, at_head=bool(away))
 
 
-def _last_release(
-    trains: Trains, at: int, change: SectionChange, around: Surroundings
+def _reverses(train: TrackedTrain, at: int, change: SectionChange, around: Surroundings) -> Explanation:
+    unusual: Unusual = ((Oddity.REVERSAL, change.section),)
+    if change.outside.get(train.sign) and train.run and train.run.movement == "unrouted":
+        # Had this train turned round, the one that shows beyond the section would be another.
+        unusual += ((Oddity.SECOND_TRAIN, change.section),)
+    return Explanation(
+        unusual, at, (without(heading(train, -train.sign, change.moment, around), change, around),)
+    )
+
+
+def _divides(
+    trains: Trains, at: int, change: SectionChange, around: Surroundings, at_head: bool
 ) -> Iterator[Explanation]:
+    train = trains[at]
+    place = train.held.index(change.section)
+    rear = train.held[:place] if train.sign > 0 else train.held[place + 1 :]
+    front = copy_with(train, held=tuple(name for name in train.held if name not in rear))
+    behind = heading(TrackedTrain.new(Move.FIND, 0, rear), train.sign, change.moment, around)
+    if train.run and train.phase is Phase.ON_ROAD and around.plan.on_road(rear, train.left, train.run.way):
+        # The passage stays with the part that is still on the road.
+        front, behind = TrackedTrain.new(Move.HEAD_OUT, train.sign, front.held), copy_with(train, held=rear)
+    if gone := moved_out(trains, front, change, around) if at_head else without(front, change, around):
+        yield Explanation(((Oddity.DIVISION, change.section),), at, (gone, behind))
+
+
+def _last_release(trains: Trains, at: int, change: SectionChange, around: Surroundings) -> list[Explanation]:
     """No section shows the train any longer. It has run on, or backed out, or dropped out."""
-    train, section, forward, if_unhealed = trains[at], change.section, trains[at].sign or 1, 2
-    for sign in () if train.phase is Phase.APPROACHING and change.axles_left else (forward, -forward):
+    train, ways_out = trains[at], []
+    for way_out in _runs_out(trains, at, change, around):
+        ways_out.append(way_out)
+        if train.sign and not way_out.unusual:
+            return ways_out
+    lost = dropped_out(heading(train, train.sign or 1, change.moment, around), change, around)
+    oddity = Oddity.DROP_OUT_AGAINST_COUNTS if change.axles_left is False else Oddity.HEAD_DROP_OUT
+    lost = copy_with(lost, if_unhealed=_if_unhealed([each.trains[0] for each in ways_out], change))
+    return [*ways_out, Explanation(((oddity, change.section),), at, (lost,))]
+
+
+def _runs_out(trains: Trains, at: int, change: SectionChange, around: Surroundings) -> Iterator[Explanation]:
+    """Forward, and then backward."""
+    train, section = trains[at], change.section
+    if train.phase is Phase.APPROACHING and change.axles_left:
+        return
+    for sign in (train.sign or 1, -(train.sign or 1)):
         if gone := moved_out(trains, heading(train, sign, change.moment, around), change, around):
             unusual: Unusual = ((Oddity.REVERSAL, section),) if sign == -train.sign else ()
             if gone.phase is Phase.GONE and change.outside.get(sign, False) is False:
                 unusual += ((Oddity.JOINED, section),)
-            # A section that shows the train's way out speaks against a drop-out that lasts.
-            shown = gone.phase is Phase.GONE and change.outside.get(sign, False) is not None
-            if_unhealed = min(if_unhealed, int(shown))
             yield Explanation(unusual, at, (gone,))
-            if train.sign and not unusual:
-                return
-    lost = dropped_out(heading(train, forward, change.moment, around), change, around)
-    yield Explanation(
-        ((Oddity.HEAD_DROP_OUT, section),) * (1 + (change.axles_left is False)),
-        at,
-        (lost.but(if_unhealed=if_unhealed),),
+
+
+def _if_unhealed(ways_out: list[TrackedTrain], change: SectionChange) -> Oddity | None:
+    """A lasting drop-out costs nothing more where the train could as well have left unseen."""
+    if not ways_out:
+        return Oddity.UNHEALED
+    shown = all(
+        each.phase is Phase.GONE and change.outside.get(each.sign, False) is not None for each in ways_out
     )
+    return Oddity.UNHEALED_BESIDE_WAY_OUT if shown else None

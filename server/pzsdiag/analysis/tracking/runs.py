@@ -1,12 +1,13 @@
 """How a train's passage begins and ends: it turns toward the road, is announced, arrives and is gone."""
 
+from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, later
 from pzsdiag.analysis.results import Movement
 from pzsdiag.analysis.rule import stable_id
+from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE
+from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.readings import (
     Ending,
-    Move,
-    Phase,
     Run,
     Surroundings,
     TrackedTrain,
@@ -14,17 +15,16 @@ from pzsdiag.analysis.tracking.readings import (
     Trains,
 )
 from pzsdiag.analysis.tracking.ways import Way
-from pzsdiag.core.times import DAY
 
 
 def ended(run: Run, ending: Ending, gone: Moment, time: int | None = None) -> Run:
-    return run.but(ending=ending, gone=gone, ended=gone.latest if time is None else time)
+    return copy_with(run, ending=ending, gone=gone, ended=gone.latest if time is None else time)
 
 
 def out_of_sight(run: Run, time: int) -> Run:
     """End a run without knowing what became of its train."""
     blind = min(run.blind, time)
-    return ended(run.but(blind=blind), Ending.UNSEEN, Moment(blind, NEVER), time)
+    return ended(copy_with(run, blind=blind), Ending.UNSEEN, Moment(blind, NEVER), time)
 
 
 def heading(train: TrackedTrain, sign: int, moment: Moment, around: Surroundings) -> TrackedTrain:
@@ -33,42 +33,52 @@ def heading(train: TrackedTrain, sign: int, moment: Moment, around: Surroundings
         return train
     run, turns = train.run, train.sign != 0
     if turns:
-        train = train.but(entered={}, left={}, plain=False, dropped=False)
+        train = copy_with(train, entered={}, left={}, plain=False, dropped=False)
     if run and train.phase is Phase.ON_ROAD:
-        return train.but(sign=sign, run=run.but(reversed=sign != run.way.sign))
+        return copy_with(train, sign=sign, run=copy_with(run, reversed=sign != run.way.sign))
     if train.phase is Phase.LOST:
-        train = train.but(phase=train.after(Move.REAPPEAR))
+        train = train.after(Move.REAPPEAR)
     inward = around.plan.reached[sign].isdisjoint(train.held)
     if any(name in train.held for name in around.plan.inside.values()):
         # Its section lies on both sides of the road, so only its past tells on which side it is.
         inward = train.phase is Phase.LEAVING
-    train = train.but(sign=sign, phase=train.after(Move.HEAD_IN if inward else Move.HEAD_OUT))
+    train = copy_with(train.after(Move.HEAD_IN if inward else Move.HEAD_OUT), sign=sign)
     if not run or run.ending:
         return train
     if inward and run.way.sign == sign:
-        return train.but(phase=train.after(Move.ANNOUNCE))
+        return train.after(Move.ANNOUNCE)
     run = ended(run, Ending.BACKED_OUT, moment) if turns else out_of_sight(run, moment.latest)
-    return train.but(run=run, route=None)
+    return copy_with(train, run=run, route=None)
 
 
 def announced(reading: TrackReading, cause: Moment, around: Surroundings) -> TrackReading:
     """Open a run for each train to which an approach applies now."""
     trains = reading.trains
-    for way in around.plan.ways if trains else ():
-        if not way.approach or (way.routes and around.locked_routes.isdisjoint(way.routes)):
+    if not trains:
+        return reading
+    for way in around.plan.ways:
+        if not way.approach:
             continue
-        route = _free_route(way, trains, around) if way.routes else None
-        while route or not way.routes:
-            # The train that is nearest to the road has the route.
-            place, index = -1, 0
-            for at, train in enumerate(trains):
-                if train.held and (own := _place_in(way, train, route, around)) > place:
-                    place, index = own, at
-            if place < 0:
-                break
-            train = _announce(trains, trains[index], way, place, route, cause, around)
-            trains, route = (*trains[:index], train, *trains[index + 1 :]), None
+        if not way.routes:
+            while next_trains := _with_nearest_announced(trains, way, None, cause, around):
+                trains = next_trains
+        elif not around.locked_routes.isdisjoint(way.routes) and (route := _free_route(way, trains, around)):
+            trains = _with_nearest_announced(trains, way, route, cause, around) or trains
     return reading if trains is reading.trains else TrackReading(trains, reading.unusual)
+
+
+def _with_nearest_announced(
+    trains: Trains, way: Way, route: str | None, cause: Moment, around: Surroundings
+) -> Trains | None:
+    """Of the trains to which the approach applies, the one that is nearest to the road comes first."""
+    place, index = -1, 0
+    for at, train in enumerate(trains):
+        if train.held and (own := _place_in(way, train, route, around)) > place:
+            place, index = own, at
+    if place < 0:
+        return None
+    train = _announce(trains, trains[index], way, place, route, cause, around)
+    return (*trains[:index], train, *trains[index + 1 :])
 
 
 def _free_route(way: Way, trains: Trains, around: Surroundings) -> str | None:
@@ -130,7 +140,7 @@ def _announce(
     if route:
         locked = around.since[f"{route}.locked"]
         called = later(called, locked) if called else locked
-        train = train.but(route=(route, locked.latest))
+        train = copy_with(train, route=(route, locked.latest))
     if called and way.switches:
         called = later(called, cause)
     unknown = unsure or not around.unknown.isdisjoint(way.sections) or (called and is_open(called.earliest))
@@ -148,7 +158,7 @@ def _announce(
         blind=time if unknown else NEVER,
         outage=bool(unknown),
     )
-    return _with_run(train, run, Move.ANNOUNCE).but(plain=bool(route) or not turned)
+    return _with_run(train, run, plain=bool(route) or not turned)
 
 
 def _terms(way: Way, around: Surroundings) -> Way:
@@ -161,9 +171,11 @@ def _identity(trains: Trains, time: int, around: Surroundings) -> str:
     return stable_id(around.plan.crossing.id, time, earlier)
 
 
-def _with_run(train: TrackedTrain, run: Run, move: Move) -> TrackedTrain:
+def _with_run(train: TrackedTrain, run: Run, plain: bool) -> TrackedTrain:
     past = (*train.past, train.run) if train.run else train.past
-    return train.but(phase=train.after(move), run=run, past=past, due=run.opened + DAY)
+    return copy_with(
+        train.after(Move.ANNOUNCE), run=run, past=past, plain=plain, due=run.opened + LONGEST_PASSAGE
+    )
 
 
 def unannounced(
@@ -201,7 +213,7 @@ def unannounced(
         outage=bool(around.unknown),
         routes_unknown=shunting and movement == "unannounced" and _routes_unknown(ways, section, around),
     )
-    return _with_run(train, run, Move.ANNOUNCE).but(plain=False)
+    return _with_run(train, run, plain=False)
 
 
 def ways_through(train: TrackedTrain, section: str, around: Surroundings) -> list[Way]:

@@ -7,15 +7,10 @@ is held back for a moment, and goes to tracking with what the neighbours and the
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, Truth
 from pzsdiag.analysis.traces import PointTraces, axles_counted
+from pzsdiag.analysis.tracking.constants import BETWEEN_AXLES, COUNTS_LEAD
 from pzsdiag.analysis.tracking.plan import TrackPlan
 from pzsdiag.analysis.tracking.readings import SectionChange
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import MILLISECOND, SECOND
-
-_BETWEEN_AXLES = 10 * SECOND
-"""A treadle holds its train for so long after a pulse, in case another axle follows."""
-_COUNTS_LEAD = 2500 * MILLISECOND
-"""A counter may be read this long before its section."""
 
 
 class _Held(Fact, frozen=True):
@@ -72,12 +67,12 @@ class EdgeOrder:
             return []
         ready = self.take_before(event.point)
         if treadle and not event.value:
-            self.hold(event, _BETWEEN_AXLES, any(section == way.clearing for way in plan.ways))
+            self.hold(event, BETWEEN_AXLES, any(section == way.clearing for way in plan.ways))
         elif not event.value or self._overtakes(section, plan):
             self.hold(event)
         else:
             ready.append(event)
-            for point, each in list(self._held.items()) if self._held else ():
+            for point, each in list(self._held.items()):
                 if each.event.value and not self._overtakes(point.partition(".")[0], plan):
                     ready.append(self._held.pop(point).event)
         return ready
@@ -104,7 +99,7 @@ class EdgeOrder:
                 outside[sign] = self._witnessed(names, moment, time) if names else None
         if event.value:
             self._occupied_at[section] = max(
-                moment.earliest - _COUNTS_LEAD, min(self._regained, moment.earliest)
+                moment.earliest - COUNTS_LEAD, min(self._regained, moment.earliest)
             )
             return SectionChange(section, True, moment, outside)
         start, axles_left = self._occupied_at.pop(section, None), None

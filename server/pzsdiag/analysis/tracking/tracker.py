@@ -4,34 +4,35 @@ from collections.abc import Callable
 from functools import partial
 from operator import itemgetter
 
-from pzsdiag.analysis.facts import Fact
+from pzsdiag.analysis.facts import Fact, copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, Truth, moment_of
 from pzsdiag.analysis.survey import Survey
 from pzsdiag.analysis.traces import PointTraces
+from pzsdiag.analysis.tracking.constants import (
+    COST_MARGIN,
+    DROP_OUT_HEALS,
+    MOST_READINGS,
+    PATIENCE,
+    UNDECIDED_AT_MOST,
+)
+from pzsdiag.analysis.tracking.costs import Unusual
 from pzsdiag.analysis.tracking.demand import DemandHistory
 from pzsdiag.analysis.tracking.interruptions import after_contact, overdue, sight_lost, sight_regained
 from pzsdiag.analysis.tracking.moves import following
-from pzsdiag.analysis.tracking.occupations import Entry, without_arrival
+from pzsdiag.analysis.tracking.phases import Phase
 from pzsdiag.analysis.tracking.plan import TrackPlan
 from pzsdiag.analysis.tracking.readings import (
-    PATIENCE,
-    RECENT,
-    Phase,
     Run,
     SectionChange,
     Surroundings,
     TrackReading,
-    Unusual,
 )
+from pzsdiag.analysis.tracking.reserve import Reserve
 from pzsdiag.analysis.tracking.sections import EdgeOrder
 from pzsdiag.analysis.tracking.ways import SWITCH_ROLES
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import MINUTE
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
-
-_MOST_READINGS = 8
-_UNDECIDED_AT_MOST = 10 * MINUTE
 
 
 class TrackStory(Fact, frozen=True):
@@ -78,7 +79,7 @@ class Tracker:
         self.around = Surroundings(self._plan_of(()))
         self._unplanned = False
         """The plan lacks sections that are recorded. It is laid out only when a train needs it."""
-        self._entry: Entry | None = None
+        self._reserve: Reserve | None = None
         self.readings = [TrackReading()]
         self.episodes: list[Episode] = []
         """Those that have closed, until they are taken."""
@@ -136,14 +137,10 @@ class Tracker:
             self._faulty -= {section}
         else:
             self._faulty |= {section}
-            # A counter's fault may be reported just after the occupation that it caused.
-            entry, slack = self._entry, self.order.slack
-            if (
-                entry
-                and entry.occupied == {section}
-                and moment_of(event).earliest <= entry.first.moment.latest + slack
+            if self._reserve and self._reserve.is_explained_by_fault(
+                section, moment_of(event), self.order.slack
             ):
-                self.readings = entry.before
+                self.readings = self._reserve.readings
         return None if section in self._faulty else self._shown.get(section)
 
     def _on_contact(self, event: Event, role: str) -> None:
@@ -165,29 +162,28 @@ class Tracker:
                 around.note(event)
                 moment = Moment(event.time - event.uncertainty, event.time)
                 self._apply(partial(after_contact, point=event.point, moment=moment, around=around))
-        while changes:
-            change = changes[0]
-            if len(changes) > 1:
-                change = min(
-                    [each for each in changes if each.moment.latest == change.moment.latest], key=self._rank
-                )
-                changes.remove(change)
-            else:
-                changes = []
-            readings = following(self.readings[0], change, around)
-            for reading in self.readings[1:]:
-                readings += following(reading, change, around)
-            self._entry = entry = self._entry and self._entry.after(change)
-            if entry and not entry.occupied:
-                readings += without_arrival(entry, change.moment, around)
-            elif change.occupied and not entry:
-                self._entry = Entry(change, self.readings, frozenset({change.section}))
-            self._keep(readings)
+        while len(changes) > 1:
+            together = [each for each in changes if each.moment.latest == changes[0].moment.latest]
+            changes.remove(first := min(together, key=self._rank))
+            self._follow(first)
+        if changes:
+            self._follow(changes[0])
+
+    def _follow(self, change: SectionChange) -> None:
+        readings = []
+        for reading in self.readings:
+            readings += following(reading, change, self.around)
+        self._reserve = reserve = self._reserve and self._reserve.after(change)
+        if reserve and not reserve.occupied:
+            readings += reserve.if_it_flickered(change.moment, self.around)
+        elif change.occupied and not reserve:
+            self._reserve = Reserve(self.readings, change, frozenset({change.section}))
+        self._keep(readings)
 
     def _rank(self, change: SectionChange) -> tuple[bool, int, str]:
         """Changes of one read have no order, so the one that is simplest to explain comes first."""
-        unusual = following(self.readings[0], change, self.around)[0].unusual
-        return not change.occupied, len(unusual), change.section
+        cost = following(self.readings[0], change, self.around)[0].cost
+        return not change.occupied, cost, change.section
 
     def _lose_sight(self, section: str, event: Event) -> None:
         self._release(self.order.take_before(f"{section}.occupied"), event.time)
@@ -215,36 +211,34 @@ class Tracker:
             if shown and name in around.plan.position.keys() - around.plan.inside
         ]
         outage = Moment(min(self._lost.pop(name, -NEVER) for name in found), time)
-        if outage.width > RECENT:
+        if outage.width > DROP_OUT_HEALS:
             around.watched_since = time
         self._apply(partial(sight_regained, found=found, occupied=occupied, outage=outage, around=around))
 
     def _lay_out(self, time: int) -> None:
         """A trigger and the warning are enough to judge, so an arrival section never read is unknown."""
         recorded = self.order.state.keys()
-        unread = {
-            chain[-1]
-            for chain in (self._chains if self._warning.first <= time else ())
-            if chain[-1] not in recorded and chain[0] in recorded
-        }
+        unread: set[str] = set()
+        if self._warning.first <= time:
+            unread = {each[-1] for each in self._chains if each[-1] not in recorded and each[0] in recorded}
         self.around.unknown |= unread
         self.around.plan, self._unplanned = self._plan_of(recorded | unread), False
 
     def _apply(self, change: Callable[[TrackReading], TrackReading]) -> None:
-        self._entry = None
+        self._reserve = None
         self._keep(list(map(change, self.readings)))
 
     def _keep(self, readings: list[TrackReading]) -> None:
-        """A reading dies once it needs two more unusual events than the simplest, or one and a lost train."""
-        self.readings = readings
+        """The cheapest come first, and of two that have the same trains only the cheaper is kept."""
         if len(readings) > 1:
-            readings.sort(key=lambda reading: len(reading.unusual))
-            least = len(readings[0].unusual)
-            alive = [each for each in readings if len(each.unusual) + each.has_long_lost_train <= least + 1]
+            readings.sort(key=lambda reading: reading.cost)
+            most = readings[0].cost + COST_MARGIN
+            alive = [each for each in readings if each.cost + each.handicap <= most]
             trains = [each.trains for each in alive]
-            self.readings = [each for at, each in enumerate(alive) if each.trains not in trains[:at]][
-                :_MOST_READINGS
+            readings = [each for at, each in enumerate(alive) if each.trains not in trains[:at]][
+                :MOST_READINGS
             ]
+        self.readings = readings
 
     def _conclude(self, time: int, cause: Event) -> None:
         if len(self.readings) > 1:
@@ -266,7 +260,7 @@ class Tracker:
         ]
         if disputed:
             last_end, agreed = max(run.ended for run in disputed), places.count(places[0]) == len(places)
-            if last_end == NEVER or (not agreed and time < last_end + _UNDECIDED_AT_MOST):
+            if last_end == NEVER or (not agreed and time < last_end + UNDECIDED_AT_MOST):
                 return
             ended = [
                 TrackStory(story.unusual, [run for run in story.runs if run.ending]) for story in stories
@@ -274,10 +268,13 @@ class Tracker:
             self.episodes.append(Episode(ended, time))
         self.readings = [
             TrackReading(
-                tuple(each.but(run=each.open_run, past=()) if disputed else each for each in reading.trains)
+                tuple(
+                    copy_with(each, run=each.open_run, past=()) if disputed else each
+                    for each in reading.trains
+                )
             )
             for at, reading in enumerate(self.readings)
-            if len(reading.unusual) == len(stories[0].unusual) and places[at] not in places[:at]
+            if reading.cost == self.readings[0].cost and places[at] not in places[:at]
         ]
 
     def _collect_runs(self, time: int) -> None:
@@ -291,9 +288,9 @@ class Tracker:
         trains, runs = [], [run for train in reading.trains for run in train.past]
         for train in reading.trains:
             left = next(reversed(train.left.values())).latest if train.left else -NEVER
-            remembered = PATIENCE if train.axles_left or train.dropped else RECENT + self.order.slack
+            remembered = PATIENCE if train.axles_left or train.dropped else DROP_OUT_HEALS + self.order.slack
             if train.phase is not Phase.GONE or time <= left + remembered:
-                trains.append(train.but(past=()) if train.past else train)
+                trains.append(copy_with(train, past=()) if train.past else train)
             elif train.run:
                 runs.append(train.run)
         self.readings = [TrackReading(tuple(trains))]
