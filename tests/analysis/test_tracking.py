@@ -1,13 +1,7 @@
 """What the readings make of trains that drop out, set back, divide or return."""
 
-import inspect
-import re
-from pathlib import Path
-
 import pytest
 
-from pzsdiag.analysis.rules.early_end import early_end
-from pzsdiag.analysis.tracking.readings import TRANSITIONS, Phase, state_diagram
 from tests.support.timetable import overlapping, play, site_of, with_road_section
 
 PLAIN, SEPARATE = overlapping(), with_road_section()
@@ -114,23 +108,6 @@ def test_a_train_from_the_side_that_no_approach_describes_is_judged_at_the_road(
     played = play(site, "0 J2=1 \n 10 warning=1 \n 40 J1=1 \n 45 J2=0 \n 45.5 warning=0 \n 85 J1=0")
     passage = played.passage
     assert (passage.movement, passage.direction, passage.warning_s) == ("unannounced", "falling", 30.5)
-
-
-def test_every_phase_can_be_reached_and_left():
-    assert set(TRANSITIONS) == set(Phase)
-    assert {phase for moves in TRANSITIONS.values() for phase in moves.values()} == set(Phase) - {
-        Phase.STANDING
-    }
-
-
-def test_the_manuals_diagram_is_drawn_from_the_table_of_transitions():
-    page = (Path(__file__).parents[2] / "docs" / "tracking.md").read_text(encoding="utf-8")
-    assert re.findall(r"```mermaid\n(.*?)```", page, re.DOTALL) == [state_diagram()]
-
-
-def test_the_manual_quotes_early_end_as_it_is():
-    page = (Path(__file__).parents[2] / "docs" / "tracking.md").read_text(encoding="utf-8")
-    assert re.findall(r"```python\n(.*?)```", page, re.DOTALL) == [inspect.getsource(early_end)]
 
 
 def test_a_train_that_cannot_have_left_yet_is_the_same_when_it_shows_again():

@@ -26,12 +26,28 @@ from pzsdiag.site.roles import COMMANDS, POINT_ROLES
 
 _LINGERING = MINUTE
 """A train that is leaving has cleared a section over the road within this time of the reopening."""
+_MOMENT = 5 * SECOND
+"""No train leaves a section, with another entering it, in this time."""
 _TOGETHER = SECOND
 """Contacts that are first read within this time of each other have no known order."""
 
 
 class _Contacts(dict[str, Event]):
     """The last event of each point."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._hidden: dict[str, Event] = {}
+
+    def note(self, event: Event) -> None:
+        """After a moment out of sight, a contact that shows what it showed has not changed."""
+        point, last = event.point, self.get(event.point)
+        if last and event.value is None:
+            self._hidden[point] = last
+        elif last and (hidden := self._hidden.pop(point, None)):
+            brief = event.time - (last.time - last.uncertainty) <= _MOMENT
+            event = hidden if brief and hidden.value == event.value else event
+        self[point] = event
 
     def value(self, point: str) -> float | None:
         return self[point].value if point in self else None
@@ -111,7 +127,7 @@ class _Place:
                 late = grace.logging if opening.proves_warning and not event.baseline else 0
                 lights = max(lights, entered + grace.lights + late)
                 booms = max(booms, entered + grace.booms)
-        still_closing = opening.boom and opening.event.time <= lights
+        still_closing = opening.boom and (opening.event.time <= lights or opening.event.baseline)
         return max(booms if still_closing else lights, opening.event.time + self.after_opening)
 
 
@@ -272,9 +288,9 @@ class _Guard(StateWatch):
     def evaluate(self, time: int, events: list[Event]) -> Truth:
         contacts, self.turns = self.contacts, NEVER
         for event in events:
-            contacts[event.point] = event
+            contacts.note(event)
             if event.value and event.point.endswith(".warning"):
-                self.warned_since = event.time
+                self.warned_since = contacts[event.point].time
         truth: Truth = False
         for place in self.places:
             occupied = every(*map(contacts.occupied, place.sections))

@@ -207,8 +207,8 @@ _TOO_CLOSE = Text(
 )
 _MEANWHILE = Text("“{title}” was reported during the passage", "během průjezdu byl hlášen nález „{title}“")
 _NOT_LIT = Text(
-    "the record does not show the red lights burning for as long as the train was on the road",
-    "záznam nedokládá, že červená světla svítila po celou dobu, kdy byl vlak na přejezdu",
+    "the record does not show what the lights did for all the time that the train needed them",
+    "záznam nedokládá stav světel po celou dobu, kdy je vlak potřeboval",
 )
 _NOT_RULED_OUT = Text("“{title}” cannot be ruled out", "nález „{title}“ nelze vyloučit")
 

@@ -13,7 +13,7 @@ from pzsdiag.analysis.moments import NEVER, Moment, Sight
 from pzsdiag.analysis.survey import NEAR_M
 from pzsdiag.analysis.traces import PointTraces
 from pzsdiag.analysis.tracking.plan import TrackPlan
-from pzsdiag.analysis.tracking.readings import Ending, Run
+from pzsdiag.analysis.tracking.readings import Ending, Loss, Run
 from pzsdiag.analysis.tracking.ways import Way
 from pzsdiag.core.times import SECOND, to_ns
 
@@ -199,6 +199,8 @@ def clearing_of(run: Run, arrival: Arrival, plan: TrackPlan, known: int) -> Clea
         shown = run.gone if run.reversed else shown or run.gone
     elif run.reversed or way.clearing == way.arrival:
         shown = None  # The train is coming back, or the section has dropped out under it.
+    if shown and run.gone and any(gap.kind is Loss.HEAD and gap.lost == shown for gap in run.gaps):
+        shown = Moment(shown.earliest, run.gone.latest)  # It lost the train, so its freeing tells little.
     moment = shown or Moment(known, NEVER)
     if way.clears_far and not run.reversed:
         moment = _tail_passing(run, shown, plan, known) or Moment(

@@ -11,8 +11,9 @@ from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Outcome, Rule, Wait
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.traces import ContactStretch, Trace
+from pzsdiag.analysis.tracking.constants import LONGEST_FLICKER
 from pzsdiag.analysis.tracking.plan import TrackPlan
-from pzsdiag.analysis.tracking.readings import Ending, Run
+from pzsdiag.analysis.tracking.readings import Ending, Loss, Run
 from pzsdiag.core.times import SECOND, to_ns
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.points import ROLES
@@ -59,38 +60,33 @@ class PassageScene:
         """When the train called for its warning; None if nothing announced it, or not yet."""
 
     def _gone(self, known: int) -> Moment:
-        run = self.run
-        if self.clearing:
-            gone = self.clearing.moment
-            if self.crossing.released_by == "detector" and not run.reversed:
-                gone = self._past_detector(gone)
-            elif self.crossing.released_by == "approach" and not run.reversed:
-                unseen = len(run.way.sections) < 2 and run.arrived
-                gone = (
-                    Moment(unseen.earliest, gone.latest)
-                    if unseen
-                    else run.left.get(run.way.sections[-2], gone)
-                )
-        elif (
-            run.gaps
-            and not run.gaps[-1].found
-            and (run.gaps[-1].counted or run.ending in (None, Ending.LOST))
-        ):
-            # It has vanished, and cannot have backed out.
-            gone = Moment(min(known, run.ended), NEVER)
-        elif run.gaps and not run.gaps[-1].found:
-            gone = Moment(run.gaps[-1].lost.earliest, run.gone.latest if run.gone else NEVER)
+        run, gap = self.run, self.run.open_gap
+        if gap and run.ending in (None, Ending.LOST) and (gap.kind is Loss.WHOLE or not self.clearing):
+            gone = Moment(min(known, run.ended), NEVER)  # It has vanished, and cannot have backed out.
+        elif gap and run.ending in (None, Ending.LOST):
+            lost_for_good = gap.kind is Loss.HEAD and known > gap.lost.latest + LONGEST_FLICKER
+            gone = Moment(min(known, run.ended) if lost_for_good else gap.lost.earliest, NEVER)
+            gone = self._released(gone)
+        elif self.clearing:
+            gone = self._released(self.clearing.moment)
+        elif gap:
+            gone = Moment(gap.lost.earliest, run.gone.latest if run.gone else NEVER)
         else:
             gone = run.gone or Moment(known, NEVER)
         return Moment(min(gone.earliest, run.blind, known), gone.latest)
 
-    def _past_detector(self, cleared: Moment) -> Moment:
-        """A detector that is not recorded is trusted once the sections allow the tail to be past it."""
-        run = self.run
-        before = [name for name in run.way.sections[:-1] if run.way.exit_m(name) <= run.way.road_m]
-        if before and before[-1] in run.entered:
-            return run.left.get(before[-1], cleared)
-        return run.arrived or cleared
+    def _released(self, cleared: Moment) -> Moment:
+        """When equipment of this kind may end the warning, if the train cleared the road then."""
+        run, sections = self.run, self.run.way.sections
+        if self.crossing.released_by == "clearing" or run.reversed or not run.arrived:
+            return cleared
+        if self.crossing.released_by == "approach":
+            if len(sections) < 2:
+                return Moment(run.arrived.earliest, cleared.latest)
+            return run.left.get(sections[-2], cleared)
+        # A detector that is not recorded is trusted once the sections allow the tail to be past it.
+        before = [name for name in sections[:-1] if run.way.exit_m(name) <= run.way.road_m]
+        return run.left.get(before[-1], cleared) if before and before[-1] in run.entered else run.arrived
 
     def _announced(self) -> Moment | None:
         run, called = self.run, self.run.called

@@ -34,10 +34,15 @@ def shown_warning(scene: PassageScene) -> Trace:
 
 
 def shown_throughout(scene: PassageScene) -> bool:
-    """False if the lights were dark or unknown under the train while the warning was commanded."""
-    if not scene.arrival or (shown := shown_warning(scene)) is scene.warning:
+    """False if the lights were dark or unknown under the train, or the white light was unknown."""
+    if not scene.arrival:
         return True
-    start, end = scene.arrival.moment.latest, scene.gone.earliest - to_ns(scene.limits.release_order_s)
-    start = min(start, scene.arrival.figure.latest)
-    end = max(start, end)
+    start = min(scene.arrival.moment.latest, scene.arrival.figure.latest)
+    end = max(start, scene.gone.earliest - scene.slack)
+    white, owed = scene.trace(scene.crossing.id, "positive"), start - to_ns(scene.limits.warning_s)
+    if white.first < owed and white.first_gap(max(owed, scene.run.opened), scene.sight) < end:
+        return False
+    shown = shown_warning(scene)
+    if shown is scene.warning:
+        return True
     return shown.values(start, end, scene.sight) <= scene.warning.values(start, end, scene.sight)

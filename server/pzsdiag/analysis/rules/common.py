@@ -23,9 +23,10 @@ def warning_before(
     on = None if None in shown else warning.stretches(True, at.earliest, sight)[0]
     if on is None or is_open(on.start.earliest):
         # However it went on out of sight, it cannot have begun before it was last seen off.
-        offs = warning.stretches(False, at.earliest - LOOK_BACK // 2, sight)
+        offs = warning.stretches(False, at.earliest - max(LOOK_BACK // 2, to_ns(limit)), sight)
         if ends := [each.end.earliest for each in offs if each.start.latest <= at.earliest]:
-            return measure(rule, 0, seconds(max(0, at.latest - ends[-1])), "min", limit, detail=detail)
+            least = seconds(max(0, at.earliest - on.start.latest)) if on else 0
+            return measure(rule, least, seconds(max(0, at.latest - ends[-1])), "min", limit, detail=detail)
     if on is None:
         return plain(rule, "undetermined", limit, "min", detail)
     start, end, running = on

@@ -9,6 +9,7 @@ from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, duration
 from pzsdiag.analysis.rules.common import own_warnings
 from pzsdiag.analysis.rules.warning_time import warning_time
 from pzsdiag.analysis.survey import Chain
+from pzsdiag.analysis.tracking.constants import PATIENCE
 from pzsdiag.analysis.tracking.readings import Run
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
@@ -53,15 +54,19 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
     run, sight, called = scene.run, scene.sight, scene.announced
     if called is None:
         return
-    # What the warning did long before the train was known to be coming is not in the scene.
-    called = Moment(called.earliest, max(called.latest, run.opened - LOOK_BACK))
+    found = _found_with_warning_off(scene) if is_open(called.earliest) else None
+    if found:
+        called = Moment(called.earliest, found)
+    else:
+        # What the warning did long before the train was known to be coming is not in the scene.
+        called = Moment(called.earliest, max(called.latest, run.opened - LOOK_BACK))
     deadline = called.latest + to_ns(scene.delay_s)
     over = scene.arrival.figure if scene.arrival and run.called != run.arrived else scene.gone
     start = next((each.start for each in own_warnings(scene, called)), None)
     started = start is not None and start.latest <= sight.known and start.earliest <= over.latest
     # It is surely missing only while both the warning and the train are in sight.
-    in_sight = min(run.blind, over.earliest)
-    if run.blind != NEVER:
+    in_sight = over.earliest if found else min(run.blind, over.earliest)
+    if run.blind != NEVER and not found:
         in_sight = max(in_sight, min(_shown_in_approach(scene, called), over.latest))
     dark_until = min(scene.warning.first_gap(called.latest, sight), in_sight, sight.known)
     if start and not (is_open(start.earliest) and start.latest > called.latest):
@@ -72,21 +77,52 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
         # A sound crossing may log its warning a little late, which matters only if the warning is then short.
         allowed_s = scene.limits.logged_delay_s(scene.approach)
         lenient = duration(LATE_WARNING, called, Moment(dark_until, latest), "max", allowed_s)
-        if lenient.verdict != "violation" and not _was_short(scene):
+        if lenient.verdict != "violation" and "violation" not in _warning_verdicts(scene):
             check, deadline = lenient, called.latest + to_ns(allowed_s)
     outcome = Outcome(check, min(deadline, over.latest), running=not started)
     if check.verdict == "violation":
         yield from _urgent(scene, outcome, called, dark_until)
+    elif is_open(called.earliest) and _warning_verdicts(scene) == {"ok"}:
+        return  # Nobody saw the train announced, but the road had its whole warning.
     elif started or (scene.last and check.verdict == "undetermined"):
         yield outcome
     else:
         yield Wait(deadline + MILLISECOND)
 
 
-def _was_short(scene: PassageScene) -> bool:
-    return any(
-        isinstance(each, Outcome) and each.check.verdict == "violation" for each in warning_time(scene)
-    )
+def _warning_verdicts(scene: PassageScene) -> set[str]:
+    return {each.check.verdict for each in warning_time(scene) if isinstance(each, Outcome)}
+
+
+def _found_with_warning_off(scene: PassageScene) -> int | None:
+    """When the data began with the train in its approach and the warning off, if it then came straight on.
+
+    One that takes long to arrive, or was under an annulment, may have been leaving and have turned round.
+    """
+    run, sight = scene.run, scene.sight
+    if not (run.arrived and run.arrival_seen) or run.way.routes or run.way.signal:
+        return None
+    since = run.arrived.latest - PATIENCE
+    starts = [
+        each.start.latest
+        for name in run.way.sections[:-1]
+        for each in scene.trace(name, "occupied").stretches(True, since, sight)
+        if is_open(each.start.earliest) and since <= each.start.latest < run.arrived.earliest
+    ]
+    if not starts:
+        return None
+    found = max(starts)
+    offs = scene.warning.stretches(False, found, sight)
+    off_from_then = bool(offs) and offs[0].start.latest <= found + scene.slack
+    later = [
+        each
+        for each in scene.warning.stretches(True, found, sight)
+        if each.start.latest <= run.arrived.latest
+    ]
+    annulled = True in scene.trace(scene.crossing.id, "annulment").values(found, found + scene.slack, sight)
+    if not off_from_then or annulled or any(each.end.latest < run.opened for each in later):
+        return None
+    return max(found, offs[0].start.latest)
 
 
 def _entered_by(run: Run, sections: Chain, called: Moment) -> list[str]:

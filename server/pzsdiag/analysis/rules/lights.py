@@ -14,6 +14,7 @@ FALSE_POSITIVE_SIGNAL = Rule(
     id="false-positive-signal",
     priority=1,
     stage=Stage.EFFECT,
+    spoils=True,
     title=Text("False white light", "Nesprávný pozitivní signál"),
     fact=Text(
         "The white light showed for {measured} s during a warning or a failure",

@@ -80,13 +80,8 @@ class _Movement:
             turned = not done and back is not None and back.earliest <= deadline
             if turned or self._reversed(left, deadline, sight, by_demand=not done):
                 return None
-            warning = traces.of(self.scope.sibling("warning"))
-            if (
-                check.verdict == "violation"
-                and warning.exists(sight)
-                and warning.first_gap(left.latest, sight) < deadline
-            ):
-                check = doubted(check)  # The warning may have reversed it unseen.
+            if check.verdict == "violation" and self._may_have_reversed(left, deadline, sight, done):
+                check = doubted(check)
             if check.verdict == "undetermined" and not done and sight.known < deadline + _AWAITED_UNSEEN:
                 return Wait(deadline + _AWAITED_UNSEEN)
         running = not done and back is None and check.verdict == "violation"
@@ -110,6 +105,15 @@ class _Movement:
         demands = context.traffic[self.scope.owner].demand.window(left.latest, deadline) if by_demand else []
         levels = [event.value for event in demands if event.value is not None]
         return any(after > before if closing else after < before for before, after in pairwise(levels))
+
+    def _may_have_reversed(self, left: Moment, deadline: int, sight: Sight, done: bool) -> bool:
+        """The warning was out of sight; or the sections were, and a train may have sent it back down."""
+        context = self.scope.context
+        warning = context.traces.of(self.scope.sibling("warning"))
+        if warning.exists(sight) and warning.first_gap(left.latest, sight) < deadline:
+            return True
+        demands = context.traffic[self.scope.owner].demand.window(left.latest, deadline)
+        return self.name == "raising" and not done and any(event.value is None for event in demands)
 
     def judge_stuck(self, opened: Moment, sight: Sight) -> Outcome | None:
         """A barrier that never leaves the bottom starts no movement to time."""

@@ -56,21 +56,25 @@ def early_signal(scene: PassageScene) -> Iterator[Outcome | Wait]:
         _waiting_from(scene),
         (left.earliest if run.blind == NEVER else left.latest) if left else NEVER,
     )
-    for each in scene.clearings(start):
-        if start < each.start.latest < end and not is_open(each.start.earliest):
-            # A delay shorter than the reaction time lets the signal clear just before the warning is on.
-            at = each.start.shifted(to_ns(max(0, -limit)))
-            yield Wait(at.latest)
-            if scene.knows(at.latest):
-                check = warning_before(EARLY_SIGNAL, scene.warning, at, scene.sight, max(0, limit), signal)
-                check = check or replace(
-                    measure(EARLY_SIGNAL, 0, 0, "min", max(0, limit), detail=signal), verdict="violation"
-                )
-                unsure = run.blind < at.latest and check.verdict == "violation"
-                yield Outcome(doubted(check) if unsure else check, each.start.latest)
-            return
+    cleared = [
+        each
+        for each in scene.clearings(start)
+        if start < each.start.latest < end and not is_open(each.start.earliest)
+    ]
+    for each in cleared:
+        # A delay shorter than the reaction time lets the signal clear just before the warning is on.
+        at = each.start.shifted(to_ns(max(0, -limit)))
+        yield Wait(at.latest)
+        if scene.knows(at.latest):
+            check = warning_before(EARLY_SIGNAL, scene.warning, at, scene.sight, max(0, limit), signal)
+            check = check or replace(
+                measure(EARLY_SIGNAL, 0, 0, "min", max(0, limit), detail=signal), verdict="violation"
+            )
+            unsure = run.blind < at.latest and check.verdict == "violation"
+            yield Outcome(doubted(check) if unsure else check, each.start.latest)
     if (
         scene.last
+        and not cleared
         and start < end
         and any(each.first_gap(start, scene.sight) < end for each in scene.aspects())
     ):

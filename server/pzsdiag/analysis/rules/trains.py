@@ -7,7 +7,8 @@ from pzsdiag.analysis.passages.scene import Asked, PassageScene, passage_rule
 from pzsdiag.analysis.results import Verdict
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, measure, plain
 from pzsdiag.analysis.rules.common import triggered
-from pzsdiag.analysis.tracking.readings import Ending
+from pzsdiag.analysis.tracking.constants import DROP_OUT_HEALS, LONGEST_FLICKER
+from pzsdiag.analysis.tracking.readings import Ending, Gap, Loss, Run
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.state import StateWatch
 from pzsdiag.core.text import Text
@@ -87,6 +88,9 @@ LOST_TRAIN = Rule(
 )
 
 
+_NOISE_FOR = {Loss.HEAD: LONGEST_FLICKER, Loss.ORDER: DROP_OUT_HEALS}
+"""Track circuits do these for so long with no fault, and the train is not lost by it."""
+_LOST_ON_THE_WAY = Text("Section {detail} became free under the train", "Úsek {detail} se uvolnil pod vlakem")
 _DETECTED_LATE = Text(
     "Section {detail} became occupied only {elapsed} s before the arrival, which is too short for any train: "
     "it was detected late, or this was a test by hand{staff}",
@@ -101,18 +105,37 @@ _VISIT = 2 * 60 * SECOND
 @passage_rule(LOST_TRAIN, on_warning=False)
 def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A section frees with no arrival, and the train has not backed out."""
-    run, slack = scene.run, scene.slack
+    run = scene.run
     for gap in run.gaps:
-        verdict: Verdict = "violation"
-        if (gap.found and gap.found.earliest - gap.lost.latest <= slack) or (
-            not gap.found and run.ending is Ending.BACKED_OUT
-        ):
-            verdict = "ok"
-        elif run.blind <= gap.lost.latest or (not gap.found and run.ending is Ending.VANISHED):
-            verdict = "undetermined"
-        yield Wait(deadline := gap.lost.latest + slack + MILLISECOND)
-        if scene.ending or scene.knows(deadline):
-            yield Outcome(plain(LOST_TRAIN, verdict, detail=gap.section), gap.lost.latest)
+        deadline = gap.lost.latest + {Loss.WHOLE: scene.slack, **_NOISE_FOR}[gap.kind]
+        if not gap.found:
+            yield Wait(deadline + MILLISECOND)
+        if scene.ending or gap.found or scene.knows(deadline + MILLISECOND):
+            verdict = _verdict_on(gap, deadline, scene)
+            if verdict != "ok" or gap.kind is Loss.WHOLE:
+                fact = _LOST_ON_THE_WAY if gap.kind is not Loss.WHOLE else None
+                yield Outcome(plain(LOST_TRAIN, verdict, detail=gap.section), gap.lost.latest, fact=fact)
+    if scene.last and run.gone and _cleared_too_soon(run):
+        yield Outcome(plain(LOST_TRAIN, "undetermined", detail=run.way.clearing), run.gone.latest)
+
+
+def _verdict_on(gap: Gap, deadline: int, scene: PassageScene) -> Verdict:
+    run = scene.run
+    if gap.found.earliest <= deadline if gap.found else run.ending is Ending.BACKED_OUT:
+        return "ok"
+    may_have_left = not gap.found and run.ending in (Ending.VANISHED, Ending.SET_BACK)
+    cut_short = not gap.found and gap.kind is not Loss.WHOLE and not scene.knows(deadline + MILLISECOND)
+    unproved = may_have_left or cut_short or gap.kind is Loss.ORDER or run.blind <= gap.lost.latest
+    return "undetermined" if unproved else "violation"
+
+
+def _cleared_too_soon(run: Run) -> bool:
+    """No train is through the sections at the road so fast, so one of them has probably lost it."""
+    way = run.way
+    if way.schematic or run.ending is not Ending.CLEARED or not (run.arrived and run.gone):
+        return False
+    quickest = way.fastest_run(way.arrival_m, way.exit_m(way.clearing)) // 2
+    return way.arrival in run.entered and run.gone.latest - run.arrived.earliest < quickest
 
 
 def _detected_late(scene: PassageScene, entered: Moment, arrived: Moment) -> Outcome:
@@ -125,7 +148,8 @@ def _detected_late(scene: PassageScene, entered: Moment, arrived: Moment) -> Out
         "elapsed": round(seconds(arrived.middle - entered.middle), 1),
         "staff": _STAFF_PRESENT if True in shown else _NO_STAFF if False in shown else "",
     }
-    check = plain(LOST_TRAIN, "violation", detail=scene.approach.trigger or "")
+    verdict: Verdict = "undetermined" if scene.run.outage else "violation"
+    check = plain(LOST_TRAIN, verdict, detail=scene.approach.trigger or "")
     return Outcome(check, arrived.latest, fact=_DETECTED_LATE, values=values)
 
 

@@ -47,9 +47,9 @@ SHORT_WARNING = Rule(
     requirement=Text("the design requires at least {limit} s", "projekt požaduje nejméně {limit} s"),
     advice=Text(
         "See whether the warning started late or the train was too fast. If neither, audit the length of the "
-        "approach and the set deferral.",
+        "approach.",
         "Zjistěte, zda výstraha začala pozdě, nebo zda vlak jel příliš rychle. Pokud ne, prověřte délku "
-        "přibližovacího úseku a nastavené odložení výstrahy.",
+        "přibližovacího úseku.",
     ),
 )
 UNROUTED_MOVEMENT = Rule(

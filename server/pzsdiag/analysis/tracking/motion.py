@@ -4,13 +4,14 @@ from itertools import pairwise
 
 from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment
-from pzsdiag.analysis.tracking.constants import DROP_OUT_HEALS, LONGEST_PASSAGE, SAME_STAMP
+from pzsdiag.analysis.tracking.constants import DROP_OUT_HEALS, LONGEST_PASSAGE, PATIENCE, SAME_STAMP
 from pzsdiag.analysis.tracking.costs import Oddity
 from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.plan import TrackStep
 from pzsdiag.analysis.tracking.readings import (
     Ending,
     Gap,
+    Loss,
     Run,
     SectionChange,
     Surroundings,
@@ -32,6 +33,9 @@ def advanced(
         left={**train.left, step.missed: moment} if step.missed else train.left,
         dropped=bool(step.missed) or (train.dropped and not train.left.keys().isdisjoint(train.held)),
     )
+    if train.dropped and not step.missed:
+        # The train has shown further on, so the section that lost it need not find it again.
+        train = copy_with(train, held=_without_dropped_tail(train.held, train), if_unhealed=None)
     arrives = train.phase in (Phase.WAITING, Phase.APPROACHING) and section in plan.reached[sign]
     if train.phase is Phase.WAITING and (arrives or section in plan.crossing.shunting_sections):
         train = unannounced(trains, train, section, moment, around)
@@ -118,34 +122,49 @@ def reappeared(train: TrackedTrain, change: SectionChange, around: Surroundings)
 
 
 def _found(train: TrackedTrain, moment: Moment) -> TrackedTrain:
-    """A train that no section showed is shown again, which ends the gap in its passage."""
-    run = train.run
-    if train.held or not (run and run.gaps) or run.ending:
+    """A section shows the train, which ends any gap in its passage."""
+    run = train.open_run
+    if not (run and (gap := run.open_gap)):
         return train
-    gaps = (*run.gaps[:-1], copy_with(run.gaps[-1], found=moment))
-    return copy_with(train.after(Move.REAPPEAR), run=copy_with(run, gaps=gaps))
+    train = train.after(Move.REAPPEAR) if train.phase is Phase.LOST else train
+    return copy_with(train, run=copy_with(run, gaps=(*run.gaps[:-1], copy_with(gap, found=moment))))
+
+
+def with_gap(train: TrackedTrain, change: SectionChange, kind: Loss) -> TrackedTrain:
+    """A gap that is open already goes on."""
+    run = train.open_run
+    if not run or run.open_gap:
+        return train
+    gap = Gap(change.section, change.moment, counted=bool(change.axles_left), kind=kind)
+    return copy_with(train, run=copy_with(run, gaps=(*run.gaps, gap)))
 
 
 def _with_tail(run: Run | None, left: dict[str, Moment]) -> Run | None:
     return copy_with(run, left=left) if run and not run.ending and not run.reversed else run
 
 
-def without(
-    train: TrackedTrain, change: SectionChange, around: Surroundings, dropped: bool = False
-) -> TrackedTrain:
-    """A section becomes free behind the train; if `dropped`, one that it should still hold."""
+def without(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
+    """A section becomes free behind the train."""
+    if (run := train.run) and (gap := run.open_gap) and gap.kind is Loss.ORDER:
+        train = _found(train, change.moment)
     held = tuple([name for name in train.held if name != change.section])
-    return _freed(train, held, dropped, change, around)
+    return _freed(train, held, False, change, around)
+
+
+def freed_out_of_order(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
+    """A section becomes free between two that show the train. Until the one behind frees, it may be there."""
+    if train.phase is Phase.ON_ROAD and train.run and change.section == train.run.way.clearing:
+        return _freed(with_gap(train, change, Loss.ORDER), train.held, True, change, around)
+    return _freed(train, tuple(name for name in train.held if name != change.section), True, change, around)
 
 
 def dropped_out(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
     """A section becomes free under the train's head, which is still there."""
     if any(name != change.section and not around.hides(name) for name in train.held):
-        return _freed(train, train.held, True, change, around)
-    # Only the counts can prove that a train which has arrived has not simply run on.
-    if (run := train.open_run) and (train.phase is Phase.APPROACHING or change.axles_left):
-        gap = Gap(change.section, change.moment, counted=bool(change.axles_left))
-        train = copy_with(train.after(Move.VANISH), run=copy_with(run, gaps=(*run.gaps, gap)))
+        return _freed(with_gap(train, change, Loss.HEAD), train.held, True, change, around)
+    # A train that has arrived may simply have run on, into a section that is slow to show it.
+    whole = train.phase is Phase.APPROACHING or change.axles_left
+    train = with_gap(train, change, Loss.WHOLE if whole else Loss.HEAD).after(Move.VANISH)
     return _freed(train, (), True, change, around)
 
 
@@ -153,6 +172,8 @@ def _freed(
     train: TrackedTrain, held: tuple[str, ...], dropped: bool, change: SectionChange, around: Surroundings
 ) -> TrackedTrain:
     left = {**train.left, change.section: change.moment}
+    if train.dropped and not dropped:
+        held = _without_dropped_tail(held, train)
     train = copy_with(
         train,
         held=held,
@@ -178,8 +199,10 @@ def moved_out(
     if not (hidden or leaves or joined):
         return None
     run, ahead = train.run, (hidden or joined or [section])[0]
-    if run and run.ending is Ending.BACKED_OUT and run.gone == moment:
-        proved = change.outside.get(sign) or change.axles_left is False
+    proved = change.outside.get(sign) or change.axles_left is False
+    if run and run.ending is Ending.SET_BACK and run.open_gap and proved:
+        train = copy_with(train, run=copy_with(run, gaps=run.gaps[:-1]))
+    elif run and run.ending is Ending.BACKED_OUT and run.gone == moment:
         ending = Ending.BACKED_OUT if proved else Ending.VANISHED
         train = copy_with(train, run=copy_with(run, ending=ending, gaps=(*run.gaps, Gap(section, moment))))
     elif run and train.phase is Phase.APPROACHING and ahead in plan.reached[sign] and ahead not in plan.dark:
@@ -217,22 +240,32 @@ def _settled(train: TrackedTrain, moment: Moment, around: Surroundings) -> Track
             run = out_of_sight(run, moment.latest)
         else:
             run = ended(run, Ending.SET_BACK if run.reversed else Ending.CLEARED, moment)
-    if train.dropped or not held:
+    if held and run and not run.ending and (gap := run.open_gap) and gap.kind is Loss.HEAD:
+        patience = PATIENCE  # It may yet show beyond the section that has lost it.
+    elif train.dropped or not held:
         patience = DROP_OUT_HEALS
     else:
         patience = plan.dark.get(held[0], LONGEST_PASSAGE if run and not run.ending else NEVER)
     return copy_with(train, held=held, run=run, due=moment.latest + patience)
 
 
+def _without_dropped_tail(held: tuple[str, ...], train: TrackedTrain) -> tuple[str, ...]:
+    """A section that has dropped out is left behind once only those ahead of it show the train."""
+    shown = [at for at, name in enumerate(held) if name not in train.left]
+    if not shown or not train.sign:
+        return held
+    return held[shown[0] :] if train.sign > 0 else held[: shown[-1] + 1]
+
+
 def _may_be_on_road(train: TrackedTrain, held: tuple[str, ...], run: Run, around: Surroundings) -> bool:
-    return around.plan.on_road(held, train.left, run.way) if held else bool(train.axles_left)
+    return around.plan.on_road(held, train.left, run.way) if held else run.open_gap is not None
 
 
 def given_up(train: TrackedTrain, time: int) -> TrackedTrain:
     """Nothing shows the train any longer, and nothing is expected to."""
     run = train.open_run
-    if run and train.phase is Phase.LOST:
-        run = ended(run, Ending.LOST, run.gaps[-1].lost, time)
+    if run and (gap := run.open_gap):
+        run = ended(run, Ending.LOST, gap.lost, time)
     elif run and train.left and not run.arrived and run.blind == NEVER:
         gap = Gap(*next(reversed(train.left.items())))
         run = ended(copy_with(run, gaps=(*run.gaps, gap)), Ending.VANISHED, gap.lost, time)

@@ -52,6 +52,9 @@ def _shows_again(train: TrackedTrain, at: int, change: SectionChange, around: Su
     """The section had dropped out under the train. That costs nothing more if it was known."""
     known = train.dropped or train.axles_left or _is_missing(train)
     unusual: Unusual = () if known else ((Oddity.DROP_OUT, change.section),)
+    gap = train.open_run and train.open_run.open_gap
+    if train.held and gap and change.moment.earliest - gap.lost.latest > DROP_OUT_HEALS:
+        unusual = ((Oddity.UNHEALED, gap.section),)
     return Explanation(unusual, at, (reappeared(train, change, around),))
 
 
@@ -202,7 +205,7 @@ def _may_reappear(train: TrackedTrain, change: SectionChange) -> bool:
     """One that has backed out does not: the reading in which it never did explains that."""
     if train.phase is Phase.GONE and train.run and not train.run.arrived:
         return False
-    if change.section != train.last_left:
+    if change.section != train.last_left and change.section not in train.held:
         return _left_within(train, change, DROP_OUT_HEALS)
     if train.axles_left is False:
         return False

@@ -27,14 +27,26 @@ class Ending(Enum):
     UNSEEN = auto()
 
 
+class Loss(Enum):
+    """How the sections failed to show a train."""
+
+    WHOLE = auto()
+    """None showed it, in the approach or with its axles still counted in."""
+    HEAD = auto()
+    """The one under its head freed, while another still showed it or after it had arrived."""
+    ORDER = auto()
+    """The one over the road freed before the one behind it did."""
+
+
 class Gap(Fact, frozen=True):
-    """A time in which no section showed a train that had to be in one."""
+    """A time in which a section did not show a train that may have been in it."""
 
     section: str
     lost: Moment
     found: Moment | None = None
     counted: bool = False
     """The axle counts prove that the train is still there."""
+    kind: Loss = Loss.WHOLE
 
 
 class Run(Fact, frozen=True):
@@ -71,6 +83,10 @@ class Run(Fact, frozen=True):
     gone: Moment | None = None
     """When it stopped calling for the warning."""
     ended: int = NEVER
+
+    @property
+    def open_gap(self) -> Gap | None:
+        return self.gaps[-1] if self.gaps and not self.gaps[-1].found else None
 
 
 class TrackedTrain(Fact, frozen=True):

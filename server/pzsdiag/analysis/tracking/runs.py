@@ -4,7 +4,7 @@ from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, later
 from pzsdiag.analysis.results import Movement
 from pzsdiag.analysis.rule import stable_id
-from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE
+from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE, STOP_IN_THE_DARK
 from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.readings import (
     Ending,
@@ -156,9 +156,18 @@ def _announce(
         route=route,
         passed_signal=Moment(time, time) if place > way.last_before_signal else None,
         blind=time if unknown else NEVER,
-        outage=bool(unknown),
+        outage=bool(unknown) or _may_have_been_between(way, time, around),
     )
     return _with_run(train, run, plain=bool(route) or not turned)
+
+
+def _may_have_been_between(way: Way, time: int, around: Surroundings) -> bool:
+    """Soon after an outage, a treadle's pulse may be that of a train which was on its way out."""
+    dark = around.plan.dark
+    return (
+        way.sections[0] in around.plan.treadles
+        and time - around.watched_since < max(dark.values(), default=0) - STOP_IN_THE_DARK
+    )
 
 
 def _terms(way: Way, around: Surroundings) -> Way:
