@@ -99,7 +99,8 @@ def test_the_stricter_of_the_printed_and_the_computed_time_holds():
         ("40.4 warning=1", ("ok", "violation")),
         ("40.6 warning=1", ("violation", "ok")),
         ("40.6 warning=1 ~0.2", ("ok", "violation")),
-        ("30 warning=? \n 44 warning=0", ("ok", "undetermined")),
+        ("5 warning=? \n 44 warning=0", ("ok", "undetermined")),
+        ("30 warning=? \n 44 warning=0", ("ok", "violation")),  # It was still off 10 s before the train.
     ],
 )
 def test_no_warning_replaces_short_warning(warning, verdicts):

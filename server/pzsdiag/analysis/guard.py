@@ -177,8 +177,15 @@ def _reopened(sections: Chain) -> _Condition:
 
 
 def _shows_clear(short: str, pair: Chain) -> _Condition:
-    """The short section between the two has freed behind a train, so it is neither dead nor out of sight."""
-    return lambda contacts, _: contacts.freed_behind((short,), min(pair, key=contacts.since))
+    """The short section between the two is free, and has not been seen to miss this train."""
+
+    def holds(contacts: _Contacts, _: _Opening) -> bool:
+        found = any(contacts[f"{each}.occupied"].baseline for each in pair)
+        if found:
+            return contacts.occupied(short) == 0
+        return contacts.freed_behind((short,), min(pair, key=contacts.since))
+
+    return holds
 
 
 def _released(name: str, sides: tuple[Chain, Chain]) -> _Condition:

@@ -46,9 +46,12 @@ class Circumstances:
 def spoils(finding: Finding, run: Run) -> bool:
     if not RULES[finding.rule].spoils:
         return False
+    if finding.lasting:
+        return _held_between(finding, run.opened, run.ended)
+    # A signal passed at stop concerns the trains that use the section beyond it.
     first_sign = min([run.opened, *(each.latest for each in run.entered.values())])
-    start = run.opened if finding.lasting else max(first_sign, run.opened - _BEFORE_ITS_PASSAGE)
-    return _held_between(finding, start, run.ended)
+    start = max(first_sign, run.opened - _BEFORE_ITS_PASSAGE)
+    return finding.detail in (*run.way.sections, *run.entered) and _held_between(finding, start, run.ended)
 
 
 def _may_explain(finding: Finding) -> bool:

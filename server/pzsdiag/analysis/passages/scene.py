@@ -61,10 +61,12 @@ class PassageScene:
 
     def _gone(self, known: int) -> Moment:
         run, gap = self.run, self.run.open_gap
-        if gap and run.ending in (None, Ending.LOST) and (gap.kind is Loss.WHOLE or not self.clearing):
+        if gap and gap.kind is Loss.HEAD:
+            gap = None
+        if gap and run.ending in (None, Ending.LOST) and gap.kind is Loss.WHOLE:
             gone = Moment(min(known, run.ended), NEVER)  # It has vanished, and cannot have backed out.
         elif gap and run.ending in (None, Ending.LOST):
-            lost_for_good = gap.kind is Loss.HEAD and known > gap.lost.latest + LONGEST_FLICKER
+            lost_for_good = gap.kind is Loss.AT_ROAD and known > gap.lost.latest + LONGEST_FLICKER
             gone = Moment(min(known, run.ended) if lost_for_good else gap.lost.earliest, NEVER)
             gone = self._released(gone)
         elif self.clearing:

@@ -82,15 +82,12 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
         }
         for story in stories
     ]
-    gravities = [[each.gravity for own in told.values() for each in own] for told in broken]
-    ranks = [
-        (cost_of(story.unusual), own.count(1), len(own))
-        for story, own in zip(stories, gravities, strict=True)
-    ]
+    violations = [list(chain(*told.values())) for told in broken]
+    ranks = [(cost_of(story.unusual), *_how_bad(own)) for story, own in zip(stories, violations, strict=True)]
     order = sorted(range(len(stories)), key=ranks.__getitem__)
     best = stories[order[0]]
-    safe = next((at for at in order if not any(map(_endangers, chain(*broken[at].values())))), order[0])
-    shared = frozenset(each.check.rule for own in broken[safe].values() for each in own)
+    safe = next((at for at in order if not any(map(_endangers, violations[at]))), order[0])
+    shared = frozenset(each.check.rule for each in violations[safe])
     equals = [
         {run.id for run in story.runs} for story in stories if cost_of(story.unusual) == cost_of(best.unusual)
     ]
@@ -108,6 +105,12 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
         )
         for run in best.runs
     ]
+
+
+def _how_bad(violations: list[Outcome]) -> tuple[bool, bool, int, int]:
+    """A safe story comes first. Where none is, a movement is taken for a train rather than for shunting."""
+    unsafe, gravest = any(map(_endangers, violations)), sum(each.gravity == 1 for each in violations)
+    return unsafe, unsafe and not gravest, gravest, len(violations)
 
 
 def _endangers(violation: Outcome) -> bool:

@@ -28,8 +28,8 @@ _AFTERMATH = 3 * SECOND
 """Barriers may begin to rise just after the warning has ended."""
 _REMEMBERED = 2 * MINUTE
 """A finding may be added to a passage for so long after its end."""
-_JUDGED_BY = ("warning", "barrier.", *COMMANDS)
-_ALSO_READ = ("lights", "lamp.", "positive", "annulment", "door", "card")
+_JUDGED_BY = ("warning", "lights", "lamp.", "barrier.", *COMMANDS)
+_ALSO_READ = ("positive", "annulment", "door", "card")
 """A train is judged with these too, but their changes alone call for no new judgement."""
 
 

@@ -45,12 +45,14 @@ def triggered(scene: PassageScene) -> Moment | None:
     return run.called if run.called and is_open(run.called.earliest) else None
 
 
-def own_warnings(scene: PassageScene, called: Moment) -> Iterator[ContactStretch]:
+def own_warnings(
+    scene: PassageScene, called: Moment, warnings: list[ContactStretch]
+) -> Iterator[ContactStretch]:
     """Leaves out a warning for something else that ended before this train was owed one."""
     owed = called.latest + to_ns(scene.delay_s)
     if scene.run.arrived:
         owed = min(owed, scene.run.arrived.latest)
-    for each in scene.warnings:
+    for each in warnings:
         if (
             each.running
             or each.end.earliest > owed

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pzsdiag.analysis.facts import copy_with
-from pzsdiag.analysis.moments import NEVER, Moment, is_open
+from pzsdiag.analysis.moments import NEVER, OPEN, Moment, is_open
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
+from pzsdiag.analysis.passages.shown_warning import shown_warning
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration
 from pzsdiag.analysis.rules.common import own_warnings
 from pzsdiag.analysis.rules.lawful_ends import cannot_stop, signal_holds_train, timer_has_run
@@ -76,13 +77,18 @@ def _warnings_that_ended(scene: PassageScene) -> list[ContactStretch]:
     """Of those that were for this train. One that goes out of sight may have ended."""
     run = scene.run
     called = (scene.announced or run.arrived) if run.called else Moment(run.opened, run.opened)
-    if not called:
+    ended = [each for each in (*scene.warnings, *_lights_that_failed(scene)) if not each.running]
+    if not (called and ended):
         return []
-    return [
-        each
-        for each in own_warnings(scene, called)
-        if not each.running and each.start.earliest <= scene.gone.latest
-    ]
+    return [each for each in own_warnings(scene, called, ended) if each.start.earliest <= scene.gone.latest]
+
+
+def _lights_that_failed(scene: PassageScene) -> list[ContactStretch]:
+    """Before the train can have arrived. From then on it is for the guard, and may be a collision's doing."""
+    if (shown := shown_warning(scene)) is scene.warning:
+        return []
+    until = scene.arrival.moment.earliest if scene.arrival else OPEN
+    return [each for each in shown.stretches(True, scene.run.opened, scene.sight) if each.end.latest < until]
 
 
 def _time_of(end: Moment) -> int:

@@ -62,7 +62,7 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
         called = Moment(called.earliest, max(called.latest, run.opened - LOOK_BACK))
     deadline = called.latest + to_ns(scene.delay_s)
     over = scene.arrival.figure if scene.arrival and run.called != run.arrived else scene.gone
-    start = next((each.start for each in own_warnings(scene, called)), None)
+    start = next((each.start for each in own_warnings(scene, called, scene.warnings)), None)
     started = start is not None and start.latest <= sight.known and start.earliest <= over.latest
     # It is surely missing only while both the warning and the train are in sight.
     in_sight = over.earliest if found else min(run.blind, over.earliest)

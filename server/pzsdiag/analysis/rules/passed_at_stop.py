@@ -9,7 +9,7 @@ from pzsdiag.analysis.rule import Outcome, Rule, Stage, plain
 from pzsdiag.analysis.rules.common import SHUNTING_KMH
 from pzsdiag.analysis.survey import ends
 from pzsdiag.analysis.traces import Trace
-from pzsdiag.analysis.tracking.constants import CRAWL_KMH
+from pzsdiag.analysis.tracking.constants import CRAWL_KMH, LONGEST_FLICKER
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.edge import EdgeWatch
 from pzsdiag.core.text import Text
@@ -82,8 +82,13 @@ class _Joint:
         """When the section became occupied, if it was so at this time."""
         if self._trace(f"{section}.fault").value_at(time):
             return None
-        stretches = self._trace(f"{section}.occupied").stretches(True, time, sight)
-        return stretches[0].start if stretches and stretches[0].start.latest <= time else None
+        trace = self._trace(f"{section}.occupied")
+        stretches = trace.stretches(True, time, sight)
+        if not stretches or (start := stretches[0].start).latest > time:
+            return None
+        # An occupation that follows a loss of shunt is no new entry.
+        earlier = trace.stretches(True, start.earliest - LONGEST_FLICKER, sight)
+        return start if is_open(start.earliest) else earlier[0].start
 
     def _may_have_been_allowed(self, entered: Moment, sight: Sight) -> bool:
         """An aspect that is not recorded may have shown wherever the site describes a use for it."""

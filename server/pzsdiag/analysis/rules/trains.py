@@ -88,7 +88,7 @@ LOST_TRAIN = Rule(
 )
 
 
-_NOISE_FOR = {Loss.HEAD: LONGEST_FLICKER, Loss.ORDER: DROP_OUT_HEALS}
+_NOISE_FOR = {Loss.AT_ROAD: LONGEST_FLICKER, Loss.ORDER: DROP_OUT_HEALS}
 """Track circuits do these for so long with no fault, and the train is not lost by it."""
 _LOST_ON_THE_WAY = Text("Section {detail} became free under the train", "Úsek {detail} se uvolnil pod vlakem")
 _DETECTED_LATE = Text(
@@ -107,6 +107,8 @@ def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A section frees with no arrival, and the train has not backed out."""
     run = scene.run
     for gap in run.gaps:
+        if gap.kind is Loss.HEAD:
+            continue
         deadline = gap.lost.latest + {Loss.WHOLE: scene.slack, **_NOISE_FOR}[gap.kind]
         if not gap.found:
             yield Wait(deadline + MILLISECOND)

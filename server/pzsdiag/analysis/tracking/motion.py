@@ -130,13 +130,17 @@ def _found(train: TrackedTrain, moment: Moment) -> TrackedTrain:
     return copy_with(train, run=copy_with(run, gaps=(*run.gaps[:-1], copy_with(gap, found=moment))))
 
 
-def with_gap(train: TrackedTrain, change: SectionChange, kind: Loss) -> TrackedTrain:
-    """A gap that is open already goes on."""
-    run = train.open_run
-    if not run or run.open_gap:
+def _with_gap(train: TrackedTrain, change: SectionChange, kind: Loss) -> TrackedTrain:
+    """A gap that is open already goes on, unless no section at all shows the train now."""
+    if not (run := train.open_run):
         return train
+    gaps = run.gaps
+    if earlier := run.open_gap:
+        if not earlier.is_partial or kind in (Loss.HEAD, Loss.ORDER):
+            return train
+        gaps = gaps[:-1]
     gap = Gap(change.section, change.moment, counted=bool(change.axles_left), kind=kind)
-    return copy_with(train, run=copy_with(run, gaps=(*run.gaps, gap)))
+    return copy_with(train, run=copy_with(run, gaps=(*gaps, gap)))
 
 
 def _with_tail(run: Run | None, left: dict[str, Moment]) -> Run | None:
@@ -148,23 +152,29 @@ def without(train: TrackedTrain, change: SectionChange, around: Surroundings) ->
     if (run := train.run) and (gap := run.open_gap) and gap.kind is Loss.ORDER:
         train = _found(train, change.moment)
     held = tuple([name for name in train.held if name != change.section])
+    if train.dropped and held and train.left.keys() >= set(held):
+        # The only sections that it is still in have dropped out.
+        lost = copy_with(change, section=held[-1 if train.sign > 0 else 0], axles_left=None)
+        train = _with_gap(train, lost, Loss.AT_ROAD if train.phase is Phase.ON_ROAD else Loss.WHOLE)
     return _freed(train, held, False, change, around)
 
 
 def freed_out_of_order(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
     """A section becomes free between two that show the train. Until the one behind frees, it may be there."""
     if train.phase is Phase.ON_ROAD and train.run and change.section == train.run.way.clearing:
-        return _freed(with_gap(train, change, Loss.ORDER), train.held, True, change, around)
+        return _freed(_with_gap(train, change, Loss.ORDER), train.held, True, change, around)
     return _freed(train, tuple(name for name in train.held if name != change.section), True, change, around)
 
 
 def dropped_out(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
     """A section becomes free under the train's head, which is still there."""
     if any(name != change.section and not around.hides(name) for name in train.held):
-        return _freed(with_gap(train, change, Loss.HEAD), train.held, True, change, around)
-    # A train that has arrived may simply have run on, into a section that is slow to show it.
-    whole = train.phase is Phase.APPROACHING or change.axles_left
-    train = with_gap(train, change, Loss.WHOLE if whole else Loss.HEAD).after(Move.VANISH)
+        return _freed(_with_gap(train, change, Loss.HEAD), train.held, True, change, around)
+    if train.phase is Phase.APPROACHING or change.axles_left:
+        train = _with_gap(train, change, Loss.WHOLE).after(Move.VANISH)
+    elif train.left:
+        # An occupation that no other section has shown may have been no train's.
+        train = _with_gap(train, change, Loss.AT_ROAD)
     return _freed(train, (), True, change, around)
 
 
@@ -200,9 +210,7 @@ def moved_out(
         return None
     run, ahead = train.run, (hidden or joined or [section])[0]
     proved = change.outside.get(sign) or change.axles_left is False
-    if run and run.ending is Ending.SET_BACK and run.open_gap and proved:
-        train = copy_with(train, run=copy_with(run, gaps=run.gaps[:-1]))
-    elif run and run.ending is Ending.BACKED_OUT and run.gone == moment:
+    if run and run.ending is Ending.BACKED_OUT and run.gone == moment:
         ending = Ending.BACKED_OUT if proved else Ending.VANISHED
         train = copy_with(train, run=copy_with(run, ending=ending, gaps=(*run.gaps, Gap(section, moment))))
     elif run and train.phase is Phase.APPROACHING and ahead in plan.reached[sign] and ahead not in plan.dark:
@@ -240,7 +248,7 @@ def _settled(train: TrackedTrain, moment: Moment, around: Surroundings) -> Track
             run = out_of_sight(run, moment.latest)
         else:
             run = ended(run, Ending.SET_BACK if run.reversed else Ending.CLEARED, moment)
-    if held and run and not run.ending and (gap := run.open_gap) and gap.kind is Loss.HEAD:
+    if held and run and not run.ending and (gap := run.open_gap) and gap.kind is not Loss.ORDER:
         patience = PATIENCE  # It may yet show beyond the section that has lost it.
     elif train.dropped or not held:
         patience = DROP_OUT_HEALS

@@ -32,8 +32,10 @@ class Loss(Enum):
 
     WHOLE = auto()
     """None showed it, in the approach or with its axles still counted in."""
+    AT_ROAD = auto()
+    """None showed it after it had arrived, so it may have run on into one that was slow to show it."""
     HEAD = auto()
-    """The one under its head freed, while another still showed it or after it had arrived."""
+    """The one under its head freed, while another still showed it."""
     ORDER = auto()
     """The one over the road freed before the one behind it did."""
 
@@ -47,6 +49,11 @@ class Gap(Fact, frozen=True):
     counted: bool = False
     """The axle counts prove that the train is still there."""
     kind: Loss = Loss.WHOLE
+
+    @property
+    def is_partial(self) -> bool:
+        """Some other section still showed the train."""
+        return self.kind in (Loss.HEAD, Loss.ORDER)
 
 
 class Run(Fact, frozen=True):

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.tracking.costs import Oddity, Unusual
-from pzsdiag.analysis.tracking.motion import dropped_out, freed_out_of_order, moved_out, with_gap, without
+from pzsdiag.analysis.tracking.motion import dropped_out, freed_out_of_order, moved_out, without
 from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.readings import (
     Explanation,
-    Loss,
     SectionChange,
     Surroundings,
     TrackedTrain,
@@ -51,9 +50,6 @@ def _reverses(train: TrackedTrain, at: int, change: SectionChange, around: Surro
     if change.outside.get(train.sign) and train.run and train.run.movement == "unrouted":
         # Had this train turned round, the one that shows beyond the section would be another.
         unusual += ((Oddity.SECOND_TRAIN, change.section),)
-    if train.phase is Phase.ON_ROAD and change.axles_left is None:
-        # With no counts, a train that sets back from the road looks like one that is lost on it.
-        train = with_gap(train, change, Loss.HEAD)
     return Explanation(
         unusual, at, (without(heading(train, -train.sign, change.moment, around), change, around),)
     )

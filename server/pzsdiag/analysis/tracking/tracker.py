@@ -211,7 +211,7 @@ class Tracker:
             if shown and name in around.plan.position.keys() - around.plan.inside
         ]
         outage = Moment(min(self._lost.pop(name, -NEVER) for name in found), time)
-        if outage.width > DROP_OUT_HEALS:
+        if outage.width > DROP_OUT_HEALS or any(each.trains for each in self.readings):
             around.watched_since = time
         self._apply(partial(sight_regained, found=found, occupied=occupied, outage=outage, around=around))
 
