@@ -56,7 +56,12 @@ def arrival_of(run: Run, plan: TrackPlan, traces: PointTraces, sight: Sight) -> 
         # A train that is slower than permitted was at the road sooner before a point beyond it.
         slowest = slowest_speed(marks_before(run))
         earliest = entered.earliest - to_ns(place / slowest) if slowest else figure.earliest
-        return Arrival(Moment(min(earliest, figure.earliest), figure.latest), figure, False)
+        last_seen = max(
+            (mark.moment.earliest for mark in marks_before(run) if mark.place < 0), default=-NEVER
+        )
+        if figure.latest < last_seen:
+            figure = Moment(last_seen, entered.latest)  # It was far too fast, so its speed tells nothing.
+        return Arrival(Moment(max(last_seen, min(earliest, figure.earliest)), figure.latest), figure, False)
     if place >= -NEAR_M:
         if run.gone and run.gone.latest < figure.latest:
             # It has gone sooner than it could have got there: it was far too fast, or turned back.

@@ -109,7 +109,7 @@ def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
     for gap in run.gaps:
         if gap.kind is Loss.HEAD:
             continue
-        deadline = gap.lost.latest + {Loss.WHOLE: scene.slack, **_NOISE_FOR}[gap.kind]
+        deadline = gap.lost.latest + _NOISE_FOR.get(gap.kind, scene.slack)
         if not gap.found:
             yield Wait(deadline + MILLISECOND)
         if scene.ending or gap.found or scene.knows(deadline + MILLISECOND):
@@ -127,7 +127,9 @@ def _verdict_on(gap: Gap, deadline: int, scene: PassageScene) -> Verdict:
         return "ok"
     may_have_left = not gap.found and run.ending in (Ending.VANISHED, Ending.SET_BACK)
     cut_short = not gap.found and gap.kind is not Loss.WHOLE and not scene.knows(deadline + MILLISECOND)
-    unproved = may_have_left or cut_short or gap.kind is Loss.ORDER or run.blind <= gap.lost.latest
+    unproved = (
+        may_have_left or cut_short or gap.kind in (Loss.ORDER, Loss.UNPROVED) or run.blind <= gap.lost.latest
+    )
     return "undetermined" if unproved else "violation"
 
 

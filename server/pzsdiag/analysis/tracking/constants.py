@@ -10,8 +10,10 @@ LEAVING_PATIENCE = MINUTE
 """The same for a train that is owed no warning."""
 LONGEST_PASSAGE = DAY
 """A passage is given up once no section has changed under its train for this long."""
-CLOSE_BEHIND = 5 * SECOND
-"""No second train enters a section this soon after the first has left it."""
+CLOSE_BEHIND = 3 * SECOND
+"""A section that is occupied again this soon after a train has left it is taken to have dropped out."""
+QUICK_RETURN = 45 * SECOND
+"""A train that vanishes from its approach, and one that enters it this soon after, are one passage."""
 LONGEST_FLICKER = 5 * SECOND
 """An occupation of the road that is over this soon may have been no train's."""
 BRIEFEST_TRAIN = 600 * MILLISECOND

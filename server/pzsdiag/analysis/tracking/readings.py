@@ -34,6 +34,8 @@ class Loss(Enum):
     """None showed it, in the approach or with its axles still counted in."""
     AT_ROAD = auto()
     """None showed it after it had arrived, so it may have run on into one that was slow to show it."""
+    UNPROVED = auto()
+    """None showed it in the approach for a while, but it may have backed out and come again."""
     HEAD = auto()
     """The one under its head freed, while another still showed it."""
     ORDER = auto()

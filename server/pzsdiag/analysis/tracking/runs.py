@@ -4,10 +4,11 @@ from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, later
 from pzsdiag.analysis.results import Movement
 from pzsdiag.analysis.rule import stable_id
-from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE, STOP_IN_THE_DARK
+from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE, QUICK_RETURN, STOP_IN_THE_DARK
 from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.readings import (
     Ending,
+    Loss,
     Run,
     Surroundings,
     TrackedTrain,
@@ -78,7 +79,24 @@ def _with_nearest_announced(
     if place < 0:
         return None
     train = _announce(trains, trains[index], way, place, route, cause, around)
-    return (*trains[:index], train, *trains[index + 1 :])
+    return _with_return_joined((*trains[:index], train, *trains[index + 1 :]), index)
+
+
+def _with_return_joined(trains: Trains, index: int) -> Trains:
+    """Whether a train that has just vanished was lost or backed out, this is the same one."""
+    train, run = trains[index], trains[index].run
+    for other in trains:
+        first = other.run
+        if not (run and first and first.ending is Ending.VANISHED and other.phase is Phase.GONE):
+            continue
+        if first.way is run.way and run.opened - first.ended <= QUICK_RETURN:
+            gap = copy_with(first.gaps[-1], found=Moment(run.opened, run.opened), kind=Loss.UNPROVED)
+            joined = copy_with(run, id=first.id, opened=first.opened, gaps=(*first.gaps[:-1], gap))
+            train = copy_with(train, run=joined, past=(*other.past, *train.past))
+            return tuple(
+                train if at == index else each for at, each in enumerate(trains) if each is not other
+            )
+    return trains
 
 
 def _free_route(way: Way, trains: Trains, around: Surroundings) -> str | None:
