@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pzsdiag.analysis.rules  # noqa: F401  (rules register themselves)
 from pzsdiag.analysis.context import RuleContext
-from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
+from pzsdiag.analysis.guard.watch import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.limits import problems_of
 from pzsdiag.analysis.passages.doubts import REPEATED_DOUBT
 from pzsdiag.analysis.passages.scene import PASSAGE_RULES, sections_only

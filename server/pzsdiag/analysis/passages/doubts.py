@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from pzsdiag.analysis.context import RuleContext
-from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
+from pzsdiag.analysis.guard.watch import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.moments import NEVER
 from pzsdiag.analysis.rule import RULES, Outcome, Rule, Stage, plain
 from pzsdiag.analysis.tracking.readings import Ending, Run

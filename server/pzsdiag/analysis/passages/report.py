@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from pzsdiag.analysis.facts import Fact
-from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
+from pzsdiag.analysis.guard.watch import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.moments import NEVER, Moment, is_open, seconds, unless_open
 from pzsdiag.analysis.passages.judging import Settled
 from pzsdiag.analysis.passages.road import Arrival, Clearing

@@ -13,7 +13,7 @@ from pzsdiag.analysis.moments import NEVER, Moment, Sight
 from pzsdiag.analysis.survey import NEAR_M
 from pzsdiag.analysis.traces import PointTraces
 from pzsdiag.analysis.tracking.plan import TrackPlan
-from pzsdiag.analysis.tracking.readings import Ending, Gap, Loss, Run
+from pzsdiag.analysis.tracking.readings import Ending, Run
 from pzsdiag.analysis.tracking.ways import Way
 from pzsdiag.core.times import SECOND, to_ns
 
@@ -204,8 +204,6 @@ def clearing_of(run: Run, arrival: Arrival, plan: TrackPlan, known: int) -> Clea
         shown = run.gone if run.reversed else shown or run.gone
     elif run.reversed or way.clearing == way.arrival:
         shown = None  # The train is coming back, or the section has dropped out under it.
-    if shown and run.gone and any(_never_showed_again(gap, way.clearing, shown) for gap in run.gaps):
-        shown = Moment(shown.earliest, run.gone.latest)
     moment = shown or Moment(known, NEVER)
     if way.clears_far and not run.reversed:
         moment = _tail_passing(run, shown, plan, known) or Moment(
@@ -214,12 +212,6 @@ def clearing_of(run: Run, arrival: Arrival, plan: TrackPlan, known: int) -> Clea
     if run.blind != NEVER:
         moment = Moment(min(moment.earliest, run.blind), moment.latest)
     return Clearing(moment, shown)
-
-
-def _never_showed_again(gap: Gap, clearing: str, freed: Moment) -> bool:
-    """The section lost the train for good, so its freeing does not tell when the tail had passed."""
-    found_later = gap.found is not None and gap.found.latest > freed.latest
-    return gap.section == clearing and gap.kind is not Loss.ORDER and found_later
 
 
 def _tail_passing(run: Run, shown: Moment | None, plan: TrackPlan, known: int) -> Moment | None:

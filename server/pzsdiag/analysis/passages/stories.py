@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import chain
 
 from pzsdiag.analysis.facts import Fact, copy_with
-from pzsdiag.analysis.guard import DOUBTFUL_PASSAGE
+from pzsdiag.analysis.guard.watch import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.rule import RULES, Outcome, doubted, plain
 from pzsdiag.analysis.tracking.costs import Oddity, Unusual, cost_of
 from pzsdiag.analysis.tracking.readings import Run

@@ -3,7 +3,7 @@
 from importlib import import_module
 from pkgutil import iter_modules
 
-import pzsdiag.analysis.guard  # noqa: F401  (it declares rules too)
+import pzsdiag.analysis.guard.watch  # noqa: F401  (it declares rules too)
 
 for _module in iter_modules(__path__):
     import_module(f"{__name__}.{_module.name}")

@@ -88,7 +88,16 @@ def _lights_that_failed(scene: PassageScene) -> list[ContactStretch]:
     if (shown := shown_warning(scene)) is scene.warning:
         return []
     until = scene.arrival.moment.earliest if scene.arrival else OPEN
-    return [each for each in shown.stretches(True, scene.run.opened, scene.sight) if each.end.latest < until]
+    failed = []
+    for lit in shown.stretches(True, scene.run.opened, scene.sight):
+        # They may have been out of sight before they were seen dark.
+        after = shown.window(lit.end.earliest, min(until, scene.sight.until))
+        seen = next(
+            (each for each in after if each.time >= lit.end.earliest and each.value is not None), None
+        )
+        if not lit.running and seen and not seen.value:
+            failed.append(lit._replace(end=Moment(lit.end.earliest, seen.time)))
+    return failed
 
 
 def _time_of(end: Moment) -> int:

@@ -104,7 +104,11 @@ class _Movement:
             return True
         demands = context.traffic[self.scope.owner].demand.window(left.latest, deadline) if by_demand else []
         levels = [event.value for event in demands if event.value is not None]
-        return any(after > before if closing else after < before for before, after in pairwise(levels))
+        if closing:
+            return levels[-1:] == [Demand.CERTAIN] or any(
+                after > before for before, after in pairwise(levels)
+            )
+        return any(after < before for before, after in pairwise(levels))
 
     def _may_have_reversed(self, left: Moment, deadline: int, sight: Sight, done: bool) -> bool:
         """The warning was out of sight; or the sections were, and a train may have sent it back down."""
@@ -112,8 +116,11 @@ class _Movement:
         warning = context.traces.of(self.scope.sibling("warning"))
         if warning.exists(sight) and warning.first_gap(left.latest, sight) < deadline:
             return True
-        demands = context.traffic[self.scope.owner].demand.window(left.latest, deadline)
-        return self.name == "raising" and not done and any(event.value is None for event in demands)
+        if self.name != "raising" or done:
+            return False
+        names = context.survey.sections_of(context.site.crossings[self.scope.owner])
+        sections = [context.traces.of(f"{name}.occupied") for name in names]
+        return any(each.exists(sight) and each.first_gap(left.latest, sight) < deadline for each in sections)
 
     def judge_stuck(self, opened: Moment, sight: Sight) -> Outcome | None:
         """A barrier that never leaves the bottom starts no movement to time."""

@@ -104,33 +104,44 @@ _VISIT = 2 * 60 * SECOND
 
 @passage_rule(LOST_TRAIN, on_warning=False)
 def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
-    """A section frees with no arrival, and the train has not backed out."""
+    """A section frees under a train that has not backed out."""
+    for gap in scene.run.gaps:
+        deadline = gap.lost.latest + _NOISE_FOR.get(gap.kind, scene.slack) + MILLISECOND
+        if not (gap.found or scene.ending or scene.knows(deadline)):
+            yield Wait(deadline)
+        elif verdict := _verdict_on(gap, deadline, scene):
+            fact = None if gap.kind is Loss.WHOLE else _LOST_ON_THE_WAY
+            yield Outcome(plain(LOST_TRAIN, verdict, detail=gap.section), gap.lost.latest, fact=fact)
+
+
+@passage_rule(LOST_TRAIN, on_warning=False, asked=Asked.AT_THE_END)
+def lost_while_clearing(scene: PassageScene) -> Iterator[Outcome]:
     run = scene.run
-    for gap in run.gaps:
-        if gap.kind is Loss.HEAD:
-            continue
-        deadline = gap.lost.latest + _NOISE_FOR.get(gap.kind, scene.slack)
-        if not gap.found:
-            yield Wait(deadline + MILLISECOND)
-        if scene.ending or gap.found or scene.knows(deadline + MILLISECOND):
-            verdict = _verdict_on(gap, deadline, scene)
-            if verdict != "ok" or gap.kind is Loss.WHOLE:
-                fact = _LOST_ON_THE_WAY if gap.kind is not Loss.WHOLE else None
-                yield Outcome(plain(LOST_TRAIN, verdict, detail=gap.section), gap.lost.latest, fact=fact)
-    if scene.last and run.gone and _cleared_too_soon(run):
+    if run.gone and (_cleared_too_soon(run) or _cleared_unshown(run)):
         yield Outcome(plain(LOST_TRAIN, "undetermined", detail=run.way.clearing), run.gone.latest)
 
 
-def _verdict_on(gap: Gap, deadline: int, scene: PassageScene) -> Verdict:
+def _verdict_on(gap: Gap, deadline: int, scene: PassageScene) -> Verdict | None:
+    """None for what track circuits do with no fault."""
     run = scene.run
-    if gap.found.earliest <= deadline if gap.found else run.ending is Ending.BACKED_OUT:
-        return "ok"
+    if gap.kind is Loss.HEAD:
+        return None
+    soon_found = gap.found is not None and gap.found.earliest < deadline
+    if soon_found or (not gap.found and run.ending is Ending.BACKED_OUT):
+        return "ok" if gap.kind is Loss.WHOLE else None
     may_have_left = not gap.found and run.ending in (Ending.VANISHED, Ending.SET_BACK)
-    cut_short = not gap.found and gap.kind is not Loss.WHOLE and not scene.knows(deadline + MILLISECOND)
+    cut_short = not gap.found and gap.kind is not Loss.WHOLE and not scene.knows(deadline)
     unproved = (
         may_have_left or cut_short or gap.kind in (Loss.ORDER, Loss.UNPROVED) or run.blind <= gap.lost.latest
     )
     return "undetermined" if unproved else "violation"
+
+
+def _cleared_unshown(run: Run) -> bool:
+    """The section over the road lost the train for good, so nothing tells when the tail had passed."""
+    freed = run.left.get(run.way.clearing)
+    lost = [gap for gap in run.gaps if gap.section == run.way.clearing and gap.kind is not Loss.ORDER]
+    return freed is not None and any(gap.found and gap.found.latest > freed.latest for gap in lost)
 
 
 def _cleared_too_soon(run: Run) -> bool:

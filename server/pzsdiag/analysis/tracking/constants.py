@@ -20,6 +20,8 @@ BRIEFEST_TRAIN = 600 * MILLISECOND
 """No vehicle crosses a section over the road in less."""
 TOO_FAST_TIMES = 1.5
 """No train runs at this multiple of the crossing's highest permitted speed."""
+LINE_SPEED_KMH = 160
+"""Where no approach gives a speed, a train may run this fast."""
 SHORTEST_TIMED_M = 300
 """The kilometres of a switch section are too loose to time a train over less."""
 SHORT_SECTION_M = 100
@@ -40,6 +42,8 @@ SAME_STAMP = MILLISECOND // 1000
 """The rows of a log that share one stamp lie within this time of each other, in their order."""
 COST_MARGIN = 1
 """A reading lives while it costs at most this much more than the cheapest."""
+LONG_LOST_MARGIN = 1
+"""The margin is smaller by this much for a reading whose announced train has long been missing."""
 MOST_READINGS = 8
 """No more readings than this are kept."""
 UNDECIDED_AT_MOST = 10 * MINUTE

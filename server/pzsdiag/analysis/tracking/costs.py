@@ -51,10 +51,6 @@ class Oddity(Enum):
 Unusual = tuple[tuple[Oddity, str], ...]
 """Each with the section in which it happened."""
 
-LONG_LOST = 1
-"""While an announced train has been missing for longer than a drop-out, its reading is this much nearer
-to being dropped."""
-
 
 def cost_of(unusual: Unusual) -> int:
     return sum([oddity.cost for oddity, _ in unusual]) if unusual else 0

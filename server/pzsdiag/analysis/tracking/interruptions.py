@@ -90,9 +90,10 @@ def sight_regained(
 
     `found` are those sections, and `occupied` are all that show a train now.
     """
-    appeared = {name for name in occupied if all(name not in train.held for train in reading.trains)}
+    trains = [_with_tail_back(train, found, outage, around) for train in reading.trains]
+    appeared = {name for name in occupied if all(name not in train.held for train in trains)}
     kept, forgotten = [], []
-    for train in reading.trains:
+    for train in trains:
         if same := _recognised(train, found, appeared, outage, around):
             kept.append(same)
         else:
@@ -110,6 +111,17 @@ def sight_regained(
                 train.afresh(Move.GIVE_UP, 0, (), out_of_sight(run, outage.latest) if run else train.run)
             )
     return announced(TrackReading((*kept, *strangers), reading.unusual), outage, around)
+
+
+def _with_tail_back(
+    train: TrackedTrain, found: Mapping[str, bool], outage: Moment, around: Surroundings
+) -> TrackedTrain:
+    """A train on the road is still in a section that it was not seen to leave, if that is occupied."""
+    if train.phase is not Phase.ON_ROAD or not train.held or outage.width > BRIEF_OUTAGE:
+        return train
+    behind = around.plan.onward[train.held[0 if train.sign > 0 else -1], -train.sign]
+    own = [name for name in behind if found.get(name) and name in train.entered.keys() - train.left]
+    return copy_with(train, held=(*own, *train.held) if train.sign > 0 else (*train.held, *own))
 
 
 def _recognised(

@@ -161,7 +161,7 @@ def _after_stray_pulse(trains: Trains, change: SectionChange, around: Surroundin
         return
     for at, train in enumerate(trains):
         unshown = train.left and all(name in plan.dark for name in train.held)
-        if not (train.phase is Phase.APPROACHING and train.run and unshown):
+        if not (train.phase is Phase.APPROACHING and train.run and unshown) or train.run.blind != NEVER:
             continue
         sign = train.sign if train.last_left == section else -train.sign
         meets = train.run.way.arrival in plan.steps(section, sign, around.unknown)

@@ -7,7 +7,8 @@ from enum import Enum, auto
 from pzsdiag.analysis.facts import Fact, copy_with
 from pzsdiag.analysis.moments import NEVER, Moment, Truth, moment_of
 from pzsdiag.analysis.results import Movement
-from pzsdiag.analysis.tracking.costs import LONG_LOST, Oddity, Unusual, cost_of
+from pzsdiag.analysis.tracking.constants import LONG_LOST_MARGIN
+from pzsdiag.analysis.tracking.costs import Oddity, Unusual, cost_of
 from pzsdiag.analysis.tracking.phases import Move, Phase, phase_after
 from pzsdiag.analysis.tracking.plan import TrackPlan
 from pzsdiag.analysis.tracking.ways import Way
@@ -166,7 +167,7 @@ class TrackReading(Fact, frozen=True):
     def handicap(self) -> int:
         """It counts toward dropping the reading, and not in choosing among those that are left."""
         long_lost = any(each.phase is Phase.LOST and not each.dropped for each in self.trains)
-        return LONG_LOST if long_lost else 0
+        return LONG_LOST_MARGIN if long_lost else 0
 
     @property
     def open_runs(self) -> list[Run]:

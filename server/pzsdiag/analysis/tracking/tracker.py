@@ -109,7 +109,11 @@ class Tracker:
                 changed.append((owner, event))
         if regained:
             self._regain_sight(regained, time)
-        ready = [each for section, event in changed for each in order.add(section, event, self.around.plan)]
+        ready = []
+        for section, event in changed:
+            # A counter's fault may have come in the same instant.
+            if section not in self.around.unknown:
+                ready += order.add(section, event, self.around.plan)
         if ready or len(changed) < len(events):
             self._release(ready, time)
             self._conclude(time, events[-1])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.survey import NEAR_M, TOUCHING_KM, Chain, ends
+from pzsdiag.analysis.tracking.constants import LINE_SPEED_KMH
 from pzsdiag.core.times import to_ns
 from pzsdiag.site.base import Direction
 from pzsdiag.site.course import SIGNS, Course, course_of
@@ -14,7 +15,6 @@ from pzsdiag.site.profile import SpeedProfile
 
 SWITCH_ROLES = {"+": "plus", "-": "minus"}
 _KINDS = ("train", "shunt", "call_on")
-_LINE_SPEED_KMH = 160
 
 
 class Timed(Fact, frozen=True):
@@ -220,7 +220,7 @@ def _timed(
 
 def _undescribed(site: Site, crossing: Crossing, ways: list[Way], recorded: Collection[str]) -> Iterator[Way]:
     """Ways against a track's only approach, and over a shunting section that is in no approach."""
-    fastest = max((max(way.course.profile.speeds) for way in ways), default=_LINE_SPEED_KMH)
+    fastest = max((max(way.course.profile.speeds) for way in ways), default=LINE_SPEED_KMH)
     low, high = crossing.edges
     tracks: list[Chain] = [way.sections[-2:] for way in ways]
     tracks += [

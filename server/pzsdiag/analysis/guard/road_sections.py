@@ -61,8 +61,20 @@ class RoadSections:
         others = dict.fromkeys([*self.covering, *self._survey.over_road(self._crossing)])
         return tuple(each for each in others if each != name and sections[each].track == sections[name].track)
 
-    def partners(self, name: str) -> Chain:
-        return tuple(other for pair in self.pairs if name in pair for other in pair if other != name)
+    def sides_at_road(self, name: str) -> tuple[Chain, Chain]:
+        """Those of its neighbours that it meets at the road."""
+        below = tuple(low for low, high in self.pairs if high == name)
+        return below, tuple(high for low, high in self.pairs if low == name)
+
+    def waiting_places(self, names: Chain) -> Chain:
+        """Those in which a train may stand with no warning: before a signal, or with no route."""
+        return tuple(name for name in names if name in self._survey.waiting_places or self._needs_route(name))
+
+    def _needs_route(self, name: str) -> bool:
+        through = [approach for approach, chain in self._chains if name in chain[:-1]]
+        return name not in self._crossing.shunting_sections and any(
+            each.routes or each.switches for each in through
+        )
 
     def short_grace(self) -> Grace:
         """None, unless the site allows shunting to reach the road before the booms are down."""
@@ -80,12 +92,9 @@ class RoadSections:
 
     def pair_grace(self, name: str) -> Grace:
         """This section may hold a second train, whose own warning has still to start."""
-        through = [approach for approach, chain in self._chains if name in chain[:-1]]
-        needs_route = any(each.routes or each.switches for each in through)
-        if name in self._survey.waiting_places or (
-            needs_route and name not in self._crossing.shunting_sections
-        ):
+        if self.waiting_places((name,)):
             return Grace(NEVER, NEVER)
+        through = [approach for approach, chain in self._chains if name in chain[:-1]]
         deferrals = map(self._limits.deferral_s, through or self._crossing.approach)
         return self._grace_of_new_warning(to_ns(max(deferrals, default=0)))
 

@@ -1,0 +1,221 @@
+"""The guard's table. The road must never be open and occupied at once.
+
+`openings` lists the ways in which the road is open. `surely_occupied` and `perhaps_occupied` list the places
+that show a train at it. All of them look only at the contacts, so no outage, timer or command excuses it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from pzsdiag.analysis.facts import Fact
+from pzsdiag.analysis.guard.contacts import MOMENT, TOGETHER, Contacts
+from pzsdiag.analysis.guard.road_sections import Grace, RoadSections
+from pzsdiag.analysis.moments import NEVER, Truth, every, no, some
+from pzsdiag.analysis.survey import Chain
+from pzsdiag.core.events import Event
+from pzsdiag.core.times import MINUTE
+
+
+class Open(Enum):
+    WARNING_OFF = auto()
+    LIGHTS_DARK = auto()
+    WHITE_LIGHT = auto()
+    HEADS_DARK = auto()
+    BOOM = auto()
+
+
+class Opening(Fact, frozen=True):
+    way: Open
+    holds: Truth
+    event: Event
+    """The last change of the contact that shows it."""
+
+
+def openings(contacts: Contacts, crossing: str, heads: Chain, booms: Chain) -> Iterator[Opening]:
+    """A contact that is not recorded says nothing."""
+    if warning := contacts.get(f"{crossing}.warning"):
+        yield Opening(Open.WARNING_OFF, no(warning.value), warning)
+    if lights := contacts.get(f"{crossing}.lights"):
+        yield Opening(Open.LIGHTS_DARK, no(lights.value), lights)
+    if white := contacts.get(f"{crossing}.positive"):
+        yield Opening(Open.WHITE_LIGHT, some(white.value), white)
+    if heads and all(each in contacts for each in heads):
+        last = max((contacts[each] for each in heads), key=lambda event: event.time)
+        yield Opening(Open.HEADS_DARK, no(some(*map(contacts.value, heads))), last)
+    for boom in booms:
+        if down := contacts.get(f"{crossing}.barrier.{boom}.down"):
+            yield Opening(Open.BOOM, no(down.value), down)
+        if up := contacts.get(f"{crossing}.barrier.{boom}.up"):
+            yield Opening(Open.BOOM, some(up.value), up)
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Sections that show a train at the road while all of them are occupied, and the row `counts`."""
+
+    sections: dict[str, Grace]
+    sides: tuple[Chain, Chain] = ((), ())
+    """Their neighbours, toward falling and toward rising kilometres."""
+    over_road: Chain = ()
+    """Other sections that cover the road."""
+    waiting: Chain = ()
+    """Those of its own in which a train may wait with no warning."""
+    released_early: bool = False
+    """The site declares that the warning may end before these sections are free."""
+    lingering: int = 0
+    """For how long the road must have been open."""
+
+    def is_occupied(self, contacts: Contacts) -> Truth:
+        """Where that is unknown, a section that is not recorded or a free one over the road settles it."""
+        occupied = every(*map(contacts.occupied, self.sections))
+        if occupied is None:
+            recorded = all(f"{name}.occupied" in contacts for name in self.sections)
+            return None if recorded and 0 not in map(contacts.occupied, self.over_road) else False
+        return occupied
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        return True
+
+    def danger_from(self, contacts: Contacts, opening: Opening, by_timer: bool) -> int:
+        """The grace of the section that was entered last must have run, unless a timer opened the road."""
+        if not self.counts(contacts, opening):
+            return NEVER
+        entered = lights = booms = self.entered(contacts)
+        for name, grace in self.sections.items():
+            change = contacts.change(name)
+            if change.time >= entered - TOGETHER and not (by_timer and opening.event.time > entered):
+                may_be_logged_late = (
+                    opening.way in (Open.WARNING_OFF, Open.LIGHTS_DARK) and not change.baseline
+                )
+                lights = max(lights, entered + grace.lights + (grace.logging if may_be_logged_late else 0))
+                booms = max(booms, entered + grace.booms)
+        still_closing = opening.way is Open.BOOM and (opening.event.time <= lights or opening.event.baseline)
+        return max(booms if still_closing else lights, opening.event.time + self.lingering)
+
+    @property
+    def section(self) -> str:
+        return next(iter(self.sections))
+
+    @property
+    def neighbours(self) -> Chain:
+        return self.sides[0] + self.sides[1]
+
+    def entered(self, contacts: Contacts) -> int:
+        return max(map(contacts.since, self.sections))
+
+    def reopened(self, contacts: Contacts, opening: Opening) -> bool:
+        """The road was seen to open with the train in these sections."""
+        return not opening.event.baseline and opening.event.time > self.entered(contacts)
+
+    def approach_freed(self, contacts: Contacts, opening: Opening) -> bool:
+        """The road was closed until the train came, and no section shows its tail behind it any longer."""
+        change = contacts.change(self.section)
+        behind = [
+            each
+            for each in self.neighbours
+            if contacts.occupied(each) and contacts.since(each) <= change.time
+        ]
+        was_closed = change.baseline or opening.event.time >= change.time
+        return was_closed and (not behind or contacts.freed_behind(self.neighbours, self.section))
+
+    def leaving(self, contacts: Contacts) -> bool:
+        """The head is in the section beyond, and the tail has left the one before."""
+        return any(
+            contacts.freed_behind(before, self.section) and any(map(contacts.occupied, beyond))
+            for before, beyond in (self.sides, self.sides[::-1])
+        )
+
+
+class ShortSection(Place):
+    """It ends within 30 m of the road on both sides."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        return not (self.released_early and self.approach_freed(contacts, opening))
+
+
+class LongSection(Place):
+    """It is the arrival from both sides, and counts until the train is leaving it."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        return not (self.approach_freed(contacts, opening) if self.released_early else self.leaving(contacts))
+
+
+class BothSides(Place):
+    """Two sections that meet at the road. The second may be a follower's, whose warning has yet to start."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        return not (self.released_early and self.reopened(contacts, opening))
+
+
+class OneTrainOnBothSides(BothSides):
+    """The second has been free ever since the first was entered, so it is no follower's."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        first, second = sorted(self.sections, key=contacts.since)
+        change = contacts.change(first)
+        if change.baseline or first in self.waiting or contacts.was_free_since(second) > change.time - MOMENT:
+            return False
+        # Once a short section between the two has freed behind the train, the first is only slow to free.
+        return not contacts.freed_behind(self.over_road, second) and super().counts(contacts, opening)
+
+
+def surely_occupied(road: RoadSections, released_by: str) -> Iterator[Place]:
+    early, by_detector, at_once = released_by != "clearing", released_by == "detector", road.short_grace()
+    for name in road.short:
+        yield ShortSection({name: at_once}, road.sides(name), released_early=early)
+        for pair in road.pairs_around(name):
+            yield OneTrainOnBothSides(
+                dict.fromkeys(pair, at_once), over_road=(name,), waiting=road.waiting_places(pair)
+            )
+    for pair in road.pairs:
+        yield OneTrainOnBothSides(
+            dict.fromkeys(pair, at_once), waiting=road.waiting_places(pair), released_early=by_detector
+        )
+        yield BothSides({name: road.pair_grace(name) for name in pair}, released_early=by_detector)
+    for name in road.long:
+        yield LongSection({name: road.long_grace(name)}, road.sides(name), released_early=early)
+
+
+class LeavingLongSection(Place):
+    """The road has opened behind a train whose tail is somewhere in the long section."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        changes = [contacts.change(each) for each in self.neighbours if contacts.occupied(each) is not None]
+        reported_as_sure = any(
+            opening.event.time < each.time - TOGETHER and not each.baseline for each in changes
+        )
+        return self.leaving(contacts) and not reported_as_sure
+
+
+class ReleasedShortSection(Place):
+    """The equipment has opened the road as designed, and the tail has not left it."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        return self.approach_freed(contacts, opening)
+
+
+class ReopenedOver(Place):
+    """The road has reopened, and the only sections that could show it clear stay occupied."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        shown_clear = 0 in map(contacts.occupied, self.over_road)
+        beyond_free = 0 in map(contacts.occupied, self.neighbours)
+        never_came = beyond_free and not contacts.freed_behind(self.neighbours, self.section)
+        return self.reopened(contacts, opening) and not (shown_clear or never_came)
+
+
+def perhaps_occupied(road: RoadSections, released_by: str) -> Iterator[Place]:
+    """A train that is leaving has cleared any section over the road within a minute of the reopening."""
+    for name in road.covering:
+        others = road.others_over_road(name)
+        if name in road.short:
+            if released_by != "clearing":
+                yield ReleasedShortSection({name: Grace()}, road.sides(name), lingering=MINUTE)
+        elif name in road.long and released_by == "clearing":
+            yield LeavingLongSection({name: road.long_grace(name)}, road.sides(name))
+        elif released_by != "detector" and set(others).isdisjoint(road.covering):
+            yield ReopenedOver({name: Grace()}, road.sides_at_road(name), others, lingering=MINUTE)
+    if released_by == "detector":
+        for pair in road.pairs:
+            yield ReopenedOver(dict.fromkeys(pair, Grace()), lingering=MINUTE)
