@@ -1,4 +1,4 @@
-"""The parts of `docs/tracking.md` that are drawn from the code: `python -m tests.analysis.manual` renews them."""
+"""The parts of `docs/tracking.md` that are drawn from the code. Running this module renews them."""
 
 import ast
 import inspect

@@ -64,7 +64,8 @@ def test_a_follower_that_crosses_behind_an_occupied_section_is_judged(warning, v
 @pytest.mark.parametrize("road", ["", "-30 R=?"], ids=["never read", "lost"])
 def test_a_warning_is_late_though_the_arrival_section_is_unknown(road):
     played = play(SEPARATE, f"{road} \n 0 A=1 \n 42 B=1 \n 45 A=0 \n 90 B=0 \n 200", also="warning")
-    assert (played.violations, played.finding("late-warning").priority) == (["late-warning"], 1)
+    assert played.violations == ["late-warning", "road-unprotected"]
+    assert played.finding("late-warning").priority == 1
 
 
 def test_a_train_that_a_dead_trigger_missed_runs_the_way_that_the_sections_beyond_show():

@@ -12,6 +12,8 @@ LONGEST_PASSAGE = DAY
 """A passage is given up once no section has changed under its train for this long."""
 CLOSE_BEHIND = 3 * SECOND
 """A section that is occupied again this soon after a train has left it is taken to have dropped out."""
+QUICKEST_TURN = 5 * SECOND
+"""No train stops, and is back in a section that it has left, in less."""
 QUICK_RETURN = 45 * SECOND
 """A train that vanishes from its approach, and one that enters it this soon after, are one passage."""
 LONGEST_FLICKER = 5 * SECOND

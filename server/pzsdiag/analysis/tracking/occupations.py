@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER
-from pzsdiag.analysis.tracking.constants import CLOSE_BEHIND, DROP_OUT_HEALS, PATIENCE, STOP_IN_THE_DARK
+from pzsdiag.analysis.tracking.constants import (
+    CLOSE_BEHIND,
+    DROP_OUT_HEALS,
+    PATIENCE,
+    QUICKEST_TURN,
+    STOP_IN_THE_DARK,
+)
 from pzsdiag.analysis.tracking.costs import Oddity, Unusual
 from pzsdiag.analysis.tracking.motion import advanced, given_up, reappeared, without
 from pzsdiag.analysis.tracking.phases import Move, Phase
@@ -42,7 +48,7 @@ def _by_known_train(
         if _may_reappear(train, change) or _is_in_the_way(train, change, around):
             again = _shows_again(train, at, change, around)
             yield again
-            could_turn = train.held and again.unusual and not _left_within(train, change, CLOSE_BEHIND)
+            could_turn = train.held and again.unusual and not _left_within(train, change, QUICKEST_TURN)
             if not (could_turn or change.section in around.plan.treadles):
                 return
     yield from _moves_on(trains, at, change, around)

@@ -89,7 +89,7 @@ def _with_return_joined(trains: Trains, index: int) -> Trains:
         first = other.run
         if not (run and first and first.ending is Ending.VANISHED and other.phase is Phase.GONE):
             continue
-        if first.way is run.way and run.opened - first.ended <= QUICK_RETURN:
+        if first.way is run.way and run.opened - first.gaps[-1].lost.latest <= QUICK_RETURN:
             gap = copy_with(first.gaps[-1], found=Moment(run.opened, run.opened), kind=Loss.UNPROVED)
             joined = copy_with(run, id=first.id, opened=first.opened, gaps=(*first.gaps[:-1], gap))
             train = copy_with(train, run=joined, past=(*other.past, *train.past))
