@@ -21,6 +21,8 @@ from tests.workbench.test_uploads import add, analysed
 DATA = Path(__file__).parents[1] / "data"
 HALF = DATA / "learn" / "half" / "log.csv.gz"
 LOCHOVICE = DATA / "records" / "lochovice-P597"
+# The worker runs at a low priority, so on a busy host it may take all the time that it is allowed.
+WORKER_MS = 150_000
 BARE = """format = 1
 [[section]]
 id = "BC5-J1"  # first on the line
@@ -46,16 +48,18 @@ async def test_a_log_with_nameless_inputs_goes_from_an_empty_server_to_its_three
     async with open_browser() as browser, running_server(Site(format=1), tmp_path / "data") as server:
         page = await browser.open(server.url, size=DESK, locale="cs-CZ")
         await page.locator("input[type=file]").set_input_files(HALF)
-        await page.get_by_label("Přibližovací doba").fill("41,16")
+        await page.get_by_label("Přibližovací doba").fill("41,16", timeout=WORKER_MS)
         await page.get_by_role("button", name="Pokračovat").click()
 
-        await page.get_by_role("radio", name="DI12").check()
+        await page.get_by_role("radio", name="DI12").check(timeout=WORKER_MS)
         await expect(page.locator(".example [data-marked]")).to_contain_text("DI12")
         await assert_accessible(page)
         await page.get_by_role("button", name="Odpovědět", exact=True).click()
 
         counts, trains = page.locator(".counts button"), page.locator(".card:has(.counts) tbody tr")
-        await expect(counts).to_have_text(["nevyhovuje: 2", "nelze určit: 1", "vyhovuje: 60"])
+        await expect(counts).to_have_text(
+            ["nevyhovuje: 2", "nelze určit: 1", "vyhovuje: 60"], timeout=WORKER_MS
+        )
         await expect(trains).to_contain_text(["2. 2. 2026 15:41", "3. 2. 2026 01:3", "3. 2. 2026 01:4"])
         await expect(trains).to_have_count(3)
 
@@ -66,7 +70,9 @@ async def test_a_log_with_nameless_inputs_goes_from_an_empty_server_to_its_three
         await page.get_by_label("Mezní doba anulace").fill("900")
         await assert_accessible(page)
         await page.get_by_role("button", name="Vyhodnotit s těmito hodnotami").click()
-        await expect(counts).to_have_text(["nevyhovuje: 3", "nelze určit: 0", "vyhovuje: 60"])
+        await expect(counts).to_have_text(
+            ["nevyhovuje: 3", "nelze určit: 0", "vyhovuje: 60"], timeout=WORKER_MS
+        )
         async with page.expect_download() as saving:
             await page.get_by_role("button", name="Uložit popis přejezdu").click()
         await (await saving.value).save_as(saved := tmp_path / "P1.toml")
@@ -75,7 +81,9 @@ async def test_a_log_with_nameless_inputs_goes_from_an_empty_server_to_its_three
         await page.get_by_role("button", name="Smazat soubory").click()
         await expect(page.locator(".drop.large")).to_be_visible()
         await page.locator("input[type=file]").set_input_files([HALF, saved])
-        await expect(counts).to_have_text(["nevyhovuje: 3", "nelze určit: 0", "vyhovuje: 60"])
+        await expect(counts).to_have_text(
+            ["nevyhovuje: 3", "nelze určit: 0", "vyhovuje: 60"], timeout=WORKER_MS
+        )
         report = await page.request.get(
             f"{server.url}/{await page.get_by_role('link', name='Protokol').get_attribute('href')}"
         )
