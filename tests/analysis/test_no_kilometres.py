@@ -61,6 +61,7 @@ def test_the_guard_and_the_early_alarm_need_no_distance():
     played = play(site_of("AB", "AB", "BA"), "0 A=1 \n 40 B=1 \n 50 A=0 \n 90 B=0 \n 99 warning=0")
     assert played.violations == ["late-warning", "no-warning", "road-unprotected"]
     assert played.finding("late-warning").priority == 1
+    assert (played.passage.warning_s, played.passage.at_least) == (0, False)
 
 
 def test_no_train_is_too_fast_for_a_drawing():

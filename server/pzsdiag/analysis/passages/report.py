@@ -127,6 +127,7 @@ def passage_of(
     warning_s = (figures.warning_s if far else warning.measured) if warning and arrival else None
     if warning_s is not None and warning and warning.high is not None:
         warning_s = min(warning_s, warning.high)
+    unwarned = warning is not None and warning.high == 0
     speed = next((check.measured for check in checks if check.rule == "overspeed"), None)
     cleared = figures.clearing.shown if figures.clearing and real else None
     far_end = cleared and run.way.clears_far
@@ -162,7 +163,7 @@ def passage_of(
         if arrival and far
         else None,
         cleared_earliest=figures.clearing.moment.earliest if far_end and figures.clearing else None,
-        at_least=bool(arrival and far and not _was_faster(arrival.moment, arrival.figure)),
+        at_least=bool(arrival and far and not unwarned and not _was_faster(arrival.moment, arrival.figure)),
         reason=reason,
     )
 
