@@ -158,3 +158,12 @@ def test_a_sampled_log_that_falls_silent_is_unknown_until_it_goes_on(log, step):
         (5000, 1, True),
     ]
     assert warning[1].uncertainty == 31 * SECOND
+
+
+@pytest.mark.parametrize("by_name", [True, False])
+def test_the_order_of_the_alphabet_is_no_evidence(log, by_name):
+    names = [f"DI {number}" for number in range(2, 22)]
+    site = site_with(recorder_names={name: f"P3376.lamp.{name[3:]}.ok" for name in names})
+    orders = [names, names, names if by_name else names[::-1]]
+    rows = [f"2.3.2026 6:0{at * at}:00;{name};{at % 2}" for at, order in enumerate(orders) for name in order]
+    assert described(log(*rows), site).ordered is not by_name

@@ -1,12 +1,11 @@
 """A log's inputs, each reduced to its value at rest and the spells in which it left that value."""
 
-import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import chain, groupby, islice, pairwise
+from itertools import groupby, pairwise
 from operator import or_
 from pathlib import PurePath
 from statistics import median
@@ -24,9 +23,6 @@ _BREAK = 2500 * MILLISECOND
 _LONGEST_HOLD = 10 * MINUTE
 _PULSES_OF_FLASHER = 5
 _BITS = 32
-# The reader puts rows with one time a nanosecond apart.
-_ORDERING = 1000
-_ROWS_THAT_SHOW_ORDER, _PAIRS_THAT_SHOW_ORDER = 5000, 6
 
 
 class Spell(NamedTuple):
@@ -83,12 +79,7 @@ def read_inputs(
 ) -> Inputs:
     """`log` comes from `open_raw_logs`. `recorder` says how it was read, for the site file to repeat."""
     by_name: dict[str, list[Event]] = defaultdict(list)
-    every = log.events(progress)
-    first = list(islice(every, _ROWS_THAT_SHOW_ORDER))
-    every = chain(first, every)
-    if _is_sorted_by_name(first):
-        every = (event._replace(time=event.time - event.time % _ORDERING) for event in every)
-    for event in every:
+    for event in log.events(progress):
         by_name[event.point].append(event)
     contacts, others = {}, []
     for name, events in sorted(by_name.items()):
@@ -110,23 +101,6 @@ def read_inputs(
         files=", ".join(PurePath(file.name).name for file in log.files[:3]) + ", …" * (len(log.files) > 3),
         timezone=next((file.zone for file in log.files if file.zone), None),
         recorder=recorder or RecorderSettings(),
-    )
-
-
-def _is_sorted_by_name(events: Sequence[Event]) -> bool:
-    """Rows with one time may stand in the order of their inputs, which says nothing of what came first."""
-    pairs = [
-        (one.point, other.point)
-        for one, other in pairwise(events)
-        if 0 < other.time - one.time < _ORDERING and one.point != other.point
-    ]
-    kinds = set(pairs)
-
-    def numbers_padded(name: str) -> str:
-        return re.sub(r"[0-9]+", lambda number: number[0].zfill(12), name).casefold()
-
-    return len(kinds) >= _PAIRS_THAT_SHOW_ORDER and any(
-        len({key(one) < key(other) for one, other in kinds}) == 1 for key in (str, numbers_padded)
     )
 
 

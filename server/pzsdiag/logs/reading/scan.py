@@ -156,6 +156,7 @@ class FileScan:
         spans = sorted((each.timing.start, each.timing.end) for each in series)
         follow_each_other = all(end <= start for (_, end), (start, _) in pairwise(spans))
         return follow_each_other and all(
-            not each.is_export and each.timing.is_in_order(0 if each.is_wide else len(self._spool.points))
+            not (each.is_export or each.ties.are_sorted_by_name)
+            and each.timing.is_in_order(0 if each.is_wide else len(self._spool.points))
             for each in series
         )

@@ -19,12 +19,13 @@ from pzsdiag.logs.reading.rows.strays import StrayRows
 from pzsdiag.logs.reading.rows.wide import ColumnForEachPoint
 from pzsdiag.logs.reading.times.dating import Dating
 from pzsdiag.logs.reading.times.repeated_hour import RepeatedHours
-from pzsdiag.logs.reading.times.timing import ROUND_STEPS, CoarseStretches, StepsBack, Timing
+from pzsdiag.logs.reading.times.timing import ROUND_STEPS, CoarseStretches, StepsBack, Ties, Timing
 from pzsdiag.tables.table import RowBatch, Table
 
 # A person is shown this much of how the rows were read.
 _ROWS_SHOWN = 20
 VALUES_SHOWN = 200
+_ROWS_THAT_SHOW_TIES = 5000
 _STEP_BACK = Text(
     "the times go back here, and the rows are sorted by them; if the recorder's clock was set, "
     "split the file at this row and give one part an offset",
@@ -53,7 +54,7 @@ class Series:
             context.remarks.warn(table.place(table.first_row), self.dating.doubt)
         self.is_export = "uncertainty" in group.fields and (self.dating.decimals or 0) >= 3
         """Written by a server, which states how exact each time is, and gives one poll's changes one time."""
-        self.timing, self.holes = Timing(), Holes(table)
+        self.timing, self.ties, self.holes = Timing(), Ties(), Holes(table)
         self.first_rows: list[RowAsRead] = []
         self._strays = StrayRows(table, self.dating, self.layout, context)
         self._repeated, self._steps_back = RepeatedHours(table), StepsBack()
@@ -127,6 +128,8 @@ class Series:
             each.add(samples, partial(self.dating.decimals_in, batch))
         if (wanted := _ROWS_SHOWN - self.timing.rows) > 0:
             self._note_first_rows(batch.pick(range(min(len(times), wanted))), times, samples)
+        if self.timing.rows < _ROWS_THAT_SHOW_TIES and isinstance(self.layout, RowForEachChange):
+            self.ties.add(times, *self.layout.names_and_values(batch))
         is_in_repeated_hour = self._repeated.add(batch.numbers, times)
         turns = self.timing.turns
         self.timing.add(times, samples.points)

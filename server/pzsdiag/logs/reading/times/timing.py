@@ -1,5 +1,6 @@
 """What a table's times show as a whole: its span, its resolution, and whether its rows are in order."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Container, Sequence
 from itertools import accumulate, pairwise, repeat
@@ -15,6 +16,7 @@ _ROUND_CHANGES_THAT_PROVE = {SECOND: (3, 12), SECOND // 10: (6, 40)}
 ROUND_STEPS = tuple(_ROUND_CHANGES_THAT_PROVE)
 _SWITCHES_THAT_PROVE = 200_000
 _REPEATS_THAT_PROVE = 10
+_PAIRS_THAT_PROVE = 6
 _SAMPLES_TO_FIRST_VERDICT = 400
 
 
@@ -142,6 +144,36 @@ class StepsBack:
                 found = found or row
             self._latest[point] = time
         return found
+
+
+class Ties:
+    """Tells whether changes with one time stand in the order of their names, as a database sorts them.
+
+    Such an order says nothing of which change came first.
+    """
+
+    def __init__(self) -> None:
+        self._values: dict[str, str] = {}
+        self._last = 0, ""
+        self._pairs: set[tuple[str, str]] = set()
+
+    def add(self, times: Sequence[int], names: Sequence[str], values: Sequence[str]) -> None:
+        for time, name, value in zip(times, names, values, strict=True):
+            if self._values.setdefault(name, value) != value:
+                if time == self._last[0] and name != self._last[1]:
+                    self._pairs.add((self._last[1], name))
+                self._values[name], self._last = value, (time, name)
+
+    @property
+    def are_sorted_by_name(self) -> bool:
+        return len(self._pairs) >= _PAIRS_THAT_PROVE and any(
+            len({key(one) < key(other) for one, other in self._pairs}) == 1
+            for key in (str, _with_padded_numbers)
+        )
+
+
+def _with_padded_numbers(name: str) -> str:
+    return re.sub(r"[0-9]+", lambda number: number[0].zfill(12), name).casefold()
 
 
 class Cadence:
