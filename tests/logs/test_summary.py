@@ -12,6 +12,7 @@ from pzsdiag.analysis.limits import Limits, limit_keys
 from pzsdiag.core.times import HOUR, MINUTE, format_time, parse_time
 from pzsdiag.habits.polarity import seeming_inverted
 from pzsdiag.logs.reading.reader import read_log
+from pzsdiag.logs.uploads.store import UploadStore, write_store
 from pzsdiag.reports.story import story_of_passage
 from pzsdiag.reports.wording.findings import DEFAULT_LIMITS
 from pzsdiag.site.loader import load_site
@@ -183,3 +184,15 @@ def test_no_real_record_looks_inverted_but_nearly_each_does_with_its_warning_tur
             moving += 1
             noticed += seeming_inverted(site, turned) == [point]
     assert noticed > 0.9 * moving > 30
+
+
+async def test_an_uploads_list_of_findings_has_the_same_marks(tmp_path):
+    site_file, log = case("sk-nove-zamky")
+    site = load_site(site_file)
+    results = analyze(site, read_log(log, site))
+    write_store(tmp_path / "store", [], results.passages, results.findings, site)
+
+    notes = await UploadStore(tmp_path / "store", 0).notes(results.findings)
+
+    marks = {each.rule: notes[each.id].after_arrival for each in results.findings}
+    assert (marks["equipment-failure"].en, marks["early-end"]) == ("2\xa0s after the arrival", None)
