@@ -366,7 +366,8 @@ class Referee(Evidence):
         for dropout in self._dropouts(call):
             # Counts prove it at once. Without them it takes the train's coming back into sight.
             counted = self.is_counted(dropout.section)
-            proof = dropout.start + SECOND if counted else call.passage and call.passage.arrival
+            back = call.passage and max(call.passage.arrival, dropout.end)
+            proof = dropout.start + SECOND if counted else back
             plain = dropout.end - dropout.start > 2 * SECOND + self.blur and not self.looks_backed_out(call)
             hidden = self._unseen(call, dropout.start + SECOND) or self._unseen(call, proof or dropout.end)
             yield self._train("lost-train", call, proof if plain else None, hidden, ids=[dropout.section])
