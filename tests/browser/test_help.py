@@ -33,7 +33,7 @@ async def test_the_help_quotes_only_words_that_the_pages_have(browser, server):
     page = await browser.open(server.url)
     missing = await page.evaluate("""async () => {
       const load = (name) => import(`./static/texts/${name}.js`);
-      const tables = await Promise.all(["common", "alarms", "faults", "shell"].map(load));
+      const tables = await Promise.all(["common", "alarms", "faults", "shell", "system"].map(load));
       const words = tables.flatMap(({ texts }) => Object.values(texts).flatMap(Object.values));
       const help = JSON.stringify({ ...(await import("./static/help/texts.js")) });
       const quoted = [...help.matchAll(/[„“](\\p{L}.*?)[“”]/gu)].map((found) => found[1]);
