@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from bench import delays, learning, polling, records, trends
+from bench import analysing, delays, learning, polling, records, restarting, throughput, trends
 
 BENCHMARKS = {
     "network": polling.network,
@@ -20,14 +20,15 @@ BENCHMARKS = {
     "flood": polling.flood,
     "alarms": delays.alarms,
     "latency": delays.latency,
-    "throughput": records.throughput,
-    "analyze": records.analyze,
+    "restart": restarting.restart,
+    "throughput": throughput.throughput,
+    "analyze": analysing.analyze,
     "learn": learning.learn,
     "query": records.query,
     "trends": trends.trends,
     "month": trends.month,
 }
-LONG = {"memory": polling.memory, "capacity": polling.capacity}
+LONG = {"hour": throughput.hour, "memory": polling.memory, "capacity": polling.capacity}
 
 known, names = BENCHMARKS | LONG, sys.argv[1:] or list(BENCHMARKS)
 if unknown := set(names) - known.keys():

@@ -10,20 +10,8 @@ from typing import Any
 
 from aiohttp import ClientWebSocketResponse
 
-from bench.fleet import (
-    ARRIVES_MS,
-    FAILS_MS,
-    FIRST_PORT,
-    PHASE_MS,
-    SETTLE_S,
-    TICK_MS,
-    TICK_ROLE,
-    TICK_STAGGER_MS,
-    devices,
-    scaled,
-    watching,
-    write_site,
-)
+from bench.fleet import ARRIVES_MS, FAILS_MS, SETTLE_S, TICK_MS, TICK_ROLE, TICK_STAGGER_MS, devices, watching
+from bench.network import FIRST_PORT, PHASE_MS, scaled, write_site
 
 _TRAIN_EVERY_S = 110
 _SLOW_REPLY_S = 4

@@ -1,10 +1,10 @@
 /* Thousands of Modbus TCP devices on loopback, cheap enough not to be the limit of a benchmark.
  *
- * Usage: devices FIRST_PORT COUNT TRAIN_EVERY_MS TICKING NOISY FAULTY SECONDS
+ * Usage: devices FIRST_PORT COUNT TRAIN_EVERY_MS TICKING NOISY FAULTY DARK SECONDS
  * Each has 64 discrete inputs that follow from the clock alone; fleet.py maps them. On the first
  * TICKING devices, input 63 toggles at instants that the benchmark can compute for itself. On the first
  * NOISY devices, inputs 7 to 62 toggle at every poll. The first FAULTY devices warn too late for each train,
- * and report a failure after it.
+ * and report a failure after it. At DARK devices, spread evenly, a train stands on the road with no warning.
  */
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
@@ -20,6 +20,7 @@
 enum { WARNING, POSITIVE, MAINS, CHARGER_OK, FIRST_SECTION, SECOND_SECTION, FAILURE, TICK = 63 };
 enum { TICK_MS = 1013, TICK_STAGGER_MS = 37, BATCH = 1024 };
 static const uint64_t LISTENER = 1ull << 63;
+static const uint64_t DARK_ROAD = 1 << MAINS | 1 << CHARGER_OK | 1 << FIRST_SECTION | 1 << SECOND_SECTION;
 
 static int64_t now_ms(void) {
     struct timespec now;
@@ -69,11 +70,11 @@ static void answer(int connection, uint64_t bits, int noisy) {
 }
 
 int main(int count, char **arguments) {
-    if (count != 8) return 2;
+    if (count != 9) return 2;
     int first_port = atoi(arguments[1]), devices = atoi(arguments[2]);
     int period = atoi(arguments[3]), ticking = atoi(arguments[4]), noisy = atoi(arguments[5]);
-    int faulty = atoi(arguments[6]), poller = epoll_create1(0);
-    int64_t end = now_ms() + 1000ll * atoi(arguments[7]);
+    int faulty = atoi(arguments[6]), dark = atoi(arguments[7]), poller = epoll_create1(0);
+    int64_t end = now_ms() + 1000ll * atoi(arguments[8]);
     struct rlimit files;
     getrlimit(RLIMIT_NOFILE, &files);
     files.rlim_cur = files.rlim_max;
@@ -89,6 +90,7 @@ int main(int count, char **arguments) {
         for (int index = 0; index < waiting; index++) {
             uint64_t tag = ready[index].data.u64, device = (tag & ~LISTENER) >> 32;
             if (tag & LISTENER) watch(poller, accept((int)tag, NULL, NULL), device << 32);
+            else if ((device + 1) * dark % devices < dark) answer((int)tag, DARK_ROAD, 0);
             else answer((int)tag, inputs(device, now, period, ticking, device < faulty), device < noisy);
         }
     }

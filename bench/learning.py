@@ -4,7 +4,7 @@ import resource
 import subprocess
 from pathlib import Path
 
-from bench.fleet import scaled
+from bench.network import scaled
 from tests.learning.crossings import crossing
 from tests.support.commands import PZSDIAG
 

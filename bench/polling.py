@@ -13,18 +13,8 @@ from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
-from bench.fleet import (
-    FIRST_PORT,
-    SETTLE_S,
-    Load,
-    Watched,
-    change_crossing,
-    devices,
-    scaled,
-    trains,
-    watching,
-    write_site,
-)
+from bench.fleet import SETTLE_S, Load, Watched, devices, watching
+from bench.network import FIRST_PORT, change_crossing, scaled, trains, write_site
 from pzsdiag.core.times import DAY, HOUR
 from pzsdiag.recorder.journal import Journal
 from pzsdiag.recorder.schema import HORIZON, RESUME_FROM

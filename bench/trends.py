@@ -9,7 +9,7 @@ from contextlib import AsyncExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from bench.fleet import write_site
+from bench.network import write_site
 from pzsdiag.alarms.book import AlarmBook
 from pzsdiag.alarms.desk import Desk
 from pzsdiag.analysis.catalogue import RULES
