@@ -83,3 +83,17 @@ def test_a_simulated_crossing_gets_the_true_roles_and_verdicts(traits, questions
     assert result.faults == []
     assert [question.partition(":")[0] for question in result.questions] == questions
     assert result.short and result.trains > 30
+
+
+def test_naming_the_start_relay_as_the_warning_brings_a_note_of_the_trains_that_it_would_hide():
+    log = DATA / "learn" / "half" / "log.csv.gz"
+    assert learned(log, tL=41.16, warning="DI12").notes == ()
+    (note, *_) = (each.en for each in learned(log, tL=41.16, warning="DI17").notes if "follows" in each.en)
+    assert note.startswith("DI12 usually follows DI17, but did not move in 2 of its warnings")
+
+
+def test_the_manual_shows_lines_that_are_really_written():
+    page = (DATA.parent.parent / "docs" / "learning.md").read_text()
+    shown = page.split("```toml\n")[1].split("```")[0]
+    written = learned(DATA / "learn" / "half" / "log.csv.gz", tL=41.16, warning="DI12").text
+    assert set(shown.splitlines()) <= set(written.splitlines())

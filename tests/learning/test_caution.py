@@ -93,6 +93,12 @@ def test_a_route_before_trains_that_run_one_way_is_no_section(log):
     assert approaches(proposal) == {"A": ("M", 0), "B": ("M", 0)}
 
 
+def test_a_start_relay_behind_a_deferral_is_no_section_even_where_many_warnings_fail(log):
+    trains = [train(n, delay=None if n % 6 < 2 else 2.5) for n in TRAINS]
+    save(log, [each | {"S": (2.1, each["M"][1] + 0.1)} for each in trains])
+    assert set(learned(log, tL=25, warning="W").roles) == {"A", "M", "B", "W"}
+
+
 def test_a_second_track_with_two_trains_is_asked_about(log):
     rare = [{name + "2" * (name != "W"): spell for name, spell in train(n).items()} for n in (1, 3)]
     save(log, [*map(train, TRAINS), *rare])

@@ -243,3 +243,13 @@ def test_nothing_is_lost_by_writing(run, log, tmp_path):
     site.write_text(edited)
     assert run(log, "--warning", "W").status == 0
     assert (tmp_path / "site.toml.1.bak").read_text() == edited
+
+
+@pytest.mark.parametrize("true", ["-1", "TRUE"])
+def test_a_damaged_value_does_not_cost_a_section_its_role(tmp_path, true):
+    rows = [
+        [time.isoformat(" ", "milliseconds"), name, true if value else "0"] for time, name, value in CHANGES
+    ]
+    next(row for row in rows[50:] if row[1] == "M")[2] = "7"
+    log = save_csv(tmp_path / "log.csv", [("time", "point", "value"), *rows])
+    assert learned(log, warning="W").roles["M"] == "M.occupied"

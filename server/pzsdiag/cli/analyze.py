@@ -1,4 +1,3 @@
-import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +9,14 @@ import typer
 
 from pzsdiag.analysis.analyzer import analyze
 from pzsdiag.analysis.results import Results
-from pzsdiag.cli.log_files import DateOrderOption, LogsArgument, OffsetsOption, with_offsets, zone_of
+from pzsdiag.cli.log_files import (
+    DateOrderOption,
+    LogsArgument,
+    OffsetsOption,
+    collect_garbage_seldom,
+    with_offsets,
+    zone_of,
+)
 from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument, language_option
 from pzsdiag.cli.sites import open_site
 from pzsdiag.cli.terminal import ERROR, WARNING, progress_line, tell
@@ -30,9 +36,6 @@ from pzsdiag.logs.summary import LogSummary, unchecked_rules
 from pzsdiag.logs.watching import LogWatch
 from pzsdiag.reports.caveats import Gap
 from pzsdiag.site.model import Site
-
-# Results pile up and are never garbage; collecting at Python's default pace costs a fifth of a long run.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +73,7 @@ def command(
     ] = False,
 ) -> None:
     """Check recorders' logs against the site's design."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_garbage_seldom()
     site = open_site(site_path)
     zone = zone_of(timezone)
     if html and html.resolve() in (path.resolve() for path in (*log_paths, site_path)):

@@ -1,4 +1,3 @@
-import gc
 import sys
 import textwrap
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from pzsdiag.cli.log_files import (
     DateOrderOption,
     LogsArgument,
     OffsetsOption,
+    collect_garbage_seldom,
     with_offsets,
     zone_of,
 )
@@ -83,8 +83,7 @@ def command(
 
     Exit status: 0 the file is written, 1 a question needs an answer, 2 bad input or too few trains.
     """
-    # Every event of the log is kept until the end, so looking for garbage only takes time.
-    gc.disable()
+    collect_garbage_seldom()
     seconds, answers = _seconds(warning_time), _answers(answer or [], warning)
     _check_output(output)
     site = load_site(recorder) if recorder else Site(format=1)

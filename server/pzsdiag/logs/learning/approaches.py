@@ -167,7 +167,7 @@ def _doubt(case: Case, leads: dict[int, int], habit: Habit) -> tuple[Text, float
     shorter = [lead for lead in leads.values() if lead < habit.low - SECOND]
     sooner = habit_of(shorter, _spread(case))
     # Trains on another track start the warning sooner too, but by any time at all.
-    if sooner.times >= max(several, len(shorter) / 2):
+    if sooner.times >= max(4, several, len(shorter) / 2):
         return _SOONER, _deferral_s(case, sooner)
     if seconds >= 2 and _shortened(case, leads, habit) >= several:
         return _HARMFUL, 0

@@ -69,6 +69,11 @@ class Causes:
         causes = self._causes[contact, "end"]
         return _explain(contact, [cause for cause in causes if cause.edge == "end" and cause.is_sooner])
 
+    def ends_after_others(self, contact: Contact) -> set[int]:
+        """Those of a sample of its ends that come just after another input's end."""
+        causes = self._causes[contact, "end"]
+        return set().union(*(cause.explained for cause in causes if cause.edge == "end" and cause.is_first))
+
     def original_of(self, contact: Contact) -> Contact | None:
         """The input that this one only repeats."""
         leaders = (cause.contact for cause in self._causes[contact, "start"] if cause.edge == "start")
@@ -84,7 +89,7 @@ class Causes:
                     delays[other, edge][time] = time - other_time
         causes = []
         for (other, edge), found in delays.items():
-            if len(found) < min(len(times), max(2, len(times) / 10)):
+            if len(found) < min(len(times), max(2, len(times) / 20)):
                 continue
             # Where a record keeps no order within a second, only the mean shows which edge comes first.
             delay = usual(found.values())

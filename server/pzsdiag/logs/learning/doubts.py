@@ -2,6 +2,7 @@
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
+from pzsdiag.logs.learning.causes import RELAY
 from pzsdiag.logs.learning.description import Case, Description, Line
 from pzsdiag.logs.learning.habits import delay_to, sample
 from pzsdiag.logs.learning.lines import IS_SECTION
@@ -56,6 +57,12 @@ _MANY_SHORT = Text(
     "{short} z {trains} vlaků přes {name} mělo kratší výstrahu, než žádá tL, a budou tak hlášeny. Ověřte, "
     "že tL je správně a že zvolená výstraha není zpožděným opakovačem.",
 )
+_MISSED = Text(
+    "{name} usually follows {warning}, but did not move in {missed} of its warnings. If {warning} is only a "
+    "command, and {name} shows the lights, name that as the warning; otherwise those trains pass as warned.",
+    "{name} obvykle následuje po {warning}, ale {missed}× se nezměnil. Pokud je {warning} jen povel a {name} "
+    "hlásí světla, zadejte jako výstrahu ten; jinak tyto vlaky projdou jako řádně ohlášené.",
+)
 _ROUTES = Text(
     "{names}: these seem to be routes or signals, and are recorded with no role. {station}",
     "{names}: zřejmě jde o jízdní cesty nebo návěstidla; zaznamenávají se bez funkce. {station}",
@@ -66,6 +73,7 @@ def raise_doubts(case: Case, description: Description) -> None:
     for line in description.lines:
         _ask_about_earlier_arrival(case, description, line)
         _note_short_warnings(case, line)
+    _note_missing_followers(case)
     _ask_about_early_release(case, description)
     _ask_about_strays(case, description)
     if routes := [name for name in case.inputs.contacts if hint_of(name) == "station"]:
@@ -116,6 +124,19 @@ def _note_short_warnings(case: Case, line: Line) -> None:
     short = sum((warning_before(case, train[arrival].start) or 0) < owed for train in trains)
     if line.road != "long" and short > max(2, len(trains) / 4):
         case.notes.append(_MANY_SHORT.format(short=short, trains=len(trains), name=arrival.name))
+
+
+def _note_missing_followers(case: Case) -> None:
+    """With the start relay named as the warning, a crossing that stayed dark would pass."""
+    warnings, soon = case.warning.spells, RELAY + case.inputs.resolution
+    for contact in case.inputs.contacts.values():
+        if contact is case.warning or len(contact.spells) < 0.8 * len(warnings):
+            continue
+        following = sum(delay_to(contact.starts, each.start, 0, soon) is not None for each in warnings)
+        missed = sum(not contact.during(each) for each in warnings if each.length >= case.warning_time / 2)
+        if following >= 0.8 * len(warnings) and missed:
+            case.notes.append(_MISSED.format(name=contact.name, warning=case.warning.name, missed=missed))
+            return
 
 
 def _ask_about_strays(case: Case, description: Description) -> None:

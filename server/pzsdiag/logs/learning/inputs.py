@@ -1,7 +1,7 @@
 """A log's inputs, each reduced to its value at rest and the spells in which it left that value."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -85,8 +85,11 @@ def read_inputs(
     for name, events in sorted(by_name.items()):
         if is_status_point(name):
             continue
-        values = {event.value for event in events} - {None}
-        if values and values <= {0, 1}:
+        values = Counter(event.value for event in events if event.value is not None)
+        # One damaged row must not take a section out of the description. The analysis names that row.
+        if values[0] + values[1] > 0.9 * values.total():
+            if not values.keys() <= {0, 1}:
+                events = [each if each.value in (0, 1) else each._replace(value=None) for each in events]
             contacts[name] = _contact(name, None, events, log.end)
         elif bits := [_contact(name, bit, each, log.end) for bit, each in _bits(events)]:
             contacts |= {contact.name: contact for contact in bits}

@@ -112,19 +112,16 @@ def _serves_neighbour(case: Case, contact: Contact) -> bool:
 
 
 def _is_start_relay(case: Case, contact: Contact) -> bool:
-    """Behind a deferral, no edge comes just before such a relay's start."""
-    starts = sample(contact.starts)
-    with_warning = sum(
-        delay_to(case.warning.starts, time, -_WITH_WARNING, _WITH_WARNING) is not None
-        or case.warning.at(time) is not None
-        for time in starts
+    """A trigger leads the warning too, but nothing else tells it when to return.
+
+    This finds the start relay and the white light behind a deferral, where no edge comes just before them.
+    """
+    spells, caused = sample(contact.spells), case.causes.ends_after_others(contact)
+    both = sum(
+        spell.end in caused and delay_to(case.warning.starts, spell.start, 0, _WITH_WARNING) is not None
+        for spell in spells
     )
-    leading = sum(delay_to(case.warning.starts, time, 0, _WITH_WARNING) is not None for time in starts)
-    return (
-        with_warning >= 0.8 * len(starts)
-        and leading >= 0.6 * len(starts)
-        and case.causes.follows(contact, "end", after="end")
-    )
+    return both >= len(spells) / 3
 
 
 def _has_own_warnings(case: Case, track: Track, lines: Sequence[Line]) -> bool:

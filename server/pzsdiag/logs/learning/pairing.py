@@ -9,7 +9,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.booms import SHORTEST_TRAVEL, BoomEnd, Ends, find_ends
 from pzsdiag.logs.learning.description import ANSWERED, Case, Description
-from pzsdiag.logs.learning.habits import agreement
+from pzsdiag.logs.learning.habits import agreement, delay_to, habit_of
 from pzsdiag.logs.learning.inputs import Spell
 from pzsdiag.logs.learning.questions import Option
 
@@ -102,11 +102,17 @@ def _asked_pairs(
 
 
 def _late_openings(case: Case, description: Description) -> Iterator[Spell]:
-    """Warnings that outlast their trains by more than a raising. Judging them takes the upper contacts."""
-    roads = [section for line in description.lines for section in line.releasing]
+    """Warnings that outlast their trains. Judging them takes the upper contacts."""
+    lines, spread = description.lines, SHORTEST_TRAVEL + case.inputs.resolution
+    cleared = (time for line in lines for _, time in line.clearings)
+    usual = habit_of((delay_to(case.warning.ends, time, 0, 2 * _SLOW) for time in cleared), spread)
+    roads = [section for line in lines for section in line.releasing]
+    # A train that stays too long beyond the road holds the warning until it has left that section.
+    freed = sorted(time for line in lines for section in line.sections for time in section.ends)
     for warning in case.warning.spells:
-        freed = [spell.end for road in roads for spell in road.during(warning) if spell.end <= warning.end]
-        if freed and warning.end - max(freed) > _SLOW + SHORTEST_TRAVEL:
+        passed = [spell.end for road in roads for spell in road.during(warning) if spell.end <= warning.end]
+        is_late = passed and warning.end - max(passed) > _SLOW + SHORTEST_TRAVEL
+        if is_late and delay_to(freed, warning.end, -usual.high - SECOND, SECOND - usual.low) is None:
             yield warning
 
 

@@ -24,7 +24,7 @@ _OPTION = Text(
     "{name}: {spells} times, usually for {seconds:.0f} s", "{name}: {spells}×, obvykle na {seconds:.0f} s"
 )
 _EVIDENCE = Text(
-    "{how}; it left {rest} for {spells} warnings", "{how}; z hodnoty {rest} se změnil při {spells} výstrahách"
+    "{how}; off at {rest}, and on {spells} times", "{how}; v klidu {rest}, počet výstrah {spells}"
 )
 _AS_GIVEN, _BY_NAME = Text("as you said", "podle vašeho zadání"), Text("by its name", "podle názvu")
 _NO_TRAINS = Text(

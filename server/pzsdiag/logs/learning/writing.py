@@ -26,8 +26,8 @@ _HEADING = Text(
     "řádek opírá. Než se na soubor spolehnete, porovnejte jej s tabulkou přejezdu a s výkresy.",
 )
 _TRACK = Text(
-    "Track {number}, in the order of its sections: {forward} trains ran this way alone, and {backward} back.",
-    "Kolej {number}, úseky v pořadí: samostatných jízd tímto směrem {forward}, opačným {backward}.",
+    "Track {number}, with its sections in order: {forward} trains ran this way, and {backward} in reverse.",
+    "Kolej {number}, úseky v pořadí: počet vlaků tímto směrem {forward}, opačným {backward}.",
 )
 _SHORT = Text("trains run through it in seconds", "vlaky jej projedou za několik sekund")
 _PULSE = Text("a brief pulse for each train", "krátký impulz pro každý vlak")
@@ -48,7 +48,8 @@ _OTHERS = Text(
     "Vstupy bez přiřazené funkce. Zaznamenávají se a kreslí, ale žádné pravidlo je nečte.",
 )
 _OCCUPIED = Text(
-    "rests at {rest}; in its turn in {trains} trains", "v klidu {rest}; ve svém pořadí u {trains} vlaků"
+    "free at {rest}; {trains} trains passed it in order",
+    "volný při {rest}; v pořadí jím projelo vlaků: {trains}",
 )
 _NO_CONTACT = Text("no contact", "není kontakt")
 _AS_READ = Text("as the log was read", "jak byl záznam přečten")
