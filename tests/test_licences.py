@@ -1,0 +1,58 @@
+"""The manual's list of licences against pyproject.toml and the installed packages."""
+
+import re
+import tomllib
+from importlib.metadata import metadata, requires
+from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parent.parent
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+ASKED_FOR = [Requirement(line) for line in PROJECT["dependencies"]]
+LISTED_FOR = {"python_version": "3.11", "python_full_version": "3.11.2"}
+# Older metadata names a licence in free words.
+FAMILIES = {
+    "Apache": "Apache",
+    "BSD": "BSD",
+    "ISC": "ISC",
+    "LGPL": "LGPL",
+    "MIT": "MIT",
+    "MPL": "MPL",
+    "PSF": "PSF|Python Software Foundation",
+}
+
+
+def listed(heading):
+    section = (ROOT / "docs" / "licences.md").read_text().split(f"## {heading}")[1].split("\n## ")[0]
+    return dict(re.findall(r"^\| ([a-z][\w-]*) \| (.*?) \|", section, re.MULTILINE))
+
+
+DIRECT, INDIRECT = listed("Packages that pzsdiag asks for"), listed("Packages that those bring")
+
+
+def installed_with(requirement):
+    yield canonicalize_name(requirement.name)
+    environments = [LISTED_FOR | {"extra": extra} for extra in ("", *requirement.extras)]
+    for needed in map(Requirement, requires(requirement.name) or ()):
+        if not needed.marker or any(map(needed.marker.evaluate, environments)):
+            yield from installed_with(needed)
+
+
+def test_the_page_lists_exactly_the_packages_that_are_installed_with_pzsdiag():
+    direct = {canonicalize_name(each.name) for each in ASKED_FOR}
+    assert set(DIRECT) == direct
+    assert set(INDIRECT) == {name for each in ASKED_FOR for name in installed_with(each)} - direct
+
+
+def test_each_licence_is_the_one_that_its_package_states():
+    for name, licence in (DIRECT | INDIRECT).items():
+        stated = metadata(name)
+        if "License-Expression" in stated:
+            assert licence == stated["License-Expression"], name
+            continue
+        classifiers = [each for each in stated.get_all("Classifier", []) if each.startswith("License")]
+        words = " ".join([stated.get("License", ""), *classifiers])
+        for choice in licence.split(" OR "):
+            assert re.search(FAMILIES[choice.split("-")[0]], words), name
