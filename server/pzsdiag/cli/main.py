@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from pzsdiag.cli.help_text import hide_python_types
 from pzsdiag.cli.options import BAD_INPUT
 from pzsdiag.cli.terminal import ERROR, LANGUAGE, set_up_output, tell
 from pzsdiag.core.errors import InputError
@@ -71,6 +72,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Importing every command would add a second to the start of each.
     asked = tuple(name for name in arguments[:1] if name in COMMANDS)
     set_up_output()
+    hide_python_types()
     LANGUAGE.set("en")
     try:
         build_app(asked or COMMANDS)(arguments, prog_name="pzsdiag")

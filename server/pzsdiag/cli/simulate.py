@@ -42,8 +42,10 @@ def command(
         list[str] | None,
         typer.Option(metavar="RULE[:SUBJECT]", help="Plant this fault, again and again. May be repeated."),
     ] = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same traffic.")] = 0,
-    days: Annotated[float | None, typer.Option(help="Run this long in virtual time; needs --log.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same traffic.")] = 0,
+    days: Annotated[
+        float | None, typer.Option(metavar="DAYS", help="Run this long in virtual time; needs --log.")
+    ] = None,
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where a virtual run writes its log.")
     ] = None,
@@ -62,8 +64,8 @@ def command(
     noise = noise or []
     timetable = Timetable(
         faults=tuple(map(Fault.parse, fault or ())),
-        shunt_loss=_SHUNT_LOSS_SHARE * (Noise.SHUNT_LOSS in noise),
-        pickup_s=_PICKUP_S * (Noise.SLOW_PICKUP in noise),
+        shunt_loss=_SHUNT_LOSS_SHARE if Noise.SHUNT_LOSS in noise else 0,
+        pickup_s=_PICKUP_S if Noise.SLOW_PICKUP in noise else 0,
     )
     if not log and (Noise.BOUNCE in noise or Noise.WHOLE_SECONDS in noise):
         raise InputError("--noise: bounce and whole-seconds are a recorder's, and need --days and --log")
@@ -103,8 +105,9 @@ def _parse_start(text: str | None) -> int:
 
 def _observer(noise: list[Noise], seed: int) -> Observer:
     """A recorder that prints whole seconds is wired to the relays, and polls nothing."""
-    coarse, bounce = Noise.WHOLE_SECONDS in noise, _BOUNCING_SHARE * (Noise.BOUNCE in noise)
-    return Observer(polling=not coarse, seed=seed, bounce=bounce, resolution_s=int(coarse))
+    coarse = Noise.WHOLE_SECONDS in noise
+    bounce = _BOUNCING_SHARE if Noise.BOUNCE in noise else 0
+    return Observer(polling=not coarse, seed=seed, bounce=bounce, resolution_s=1 if coarse else 0)
 
 
 def _write(record: Record, observer: Observer, log: Path) -> None:
