@@ -40,13 +40,13 @@ class _Rests(dict[str, float | None]):
     """The value at rest of each contact that every train moves; None for any other point."""
 
     def __init__(self, site: Site) -> None:
-        # A station's tracks are lawfully occupied for most of the day.
-        self._sections = {
-            name
-            for crossing in site.crossing
-            for each in crossing.approach
-            for name in (each.arrival, *(() if each.signal or each.routes else (each.trigger, *each.via)))
-        }
+        self._sections: set[str | None] = set()
+        for crossing in site.crossing:
+            for approach in crossing.approach:
+                self._sections.add(approach.arrival)
+                # A station's tracks are left out: they are lawfully occupied for most of the day.
+                if not (approach.signal or approach.routes):
+                    self._sections.update((approach.trigger, *approach.via))
 
     def __missing__(self, point: str) -> float | None:
         owner, role = split_point(point)

@@ -131,7 +131,7 @@ def _reading(point: PointSettings) -> str:
     parts = (
         point.describe(),
         point.describe_decoding(),
-        point.label and f'"{point.label}"',
+        f'"{point.label}"' if point.label else "",
     )
     return ", ".join(part for part in parts if part)
 

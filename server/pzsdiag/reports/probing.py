@@ -47,7 +47,8 @@ def failure_line(source: SourceSettings, cause: str) -> str:
 
 def change_line(change: Sighting | Condition, zone: tzinfo) -> str:
     if isinstance(change, Sighting):
-        remarks = filter(None, (change.raw and f"raw {change.raw}", _state(change), change.cause))
+        raw = f"raw {change.raw}" if change.raw else ""
+        remarks = filter(None, (raw, _state(change), change.cause))
         time, what = change.reading.time, f"{change.reading.point} = {_value(change)}  ({'; '.join(remarks)})"
     else:
         time, what = change.time, f"{change.point or change.source}: {change.cause or _MENDED[change.kind]}"

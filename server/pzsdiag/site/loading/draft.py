@@ -40,7 +40,9 @@ class SiteDraft:
 def tables_in(parent: Table, key: Key, name: str) -> Iterator[tuple[Key, Table]]:
     """The tables of a list, with their keys. Anything else there is for validation to report."""
     found = parent.get(name)
-    for index, item in enumerate(found if isinstance(found, list) else ()):
+    if not isinstance(found, list):
+        return
+    for index, item in enumerate(found):
         if isinstance(item, dict):
             yield (*key, name, index), item
 

@@ -126,9 +126,12 @@ def _spellings(draft: SiteDraft) -> dict[str, str]:
     """The site's own spelling of each owner, and of each barrier and lamp as `<crossing>.<id>`."""
     names = [owner for kind in ROLES for owner in draft.ids(kind)]
     for _, crossing in draft.items("crossing"):
-        barriers = crossing.get("barriers")
-        for parts in (crossing.get("lamps"), *(barriers.values() if isinstance(barriers, dict) else ())):
-            names += [f"{crossing.get('id')}.{part}" for part in parts] if isinstance(parts, list) else []
+        lists_of_parts = [crossing.get("lamps")]
+        if isinstance(barriers := crossing.get("barriers"), dict):
+            lists_of_parts += barriers.values()
+        for parts in lists_of_parts:
+            if isinstance(parts, list):
+                names += [f"{crossing.get('id')}.{part}" for part in parts]
     return {name.casefold(): name for name in names}
 
 

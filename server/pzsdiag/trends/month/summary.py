@@ -153,7 +153,9 @@ class PeriodSums:
 
     def _add_responses(self, responses: ResponseTimes) -> None:
         for names, priority, seconds in responses.alarms:
-            for sums in self._concerned(names) if priority in _ANSWERED_PRIORITIES else ():
+            if priority not in _ANSWERED_PRIORITIES:
+                continue
+            for sums in self._concerned(names):
                 sums.alarms += 1
                 if seconds is not None:
                     sums.acknowledged_s.append(seconds)

@@ -124,7 +124,9 @@ def _read_alike(texts: Sequence[str], calendar: Calendar) -> list[int]:
     if texts[0][4:5] != "-" or texts[0][12:13] == ":":
         parts = map(str.rpartition, texts, repeat(" "))
         order = calendar.date_order
-        texts = [f"{_iso_date(day, order)}{'0' * (clock[1] == ':')}{clock}" for day, _, clock in parts]
+        texts = [
+            _iso_date(day, order) + (f"0{clock}" if clock[1] == ":" else clock) for day, _, clock in parts
+        ]
     if _FINER_THAN_MICROSECONDS.search(" ".join(texts)):
         return _read_with_nanoseconds(texts)
     moments = list(map(datetime.fromisoformat, texts))
