@@ -69,7 +69,9 @@ def arrival_of(run: Run, plan: TrackPlan, traces: PointTraces, sight: Sight) -> 
         return Arrival(figure, figure, False)
     start = Mark(place, entered)
     if beyond := mark_beyond(run, plan, traces, sight):
-        return Arrival(_passing(way.run_time, start, beyond, 0), figure, True)
+        moment = _passing(way.run_time, start, beyond, 0)
+        gone_by_then = run.gone is not None and run.gone.latest < figure.latest
+        return Arrival(moment, moment if gone_by_then else figure, True)
     speed = slowest_speed(marks_before(run))
     earliest = min(figure.earliest, entered.earliest + to_ns(-place / speed)) if speed else figure.earliest
     latest = run.gone.latest if run.gone else NEVER

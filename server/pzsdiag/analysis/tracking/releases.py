@@ -33,7 +33,12 @@ def _one_release(
     train, section = trains[at], change.section
     away = 1 if section == shown[0] else -1 if section == shown[-1] else 0
     if away and train.sign != -away:
-        yield Explanation((), at, (without(heading(train, away, change.moment, around), change, around),))
+        headed = heading(train, away, change.moment, around)
+        # What was found on both sides of the road may be two trains, and the other may head for it.
+        may_be_follower = (
+            train.phase is Phase.STANDING and headed.phase is Phase.LEAVING and not train.open_run
+        )
+        yield Explanation((), at, (without(train if may_be_follower else headed, change, around),))
         return
     if not away:
         yield Explanation(((Oddity.SLOW_RELEASE, section),), at, (freed_out_of_order(train, change, around),))
