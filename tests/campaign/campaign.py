@@ -11,7 +11,8 @@ from statistics import median
 from typing import NamedTuple
 
 from pzsdiag.analysis.analyzer import analyze
-from pzsdiag.core.times import format_time
+from pzsdiag.core.events import END_POINT, Event
+from pzsdiag.core.times import SECOND, format_time
 from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.simulator.faults.catalogue import Fault
 from pzsdiag.simulator.observe import Observer, observe
@@ -125,7 +126,10 @@ def prepared(run):
     spread_s = max((most - least for least, most in lags), default=0)
     one_s = poll_s * observer.polling + observer.resolution_s + spread_s + 0.1 * bool(observer.bounce)
     lag_s = max((most for _, most in lags), default=0)
-    return record, observed.events, Oracle(record, observed, 2 * one_s + 0.01, lag_s, PICKUP_S * circuits)
+    # Observation goes on after the last change, so that a contact which lags is known to have stayed put.
+    end = max(event.received for event in observed.events) + 10 * SECOND
+    events = [*observed.events, Event(len(observed.events) + 1, END_POINT, 1, end, 0, True, end)]
+    return record, events, Oracle(record, observed, 2 * one_s + 0.01, lag_s, PICKUP_S * circuits)
 
 
 def trial(run):

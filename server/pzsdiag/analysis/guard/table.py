@@ -117,6 +117,8 @@ class Place:
             if contacts.occupied(each) and contacts.since(each) <= change.time
         ]
         was_closed = change.baseline or opening.event.time >= change.time
+        if all(any(map(contacts.occupied, side)) for side in self.sides):
+            return False
         return was_closed and (not behind or contacts.freed_behind(self.neighbours, self.section))
 
     def leaving(self, contacts: Contacts) -> bool:

@@ -3,7 +3,7 @@
 from pzsdiag.analysis.moments import NEVER, Truth, every, some
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
 from pzsdiag.analysis.traces import TIME, Trace
-from pzsdiag.core.times import to_ns
+from pzsdiag.core.times import MINUTE, to_ns
 
 
 def shown_warning(scene: PassageScene) -> Trace:
@@ -33,6 +33,14 @@ def shown_warning(scene: PassageScene) -> Trace:
     return shown
 
 
+def _lingered(scene: PassageScene) -> bool:
+    """Equipment may open the road behind the approach, but the train was still on it a minute later."""
+    if scene.crossing.released_by == "clearing" or not scene.clearing:
+        return False
+    late, cleared = scene.gone.latest + MINUTE, scene.clearing.moment.earliest
+    return late < cleared and scene.warning.values(late, cleared, scene.sight) != {True}
+
+
 def shown_throughout(scene: PassageScene) -> bool:
     """False if the lights were dark or unknown under the train, or the white light was unknown."""
     if not scene.arrival:
@@ -41,6 +49,8 @@ def shown_throughout(scene: PassageScene) -> bool:
     end = max(start, scene.gone.earliest - scene.slack)
     white, owed = scene.trace(scene.crossing.id, "positive"), start - to_ns(scene.limits.warning_s)
     if white.first < owed and white.first_gap(max(owed, scene.run.opened), scene.sight) < end:
+        return False
+    if _lingered(scene):
         return False
     shown = shown_warning(scene)
     if shown is scene.warning:

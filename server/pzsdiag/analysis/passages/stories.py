@@ -6,7 +6,7 @@ from itertools import chain
 from pzsdiag.analysis.facts import Fact, copy_with
 from pzsdiag.analysis.guard.watch import DOUBTFUL_PASSAGE
 from pzsdiag.analysis.rule import RULES, Outcome, doubted, plain
-from pzsdiag.analysis.tracking.costs import Oddity, Unusual, cost_of
+from pzsdiag.analysis.tracking.costs import DETECTION_FAULTS, Oddity, Unusual, cost_of
 from pzsdiag.analysis.tracking.readings import Run
 from pzsdiag.analysis.tracking.tracker import TrackStory
 from pzsdiag.core.text import Text
@@ -87,6 +87,8 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
     order = sorted(range(len(stories)), key=ranks.__getitem__)
     best = stories[order[0]]
     safe = next((at for at in order if not any(map(_endangers, violations[at]))), order[0])
+    if safe != order[0] and not _is_lawful(stories[safe], best, judge):
+        safe = order[0]
     shared = frozenset(each.check.rule for each in violations[safe])
     equals = [
         {run.id for run in story.runs} for story in stories if cost_of(story.unusual) == cost_of(best.unusual)
@@ -105,6 +107,17 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
         )
         for run in best.runs
     ]
+
+
+def _is_lawful(story: TrackStory, simplest: TrackStory, judge: Callable[[Run], list[Outcome]]) -> bool:
+    """A story is not, if it needs the sections to have failed badly, or a train faster than any can be."""
+    failures = tuple(
+        each for each in story.unusual if each[0] in DETECTION_FAULTS and each not in simplest.unusual
+    )
+    if cost_of(failures) > 1 or any(oddity is Oddity.OUT_OF_NOWHERE for oddity, _ in story.unusual):
+        return False
+    checks = [each.check for run in story.runs if not run.gaps for each in judge(run)]
+    return not any(each.rule == "lost-train" and each.verdict == "violation" for each in checks)
 
 
 def _how_bad(violations: list[Outcome]) -> tuple[bool, bool, int, int]:

@@ -7,7 +7,7 @@ from pzsdiag.analysis.passages.scene import Asked, PassageScene, passage_rule
 from pzsdiag.analysis.results import Verdict
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, measure, plain
 from pzsdiag.analysis.rules.common import triggered
-from pzsdiag.analysis.tracking.constants import DROP_OUT_HEALS, LONGEST_FLICKER
+from pzsdiag.analysis.tracking.constants import DROP_OUT_HEALS, LONGEST_FLICKER, TOO_FAST_TIMES
 from pzsdiag.analysis.tracking.readings import Ending, Gap, Loss, Run
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.state import StateWatch
@@ -15,8 +15,8 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND
 
 _IMPOSSIBLE_KMH = 180
-_IMPOSSIBLE_TIMES_PERMITTED = 1.5
-"""A speed above both is no train's."""
+"""A speed above this, and far above the permitted one, is no train's."""
+_SHORTEST_TRAIN_M = 10
 
 OVERSPEED = Rule(
     id="overspeed",
@@ -55,7 +55,7 @@ def overspeed(scene: PassageScene) -> Iterator[Outcome | Wait]:
         )
 
     least, permitted = speed(arrived.latest - entered.earliest), 3.6 * timed.metres / timed.permitted_s
-    if least and least > max(_IMPOSSIBLE_KMH, _IMPOSSIBLE_TIMES_PERMITTED * permitted):
+    if least and least > max(_IMPOSSIBLE_KMH, TOO_FAST_TIMES * permitted):
         yield _detected_late(scene, entered, arrived)
         return
     limit = round(permitted * (100 + scene.limits.overspeed_percent)) / 100
@@ -117,7 +117,7 @@ def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
 @passage_rule(LOST_TRAIN, on_warning=False, asked=Asked.AT_THE_END)
 def lost_while_clearing(scene: PassageScene) -> Iterator[Outcome]:
     run = scene.run
-    if run.gone and (_cleared_too_soon(run) or _cleared_unshown(run)):
+    if run.gone and (_cleared_too_soon(run, scene.crossing.released_by) or _cleared_unshown(run)):
         yield Outcome(plain(LOST_TRAIN, "undetermined", detail=run.way.clearing), run.gone.latest)
 
 
@@ -144,13 +144,23 @@ def _cleared_unshown(run: Run) -> bool:
     return freed is not None and any(gap.found and gap.found.latest > freed.latest for gap in lost)
 
 
-def _cleared_too_soon(run: Run) -> bool:
+def _cleared_too_soon(run: Run, released_by: str) -> bool:
     """No train is through the sections at the road so fast, so one of them has probably lost it."""
     way = run.way
     if way.schematic or run.ending is not Ending.CLEARED or not (run.arrived and run.gone):
         return False
-    quickest = way.fastest_run(way.arrival_m, way.exit_m(way.clearing)) // 2
-    return way.arrival in run.entered and run.gone.latest - run.arrived.earliest < quickest
+    if way.arrival not in run.entered:
+        return False
+    if released_by == "approach" and len(way.sections) > 1 and (freed := run.left.get(way.sections[-2])):
+        joined = way.exit_m(way.sections[-2]) >= way.arrival_m
+        if (
+            joined
+            and freed.latest - run.arrived.earliest < way.fastest_run(0, _SHORTEST_TRAIN_M) / TOO_FAST_TIMES
+        ):
+            return True
+    return (
+        run.gone.latest - run.arrived.earliest < way.fastest_run(way.arrival_m, way.exit_m(way.clearing)) // 2
+    )
 
 
 def _detected_late(scene: PassageScene, entered: Moment, arrived: Moment) -> Outcome:

@@ -48,6 +48,9 @@ class Oddity(Enum):
         self.cost, self.rank = cost, rank
 
 
+DETECTION_FAULTS = frozenset({Oddity.DROP_OUT, Oddity.HEAD_DROP_OUT, Oddity.UNHEALED, Oddity.MISSED})
+"""A section fails to show a train that is there."""
+
 Unusual = tuple[tuple[Oddity, str], ...]
 """Each with the section in which it happened."""
 

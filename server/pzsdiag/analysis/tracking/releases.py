@@ -33,12 +33,7 @@ def _one_release(
     train, section = trains[at], change.section
     away = 1 if section == shown[0] else -1 if section == shown[-1] else 0
     if away and train.sign != -away:
-        headed = heading(train, away, change.moment, around)
-        # What was found on both sides of the road may be two trains, and the other may head for it.
-        may_be_follower = (
-            train.phase is Phase.STANDING and headed.phase is Phase.LEAVING and not train.open_run
-        )
-        yield Explanation((), at, (without(train if may_be_follower else headed, change, around),))
+        yield Explanation((), at, (_without_tail(train, away, change, around),))
         return
     if not away:
         yield Explanation(((Oddity.SLOW_RELEASE, section),), at, (freed_out_of_order(train, change, around),))
@@ -48,6 +43,16 @@ def _one_release(
         yield Explanation(((Oddity.HEAD_DROP_OUT, section),), at, (dropped_out(train, change, around),))
     if train.sign and not change.axles_left:
         yield from _divides(trains, at, change, around, at_head=bool(away))
+
+
+def _without_tail(
+    train: TrackedTrain, away: int, change: SectionChange, around: Surroundings
+) -> TrackedTrain:
+    headed = heading(train, away, change.moment, around)
+    if train.phase is Phase.STANDING and headed.phase is Phase.LEAVING and not train.open_run:
+        # What was found standing may be two trains, of which the one that is left heads for the road.
+        return copy_with(without(train, change, around), left={})
+    return without(headed, change, around)
 
 
 def _reverses(train: TrackedTrain, at: int, change: SectionChange, around: Surroundings) -> Explanation:
