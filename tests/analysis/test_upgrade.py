@@ -1,4 +1,4 @@
-"""An upgrade in mid-passage. `released-results.json` holds what commit 33e7a28 reported, and when."""
+"""An upgrade in mid-passage. The files hold what the commits 33e7a28 and 0b813f5 reported, and when."""
 
 import json
 
@@ -12,7 +12,11 @@ from tests.support.analysing import Store
 from tests.support.commands import DATA
 from tests.support.timetable import at, events_of, shipped
 
-RELEASED = json.loads((DATA / "released-results.json").read_text(encoding="utf-8"))
+RELEASED = [
+    pytest.param(case, id=f"{name}: {case['site']}")
+    for name in ("released-results.json", "released-results-2.json")
+    for case in json.loads((DATA / name).read_text(encoding="utf-8"))
+]
 
 
 def stored_by(case, second):
@@ -28,7 +32,7 @@ def of_older_rules(store):
     return {key for key, each in store.findings.items() if each.rule != "road-unprotected"}
 
 
-@pytest.mark.parametrize("case", RELEASED, ids=lambda case: case["site"])
+@pytest.mark.parametrize("case", RELEASED)
 def test_the_results_keep_their_ids_and_none_comes_twice(case):
     site = shipped(case["site"])
     events = events_of(site, case["timetable"], case["crossing"], case["also"])
