@@ -26,6 +26,7 @@ DEFAULT_LIMITS = {
     "route-switch": "relay_follow_s",
     "slow-barrier lowering": "lowering_s",
     "slow-barrier raising": "raising_s",
+    "lamp-out": "late_logging_s",
     "contradiction": "contradiction_s",
     "axle-mismatch": "axle_mismatch_s",
     "mains-lost": "battery_h",
