@@ -3,6 +3,7 @@ from statistics import linear_regression
 
 from pzsdiag.core.times import DAY, HOUR, SECOND
 from pzsdiag.simulator import demo
+from pzsdiag.simulator.demo_duty import with_duty
 from pzsdiag.simulator.demo_relays import with_relays
 from pzsdiag.simulator.virtual import MONDAY_MORNING as END
 from pzsdiag.simulator.world import World
@@ -20,6 +21,14 @@ def live():
     demo.start_live(world)
     world.run_until(END + 6 * HOUR)
     return world.truth, Trace(world.board.changes)
+
+
+def test_each_crossing_has_somebody_to_call_and_a_place_of_its_own():
+    site = with_duty(shipped_site())
+    for crossing in site.crossing:
+        assert sum(crossing.line in each.lines for each in site.on_call) == 1
+    links = {site.navigation_link(crossing.id) for crossing in site.crossing} - {None}
+    assert len(links) == len(site.crossing) == 5
 
 
 def test_the_history_is_two_weeks_that_end_at_rest():

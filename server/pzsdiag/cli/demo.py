@@ -20,6 +20,7 @@ from pzsdiag.runtime.seed import has_history, seed_history, seed_responses
 from pzsdiag.runtime.server import Server
 from pzsdiag.runtime.startup import Options, open_server
 from pzsdiag.simulator import demo, district_demo
+from pzsdiag.simulator.demo_duty import with_duty
 from pzsdiag.simulator.demo_relays import with_relays
 from pzsdiag.simulator.district import district_site
 from pzsdiag.simulator.live.simulator import run_simulator
@@ -36,7 +37,7 @@ class _Demo(NamedTuple):
 
 
 _EXAMPLES = _Demo(
-    lambda: with_relays(open_site(EXAMPLES_FOLDER)),
+    lambda: with_duty(with_relays(open_site(EXAMPLES_FOLDER))),
     demo.history,
     demo.start_live,
     f"A planted short warning alarms at {demo.SHORT_WARNING_CROSSING}",

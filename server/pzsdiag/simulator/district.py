@@ -8,6 +8,7 @@ from typing import Any
 
 from pzsdiag.core.events import split_point
 from pzsdiag.simulator.blueprint import Blueprint, Table
+from pzsdiag.simulator.demo_duty import with_duty
 from pzsdiag.simulator.designs import KINDS
 from pzsdiag.simulator.wiring import railway_points, with_sources
 from pzsdiag.site.model import Site
@@ -33,7 +34,6 @@ _VILLAGES = (
     *("Lhota", "Lesná", "Olešná", "Bystrá", "Březová", "Lipová", "Dubová", "Kamenná"),
     *("Jedlová", "Huť", "Ves", "Lomná", "Tisová", "Řepná", "Vrbová"),
 )
-_KM_IN_A_DEGREE = 72
 _POLL_MS = 250
 _FIRST_PORT = 5100
 _UNMAPPED = {
@@ -51,24 +51,15 @@ def district_site(lines: Mapping[str, int] = LINES, seed: int = 0) -> Site:
     tables: dict[str, list[Table]] = defaultdict(list)
     sources: list[tuple[Table, set[str]]] = []
     for number, (line, crossings) in enumerate(lines.items(), 1):
-        tables["on_call"].append(
-            {"name": f"Pohotovost údržby {number}", "phone": f"000 000 00{number}", "lines": [line]}
-        )
         for unit, blueprint in zip(range(1, crossings + 1), _installations(rng, line), strict=False):
             crossing = f"P{number}{unit:03d}"
             named = _named(blueprint, crossing, places[len(sources) % len(places)], line)
-            named["crossing"][0]["location"] = _location(number, blueprint.km)
             for kind, items in named.items():
                 tables[kind] += items
             url = f"modbus+tcp://127.0.0.1:{_FIRST_PORT + number}"
             source = {"id": f"RD-{crossing}", "url": url, "unit": unit, "poll_ms": _POLL_MS}
             sources.append((source, {item["id"] for items in named.values() for item in items}))
-    return _wired(Site.model_validate({"format": 1, **tables}), sources)
-
-
-def _location(line: int, km: float) -> tuple[float, float]:
-    """The lines run from west to east, where no railway does."""
-    return round(49.2 + 0.08 * line, 5), round(14.6 + km / _KM_IN_A_DEGREE, 5)
+    return with_duty(_wired(Site.model_validate({"format": 1, **tables}), sources))
 
 
 def _installations(rng: Random, line: str) -> Iterator[Blueprint]:
