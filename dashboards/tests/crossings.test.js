@@ -43,6 +43,7 @@ test("an open fault outranks no data, and a passing train moves nothing", () => 
   const crossings = ["calm", "train", "second", "blind", "fault", "urgent"].map((id) => ({
     id,
     barriers: [],
+    lamp_roles: [],
   }));
   const marks = {
     second: { alarms: [{ priority: 2 }] },
@@ -71,12 +72,12 @@ for (const [contacts, boom, shape] of [
     const points = Object.entries(contacts).map(([role, value]) => [`P.barrier.${role}`, value]);
     const seen = picture({ "P.warning": 1, ...Object.fromEntries(points) });
     assert.equal(barrierAspect(seen, "P", "A"), boom);
-    assert.equal(crossingAspect(seen, { id: "P", barriers: ["A", "B"] }).shape, shape);
+    assert.equal(crossingAspect(seen, { id: "P", barriers: ["A", "B"], lamp_roles: [] }).shape, shape);
   });
 }
 
 test("nothing hides that a crossing will not warn", () => {
-  const crossing = { id: "P", barriers: [] };
+  const crossing = { id: "P", barriers: [], lamp_roles: [] };
   for (const role of ["switched_out", "emergency_open", "traffic_pause"]) {
     for (const beside of [{ "P.warning": 0 }, { "P.warning": null }, { "P.warning": 0, "P.failure": 1 }]) {
       const seen = picture({ ...beside, [`P.${role}`]: 1 });
@@ -95,9 +96,29 @@ for (const [warning, proof, lit] of [
 ]) {
   test(`with the warning ${warning} and its proof ${proof}, the red lights are ${lit}`, () => {
     const seen = picture({ "P.warning": warning, ...(proof !== undefined && { "P.lights": proof }) });
-    assert.equal(redLights(seen, "P"), lit);
-    const darkAt = (now) => crossingAspect({ ...seen, now }, { id: "P", barriers: [] }).dark;
+    const crossing = { id: "P", barriers: [], lamp_roles: [] };
+    assert.equal(redLights(seen, crossing), lit);
+    const darkAt = (now) => crossingAspect({ ...seen, now }, crossing).dark;
     assert.deepEqual([darkAt(500), darkAt(3000)], [false, proof === 0]);
+  });
+}
+
+for (const [points, lit] of [
+  [{ "P.lamp.A.ok": 0, "P.lamp.B.ok": 0 }, "off"],
+  [{ "P.lamp.A.ok": 0, "P.lamp.B.ok": 0, "P.lights": 1 }, "off"],
+  [{ "P.lamp.A.ok": 1, "P.lamp.B.ok": 1, "P.lights": 0 }, "off"],
+  [{ "P.lamp.A.ok": 0, "P.lamp.B.ok": 1 }, "on"],
+  [{ "P.lamp.A.ok": null, "P.lamp.B.ok": 1 }, "on"],
+  [{ "P.lamp.A.ok": 0, "P.lamp.B.ok": null }, "no-data"],
+  [{ "P.lamp.A.ok": 0 }, "on"],
+  [{}, "on"],
+]) {
+  test(`in a warning with two light heads and ${JSON.stringify(points)}, the red lights are ${lit}`, () => {
+    const seen = picture({ "P.warning": 1, ...points });
+    const crossing = { id: "P", barriers: [], lamp_roles: ["lamp.A.ok", "lamp.B.ok"] };
+    assert.equal(redLights(seen, crossing), lit);
+    const darkAt = (now) => crossingAspect({ ...seen, now }, crossing).dark;
+    assert.deepEqual([darkAt(500), darkAt(3000)], [false, lit === "off"]);
   });
 }
 

@@ -1,6 +1,7 @@
 """The points that the rules know: `<owner id>.<role>`."""
 
 import re
+from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -81,10 +82,13 @@ def _crossing_roles(crossing: Crossing, mapped: list[str], common_contacts: bool
         for role in barrier_roles(crossing)
         if common_contacts or role in mapped or role.split(".")[1] in crossing.barrier_ids
     ]
-    lamps = dict.fromkeys(
-        [*(f"lamp.{lamp}.ok" for lamp in crossing.lamps), *filter(LAMP_ROLE.fullmatch, mapped)]
-    )
-    return (*states, *barriers, *lamps, *_RELAY_HOUSE)
+    return (*states, *barriers, *lamp_roles(crossing, mapped), *_RELAY_HOUSE)
+
+
+def lamp_roles(crossing: Crossing, mapped: Iterable[str]) -> tuple[str, ...]:
+    """One for each of its light heads, whether it is declared or only among the `mapped` roles."""
+    declared = (f"lamp.{lamp}.ok" for lamp in crossing.lamps)
+    return tuple(dict.fromkeys([*declared, *filter(LAMP_ROLE.fullmatch, mapped)]))
 
 
 def mapped_parts(site: Site) -> dict[str, list[str]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pzsdiag.site.base import SCHEMATIC_KM, is_schematic
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
+from pzsdiag.site.points import lamp_roles, mapped_parts
 from pzsdiag.site.track import Indicator, Route, Section, Signal, Station, Switch
 
 
@@ -17,6 +18,8 @@ class PlanCrossing:
     edges: tuple[float, float] | None
     barriers: tuple[str, ...]
     """Entry barriers first."""
+    lamp_roles: tuple[str, ...]
+    """The roles of the points by which its light heads report, such as `lamp.A.ok`."""
     white_light: bool
     sections: list[str]
     paths: list[tuple[str, ...]]
@@ -46,8 +49,11 @@ def plan_of(site: Site, owners: Iterable[str]) -> Plan:
         if route.id in held and (sections := tuple(filter(held.__contains__, route.sections)))
     ]
     spans = {each.id: each.km for each in site.section} | {each.id: each.edges for each in site.crossing}
+    mapped = mapped_parts(site)
     return Plan(
-        crossings=[_place(site, crossing, held) for crossing in site.crossing if crossing.id in held],
+        crossings=[
+            _place(site, each, held, mapped.get(each.id, [])) for each in site.crossing if each.id in held
+        ],
         sections=[section for section in site.section if section.id in held],
         signals=[signal for signal in site.signal if {signal.id, signal.section} <= held],
         switches=[switch for switch in site.switch if {switch.id, switch.section, switch.branch} <= held],
@@ -65,7 +71,7 @@ def _drawn_at(span: tuple[float, float]) -> tuple[int, int]:
     return low, high
 
 
-def _place(site: Site, crossing: Crossing, held: set[str]) -> PlanCrossing:
+def _place(site: Site, crossing: Crossing, held: set[str], mapped: list[str]) -> PlanCrossing:
     owners = site.owners_of_crossing[crossing.id]
     paths = (
         tuple(section for section in (each.trigger, *each.via, each.arrival) if section and section in held)
@@ -77,6 +83,7 @@ def _place(site: Site, crossing: Crossing, held: set[str]) -> PlanCrossing:
         km=crossing.km,
         edges=None if crossing.schematic else crossing.edges,
         barriers=crossing.barrier_ids,
+        lamp_roles=lamp_roles(crossing, mapped),
         white_light=crossing.has_white_light,
         sections=[owner for owner in owners if owner in site.sections and owner in held],
         paths=list(dict.fromkeys(filter(None, paths))),

@@ -13,6 +13,7 @@ from pzsdiag.design.calculate import calculate
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.duty import OnCall
 from pzsdiag.site.model import Site
+from pzsdiag.site.points import lamp_roles, mapped_parts
 from pzsdiag.site.roles import POINT_ROLES, TREADLE, PointRole
 
 
@@ -37,6 +38,8 @@ class CrossingSummary:
     km: float | None
     type: str
     barriers: tuple[str, ...]
+    lamp_roles: tuple[str, ...]
+    """The roles of the points by which its light heads report, such as `lamp.A.ok`."""
     unsafe: int
     """How many rows of its design's audit are unsafe."""
 
@@ -75,6 +78,7 @@ class MappedPoint:
 class CrossingDetail:
     id: str
     barriers: tuple[str, ...]
+    lamp_roles: tuple[str, ...]
     white_light: bool
     limits: Limits
     """What the rules check it against: the design's times, with its overrides."""
@@ -88,9 +92,17 @@ class CrossingDetail:
 
 def summarise(site: Site, simulated: bool) -> SiteSummary:
     """Audits every design, which takes seconds on a large site."""
+    mapped = mapped_parts(site)
     crossings = [
         CrossingSummary(
-            each.id, each.name, each.line, each.km, each.type, each.barrier_ids, len(_unsafe(site, each))
+            each.id,
+            each.name,
+            each.line,
+            each.km,
+            each.type,
+            each.barrier_ids,
+            lamp_roles(each, mapped.get(each.id, ())),
+            len(_unsafe(site, each)),
         )
         for each in site.crossing
     ]
@@ -130,9 +142,11 @@ def describe_crossing(site: Site, crossing: Crossing) -> CrossingDetail:
         for point, settings in source.points.items()
         if split_point(point)[0] in owners
     ]
+    roles = [role for owner, role in (split_point(each.point) for each in points) if owner == crossing.id]
     return CrossingDetail(
         id=crossing.id,
         barriers=crossing.barrier_ids,
+        lamp_roles=lamp_roles(crossing, roles),
         white_light=crossing.has_white_light,
         limits=limits_for(crossing),
         warning_overridden="warning_s" in crossing.limits,

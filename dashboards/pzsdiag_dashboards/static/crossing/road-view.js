@@ -38,7 +38,7 @@ export function drawRoadView(crossing) {
     element: h("div", { class: "road-view" }, h("div", { class: "jop" }, drawing), timer.element),
     /** @param {Picture} picture */
     show(picture) {
-      showLights(lights, picture, crossing.id);
+      showLights(lights, picture, crossing);
       for (const { id, symbol } of barriers)
         set(symbol, { "data-aspect": barrierAspect(picture, crossing.id, id) });
       timer.show(picture);
@@ -76,7 +76,7 @@ function drawTimer(crossing) {
   function show(picture) {
     const warning = picture.point(`${crossing.id}.warning`);
     const seconds = warning?.value ? Math.max(0, picture.now - toMs(warning.time)) / 1000 : null;
-    const enough = seconds !== null && seconds >= required && redLights(picture, crossing.id) === "on";
+    const enough = seconds !== null && seconds >= required && redLights(picture, crossing) === "on";
     patch(state, stateBadges(picture, crossing));
     // Nobody saw a baseline begin, so the warning is at least that old.
     setText(

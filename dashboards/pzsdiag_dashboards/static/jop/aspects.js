@@ -6,6 +6,7 @@
  * @property {number} now
  * @property {(id: string) => Reading | undefined} point Undefined for a point that is not mapped.
  * @property {(crossing: string) => import("../alarms/current.js").Marks} [marks] Only the present has them.
+ * @typedef {{id: string, barriers: string[], lamp_roles: string[]}} Crossing
  * @typedef {"on" | "off" | "no-data" | "unwatched"} Contact
  */
 
@@ -20,7 +21,7 @@ const PROOF_FOLLOWS_MS = 2000;
 const CAUSES = ["failure", "manual_close", "emergency", "annulment"];
 /** While one of these holds, the crossing will not warn for a train. Nothing else may hide that. */
 export const DISABLERS = ["switched_out", "emergency_open", "traffic_pause"];
-/** All that `crossingAspect` reads, beside the barriers. */
+/** All that `crossingAspect` reads, beside the barriers and the light heads. */
 export const STATE_ROLES = ["warning", "lights", ...CAUSES, ...DISABLERS];
 
 /**
@@ -107,9 +108,10 @@ export function barrierAspect(picture, crossing, barrier) {
 /**
  * JOP tells two things of a crossing at once: the shape says how far it has closed, the colour why.
  * @param {Picture} picture
- * @param {{id: string, barriers: string[]}} crossing
+ * @param {Crossing} crossing
  */
-export function crossingAspect(picture, { id, barriers }) {
+export function crossingAspect(picture, crossing) {
+  const { id, barriers } = crossing;
   const warning = contact(picture, `${id}.warning`);
   const down = barriers.length && barriers.every((barrier) => barrierAspect(picture, id, barrier) === "down");
   const shape = { on: down ? "closed" : "warning", off: "open", "no-data": warning, unwatched: warning }[
@@ -120,29 +122,46 @@ export function crossingAspect(picture, { id, barriers }) {
     shape,
     cause: warning === "no-data" ? undefined : CAUSES.find(holds),
     disabled: DISABLERS.find(holds),
-    dark: staysDark(picture, id),
+    dark: staysDark(picture, crossing),
   };
 }
 
 /**
- * The red lights are lit only while the warning is on and, where they are proved, the proof is too.
+ * The red lights are lit while the warning is on, unless their proof is off or every light head has failed.
  * @param {Picture} picture
- * @param {string} id
+ * @param {Crossing} crossing
+ * @returns {Contact}
  */
-export function redLights(picture, id) {
-  const [warning, proved] = [contact(picture, `${id}.warning`), contact(picture, `${id}.lights`)];
-  return warning === "on" && proved !== "unwatched" ? proved : warning;
+export function redLights(picture, crossing) {
+  const warning = contact(picture, `${crossing.id}.warning`);
+  if (warning !== "on") return warning;
+  const proofs = proofsOfLights(crossing).map((points) => points.map((point) => contact(picture, point)));
+  if (proofs.some((proof) => proof.every((each) => each === "off"))) return "off";
+  return proofs.some((proof) => proof.includes("no-data") && !proof.includes("on")) ? "no-data" : "on";
+}
+
+/**
+ * Each proof is a list of points. The lights are dark when all the points of one proof are off.
+ * @param {Crossing} crossing
+ */
+function proofsOfLights({ id, lamp_roles }) {
+  const proofs = lamp_roles.length ? [["lights"], lamp_roles] : [["lights"]];
+  return proofs.map((roles) => roles.map((role) => `${id}.${role}`));
 }
 
 /**
  * The proof follows the warning by a relay or two, and that moment is no trouble.
  * @param {Picture} picture
- * @param {string} id
+ * @param {Crossing} crossing
  */
-function staysDark(picture, id) {
-  const [warning, proved] = [picture.point(`${id}.warning`), picture.point(`${id}.lights`)];
-  if (!warning?.value || proved?.value !== 0) return false;
-  return picture.now - Math.max(toMs(warning.time), toMs(proved.time)) > PROOF_FOLLOWS_MS;
+function staysDark(picture, crossing) {
+  /** @type {(point: string, value: number) => boolean} */
+  const hasStayed = (point, value) => {
+    const reading = picture.point(point);
+    return reading?.value === value && picture.now - toMs(reading.time) > PROOF_FOLLOWS_MS;
+  };
+  if (!hasStayed(`${crossing.id}.warning`, 1)) return false;
+  return proofsOfLights(crossing).some((points) => points.every((point) => hasStayed(point, 0)));
 }
 
 /**

@@ -35,13 +35,14 @@ export function drawDistrict(lines, { titled = true } = {}) {
     return { element, spots, crossings };
   });
   const booms = strips.flatMap(({ crossings }) => crossings.flatMap(({ barriers }) => barriers));
+  const lamps = strips.flatMap(({ crossings }) => crossings.flatMap(({ lamp_roles }) => lamp_roles));
   return {
     element: h(
       "div",
       { class: "district", onanimationstart: flashInStep },
       strips.map((strip) => strip.element),
     ),
-    roles: new Set([...STATE_ROLES, ...barrierRoles([...new Set(booms)])]),
+    roles: new Set([...STATE_ROLES, ...barrierRoles([...new Set(booms)]), ...lamps]),
     /** @param {Picture} picture */
     show(picture) {
       for (const { spots } of strips) for (const spot of spots) spot.show(picture);

@@ -57,7 +57,7 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
     show(picture) {
       const aspect = crossingAspect(picture, crossing);
       for (const marked of [element, road]) set(marked, aspectAttributes(aspect));
-      for (const pair of lights) showLights(pair, picture, id);
+      for (const pair of lights) showLights(pair, picture, crossing);
       for (const [index, barrier] of crossing.barriers.entries()) {
         set(barriers[index], { "data-aspect": barrierAspect(picture, id, barrier) });
       }
@@ -86,7 +86,7 @@ export function disabledWords(role) {
 /**
  * The crossing's state as badges: what keeps it from warning, if anything, and then what it shows.
  * @param {Picture} picture
- * @param {{id: string, barriers: string[]}} crossing
+ * @param {import("./aspects.js").Crossing} crossing
  */
 export function stateBadges(picture, crossing) {
   const { shape, cause, disabled, dark } = crossingAspect(picture, crossing);
@@ -118,19 +118,19 @@ function drawFlag(kind, x, y) {
 /**
  * @param {Element} lights
  * @param {Picture} picture
- * @param {string} id
+ * @param {import("./aspects.js").Crossing} crossing
  */
-export function showLights(lights, picture, id) {
+export function showLights(lights, picture, crossing) {
   set(lights, {
-    "data-red": redLights(picture, id),
-    "data-white": contact(picture, `${id}.positive`),
+    "data-red": redLights(picture, crossing),
+    "data-white": contact(picture, `${crossing.id}.positive`),
   });
 }
 
 /**
  * "warning", "failure state, open", "no data 12 s".
  * @param {Picture} picture
- * @param {{id: string, barriers: string[]}} crossing
+ * @param {import("./aspects.js").Crossing} crossing
  */
 export function crossingWords(picture, crossing) {
   const { shape, cause, dark } = crossingAspect(picture, crossing);

@@ -14,7 +14,7 @@ import { spanOf, stretchesOf } from "./stretches.js";
  * @typedef {{element: SVGElement, show: (picture: Picture) => void}} Figure
  */
 
-/** @type {Record<string, string[]>} The roles that the drawing shows, beside the barriers'. */
+/** @type {Record<string, string[]>} The roles that the drawing shows, beside those of barriers and light heads. */
 const ROLES = {
   crossings: ["positive", ...STATE_ROLES],
   sections: ["occupied"],
@@ -91,7 +91,8 @@ function drawStretch(stretch, { focus, linked, compact }) {
 function elementsOf(stretch) {
   return Object.entries(ROLES).flatMap(([kind, roles]) =>
     stretch[/** @type {keyof Plan} */ (kind)].map((owner) => {
-      return { id: owner.id, roles: [...roles, ...barrierRoles("barriers" in owner ? owner.barriers : [])] };
+      const parts = "barriers" in owner ? [...barrierRoles(owner.barriers), ...owner.lamp_roles] : [];
+      return { id: owner.id, roles: [...roles, ...parts] };
     }),
   );
 }

@@ -74,7 +74,7 @@ export function approachText({ approach, movement: stored, required_s: required 
 }
 
 /** @param {string} id */
-export function approachName(id) {
+function approachName(id) {
   return Object.hasOwn(APPROACHES, id) ? say(APPROACHES[id]) : id;
 }
 
