@@ -137,6 +137,16 @@ def test_booms_are_paired_by_how_they_vary_together(log):
     assert roles["U1"].replace("up", "down") == roles["D2"]
 
 
+def test_a_boom_that_starts_seconds_after_another_is_never_paired_with_it_by_chance(log):
+    trains = [with_booms(with_booms(train(n), n, names=("U1", "D1")), n, names=("U2", "D2")) for n in TRAINS]
+    for each in trains:
+        # The swapped contacts vary together, and the booms come down only two seconds apart.
+        first, second = each["D2"], each["D1"]
+        each |= {"D1": first, "D2": (second[0] + 2, second[1]), "U2": (each["U2"][0] + 3.5, each["U2"][1])}
+    roles = learned(save(log, trains), warning="W").roles
+    assert roles["U1"].replace("up", "down") == roles["D1"]
+
+
 def test_booms_that_cannot_be_paired_are_not_guessed_and_are_asked_once_a_verdict_hangs_on_it(log):
     def unrelated(n, lowering=7):
         spells = train(n)

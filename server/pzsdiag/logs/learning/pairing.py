@@ -16,13 +16,16 @@ from pzsdiag.logs.learning.questions import Option
 # Chance alone goes so many standard deviations astray once in 400 tries, and real booms pull the right way.
 _SURE = 2.8
 _SLOW = 10 * SECOND
+_IN_TURN = 3 * SECOND // 2
+_STANDING = 90 * SECOND
 
 _UNPAIRED = Text(
     "{names} are the booms' upper contacts, but the log does not show which boom each belongs to. They are "
-    "recorded with no role, so lowering and raising are not timed. Their lines are in the file as comments.",
+    "recorded with no role, so slow booms and a late end of the warning are not judged. Their lines are "
+    "in the file as comments.",
     "{names} jsou kontakty horní polohy závor, ale záznam neukazuje, ke které závoře který patří. "
-    "Zaznamenávají se bez funkce, takže se neměří sklápění ani zvedání. Jejich řádky jsou v souboru "
-    "v komentáři.",
+    "Zaznamenávají se bez funkce, takže se neposuzují pomalé závory ani opožděný konec výstrahy. Jejich "
+    "řádky jsou v souboru v komentáři.",
 )
 _WHICH_PAIR = Text(
     "Which lower contact belongs to the same boom as the upper contact {name}? The log does not show it, and "
@@ -108,7 +111,8 @@ def _late_openings(case: Case, description: Description) -> Iterator[Spell]:
     usual = habit_of((delay_to(case.warning.ends, time, 0, 2 * _SLOW) for time in cleared), spread)
     roads = [section for line in lines for section in line.releasing]
     # A train that stays too long beyond the road holds the warning until it has left that section.
-    freed = sorted(time for line in lines for section in line.sections for time in section.ends)
+    spells = (spell for line in lines for section in line.sections for spell in section.spells)
+    freed = sorted(spell.end for spell in spells if spell.length > _STANDING)
     for warning in case.warning.spells:
         passed = [spell.end for road in roads for spell in road.during(warning) if spell.end <= warning.end]
         is_late = passed and warning.end - max(passed) > _SLOW + SHORTEST_TRAVEL
@@ -148,8 +152,11 @@ def _support(case: Case, one: tuple[BoomEnd, BoomEnd], other: tuple[BoomEnd, Boo
     if all(stems) and stems[0] != stems[2] and {stems[0], stems[2]} == {stems[1], stems[3]}:
         return _SURE if stems[0] == stems[1] else -_SURE
     apart = (other_up.moves.mean - up.moves.mean, other_down.moves.mean - down.moves.mean)
-    if min(map(abs, apart)) >= SHORTEST_TRAVEL:
+    # Exit booms start after the entry booms, and come down after them.
+    if min(map(abs, apart)) >= _IN_TURN:
         return _SURE if apart[0] * apart[1] > 0 else -_SURE
+    if abs(apart[0]) >= _IN_TURN:
+        return 0
     during = [[end.contact.during(warning) for end in (*one, *other)] for warning in case.warning.spells]
     # A boom that once stayed up shows which two contacts are its own.
     moved = Counter(tuple(map(bool, spells)) for spells in during)
