@@ -96,6 +96,7 @@ async def _run_trains(
     gc.disable()
     # The sources are never started: the readings are handed to the server.
     async with open_server(load_site(site), Options(folder / "data", clock=clock)) as server:
+        await server.pipeline.replay_waiting()
         periods = trains(_CROSSINGS, clock.now(), _TRAIN_EVERY_S, count)
         await _take(server, clock, next(periods))
         freeze_what_is_built()

@@ -86,6 +86,8 @@ class Groups:
         self.of_point: dict[str, Group] = {}
         self.waiting: dict[Group, None] = {}
         """Those with no analyzer until they have been replayed. Their events wait in their inboxes."""
+        self.waiting_with_train: dict[Group, None] = {}
+        """Those of them in which a section has been read as occupied meanwhile."""
         self.impaired: set[Group] = set()
         self.standing = {finding.id: finding for finding in standing}
         self.judged_until = stored.horizon
@@ -117,6 +119,8 @@ class Groups:
             if group := of_point.get(event.point):
                 group.inbox.append(event)
                 self._ripe[group] = None
+                if group in self.waiting and event.value and event.point.endswith(".occupied"):
+                    self.waiting_with_train[group] = None
 
     async def judge(self, now: int, horizon: int, horizon_of: Callable[[Sequence[str]], int]) -> None:
         """`horizon` holds for the whole site, and `horizon_of` gives that of some sources, which is later."""
@@ -172,7 +176,7 @@ class Groups:
     ) -> None:
         """Ends the group's wait. The next `judge` reports what the replay has changed."""
         if group in self.waiting:
-            del self.waiting[group]
+            self._end_wait(group)
             group.analyzer, group.unjudged, group.retry_at, group.failed_at = analyzer, unjudged, retry_at, 0
             (self.impaired.add if unjudged else self.impaired.discard)(group)
             group.due, self._ripe[group] = group.horizon, None
@@ -200,7 +204,8 @@ class Groups:
             if group.analyzer and (group.inbox or group.due <= until):
                 judged, group.horizon = group.horizon, until
                 self._advance(group, judged, until, now)
-            busy_since |= dict.fromkeys(group.part.owners, group.busy_since() or until)
+            since = group.replay_from if group in self.waiting else group.busy_since()
+            busy_since |= dict.fromkeys(group.part.owners, since or until)
             self._end_passages_outside(group, change.site)
             self._remove(group)
         for group in change.added:
@@ -232,13 +237,17 @@ class Groups:
         del self.by_name[group.name]
         for point in group.part.points:
             self.of_point.pop(point, None)
-        self.waiting.pop(group, None)
+        self._end_wait(group)
         self.impaired.discard(group)
         group.analyzer, group.due = None, END_OF_TIME
 
     def _wait(self, group: Group, replay_from: int) -> None:
         group.analyzer, group.due, group.replay_from = None, END_OF_TIME, replay_from
         self.waiting[group] = None
+
+    def _end_wait(self, group: Group) -> None:
+        self.waiting.pop(group, None)
+        self.waiting_with_train.pop(group, None)
 
     def _advance(self, group: Group, judged: int, until: int, now: int) -> None:
         if not (analyzer := group.analyzer):

@@ -8,6 +8,8 @@ from pzsdiag.site.model import Site
 from pzsdiag.site.points import points_of
 
 _TABLES = ("crossing", "section", "indicator", "signal", "switch", "route", "source")
+_KEPT_WHOLE = ("format", "timezone", "contacts", "recorder_names", "version", "_contact_index")
+_EMPTY_SITE = Site.model_construct()
 # Tracking also reads the sections that no crossing names, wherever one train can touch two of them.
 _NEIGHBOURS_KM = 0.2
 
@@ -82,10 +84,8 @@ def tables_of(site: Site, entries: Entries, owners: Collection[str]) -> dict[str
 
 def cut_site(site: Site, tables: Mapping[str, Any]) -> Site:
     """Its `version` and `line_of` are those of the whole site, which the cut could not work out again."""
-    cut = Site.model_construct(
-        format=site.format, timezone=site.timezone, contacts=site.contacts, recorder_names=site.recorder_names
-    )
-    vars(cut).update(tables, version=site.version, _contact_index=site._contact_index)
+    cut = _EMPTY_SITE.model_copy()
+    vars(cut).update({name: getattr(site, name) for name in _KEPT_WHOLE}, **tables)
     return cut
 
 

@@ -103,7 +103,10 @@ class Pipeline:
                 for group in waiting:
                     group.inbox.clear()
                 last_seq, unwritten = self._recording.journal.last_event, self._recording.unwritten()
-            await replay(self.groups, waiting, self._stores.history, last_seq, unwritten, self._clock.now())
+            history, now = self._stores.history, self._clock.now()
+            await replay(
+                self.groups, waiting, history, last_seq, unwritten, now, lambda: self._intake.is_behind
+            )
             async with self.between_turns:
                 self.alarms_in_doubt = True
 

@@ -3,8 +3,9 @@
 import asyncio
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from pzsdiag.analysis.analyzer import Analyzer
@@ -24,6 +25,7 @@ _log = logging.getLogger(__name__)
 RETRY_AFTER = 30 * SECOND
 _PAGE = 5000
 _GROUPS_A_READ = 50
+_GIVE_WAY_S = 0.25
 # A busy thread slows every poll, so only a replay that would itself make polls late gets one.
 _EVENTS_ON_THE_LOOP = 1000
 
@@ -61,15 +63,17 @@ async def replay(
     last_seq: int,
     unwritten: Sequence[Event],
     now: int,
+    is_behind: Callable[[], bool],
 ) -> None:
     """Gives each waiting group an analyzer. Its inbox holds what came after `last_seq` and `unwritten`."""
     standing = groups.standing_by_subject()
-    waiting = sorted(waiting, key=lambda group: group.replay_from)
-    for first in range(0, len(waiting), _GROUPS_A_READ):
-        batch = waiting[first : first + _GROUPS_A_READ]
+    left = dict.fromkeys(sorted(waiting, key=lambda group: group.replay_from))
+    while left:
+        batch = await _next_batch(groups, left, is_behind)
         events: dict[Group, list[Event]] = {group: [] for group in batch}
         group_of = {point: group for group in batch for point in group.part.points}
-        recorded = await history.read(JournalReader.replay, batch[0].replay_from, group_of, last_seq)
+        start = min(group.replay_from for group in batch)
+        recorded = await history.read(JournalReader.replay, start, group_of, last_seq)
         for event in [*recorded, *unwritten]:
             if event.point in group_of:
                 events[group_of[event.point]].append(event)
@@ -81,6 +85,17 @@ async def replay(
             else:
                 analyzer, unjudged = _revive(group, past)
             groups.resume(group, analyzer, unjudged, now + RETRY_AFTER)
+
+
+async def _next_batch(groups: Groups, left: dict[Group, None], is_behind: Callable[[], bool]) -> list[Group]:
+    """Takes it from `left`. Groups with a train come first, and the others give way to the first reads."""
+    if is_behind() and not groups.waiting_with_train:
+        await asyncio.sleep(_GIVE_WAY_S)
+    with_train = [group for group in groups.waiting_with_train if group in left]
+    batch = list(islice(with_train or left, _GROUPS_A_READ))
+    for group in batch:
+        del left[group]
+    return batch
 
 
 def _from(events: list[Event], start: int) -> list[Event]:

@@ -31,6 +31,9 @@ from pzsdiag.web.services import Services
 
 _log = logging.getLogger(__name__)
 
+# These take a tenth of a second. A larger site begins to poll first, and `Server.run` replays it meanwhile.
+GROUPS_REPLAYED_AT_THE_START = 100
+
 
 @dataclass(frozen=True, slots=True)
 class Options:
@@ -109,7 +112,8 @@ async def _resume(site: Site, options: Options, stores: Stores, url: str) -> Ser
     server = Server(site, options.clock, stores, recovered, url)
     await server.remember_site()
     await note_start(stores, site)
-    await server.pipeline.replay_waiting()
+    if len(server.groups.waiting) <= GROUPS_REPLAYED_AT_THE_START:
+        await server.pipeline.replay_waiting()
     await server.connect(site)
     server.timekeeper.start()
     return server
