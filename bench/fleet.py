@@ -110,7 +110,7 @@ class Watched:
 async def watching(
     site: Path, data_dir: Path, crossings: int, version: Version = TODAY
 ) -> AsyncIterator[Watched]:
-    """Ready means that every source answers, and the first value of every point is recorded."""
+    """Ready means that every source answers, every first value is recorded, and every crossing is judged."""
     started = time.monotonic()
     async with (
         ServerProcess("serve", site, "--data", data_dir, env=version.environment) as server,
@@ -118,7 +118,9 @@ async def watching(
     ):
         async with asyncio.timeout(300):
             # The metrics of thousands of sources are too dear to ask for all the time.
-            while not (await _last_is_read(api, crossings) and _is_ready(await api.metrics(), crossings)):
+            while not (
+                await _last_is_read(api, crossings) and _is_ready(await api.metrics(), crossings, started)
+            ):
                 await asyncio.sleep(0.2)
         yield Watched(api, psutil.Process(server.pid), time.monotonic() - started)
 
@@ -128,6 +130,7 @@ async def _last_is_read(api: Api, crossings: int) -> bool:
     return all(point["quality"] == "good" for point in state["points"].values())
 
 
-def _is_ready(metrics: dict[str, float], crossings: int) -> bool:
+def _is_ready(metrics: dict[str, float], crossings: int, started: float) -> bool:
     up = sum(value for name, value in metrics.items() if name.startswith("pzsdiag_source_up"))
-    return up == crossings and metrics["pzsdiag_events_total"] >= crossings * INPUTS
+    judged = metrics["pzsdiag_analysis_lag_seconds"] < time.monotonic() - started
+    return judged and up == crossings and metrics["pzsdiag_events_total"] >= crossings * INPUTS

@@ -98,7 +98,7 @@ async def _run_trains(
     async with open_server(load_site(site), Options(folder / "data", clock=clock)) as server:
         await server.pipeline.replay_waiting()
         periods = trains(_CROSSINGS, clock.now(), _TRAIN_EVERY_S, count)
-        await _take(server, clock, next(periods))
+        await _take(server, clock, [*next(periods), Event(0, "P0.input8", 1, clock.now() + SECOND // 2)])
         freeze_what_is_built()
         taken, cpu_s = 0, 0.0
         for period, events in enumerate(periods):

@@ -1,5 +1,7 @@
 """The site changes under a running server, or one crossing misbehaves."""
 
+import asyncio
+
 import pytest
 
 from pzsdiag.analysis.analyzer import Analyzer, analyze
@@ -192,3 +194,43 @@ async def test_the_groups_together_find_what_one_analysis_of_the_whole_site_find
     found = {result.id: result for result in records_of(groups.take_results())}
     assert len(groups.by_name) > 1 and len(found) > 50
     assert found == {result.id: result for result in records_of(analyze(site, events))}
+
+
+async def test_a_large_site_is_read_before_its_replay_and_a_dark_road_is_replayed_first(rig, monkeypatch):
+    monkeypatch.setattr("pzsdiag.runtime.startup.GROUPS_REPLAYED_AT_THE_START", 1)
+    monkeypatch.setattr("pzsdiag.runtime.recovery._GROUPS_A_READ", 1)
+    await rig.start({1: {}, 2: {}, 3: {}})
+    await rig.server.pipeline.mend_failed_groups()
+    rig.set("P1.failure", 1)
+    await rig.wait(30)
+    await rig.kill()
+    rig.world |= {"J3a.occupied": 1, "J3b.occupied": 1}
+
+    await rig.start()
+    await rig.play(train(2, late=50))
+    groups, replayed = rig.server.groups, []
+    assert len(groups.waiting) == 3
+    resume = groups.resume
+    monkeypatch.setattr(
+        groups, "resume", lambda group, *rest: [replayed.append(group.name), resume(group, *rest)]
+    )
+    await rig.server.pipeline.mend_failed_groups()
+    await rig.wait(60)
+
+    assert replayed == ["P3", "P2", "P1"]
+    assert {("road-unprotected", "P3"), ("equipment-failure", "P1")} <= rig.active()
+    assert [passage.verdict for passage in await rig.passages(2)] == ["violation"]
+
+
+async def test_a_stop_before_the_replay_loses_no_train(rig, monkeypatch):
+    await rig.start(TWO)
+    await rig.stop()
+    with monkeypatch.context() as patch:
+        patch.setattr("pzsdiag.runtime.startup.GROUPS_REPLAYED_AT_THE_START", 0)
+        patch.setattr("pzsdiag.runtime.pipeline.Pipeline.replay_waiting", lambda _: asyncio.sleep(0))
+        await rig.start()
+        await rig.play(train(1, late=50))
+        await rig.wait(600)
+        await rig.stop()
+    await rig.start()
+    assert [passage.verdict for passage in await rig.passages(1)] == ["violation"]
