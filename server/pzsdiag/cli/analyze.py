@@ -13,7 +13,6 @@ from pzsdiag.cli.log_files import (
     DateOrderOption,
     LogsArgument,
     OffsetsOption,
-    collect_garbage_seldom,
     with_offsets,
     zone_of,
 )
@@ -73,7 +72,6 @@ def command(
     ] = False,
 ) -> None:
     """Check recorders' logs against the site's design."""
-    collect_garbage_seldom()
     site = open_site(site_path)
     zone = zone_of(timezone)
     if html and html.resolve() in (path.resolve() for path in (*log_paths, site_path)):

@@ -12,7 +12,6 @@ from pzsdiag.cli.log_files import (
     DateOrderOption,
     LogsArgument,
     OffsetsOption,
-    collect_garbage_seldom,
     with_offsets,
     zone_of,
 )
@@ -83,7 +82,6 @@ def command(
 
     Exit status: 0 the file is written, 1 a question needs an answer, 2 bad input or too few trains.
     """
-    collect_garbage_seldom()
     seconds, answers = _seconds(warning_time), _answers(answer or [], warning)
     _check_output(output)
     site = load_site(recorder) if recorder else Site(format=1)

@@ -1,6 +1,5 @@
 """What the commands that read recorders' logs share: their options."""
 
-import gc
 from datetime import tzinfo
 from fnmatch import fnmatch
 from pathlib import Path
@@ -28,11 +27,6 @@ OffsetsOption = Annotated[
         help="Add this to a log's times: b.csv=-12.5 in seconds, or b.csv=+59:00. * matches any text.",
     ),
 ]
-
-
-def collect_garbage_seldom() -> None:
-    """What is read piles up and is never garbage; collecting at Python's own pace costs a fifth of a run."""
-    gc.set_threshold(100_000)
 
 
 def zone_of(timezone: str | None) -> tzinfo | None:

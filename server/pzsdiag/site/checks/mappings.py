@@ -85,7 +85,7 @@ def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
     roles = _Roles(draft, site)
     mapped_by: dict[str, object] = {}
     # Crossings are wired alike, so a role with the same settings on the same kind of owner is judged once.
-    sound: set[tuple[str | None, str, int]] = set()
+    sound: set[tuple[str | None, str, bool, int]] = set()
     for key, source in draft.items("source"):
         if "id" in source and (cause := _name_fault(str(source["id"]), "link")):
             yield Problem((*key, "id"), cause)
@@ -99,10 +99,10 @@ def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
                     f"je zadán dvakrát: také u zdroje {quoted(mapped_by[point])}",
                 )
                 yield Problem((*key, "points", point), cause)
-            elif (case := (kind, role, id(settings))) not in sound:
+            elif (case := (kind, role, roles.knows(owner, role), id(settings))) not in sound:
                 if problem := _point_problem(roles, key, point, settings):
                     yield problem
-                elif kind and role in ROLES[kind]:
+                elif kind and "." not in role:
                     sound.add(case)
             mapped_by[point] = source.get("id")
     if mapped_by:
