@@ -31,6 +31,10 @@ MAINS_LOST = Rule(
         "elektrocentrálu.",
     ),
 )
+_RUNNING_LOW = Text(
+    "Mains was still off after {off}, when the battery had at most {left:.1f} h left",
+    "Síť byla bez napětí i po {off}, kdy baterii zbývalo nejvýše {left:.1f} h",
+)
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -52,7 +56,7 @@ class _OnBattery(StateWatch):
         urgent = max(self.next_deadline(), self.since)
         if self.finding and urgent <= max(time, self.since):
             outcome = self._outcome(seconds(urgent - self.finding.time), urgent)
-            message = sentence(outcome, self.subject)
+            message = sentence(copy_with(outcome, fact=_RUNNING_LOW), self.subject)
             self.stand(replace(self.finding, priority=1, measured=outcome.check.measured, message=message))
 
     def concluded(self, lasted_s: float) -> Outcome:
