@@ -5,7 +5,8 @@ import json
 import os
 import subprocess
 import time
-from datetime import datetime
+from datetime import datetime, timedelta
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,10 +15,8 @@ from bench.versions import TODAY, Version, both_versions
 from pzsdiag.cli.options import FOUND_FAULT
 from tests.support.commands import DATA, PZSDIAG
 
-_FAULTS = (
-    *("short-warning", "late-warning", "no-warning", "early-end", "late-end"),
-    *("slow-barrier", "barrier-not-down", "short-prering", "overspeed"),
-)
+# In the log of faulty trains, the contacts with these roles pick up so much later.
+_LATE = {"warning": timedelta(seconds=15), "down": timedelta(seconds=10)}
 _ROUNDS = 2
 
 
@@ -30,12 +29,17 @@ async def analyze(folder: Path) -> None:
     """The CPU of `analyze --json`, against the release and against csv.DictReader; and its peak memory."""
     today, release = both_versions(folder)
     examples, output = release.tree / "server/pzsdiag/site/examples", folder / "output"
-    for name, site, days, faults in (
-        ("five crossings, lawful trains", examples, scaled(10), ()),
-        ("five crossings, faulty trains", examples, scaled(10), _FAULTS),
-        ("one crossing, 8 rows a train", DATA / "p3376.toml", scaled(300), ()),
+    crossing = DATA / "p3376.toml"
+    lawful = _simulate(release, folder / "lawful.csv", examples, scaled(10))
+    for name, site, log in (
+        ("five crossings, lawful trains", examples, lawful),
+        ("five crossings, faulty trains", examples, _with_faults(lawful, folder / "faulty.csv")),
+        (
+            "one crossing, 8 rows a train",
+            crossing,
+            _simulate(release, folder / "one.csv", crossing, scaled(100)),
+        ),
     ):
-        log = _simulate(release, folder / "log.csv", site, days, faults)
         rounds = [
             [_cost(version, output, site, log, "--json") for version in (release, today)]
             for _ in range(_ROUNDS)
@@ -46,19 +50,31 @@ async def analyze(folder: Path) -> None:
         print(f"  {_against_plain_reading(now, log)}")
         print(f"  {release.name} takes {before.cpu_s:.2f} s: {now.cpu_s / before.cpu_s:.2f} of its CPU")
 
-    log = _simulate(release, folder / "log.csv", examples, scaled(100), ())
+    log = _simulate(release, folder / "long.csv", examples, 10 * scaled(10))
     print("five crossings, ten times the log:")
     print(f"  {_against_plain_reading(_cost(TODAY, output, examples, log, '--json'), log)}")
     print(f"  the text summary needs {_cost(TODAY, output, examples, log).megabytes:.0f} MB")
 
 
-def _simulate(version: Version, log: Path, site: Path, days: int, faults: tuple[str, ...]) -> Path:
+def _simulate(version: Version, log: Path, site: Path, days: int) -> Path:
     """The release's simulator makes the log, so that it stays the same while ours changes."""
-    log.unlink(missing_ok=True)
     command = [*PZSDIAG, "simulate", site, "--days", str(days), "--log", log]
-    command += [f"--fault={rule}" for rule in faults]
     subprocess.run(command, env=version.environment, capture_output=True, check=True)
     return log
+
+
+def _with_faults(lawful: Path, faulty: Path) -> Path:
+    """Every warning starts late, and every boom comes down slowly."""
+    with lawful.open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    changes = []
+    for text, point, value, *rest in rows:
+        delay = _LATE.get(point.rpartition(".")[2], timedelta()) if value == "1" else timedelta()
+        changes.append((datetime.fromisoformat(text) + delay, [point, value, *rest]))
+    changes.sort(key=itemgetter(0))
+    with faulty.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([header, *([moment.isoformat(), *rest] for moment, rest in changes)])
+    return faulty
 
 
 def _cost(version: Version, output: Path, *arguments: str | Path) -> _Cost:

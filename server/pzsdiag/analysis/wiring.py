@@ -70,7 +70,8 @@ class Wiring:
 
         `ahead` are the first of the events that have been fed, but come after `now`.
         """
-        pending, by_point = self._pending, dict[str, list[Event]]()
+        pending = self._pending
+        by_point: dict[str, list[Event]] = {}
         for event in events:
             by_point.setdefault(event.point, []).append(event)
         for point, own in by_point.items():

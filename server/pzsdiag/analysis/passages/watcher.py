@@ -13,7 +13,7 @@ from pzsdiag.analysis.passages.scene import LOOK_BACK, PASSAGE_RULES, PassageSce
 from pzsdiag.analysis.passages.stories import Choice, chosen, in_doubt
 from pzsdiag.analysis.results import Finding
 from pzsdiag.analysis.rule import RULES, Outcome, doubted, stable_id
-from pzsdiag.analysis.traces import Trace
+from pzsdiag.analysis.traces import TIME, Trace
 from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE
 from pzsdiag.analysis.tracking.readings import Ending, Run
 from pzsdiag.analysis.tracking.tracker import Episode, Tracker
@@ -87,9 +87,9 @@ class CrossingWatcher(Watcher):
         if self.inbox:
             if self._context.before > self._tidied + _REMEMBERED:
                 self._forget()
-            instants = self.instants()
-            self._look, self._newest = min(self._look, instants[0][0]), instants[-1][0]
-            for time, events in instants:
+            times = list(map(TIME, self.inbox))
+            self._look, self._newest = min(self._look, *times), max(times)
+            for time, events in self.instants():
                 if own := [event for event in events if event.point in tracked]:
                     tracker.step(time, own)
         if tracker.due <= now:

@@ -1,7 +1,8 @@
 """What every watcher has, and how a rule says where it is to be set up."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import ClassVar, NamedTuple
 
 from pzsdiag.analysis.context import RuleContext
@@ -27,18 +28,11 @@ class Watcher:
         """
         raise NotImplementedError
 
-    def instants(self) -> list[tuple[int, list[Event]]]:
+    def instants(self) -> Iterator[tuple[int, list[Event]]]:
         """Empty the inbox, grouped by time."""
-        events, self.inbox = self.inbox, []
-        events.sort(key=TIME)
-        instants: list[tuple[int, list[Event]]] = []
-        time = None
-        for event in events:
-            if event.time == time:
-                instants[-1][1].append(event)
-            else:
-                instants.append((time := event.time, [event]))
-        return instants
+        events, self.inbox = sorted(self.inbox, key=TIME), []
+        for time, together in groupby(events, TIME):
+            yield time, list(together)
 
 
 class WatchScope(NamedTuple):
