@@ -48,8 +48,8 @@ class RuleContext:
         """By crossing."""
         self.amended: dict[str, None] = {}
         """Crossings with a passage to which another rule has added something."""
-        self.commanded: set[str] = set()
-        """Crossings that record any command."""
+        self.commanded: dict[str, list[str]] = {}
+        """By crossing, the commands that it records."""
         self.before = -NEVER
         """Where the slice of time that is being worked through begins."""
         self._limits: dict[str, Limits] = {}
@@ -78,14 +78,13 @@ class RuleContext:
 
     def commands(self, crossings: Iterable[str], start: int, end: int) -> tuple[str, ...]:
         """The operator's commands that were in force at any time between the two."""
-        if not self.commanded:
-            return ()
-        own, sight = self.commanded.intersection(crossings), Sight(end, end)
-        return tuple(
+        in_force = {
             role
-            for role in COMMANDS
-            if any(True in self.traces.of(f"{each}.{role}").values(start, end, sight) for each in own)
-        )
+            for each in crossings
+            for role in self.commanded.get(each, ())
+            if True in self.traces[f"{each}.{role}"].values(start, end, Sight(end, end))
+        }
+        return tuple(sorted(in_force, key=COMMANDS.index))
 
     def finding(
         self, identity: str, subject: str, outcome: Outcome, passage: str | None, since: int = NEVER

@@ -40,6 +40,8 @@ class Check:
             return self
         figures = (self.measured, self.low, self.high)
         limit = round_limit(self.limit, *figures)
+        if limit == self.limit:
+            return self
         measured, low, high = (limit if figure == self.limit else figure for figure in figures)
         return replace(self, limit=limit, measured=measured, low=low, high=high)
 

@@ -9,7 +9,7 @@ from typing import Literal
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.moments import OPEN, Moment, seconds
 from pzsdiag.analysis.results import Check, Verdict
-from pzsdiag.core.text import Rounding, Text, format_measured, measured_decimals
+from pzsdiag.core.text import Rounding, Text, format_number, measured_decimals, round_measured
 
 Bound = Literal["min", "max"]
 Values = dict[str, float | str | Text]
@@ -201,18 +201,20 @@ def _figures(check: Check) -> Values:
     """With no more digits than were measured, and a range where there is no one figure."""
     figures: Values = {} if check.limit is None else {"limit": check.limit}
 
-    def rounded(value: float, toward: Rounding) -> Text:
-        decimals = measured_decimals(check.low, check.high) if check.unit == "s" else 0
-        return Text(*(format_measured(value, each, decimals, check.limit, toward) for each in ("en", "cs")))
+    decimals = measured_decimals(check.low, check.high) if check.unit == "s" else 0
 
+    def rounded(value: float, toward: Rounding) -> Text:
+        figure, places = round_measured(value, decimals, check.limit, toward)
+        return Text(format_number(figure, "en", f".{places}f"), format_number(figure, "cs", f".{places}f"))
+
+    timed = check.high is not None and check.unit in ("s", "km/h")
+    width = (check.high or 0) - (check.low or 0) if timed else 0
     if check.low is not None and check.high is not None:
         figures |= {"low": rounded(check.low, "down"), "high": rounded(check.high, "up")}
+    if check.measured is not None and width <= max(_WIDEST_FIGURE, check.measured / 10):
+        figures["measured"] = rounded(check.measured, "nearest") if timed else check.measured
+    elif "low" in figures:
         figures["measured"] = _RANGE.format(**figures)
-    if check.measured is not None:
-        timed = check.high is not None and check.unit in ("s", "km/h")
-        wide = timed and (check.high or 0) - (check.low or 0) > max(_WIDEST_FIGURE, check.measured / 10)
-        if not wide:
-            figures["measured"] = rounded(check.measured, "nearest") if timed else check.measured
     return figures
 
 

@@ -127,7 +127,7 @@ class Wiring:
         made = _Input(ContactFilter(context.site, point), context.traces[point])
         made.trace.blur = made.trace.least_blur = made.contact.spread + self._poll_period(owner, point)
         if role in COMMANDS:
-            context.commanded.add(owner)
+            context.commanded.setdefault(owner, []).append(role)
         for watcher in self._built(builders, WatchScope(context, owner, role)):
             watcher.attach()
             self.watchers.append(watcher)
