@@ -110,7 +110,7 @@ class Field:
         return PointView(source.raw(index), source.values[index], *troubles)
 
     def troubled_points(self, source_id: str) -> set[str]:
-        """Those that cannot be seen or have a warning, while the source answers."""
+        """The points that cannot be seen or have a warning, although their source answers."""
         source = self._sources[source_id]
         return source.troubled_points() if source.status.up else set()
 

@@ -71,7 +71,8 @@ class _AwakeTimeout:
 
 class Scheduler:
     def __init__(self, now: Callable[[], int], crowded: Callable[[], bool] = lambda: False) -> None:
-        """No source is started while `crowded`, because its first readings would only add to the crowd."""
+        """No source is started while `crowded` says so, because its first readings would
+        add to the backlog."""
         self._now = now
         self._crowded = crowded
         self.awake = 0.0

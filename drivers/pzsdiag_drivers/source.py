@@ -87,7 +87,8 @@ class SourceDriver(ABC):
         return _RETRY_WAITS_S[min(self.failures_in_a_row, len(_RETRY_WAITS_S)) - 1]
 
     def decode(self, index: int, point: PointSettings, raw: object, bits: int) -> float:
-        """Raises UnusableValueError. An odd contact's warning stays, or it would come with each train."""
+        """Raises UnusableValueError. The warning of an odd contact is never ended, or each train would raise
+        it anew."""
         value = convert(raw, point, bits)
         name = self.names[index]
         if raw not in (0, 1) and point.bit is None and not point.states and self.context.is_contact(name):

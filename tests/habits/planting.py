@@ -16,13 +16,13 @@ from pzsdiag.core.times import DAY, HOUR, SECOND
 from pzsdiag.logs.differences import differences_in_log
 from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.simulator.faults.passing import runs
-from pzsdiag.simulator.faults.relays import RELAY_FAULTS
 from pzsdiag.simulator.observe import Observer, observe
 from pzsdiag.simulator.traffic.catalogue import lawful_episodes
 from pzsdiag.simulator.traffic.running import lawful_train
 from pzsdiag.simulator.virtual import MONDAY_MORNING, Record, finish
 from pzsdiag.simulator.wiring import fully_wired, with_other_inputs
 from pzsdiag.simulator.world import World
+from tests.habits.relay_faults import RELAY_FAULTS
 
 RELAYS = tuple(f"R{number}" for number in range(1, 13))
 CONDITIONS = {

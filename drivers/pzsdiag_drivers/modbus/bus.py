@@ -37,7 +37,7 @@ class _BusConnection(asyncio.Protocol):
         self.error: Exception | None = None
 
     def close(self) -> None:
-        """Its loss is not told, where it would pass for the loss of the next connection."""
+        """Its loss is not reported, since that would be taken for the loss of the next connection."""
         self._on_loss = None
         self.transport.abort()
 
@@ -58,7 +58,8 @@ class Bus:
         self.port = port
         self.guard = StrayGuard(context.scheduler)
         self.deadline = NEVER
-        """Of the present turn. Only a bus that has one is watched, so that idle ones cost nothing."""
+        """When the present turn times out. Only a bus with a deadline is watched, so idle
+        ones cost nothing."""
         self._context, self._scheduler, self._now = context, context.scheduler, context.now
         self._framing = RtuFraming() if port.rtu else TcpFraming()
         self._units: list[Unit] = []
@@ -75,7 +76,7 @@ class Bus:
         self._sent = 0
         self._sent_at = self._heard_at = monotonic()
         self._quiet_until = 0.0
-        """Until when the reply to a unit that has left may still come, with no id to tell it by."""
+        """A reply with no id may still come for a unit that has left, so nothing is asked until this time."""
 
     @property
     def shared(self) -> bool:
@@ -104,7 +105,7 @@ class Bus:
         self._retries.start()
 
     def ask(self, unit: Unit, tick: PollTick | None = None) -> None:
-        """Sends the unit's request in its turn. `tick` is the present one, for the first of a poll."""
+        """Sends the unit's request in its turn. The first request of a poll passes that poll's `tick`."""
         if self._asker is not None or self._waiting:
             self._waiting.append(unit)
             return
@@ -244,7 +245,7 @@ class Bus:
         self._stop_waiting()
 
     def _on_loss(self) -> None:
-        """Many devices close after each reply, or when idle. It is a fault only in place of any reply."""
+        """Many devices close after a reply, or when idle. A close is a fault only if no reply came first."""
         if (connection := self._connection) is None:
             return
         try:
@@ -303,11 +304,11 @@ class Bus:
         return connection
 
     async def _open_port(self, connection: _BusConnection) -> asyncio.Transport:
-        waits = _REOPEN_WAITS_S if self._is_in_use() else ()
-        for wait in waits:
-            with suppress(ConnectionRefusedError):
-                return await self.port.open(connection, self._open_timeout)
-            await asyncio.sleep(wait)
+        if self._is_in_use():
+            for wait in _REOPEN_WAITS_S:
+                with suppress(ConnectionRefusedError):
+                    return await self.port.open(connection, self._open_timeout)
+                await asyncio.sleep(wait)
         return await self.port.open(connection, self._open_timeout)
 
     def _open_timeout(self) -> float | None:

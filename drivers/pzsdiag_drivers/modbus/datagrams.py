@@ -32,7 +32,8 @@ class Datagrams(asyncio.DatagramProtocol, asyncio.Transport):
         self._socket.abort()
 
     def datagram_received(self, data: bytes, addr: object) -> None:
-        # One that is cut short must not be completed by the next. Another protocol is for the bus to name.
+        # A datagram that is cut short is dropped, or the next would seem to complete it. One of another
+        # protocol is passed on, so that the bus can name that as the cause.
         if any(data[2:5]) or len(data) == TCP_HEADER + int.from_bytes(data[4:TCP_HEADER]):
             self._bus.data_received(data)
 

@@ -43,9 +43,7 @@ class Block:
         self.size = (self.count * cell + 7) // 8
         """Bytes of data in a good reply."""
         self.slots = tuple(
-            Slot(
-                (1 << cell * point.width) - 1 << cell * (start - self.start), index, start - self.start, point
-            )
+            Slot(_mask(cell * (start - self.start), cell * point.width), index, start - self.start, point)
             for _, start, _, index, point in placed
         )
         self.slot_of = {slot.index_in_source: slot for slot in self.slots}
@@ -66,6 +64,10 @@ class Block:
             return []
         cut = max(cuts, key=lambda at: (placed[at].start - placed[at - 1].end, -abs(2 * at - len(placed))))
         return [Block(placed[:cut]), Block(placed[cut:])]
+
+
+def _mask(first_bit: int, bits: int) -> int:
+    return ((1 << bits) - 1) << first_bit
 
 
 @lru_cache(maxsize=256)

@@ -61,13 +61,17 @@ class StrayGuard:
             return True
         is_copy = any(last in replies for replies in others)
         reply_owed = self._scheduler.awake < self._reply_owed_until
-        if heard.count(last) >= 2 + (self.wary or reply_owed) + is_copy:
+        needed = 3 if self.wary or reply_owed else 2
+        if is_copy:
+            needed += 1
+        if heard.count(last) >= needed:
             return True
-        # A restless measurement never repeats itself. It is no stray if no other read can have caused it.
+        # A restless measurement never repeats itself, so it is believed if no other read could have given it.
         return len(set(heard[-3:])) == 3 and not is_copy and not reply_owed
 
     def believes_no_news(self, request: ReadRequest, heard: Sequence[bytes]) -> bool:
-        """The same for a reply with the old values. In poll after poll, a stray may be hiding a change."""
+        """Whether a reply with the old values is this request's own. A stray could hide a change in every
+        poll."""
         others = self._replies_to_others(request)
         if heard[0] != heard[-1] and any(heard[0] in replies for replies in others):
             self.note_stray()

@@ -90,7 +90,7 @@ class Unit(SourceDriver):
         self._reads = [self._read_of(block, 0) for block in self._plan]
         self._at = self._poll_began = 0
         self.request, self.reply_timeout = self._reads[0].request, self.timeout
-        """Of the read at `_at`."""
+        """The request and the timeout of the read at `_at`."""
         self._heard: tuple[bytes, ...] = ()
         """The replies to that read that are not yet believed."""
         self._merge_at, self._merge_wait = NEVER, _FIRST_MERGE_WAIT_S
@@ -122,11 +122,12 @@ class Unit(SourceDriver):
         if not status.up:
             return
         status.polls += 1
-        if tick.missed or self.polling:
+        if tick.missed:
             status.polls += tick.missed
-            status.late_polls += tick.missed + self.polling
-            if self.polling:
-                return
+            status.late_polls += tick.missed
+        if self.polling:
+            status.late_polls += 1
+            return
         if self._at or self._merge_at < NEVER:
             self._rewind()
         self.polling, self.late_after = True, tick.late_after
@@ -216,10 +217,12 @@ class Unit(SourceDriver):
             self._report_baseline()
 
     def _take_reply(self, read: _BlockState, pdu: bytes) -> bool:
-        """For a reply that is more than a repetition of the last. Whether it is good, and believed."""
+        """Takes a reply that is not a plain repetition of the last. Returns whether it is
+        good and believed."""
         self.mute = False
         if self._late_reply_possible:
-            # This may answer the request that timed out. The true answer is let pass unheard.
+            # This may be the late answer to the request that timed out. So it is dropped, and the unit waits
+            # until the true answer has gone by too.
             self._late_reply_possible = False
             self._retry_in(self.timeout)
             return False
@@ -238,7 +241,7 @@ class Unit(SourceDriver):
         return True
 
     def _is_believed(self, read: _BlockState, pdu: bytes) -> bool:
-        """If not, the read is repeated or the poll is given up."""
+        """If the reply is not believed, this repeats the read or gives up the poll."""
         guard, heard, self._heard = self._bus.guard, (*self._heard, pdu), ()
         old = read.pdu if self.status.up else b""
         changed = decoding.changed_slots(read.block, old, pdu)
@@ -292,7 +295,8 @@ class Unit(SourceDriver):
         return read.asked
 
     def _report_baseline(self) -> None:
-        """Only after a whole poll, or a device that answers one block of two would come and go for ever."""
+        """The unit is up only after a whole poll, or one that answers only some blocks
+        would flap for ever."""
         now = self.context.now()
         self.come_up(now)
         for read in self._reads:

@@ -68,7 +68,8 @@ class _Browser:
             name, codes = described.get(type_node, ("", {}))
             status = data.StatusCode or ua.StatusCode()
             value = plain_value(data.Value) if data.Value and status.is_good() else None
-            name += f"[{len(value)}]" if isinstance(value, list) else ""
+            if isinstance(value, list):
+                name += f"[{len(value)}]"
             cause = "" if status.is_good() else explain_status(status).en
             nodes.append(ListedNode(_node_text(node, namespaces), path, name, value, codes, cause))
         return NodeList(sorted(nodes, key=lambda one: one.path), complete)
@@ -94,8 +95,9 @@ class _Browser:
             child for child, title, _ in await self._children(node) if title in ("EnumStrings", "EnumValues")
         ]
         definition = good_value((await self._space.read([node], "DataTypeDefinition"))[0])
-        is_enumeration = isinstance(definition, ua.EnumDefinition)
-        codes = {field.Value: field.Name for field in definition.Fields or ()} if is_enumeration else {}
+        codes = {}
+        if isinstance(definition, ua.EnumDefinition):
+            codes = {field.Value: field.Name for field in definition.Fields or ()}
         for data in await self._space.read(lists):
             for place, entry in enumerate(good_value(data) or ()):
                 # EnumValues holds codes with their names; in EnumStrings a name's place is its code.

@@ -39,7 +39,7 @@ _REPLACED = Cause(
 
 
 def out_of_date(credentials: Credentials, now: int, ahead: timedelta = _NOTICE_AHEAD) -> Cause | None:
-    """Of the certificate that ends first, if it is not valid now or ends within `ahead`."""
+    """The trouble of the first certificate to end that is not valid now, or ends within `ahead`."""
     today = datetime.fromtimestamp(now / SECOND, UTC)
     held = ((_SERVERS, credentials.server_certificate), (_OURS, credentials.client_certificate))
     dates = [(each.not_valid_after_utc, each.not_valid_before_utc, which) for which, each in held if each]
@@ -55,10 +55,11 @@ def out_of_date(credentials: Credentials, now: int, ahead: timedelta = _NOTICE_A
 
 
 def replaced(pinned: x509.Certificate, shown: list[bytes]) -> Cause | None:
-    """`shown` is what the server's endpoints say. Each may be a chain, which begins with its own."""
+    """`shown` are the certificates of the server's endpoints. Each may be a chain, led by
+    the server's own."""
     if not shown or any(each.startswith(pinned.public_bytes(serialization.Encoding.DER)) for each in shown):
         return None
-    # A certificate of over 255 bytes, as any with an RSA key is, has its length in its third and fourth.
+    # The first certificate is cut from the chain by its length, which stands in its third and fourth bytes.
     digest = hashes.Hash(hashes.SHA1())
     digest.update(shown[0][: 4 + int.from_bytes(shown[0][2:4])])
     return _REPLACED.format(thumbprint=digest.finalize().hex().upper())

@@ -52,7 +52,7 @@ class OpcUaSession:
 
     @property
     def exists(self) -> bool:
-        """Whether the server may still hold it."""
+        """Whether the server may still hold this session."""
         return bool(self._client.uaclient.has_session)
 
     async def open(self) -> None:
@@ -72,7 +72,8 @@ class OpcUaSession:
             await self._open_channel(renew=False)
 
     async def shown_certificates(self) -> list[bytes]:
-        """A server tells these with no security. So they explain a failure, and are never trusted."""
+        """A server sends these over an unsecured channel, so they may explain a failure but are never
+        trusted."""
         async with self._exchange():
             endpoints = await self._client.get_endpoints()
         return [endpoint.ServerCertificate for endpoint in endpoints if endpoint.ServerCertificate]

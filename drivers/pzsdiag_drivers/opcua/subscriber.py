@@ -160,7 +160,8 @@ class Subscriber(SourceDriver):
     async def _repeat(
         self, fetch: Callable[[], Awaitable[None]], add_nodes: Callable[[], Awaitable[None]]
     ) -> None:
-        """For ever, through short losses of the connection. Missing nodes are sought now and then."""
+        """Fetches for ever, also across short losses of the connection, and now and then
+        seeks missing nodes."""
         chores_due, resumed_at = 0, None
         while True:
             try:

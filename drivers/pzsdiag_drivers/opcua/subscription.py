@@ -63,9 +63,9 @@ class Numbering:
         return range(first, number)
 
     def note(self, message: Any) -> None:
-        """Once the message, and all that was missed before it, has come."""
+        """Call this once the message has come, with all that were missed before it."""
         number, has_data = message.SequenceNumber, bool(message.NotificationData)
-        self._next = max(self._next or 0, number + has_data)
+        self._next = max(self._next or 0, number + 1 if has_data else number)
         self._kept_alive_with = None if has_data else number
 
 
@@ -98,7 +98,7 @@ class ServerSubscription:
         await self._session.call(request, ua.DeleteSubscriptionsResponse)
 
     async def monitor(self, nodes: Mapping[int, Any]) -> dict[int, Cause]:
-        """Adds an item for each node id, under its handle. Returns why not, for each that is refused."""
+        """Adds an item for each node id, under its handle. Returns the cause for each that is refused."""
         refused: dict[int, Cause] = {}
 
         async def create(handles: Sequence[int]) -> Any:

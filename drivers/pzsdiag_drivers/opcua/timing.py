@@ -80,7 +80,8 @@ class Delivery:
         interval: int,
         confirmed: int,
     ) -> None:
-        """`exchange` runs from our request to its response; all before `confirmed` came in earlier ones."""
+        """`exchange` runs from our request to its response. Changes until `confirmed` came in earlier
+        messages."""
         self._clock = clock
         self.received = exchange.latest
         self.confirmed = confirmed

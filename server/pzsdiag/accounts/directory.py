@@ -83,7 +83,8 @@ class Directory:
         return self._row("SELECT 1 FROM sqlite_sequence") is not None
 
     def note_lost_users(self) -> None:
-        """The loss of the accounts must open no more than the removal of the last one does."""
+        """After the accounts are lost, the server must stay as closed as it does when the last one is
+        removed."""
         if not self.ever_had_users():
             self._connection.execute("INSERT INTO sqlite_sequence VALUES ('user', 0)")
 
@@ -135,7 +136,7 @@ class Directory:
         return [Token(*row) for row in self._connection.execute("SELECT name, created FROM token ORDER BY 1")]
 
     def add_token(self, name: str, now: int) -> str:
-        """The token itself, which is kept nowhere."""
+        """Returns the token itself, of which only a hash is kept."""
         key = _TOKEN_PREFIX + new_key()
         with transaction(self._connection):
             self.check_new_name("token", name)

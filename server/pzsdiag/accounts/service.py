@@ -99,7 +99,8 @@ class Accounts:
         """The stored hash, if the password is right."""
         self._throttle.check(name, address, self._clock.now())
         async with self._turn():
-            # Again, or guesses sent all at once would pass before the first had failed.
+            # It is checked again, or guesses that are sent all at once would pass before the first had
+            # failed.
             self._throttle.check(name, address, self._clock.now())
             password_hash = await self.use(Directory.password_hash, name)
             if await self._hashing.run(is_password, password, password_hash):

@@ -26,7 +26,8 @@ class Sessions:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
         self._unwritten: dict[str, _Session | None] = {}
-        """A full disk must not keep a dispatcher from logging in, or out."""
+        """Changes that wait in memory, since a full disk must not keep a dispatcher from
+        logging in or out."""
 
     def start(self, password_hash: str, now: int) -> str:
         key = new_key()

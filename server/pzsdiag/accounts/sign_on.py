@@ -41,7 +41,7 @@ class NotSignedOnError(RefusalError):
 
 
 class NoRoleError(RefusalError):
-    """The person is known, and has no business here."""
+    """The person is known, but is in no group that has a role."""
 
 
 @dataclass(frozen=True, slots=True)

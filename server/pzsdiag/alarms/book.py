@@ -56,7 +56,8 @@ class AlarmBook:
         self.banner = DesignBanner(saved.designs, changes.designs)
         self.switch_outs = SwitchOuts(saved.switch_outs, changes.switch_outs)
         self._incidents = Incidents(saved.alarms)
-        # What panels know: the open alarms and the marking faults, without the change that is under way.
+        # What the panels know: the open alarms and the faults that mark a crossing, as of the last stored
+        # change.
         self._shown = dict(self.alarms.open)
         self._shown_faults = {fault.id: fault for fault in saved.faults}
         self.outbox = Outbox(saved.notices, saved.letters, changes, limits.notices, self._shown)
@@ -106,7 +107,7 @@ class AlarmBook:
 
     @asynccontextmanager
     async def change(self) -> AsyncIterator[int]:
-        """One at a time. Gives the present time."""
+        """Makes one change at a time, and stores and publishes it at the end. Yields the present time."""
         async with self._lock:
             yield self.clock.now()
             await self._commit()
@@ -126,7 +127,8 @@ class AlarmBook:
                 self.alarms.put(replace(alarm, recorded=True))
 
     async def follow_causes(self, cause_of: Callable[[str], Text | None]) -> None:
-        """A device that restarts first closes its connection, and only then shows what keeps it away."""
+        """Updates the cause in each lost link's alarm. A device that restarts first only closes its
+        connection, and the real cause shows later."""
         async with self.change():
             for alarm in [a for a in self.alarms.open.values() if a.rule == lifecycle.LINK_LOST and a.active]:
                 cause = cause_of(alarm.subject)
@@ -264,7 +266,8 @@ class AlarmBook:
         self._publish(self.changes.take())
 
     def _settled(self, alarm: Alarm, now: int) -> Alarm:
-        """Takes a changed alarm to its incident and its faults, and a new one to its recipients too."""
+        """Puts a changed alarm into its incident and its faults, and announces a new one
+        to its recipients."""
         alarm = self._incidents.place(alarm, now)
         is_news = alarm.open and not (alarm.announced or alarm.acknowledged or alarm.suppressed)
         if is_news:

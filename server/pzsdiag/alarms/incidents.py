@@ -43,7 +43,7 @@ class Incidents:
         others = self._at(alarm.crossings)
         known = others.pop(alarm.id, None)
         if known is None:
-            # One that has an incident was placed so long ago that it is forgotten.
+            # An unknown alarm that has an incident was placed so long ago that it has been forgotten.
             moment = now if alarm.incident else alarm.time
         elif alarm.priority < known.alarm.priority or alarm.returned != known.alarm.returned:
             moment = now
@@ -57,7 +57,7 @@ class Incidents:
         return alarm
 
     def share_acknowledgement(self, alarm: Alarm) -> Alarm:
-        """A new urgent alarm does not sound if its incident was acknowledged after what it tells of.
+        """A new urgent alarm is silent if it tells of a moment before its incident was acknowledged.
 
         Whatever happens after the acknowledgement is news, also within the incident.
         """
@@ -96,7 +96,7 @@ def _is_about_a_train(alarm: Alarm) -> bool:
 
 
 def _incident_of(new: _Member, others: list[_Member]) -> str | None:
-    """That of its own train, or else that of the nearest moment, unless this is another train's."""
+    """The incident of the alarm's own train, or else the nearest in time, unless that is another train's."""
     passage = new.alarm.passage
     for other, _ in others:
         if passage and other.passage == passage:

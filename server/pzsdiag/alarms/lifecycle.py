@@ -31,7 +31,8 @@ _BECAUSE = Text(" Cause: ", " Příčina: ")
 
 
 def alarm_id(finding: Finding) -> str:
-    """Derived, so that a finding offered again after a crash meets its own alarm."""
+    """It follows from the finding's id, so a finding that is offered again after a crash
+    finds its own alarm."""
     return hashlib.blake2s(finding.id.encode(), digest_size=_ID_BYTES).hexdigest()
 
 
@@ -71,7 +72,7 @@ def explained(finding: Finding, known: Alarm | None, cause_of: Callable[[str], T
 
 
 def with_cause(message: Text, cause: Text) -> Text:
-    """In place of any cause that the message names."""
+    """The message with this cause in place of any that it names already."""
     bare = Text(message.en.partition(_BECAUSE.en)[0], message.cs.partition(_BECAUSE.cs)[0])
     return joined_texts([bare, _BECAUSE, Text(f"{cause.en.rstrip('.')}.", f"{cause.cs.rstrip('.')}.")], "")
 
@@ -97,7 +98,7 @@ def repeats(alarm: Alarm, earlier: Alarm) -> bool:
 
 
 def is_replaced_by_repeat(earlier: Alarm) -> bool:
-    """Chatter takes one row. An urgent occurrence always waits for its own acknowledgement."""
+    """A repeat replaces an ended alarm, so that chatter fills one row. An urgent alarm is never replaced."""
     return earlier.open and not earlier.active and earlier.priority != URGENT
 
 

@@ -23,7 +23,7 @@ class SwitchOuts:
         self._latest = {each.crossing: each for each in saved}
         self._changed = changed
         self._values: dict[str, int | None] = {}
-        """Of the point of each crossing that was ever marked; None if the crossing has left the site."""
+        """The value of the point of each crossing that was ever marked; None if it has left the site."""
         self._first_marks: list[str] = []
 
     def use_site(self, site: Site) -> None:
@@ -37,7 +37,8 @@ class SwitchOuts:
         return [mark for crossing, mark in self._latest.items() if self.is_out(crossing)]
 
     def readings(self, now: int) -> list[tuple[str, int | None, int, int]]:
-        """A point's first value is a baseline, so a first mark follows a 0 to be recorded as a change."""
+        """The first mark of a crossing comes after a 0, because a point's first value does not count as a
+        change."""
         firsts, self._first_marks = self._first_marks, []
         values = [*((point, 0) for point in firsts), *self._values.items()]
         return [(point, value, now, 0) for point, value in values]

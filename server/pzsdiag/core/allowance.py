@@ -19,7 +19,7 @@ class Allowance:
         return max(0, self._burst + min(0, now - self._full_by(now)) // self._refill)
 
     def wait_s(self, now: int) -> float:
-        """Seconds until one is left."""
+        """Seconds until the allowance has room for one more."""
         return max(0, self._full_by(now) - (self._burst - 1) * self._refill - now) / SECOND
 
     def spend(self, now: int) -> None:

@@ -21,7 +21,7 @@ _PASSING_ERRORS = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUS
 
 
 def meta_table(store: str) -> str:
-    """The step of a format that lets a store answer the roll call. It is released, so it never changes."""
+    """The migration that gives a store its table for the roll call. It is released, so it never changes."""
     return f"""
     CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
     INSERT INTO meta VALUES ('{store}_id', lower(hex(randomblob(4)))), ('changes', 0)"""

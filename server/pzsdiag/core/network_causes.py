@@ -47,7 +47,7 @@ _OF_SYSTEM = {
 
 
 def network_cause(error: BaseException) -> Text | None:
-    """From the innermost error that tells, since each library wraps the last one's. None if none does."""
+    """The cause that the innermost error names, since each library wraps the errors of the one below it."""
     return next(filter(None, map(_cause, reversed(list(_wrapped(error, set()))))), None)
 
 

@@ -4,7 +4,7 @@ import shutil
 import sqlite3
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -98,8 +98,7 @@ def _open(file: Path, options: str = "mode=ro") -> sqlite3.Connection | None:
 
 
 def _first_page(sample: Path, migrations: Sequence[str]) -> bytearray:
-    with closing(open_database(sample, migrations)):
-        pass
+    open_database(sample, migrations).close()
     page = bytearray(sample.read_bytes()[:_PAGE_BYTES])
     # With no count of pages, SQLite goes by the size of the file.
     page[_PAGE_COUNT] = bytes(4)

@@ -53,7 +53,8 @@ def measured_decimals(low: float | None, high: float | None) -> int:
 def round_measured(
     value: float, decimals: int, limit: float | None = None, toward: Rounding = "nearest"
 ) -> tuple[float, int]:
-    """The figure and its decimals. It gains some only where it would land on its limit or across it."""
+    """The rounded figure and its decimals. It gets more decimals if rounding would put it on or across its
+    limit."""
     while True:
         rounded = math.floor(value * 10**decimals + _ADDED_BEFORE_FLOOR[toward]) / 10**decimals
         if limit is None or decimals >= 3 or _side(rounded, limit) == _side(value, limit):
@@ -62,7 +63,7 @@ def round_measured(
 
 
 def round_limit(limit: float, *figures: float | None) -> float:
-    """To a tenth. It keeps more digits only where one of the figures beside it would change sides."""
+    """Rounds to a tenth, but keeps more digits if that would move the limit past one of the `figures`."""
     others = [figure for figure in figures if figure is not None and figure != limit]
     for decimals in (1, 2):
         rounded, _ = round_measured(limit, decimals)

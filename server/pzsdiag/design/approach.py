@@ -23,13 +23,13 @@ class ApproachDesign:
 
     @property
     def held_warning_s(self) -> float | None:
-        """The same for a train that waits out the delay at its signal."""
+        """The warning that a train gets if it waits out the delay at its signal."""
         signal, delay = self.approach.signal_km, self.approach.tns
         return self.course.seconds_from(signal) + delay if signal is not None and delay else None
 
 
 def calculate_approaches(crossing: Crossing, tL: float) -> dict[str, ApproachDesign]:
-    """None of them, where the crossing has no kilometres to calculate from."""
+    """Empty if the crossing has no kilometres to calculate from."""
     if crossing.schematic:
         return {}
     return {each.id: calculate_approach(crossing, each, tL) for each in crossing.approach}

@@ -22,7 +22,7 @@ def audit_site(site: Site) -> list[AuditRow]:
 
 
 def unsafe_rows(site: Site, crossing_id: str | None = None) -> list[AuditRow]:
-    """For a banner. An approach's unsafe setting stands for the printed slips that led to it."""
+    """The rows for a banner. Where an approach has an unsafe setting, its printed slips are left out."""
     audited = (
         audit_crossing(site, calculate(site.crossings[crossing_id])) if crossing_id else audit_site(site)
     )
@@ -117,7 +117,8 @@ def _rounding_of(symbol: str, printed: float) -> float:
 
 
 def _judge_built_length(values: dict[str, float], kind: Kind, stated: float) -> tuple[Verdict, bool]:
-    """Also whether a signal delay covers it. Of a printed and a measured length, the shorter must do."""
+    """The verdict, and whether a signal delay covers the shortfall. The shorter of the printed and the
+    measured length counts."""
     if min(stated, values["Lps"]) >= values["Lp"]:
         return "conservative", False
     if values.get("tns", 0) >= max(1, values.get("tn", 0)):

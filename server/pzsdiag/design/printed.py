@@ -41,7 +41,9 @@ def printed_problems(site: Site) -> Iterator[Problem]:
         if not crossing.printed and not any(approach.printed for approach in crossing.approach):
             continue
         design, key = calculate(crossing), ("crossing", crossing.id)
-        computable = {*design.values, *(["capacity"] if "battery" in design.values else [])}
+        computable = set(design.values)
+        if "battery" in computable:
+            computable.add("capacity")
         if crossing.table_only:
             for symbol in [each for each in crossing.printed if each in _FROM_ZONE]:
                 computable.add(symbol)

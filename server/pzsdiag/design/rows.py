@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pzsdiag.core.text import Text
+from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.design.rounding import denoise
 from pzsdiag.design.symbols import SYMBOLS, with_unit, written
 from pzsdiag.site.crossing import approach_name
@@ -89,4 +89,4 @@ class AuditRow:
             more = _COVERED
         else:
             return sentence
-        return Text(f"{sentence.en} {more.en}", f"{sentence.cs} {more.cs}")
+        return joined_texts([sentence, more], " ")

@@ -30,7 +30,7 @@ class Worksheet:
         self.derive(symbol, " + ".join(f"{{{term}}}" for term in terms), sum(self[term] for term in terms))
 
     def take_largest(self, symbol: str, *candidates: str) -> None:
-        """Of those candidates that the sheet has; with none, does nothing."""
+        """Derives the largest of the candidates that the sheet has. If it has none, nothing is derived."""
         if present := [candidate for candidate in candidates if self.has(candidate)]:
             operands = "; ".join(f"{{{candidate}}}" for candidate in present)
             formula = f"max({operands})" if len(present) > 1 else operands

@@ -40,16 +40,17 @@ def warning_times(crossing: Crossing) -> Worksheet:
         sheet.add_up("tL", "tr", clearing, "tb1", "tb2", "tx")
     else:
         _pre_ringing(sheet)
-        sheet.add_up(
-            "tL", "tr", clearing, "tb1", "tb2", *(("tu", "tu2") if inputs.entry_only_adds_tu else ())
-        )
+        lowering = ("tu", "tu2") if inputs.entry_only_adds_tu else ()
+        sheet.add_up("tL", "tr", clearing, "tb1", "tb2", *lowering)
     return sheet
 
 
 def table_times(crossing: Crossing) -> dict[str, float]:
     """Those of TABLE_TIMES that are printed, and that this crossing's barriers have."""
     barriers = crossing.barriers
-    symbols = TABLE_TIMES[: 1 + bool(barriers) + bool(barriers and barriers.exit)]
+    symbols = ["tL"]
+    if barriers:
+        symbols += ["tz", "tzz"] if barriers.exit else ["tz"]
     return {symbol: crossing.printed[symbol] for symbol in symbols if symbol in crossing.printed}
 
 

@@ -186,7 +186,8 @@ class _Comparison:
         return Departure("missing", step, cause.time + round(link.mean), link, cause.time)
 
     def _has_way_to_go(self, step: Step) -> bool:
-        """A contact that never left cannot come back, and one that flickered may have moved unseen."""
+        """Whether the step could still be made. A contact that never left cannot come back, and one that
+        flickered may have moved unseen."""
         take = self._take
         if step.point in take.stirred and all(each.point != step.point for each in take.moves):
             return False
@@ -199,7 +200,7 @@ class _Comparison:
                 yield Departure("extra", step, move.time)
 
     def _follows(self, step: Step, move: Move) -> bool:
-        """It moves once more because what it usually follows has done so."""
+        """Whether the contact moves once more only because the one that it usually follows has done so."""
         return any(
             other[:2] == link.cause[:2] and link.admits(cause, move)
             for link in self._habits.links_to(step._replace(nth=0))

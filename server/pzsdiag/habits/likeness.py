@@ -40,10 +40,10 @@ class Likeness:
     depth: int
     """How many of its stimuli they share."""
     is_unheard_of: bool
-    """What its stimuli do next, those of no normal passage do."""
+    """No normal passage has the stimulus that comes next in this one."""
 
     def end_of(self, take: Take) -> int:
-        """Of the part of a take that can be compared."""
+        """The end of the part of a take that can be compared."""
         return take.moves[take.stimuli[self.depth]].time if self.depth < len(take.stimuli) else take.until
 
     def moves_of(self, take: Take) -> dict[Step, Move]:
@@ -51,7 +51,8 @@ class Likeness:
         return {step: move for step, move in take.moves.items() if move.time < end}
 
     def usual_pace_until(self) -> int:
-        """From then on the train was slower or quicker than in any normal passage, so a timer may tell."""
+        """When the train became slower or quicker than in any normal passage. After that, a timer may
+        lawfully act."""
         moves = self.take.moves
         for one, other in pairwise(self.take.stimuli[: self.depth]):
             waits = [each.moves[other].time - each.moves[one].time for each in self.alike]
@@ -80,7 +81,8 @@ def likeness_of(take: Take, normals: Sequence[Take]) -> Likeness:
 
 
 def rough_likeness(take: Take, normals: Sequence[Take]) -> Likeness:
-    """With every normal passage, whole, whatever its stimuli were. Only the firmest habits survive that."""
+    """Compares with all normal passages to their ends, whatever their stimuli. Only the firmest habits hold
+    in all of them."""
     return Likeness(take, list(normals), max(len(each.stimuli) for each in (take, *normals)), False)
 
 
@@ -93,7 +95,8 @@ def _stages(take: Take) -> list[_Stage]:
     done: set[object] = {point for point, event in take.initial.items() if event.value and is_stimulus(point)}
     stages, others = [frozenset(done)], 0
     for step in take.stimuli:
-        others += not step.point.endswith(".occupied")
+        if not step.point.endswith(".occupied"):
+            others += 1
         done.add((step, others))
         stages.append(frozenset(done))
     return [*stages, stages[-1] | {"the end"}] if take.is_whole else stages

@@ -52,7 +52,7 @@ def nearest(links: Iterable[Link]) -> Link:
 
 class Habits:
     def __init__(self, takes: Sequence[Mapping[Step, Move]], exceptions: int = 0) -> None:
-        """A habit holds in all of `takes` but for so many `exceptions`."""
+        """A habit is what holds in all of `takes`, with at most so many `exceptions`."""
         self._exceptions = exceptions
         self._moves: dict[Step, dict[int, Move]] = {}
         for number, moves in enumerate(takes):
@@ -84,7 +84,8 @@ class Habits:
         return len(self._moves.get(step, ())) <= self._exceptions and step.point not in self.flashers
 
     def links_to(self, effect: Step) -> Iterator[Link]:
-        """From each step that always comes before it. The near ones come early, since those settle most."""
+        """The links from each step that always comes before `effect`. The nearest come first, since they
+        usually decide."""
         place = self._places.get(effect)
         if place is None:
             return

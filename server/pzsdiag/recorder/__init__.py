@@ -1,1 +1,1 @@
-"""The journal, the InfluxDB archive, and logs in and out."""
+"""The server's own record: the journal, its live picture, and its archive in InfluxDB."""

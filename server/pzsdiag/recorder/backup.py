@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pzsdiag.core.damage import naming_damage
-from pzsdiag.core.database import connect_to_read, transaction
+from pzsdiag.core.database import connect_to_read, format_of, transaction
 from pzsdiag.core.errors import InputError
 from pzsdiag.recorder.chain import read_link
 from pzsdiag.recorder.folder import is_in_use, settle_restored_files
@@ -63,7 +63,7 @@ def _copy_growing_journal(source: Path, target: Path) -> None:
     """
     with closing(sqlite3.connect(source, isolation_level=None, timeout=10)) as connection:
         schema = connection.execute("SELECT type, name, sql FROM sqlite_master WHERE sql NOT NULL").fetchall()
-        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        version = format_of(connection)
         with closing(sqlite3.connect(target)) as copy:
             copy.executescript(";".join([*(sql for *_, sql in schema), f"PRAGMA user_version = {version}"]))
         connection.execute("ATTACH ? AS copy", (str(target),))

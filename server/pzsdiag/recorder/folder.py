@@ -47,7 +47,7 @@ def is_in_use(data_dir: Path) -> bool:
 
 
 def settle_restored_files(data_dir: Path) -> None:
-    """For a command that reads a folder, which a server does for itself."""
+    """A command calls this before it reads a folder. A server does the same when it claims the folder."""
     if any(data_dir.glob("*.sqlite-wal")) and not is_in_use(data_dir):
         _set_aside_foreign_logs(data_dir)
 

@@ -91,7 +91,8 @@ class Intake:
 
     @property
     def is_behind(self) -> bool:
-        """More first reads would only lengthen the wait of every change that comes after them."""
+        """While this holds no source is started, since its first readings would delay every change behind
+        them."""
         return len(self._queue) >= _BEHIND
 
     def add(self, readings: Iterable[Reading]) -> None:
@@ -138,7 +139,8 @@ class Intake:
         self._queue += events
 
     def begin_watch(self) -> None:
-        """Must follow each `interrupt` before any reading: what lies between the two ages no record."""
+        """Must follow each `interrupt`, before any reading. The time between the two does not count toward
+        retention."""
         self.add([(RUNNING_POINT, 1, self._now(), 0)])
 
     def promise(self, confirmed_until: int | None) -> None:
@@ -147,7 +149,8 @@ class Intake:
         self._floor = max(self._floor, _allowed(confirmed_until, now), now - MOST_HOLD)
 
     def horizon_of(self, confirmed_until: int | None, now: int) -> int:
-        """For sources that have confirmed this much. Holds from a `take` until the next reading."""
+        """The horizon of sources that have confirmed this much. It holds from a `take` until the next
+        reading."""
         return min(self._taken_until, max(self._floor, _allowed(confirmed_until, now)))
 
     def take(self, most: int) -> list[Event]:

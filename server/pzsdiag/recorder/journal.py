@@ -115,7 +115,7 @@ class Journal:
             record = (seq, kind, result.id, result.time, packed_body(result))
             digest = hash_result(digest, *record)
             rows.append((*record, digest))
-            summary = (result.time, result.id, seq, result.verdict, rules_of(result), +is_open(result))
+            summary = (result.time, result.id, seq, result.verdict, rules_of(result), int(is_open(result)))
             listed[kind, result.id] = [(kind, crossing, *summary) for crossing in {"", *crossings_of(result)}]
         insert_rows(connection, "result", rows)
         for kind in {kind for kind, _ in listed}:

@@ -98,7 +98,7 @@ class Recording:
         return written[len(written) - len(resumed if overflowed else events) :]
 
     async def note(self, meta: Mapping[str, Any]) -> None:
-        """For what a restart can do without, should the disk be full."""
+        """Writes notes that a restart can do without, so a full disk is no error here."""
         with suppress(sqlite3.Error):
             await self.run(self.journal.append, [], [], meta)
 
@@ -128,7 +128,7 @@ class Recording:
         self.dropped += len(results[room:])
 
     def _baselines(self) -> list[Event]:
-        """What ends the gap: each point's value, which is known to hold since its last event or the gap."""
+        """The events that end the gap: each point's present value, as a baseline."""
         if self._unrecorded is None:
             return []
         gap_ends = max(event.time for event in self._events) + 1

@@ -36,7 +36,7 @@ class Mark:
     id: str
     changes: int
     losses: int
-    """How many of its losses were on record. One more makes this mark void."""
+    """How many of its losses were on record then. Once there is another, this mark no longer counts."""
     time: int
 
 
@@ -98,7 +98,7 @@ def read_roll(data_dir: Path, now: int, known: tuple[Loss, ...] = ()) -> Roll:
             with _noting_damage(roll, data_dir / store):
                 if connection := _read_notes(roll, data_dir / store, stack):
                     connections[store] = connection
-        # After all the notes, or a running server could mark more than had been read of a store.
+        # The answers are read after all the notes, or a running server could note more than had been read.
         for store, connection in connections.items():
             with _noting_damage(roll, data_dir / store):
                 _read_answer(roll, store, connection)
@@ -126,7 +126,7 @@ def write_roll(data_dir: Path, roll: Roll, now: int) -> None:
 
 
 def call_roll(data_dir: Path, now: int, known: tuple[Loss, ...] = ()) -> Roll:
-    """A disk that takes no notes has its own alarm, and the contradiction stays for the next call."""
+    """Reads the roll and writes it back. If the write fails, the next call finds the same losses again."""
     roll = read_roll(data_dir, now, known)
     with suppress(sqlite3.Error):
         write_roll(data_dir, roll, now)
@@ -134,7 +134,8 @@ def call_roll(data_dir: Path, now: int, known: tuple[Loss, ...] = ()) -> Roll:
 
 
 def put_back_marks(copy_dir: Path, earlier: Roll) -> None:
-    """A copy takes time, so a store that was copied late may mark more than one copied early holds."""
+    """Gives a backup the marks from before it began. Later marks could claim more than the first files copied
+    hold."""
     for store, notes in earlier.notes.items():
         with closing(sqlite3.connect(copy_dir / store, isolation_level=None)) as copy, transaction(copy):
             copy.execute("DELETE FROM meta WHERE key GLOB ?", (f"{_MARK}*",))
@@ -205,7 +206,7 @@ def _contradictions(roll: Roll, now: int) -> list[Loss]:
         }
         for store in STORES
     }
-    # A file that both of the others disown comes from another folder, and speaks of that folder.
+    # A file whose id both other stores contradict comes from another folder, so its marks are ignored.
     strangers = {
         store
         for store, answer in roll.answers.items()

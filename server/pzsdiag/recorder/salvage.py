@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -56,12 +57,9 @@ class Renumbering:
             self._runs.append([old, new, 0])
 
     def __call__(self, old: int) -> int:
-        first_old, first_new, following = self._runs[max(0, bisect_right(self._runs, old, key=_first) - 1)]
+        place = bisect_right(self._runs, old, key=itemgetter(0))
+        first_old, first_new, following = self._runs[max(0, place - 1)]
         return first_new + min(old - first_old, following)
-
-
-def _first(run: list[int]) -> int:
-    return run[0]
 
 
 @dataclass(slots=True)

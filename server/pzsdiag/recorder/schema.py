@@ -145,8 +145,8 @@ def insert_rows(
 ) -> None:
     first = 0
     while first < len(rows):
-        # Statements of few sizes, so that each is compiled once.
-        size = min(_ROWS_A_STATEMENT, 1 << (len(rows) - first).bit_length() - 1)
+        # Each statement carries a power of two of rows, so that there are few to compile.
+        size = min(_ROWS_A_STATEMENT, 2 ** ((len(rows) - first).bit_length() - 1))
         statement = _insert_statement(table, conflict, len(rows[0]), size)
         connection.execute(statement, list(chain.from_iterable(rows[first : first + size])))
         first += size

@@ -72,7 +72,8 @@ def trusted_stretches(connection: sqlite3.Connection) -> list[Stretch]:
 
 
 def stretches_of_story(connection: sqlite3.Connection, start: int) -> list[Stretch]:
-    """Those that tell one story from `start` on: an undone one only where no other claims its time."""
+    """The stretches that do not overlap in time, from `start` on. An undone one counts only if no other
+    covers its time."""
     stretches = all_stretches(connection)
     if not any(each.undone for each in stretches):
         return stretches
@@ -94,7 +95,7 @@ def watches(connection: sqlite3.Connection) -> list[Watch]:
 
 
 def aged_before(watched: list[Watch], age: int) -> int:
-    """What is older than this has been followed by `age` of watching. No reading of a clock can hasten it."""
+    """The time since which the server has watched for `age` in all. A wrong clock cannot move it forward."""
     for began, ended in reversed(watched):
         if ended - began >= age:
             return ended - age

@@ -128,12 +128,8 @@ def _source(source: SourceSettings, points: Collection[str]) -> Iterator[str]:
 
 
 def _reading(point: PointSettings) -> str:
-    parts = (
-        point.describe(),
-        point.describe_decoding(),
-        f'"{point.label}"' if point.label else "",
-    )
-    return ", ".join(part for part in parts if part)
+    label = f'"{point.label}"' if point.label else ""
+    return ", ".join(filter(None, (point.describe(), point.describe_decoding(), label)))
 
 
 def _watched(crossing: Crossing) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pzsdiag.analysis.results import Passage
-from pzsdiag.core.text import Text
+from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.core.times import SECOND, Instant
 from pzsdiag.habits.differences import Departure, Departures, Kind, departures
 from pzsdiag.habits.links import FEWEST_NORMAL, Link
@@ -132,7 +132,7 @@ def _told(departure: Departure, passage: Passage, site: Site) -> Difference:
             state=_state(link.cause, site),
             outcome=_outcome(departure, site),
         )
-        message = Text(f"{message.en} {habit.en}", f"{message.cs} {habit.cs}")
+        message = joined_texts([message, habit], " ")
     return Difference(
         point=step.point,
         kind=departure.kind,

@@ -98,7 +98,8 @@ def letter_text(summary: Summary, site: Site, language: Language, *, simulated: 
     """The title and the body."""
     month, now, before = month_of(summary, site), summary.total, summary.before.total
     title = _TITLE.format(month=Text(f"{month:%Y-%m}", f"{month.month}/{month.year}"))[language]
-    lines = [*([_SIMULATED[language]] if simulated else []), _LEAD[language], ""]
+    lines = [_SIMULATED[language]] if simulated else []
+    lines += [_LEAD[language], ""]
     for name, label, unit in _FIGURES:
         values = (_in_words(getattr(each, name), unit, language) for each in (now, before))
         lines.append("{}: {} ({})".format(label[language], *values))

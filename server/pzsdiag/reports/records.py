@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 from pzsdiag.analysis.results import Finding, Passage, Results
 from pzsdiag.core.events import SERVER_OWNER, Event
-from pzsdiag.core.paging import Page
+from pzsdiag.core.paging import Page, every
 from pzsdiag.core.refusals import NotFoundError
 from pzsdiag.core.text import Text
 from pzsdiag.core.timeline import Timeline
@@ -107,7 +107,8 @@ class Records:
         return story.until(self.observed_until, is_final=self.is_final)
 
     async def finding_story(self, finding_id: str) -> Story:
-        """That of its passage, if the passage tells of it."""
+        """The story of the finding's passage if that lists the finding, and otherwise of
+        the finding alone."""
         finding = await self.store.finding(finding_id)
         if finding is None:
             raise NotFoundError(_NO_FINDING.format(name=repr(finding_id)))
@@ -233,4 +234,4 @@ async def _unless_archived(fetch: Fetch[T], query: Query) -> list[T]:
 
 async def _all(fetch: Fetch[T], crossing: str, start: int, end: int) -> list[T]:
     query = Query(crossing=crossing, start=max(0, start), end=end, limit=_PAGE)
-    return [item async for page in pages(fetch, query) for item in page]
+    return [item async for item in every(fetch, query)]

@@ -126,7 +126,7 @@ class FolderWatch:
                 damage_of(file, thorough=False)
         roll = read_roll(self._data_dir, self._clock.now())
         clear_away_lost_files(self._data_dir, roll, self._clock.now())
-        # At once, since this start may yet fail, after it has made a new file in the lost one's place.
+        # The losses are recorded at once, since this start may still fail after it has made a new file.
         self.losses = tuple(call_roll(self._data_dir, self._clock.now(), tuple(roll.losses())).losses())
         if kind := self._how_trends_were_lost(roll.was_served):
             self._give_up_trends(kind)

@@ -1,7 +1,6 @@
 """Where and how the server listens."""
 
 import errno
-import ipaddress
 import socket
 import ssl
 from collections.abc import AsyncIterator
@@ -12,6 +11,7 @@ from pathlib import Path
 from aiohttp import web
 
 from pzsdiag.core.errors import InputError, UnavailableError
+from pzsdiag.core.hosts import is_loopback
 
 _SHUTDOWN_TIMEOUT_S = 0.5
 
@@ -30,10 +30,7 @@ class Address:
 
     @property
     def is_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host == "localhost"
+        return is_loopback(self.host)
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"

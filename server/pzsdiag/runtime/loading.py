@@ -94,12 +94,13 @@ async def load_in_process(load: Load, in_force: Site) -> Loaded:
 
 def answer_parent() -> None:
     give_way_to_the_server()
+    load = pickle.load(sys.stdin.buffer)
     try:
-        site = pickle.load(sys.stdin.buffer)()
+        outcome = load()
     except InputError as error:
-        site = error.texts
+        outcome = error.texts
     held = pickle.load(sys.stdin.buffer)
-    pickle.dump(_pack(site, held) if isinstance(site, Site) else site, sys.stdout.buffer)
+    pickle.dump(_pack(outcome, held) if isinstance(outcome, Site) else outcome, sys.stdout.buffer)
 
 
 def _pack(site: Site, held: set[bytes]) -> _Parcel:

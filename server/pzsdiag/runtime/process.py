@@ -32,9 +32,10 @@ class Signals:
         self.stop = asyncio.Event()
         self.reload = asyncio.Event()
         loop = asyncio.get_running_loop()
-        for name, event in (("SIGTERM", self.stop), ("SIGINT", self.stop), ("SIGHUP", self.reload)):
-            if sys.platform != "win32":
-                loop.add_signal_handler(getattr(signal, name), event.set)
+        if sys.platform != "win32":
+            loop.add_signal_handler(signal.SIGTERM, self.stop.set)
+            loop.add_signal_handler(signal.SIGINT, self.stop.set)
+            loop.add_signal_handler(signal.SIGHUP, self.reload.set)
 
 
 def run_process(main: Callable[[Signals], Coroutine[Any, Any, None]]) -> None:
@@ -48,7 +49,7 @@ def run_process(main: Callable[[Signals], Coroutine[Any, Any, None]]) -> None:
 
     async def start() -> None:
         await main(Signals())
-        # Or the interpreter would spend seconds on freeing a large site, object by object.
+        # Without this, the exit would spend seconds on freeing a large site, object by object.
         gc.freeze()
 
     try:

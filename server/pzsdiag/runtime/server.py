@@ -111,7 +111,8 @@ class Server:
         try:
             await asyncio.wait([*tasks, pipeline], return_when=asyncio.FIRST_COMPLETED)
         finally:
-            # Closed sources hold no horizon back, so no turn may come between their end and the gap.
+            # The pipeline must take no turn between closing the sources and recording the gap. A closed
+            # source holds no horizon back, so that turn would judge time that nobody saw.
             async with self.pipeline.between_turns:
                 confirmed_until = self.field.confirmed_until()
                 await cancel_all(tasks)
@@ -191,8 +192,10 @@ class Server:
 
     def _cause_of_outage(self, source_id: str) -> Text | None:
         status = self.field.status.get(source_id)
-        reason = status and (status.reason or (status.outages[-1].reason if status.outages else None))
-        return Text(reason.en, reason.cs) if reason else None
+        if status is None or not (status.reason or status.outages):
+            return None
+        reason = status.reason or status.outages[-1].reason
+        return Text(reason.en, reason.cs)
 
     def _present_cause(self, source_id: str) -> Text | None:
         status = self.field.status.get(source_id)
@@ -258,7 +261,7 @@ class Server:
             await self.clock.sleep(_PRUNE_EVERY_S)
 
     async def _upload_the_rest(self) -> None:
-        """A courtesy: what does not get through is in the journal for the next start."""
+        """A last quick try. What does not get through waits in the journal for the next start."""
         if self.stores.uploader and not self.stores.uploader.failure:
             with suppress(TimeoutError, ArchiveError, DamagedStoreError):
                 await asyncio.wait_for(self.stores.uploader.catch_up(), _LAST_UPLOAD_S)

@@ -18,7 +18,8 @@ _MOST_LISTED = 100
 
 
 async def note_start(stores: Stores, site: Site) -> None:
-    """Only if the railway differs from the last one known. The journal keeps nothing else of a site."""
+    """Notes a start only if the railway differs from the last one known. The journal keeps nothing else of a
+    site."""
     last = await stores.alarms.store.site_changes(1)
     if last and last[0].version == site.version:
         return

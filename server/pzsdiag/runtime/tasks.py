@@ -24,7 +24,8 @@ async def keep_running(
         try:
             await run()
         except DamagedStoreError:
-            # No crash of ours: the file has its own alarm, and the trends' file is rebuilt meanwhile.
+            # This is not counted as a crash: a damaged file has its own alarm, and the trends' file is
+            # rebuilt.
             await clock.sleep(_RESTART_AFTER_S)
             continue
         except Exception:

@@ -44,7 +44,8 @@ def is_wrong_jump(watched: Sequence[Watch], host_time: int) -> bool:
 
 
 async def set_clock(clock: SteadyClock, stores: Stores, *, trust_host: bool) -> None:
-    """At a start, when the host's clock is behind the journal: either the journal goes back, or it waits."""
+    """At a start with the host's clock behind the journal, either undoes the journal's times or sets our
+    clock ahead to them."""
     watched = await stores.history.read(JournalReader.watches)
     now, horizon = clock.now(), await stores.history.read(JournalReader.meta, HORIZON)
     judged = await stores.history.read(JournalReader.judged_until)
@@ -112,7 +113,7 @@ class Timekeeper:
         if abs(lead - self.host_lead) > STEP_S:
             _log.warning("the host's clock stands %+.1f s from the recorder's", lead)
             self._record_lead(round(lead, 3) if abs(lead) > STEP_S else 0)
-        # Only forward: going back takes a new start, which `set_clock` prepares.
+        # The host's clock is followed only forward. Going back takes a new start, which `set_clock` prepares.
         if self.host_lead > 0 and now - self._stepped_at > (
             _FOLLOW_AT_LATEST if trains_running else _FOLLOW_AFTER
         ):

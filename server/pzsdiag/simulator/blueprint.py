@@ -63,8 +63,9 @@ class Blueprint:
         )
 
     def approach(self, crossing: Table, name: str, sign: int, speeds: str = "", start_km: float = 0) -> Table:
-        """From `start_km` or from somewhere far enough out, deferred by some of the time to spare."""
-        edge = crossing["edges"][sign < 0]
+        """Adds an approach that starts at `start_km`, or else far enough out. Its warning is deferred by some
+        of the time to spare."""
+        edge = near_edge(crossing, sign)
         speeds = speeds or self.profile(edge, sign)
         profile, tL = parse_profile(speeds, sign), approach_time(crossing)
         if not start_km:
@@ -100,6 +101,11 @@ def _kilometres(approach: Table, end_km: float, sign: int, seconds: float) -> fl
     return (
         sum(leg.metres for leg in parse_profile(approach["speeds"], sign).walk_back(end_km, seconds)) / 1000
     )
+
+
+def near_edge(crossing: Table, sign: int) -> float:
+    """The edge of the road that a train in this direction reaches first."""
+    return float(crossing["edges"][0 if sign > 0 else 1])
 
 
 def approach_time(crossing: Table) -> float:

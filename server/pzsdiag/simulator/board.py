@@ -72,7 +72,7 @@ class Board:
         return self.env.timeout(max(seconds, 0))
 
     def wait_until(self, holds: Callable[[], bool]) -> Steps:
-        """Drivers and dispatchers look again every second or two, and so does this."""
+        """Looks again every second or two, as a driver or a dispatcher does."""
         while not holds():
             yield self.env.timeout(1.5)
 

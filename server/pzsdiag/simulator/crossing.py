@@ -82,7 +82,7 @@ class CrossingLogic:
         self.lights_work = True
         self.annulment_timer_works = True
         self._timeout_s = crossing.warning_timeout_s
-        self._dead = self._closing = False
+        self._dead = self.closing = False
         self._cycle = 0
         self._calls: set[object] = set()
         self._leaving: set[object] = set()
@@ -97,10 +97,6 @@ class CrossingLogic:
         self.relays = Relays(board, rng, crossing, limits.tr)
         if self.relays.chain:
             self.relays.chain[-1].feeds.append(lambda _: self._decide())
-
-    @property
-    def closing(self) -> bool:
-        return self._closing
 
     @property
     def at_rest(self) -> bool:
@@ -163,8 +159,8 @@ class CrossingLogic:
     def _decide(self) -> None:
         chain = self.relays.chain
         closing = (chain[-1].operated if chain else bool(self._calls)) and not self._dead
-        if closing != self._closing:
-            self._closing = closing
+        if closing != self.closing:
+            self.closing = closing
             self._cycle += 1
             if closing:
                 self._close()
@@ -202,9 +198,9 @@ class CrossingLogic:
         if self.barriers:
             self._set(f"barrier.{COMMON_BARRIER}.up", int(self._barriers_rest(down=False)))
             self._set(f"barrier.{COMMON_BARRIER}.down", int(self._barriers_rest(down=True)))
-        if not self._barriers_rest(down=self._closing):
+        if not self._barriers_rest(down=self.closing):
             return
-        if self._closing:
+        if self.closing:
             self._indicate(1)
             if self.barriers:
                 self._set("bell", 0)

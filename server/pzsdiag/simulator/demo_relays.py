@@ -3,8 +3,8 @@
 from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.faults.model import Planting
 from pzsdiag.simulator.faults.passing import PlainRun
-from pzsdiag.simulator.faults.relays import operates_late
 from pzsdiag.simulator.relays import Relay
+from pzsdiag.simulator.traffic.running import run_through
 from pzsdiag.simulator.wiring import with_other_inputs, with_sources
 from pzsdiag.simulator.world import World
 from pzsdiag.site.model import Site
@@ -47,7 +47,8 @@ def short_warning(run: PlainRun) -> Planting:
     def steps(run: PlainRun) -> Steps:
         limits = run.logic.limits
         spare_s = run.seconds_to(run.visit.edge) - run.seconds_to(run.announced) - (limits.tL - limits.tr)
-        return operates_late(run, run.train(), _relay(run.world, SLUGGISH), spare_s + _MISSING_S)
+        _relay(run.world, SLUGGISH).late_once_s = spare_s + _MISSING_S
+        return run_through(run.train())
 
     return run.planting(steps, ("late-warning",))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import product
 from random import Random
 
-from pzsdiag.simulator.blueprint import SPEEDS, Blueprint, approach_time
+from pzsdiag.simulator.blueprint import SPEEDS, Blueprint, approach_time, near_edge
 from pzsdiag.simulator.wiring import fully_wired
 from pzsdiag.site.model import Site
 from pzsdiag.site.profile import parse_profile
@@ -151,7 +151,7 @@ def _signal_station(plan: Blueprint, km: list[float]) -> None:
 def _by_route(plan: Blueprint, name: str, sign: int, speed: str, start_km: float, before: list[str]) -> None:
     route = next(each for each in plan.tables["route"] if each["id"] == name)
     signal = next(each for each in plan.tables["signal"] if each["id"] == route["signal"])
-    run_s = parse_profile(speed, sign).run_time(signal["km"], plan.crossing["edges"][sign < 0])
+    run_s = parse_profile(speed, sign).run_time(signal["km"], near_edge(plan.crossing, sign))
     plan.approach(plan.crossing, name, sign, speed, start_km).update(
         kind=route.get("kind", "train"),
         trigger=before[0],

@@ -38,7 +38,7 @@ class Detection:
         self._pickup_s = {name: longest_s * self._rng.random() for name in circuits} if longest_s else {}
 
     def picking_up_s(self, sections: tuple[str, ...]) -> float:
-        """Until those of these that a train has just left show free."""
+        """The seconds until all of these sections that a train has just left show free."""
         return max([0, *(self._freed.get(name, 0) - self._board.now for name in sections)])
 
     def admits(self, section: str, train: object) -> bool:

@@ -24,7 +24,7 @@ LINES = {
     "Březová Ves - Třešňov": 15,
     "Třešňov - Javorná u Řeky": 14,
 }
-"""With the number of crossings on each."""
+"""The lines, with the number of crossings on each."""
 
 _DOUBLE_TRACK = "Vrbice nad Olší - Černý Brod"
 _OPEN_LINE = ("overlapping", "road-section", "barriers", "barriers")
@@ -40,7 +40,7 @@ _UNMAPPED = {
     *("axles_in", "axles_out", "reset", "fault", "battery_v", "temperature_c"),
     *("bell", "card", "emergency_open", "traffic_pause", "lights", "switched_out"),
 }
-"""Contacts alone are read in one request, and keep the history small."""
+"""The roles that the district does not map, so that one request reads a crossing and the history is small."""
 
 
 def district_site(lines: Mapping[str, int] = LINES, seed: int = 0) -> Site:
@@ -68,16 +68,16 @@ def _installations(rng: Random, line: str) -> Iterator[Blueprint]:
     for number in count(1):
         kind = "station" if number % _STATION_EVERY == _STATION_EVERY // 2 else rng.choice(_OPEN_LINE)
         design = KINDS["two-tracks" if line == _DOUBLE_TRACK else kind]
-        # The same dice give the same lengths anywhere, so a trial shows how much room it needs.
+        # The same seed gives the same lengths at any km, so a trial at km 100 shows how much room is needed.
         dice = rng.random()
-        before = -min(section["km"][0] for section in design(Random(dice), 100).tables["section"]) + 100
+        before = 100 - min(section["km"][0] for section in design(Random(dice), 100).tables["section"])
         blueprint = design(Random(dice), round(km + before, 3))
         km = max(section["km"][1] for section in blueprint.tables["section"]) + rng.uniform(0.1, 0.8)
         yield blueprint
 
 
 def _named(blueprint: Blueprint, crossing: str, place: str, line: str) -> dict[str, list[Table]]:
-    """Its ids made unique in the district, and its names Czech."""
+    """The blueprint's tables, with ids that are unique in the district and with Czech names."""
     tables = blueprint.tables
     ids = {item["id"]: f"{crossing[1:]}-{item['id']}" for items in tables.values() for item in items}
     ids["X"] = crossing

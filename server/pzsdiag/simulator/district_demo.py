@@ -64,7 +64,7 @@ def start_live(world: World) -> None:
 
 
 def _railway_lines(world: World) -> list[list[SimulatedLine]]:
-    """The simulator takes each crossing's track for a line of its own. These are by railway line and km."""
+    """The simulator's lines, which here hold one crossing each, grouped by railway line and sorted by km."""
     ordered = sorted(world.lines, key=lambda line: _km(world, line))
     line_of = world.site.line_of
     return [[line for line in ordered if line_of[line.crossings[0]] == name] for name in world.site.lines]
@@ -75,7 +75,7 @@ def _km(world: World, line: SimulatedLine) -> float:
 
 
 def _wear_barriers(world: World, over_days: int | None) -> None:
-    """With None they are worn already, as the history left them."""
+    """The barriers wear over so many days. With None they are worn already, as the history left them."""
     for crossings in _railway_lines(world)[:_WORN_LINES]:
         logics = (world.crossings[line.crossings[0]] for line in reversed(crossings))
         if logic := next((each for each in logics if each.barriers), None):
@@ -137,7 +137,7 @@ def _shuttle(world: World, stretch: list[SimulatedLine]) -> Steps:
 
 
 def _faults(world: World, every_s: tuple[float, float], last_s: float = float("inf")) -> Steps:
-    """Every kind comes in its turn, at the first of some crossings that has the equipment for it."""
+    """Plants each kind of fault in turn, at a random crossing that has the equipment for it."""
     for rule in cycle(world.rng.sample(_FAULTS, len(_FAULTS))):
         yield world.board.wait(world.rng.uniform(*every_s))
         if world.board.now > last_s:

@@ -36,7 +36,8 @@ def _chains(site: Site) -> Iterator[list[str]]:
 
 
 def _links(sections: list[Section], named: set[frozenset[str]]) -> list[_Link]:
-    """What the file names comes first; kilometres alone only join the ends that it leaves loose."""
+    """Sections that the site names together are linked first. Kilometres then join only the ends that are
+    still loose."""
     ordered = sorted(sections, key=lambda section: section.km)
     pairs = [(a, b) for a, b in combinations(ordered, 2) if a.km[0] < b.km[0]]
     told = [(a, b) for a, b in pairs if frozenset((a.id, b.id)) in named]
@@ -85,7 +86,7 @@ def _split(site: Site, ways: list[Way]) -> list[list[Way]]:
 
 
 class _UnionFind:
-    """Union-find over names."""
+    """Sorts names into groups. Joined names have the same root."""
 
     def __init__(self) -> None:
         self._parent: dict[str, str] = {}

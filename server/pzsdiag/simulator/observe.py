@@ -66,9 +66,9 @@ def observe(record: Record, observer: Observer | None = None) -> Observed:
     source_of = {point: source.id for source in record.site.source for point in source.points}
     changes: dict[str, list[RelayChange]] = defaultdict(list)
     for change in at_the_inputs(record, observer.bounce, Random(f"contacts {observer.seed}")):
-        changes[(source_of.get(change.point) or change.point.partition(".")[0]) if sources else ""].append(
-            change
-        )
+        # A source's own points, such as its link, bear its id. A site with no sources has one nameless one.
+        source_id = source_of.get(change.point) or change.point.partition(".")[0]
+        changes[source_id if sources else ""].append(change)
 
     events: list[Event] = []
     outages: list[Outage] = []
@@ -186,8 +186,10 @@ class _SourceView:
             return start + phase + poll * self._period + lateness[poll] if poll >= 0 else start
 
         def poll_of(change: RelayChange) -> int:
+            if change.time == start:
+                return -1
             poll = (change.time - start - phase) // self._period
-            return -1 if change.time == start else poll + (instant(poll) < change.time)
+            return poll + 1 if instant(poll) < change.time else poll
 
         for poll, same in groupby(changes, key=poll_of):
             values = {change.point: change.value for change in same}

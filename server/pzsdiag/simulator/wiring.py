@@ -13,7 +13,7 @@ _SCALES = {"battery_v": 0.01, "temperature_c": 0.1}
 
 
 def railway_points(site: Site) -> list[str]:
-    """A treadle counts no axles."""
+    """Every point that the site's equipment can have. A treadle has only `occupied`."""
     treadles = {section.id: ("occupied",) for section in site.section if section.kind == "treadle"}
     known = [f"{owner}.{role}" for owner, roles in (points_of(site) | treadles).items() for role in roles]
     return known + site.other_inputs

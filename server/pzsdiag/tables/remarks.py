@@ -50,7 +50,3 @@ class Remarks:
     def warnings(self) -> list[Text]:
         places = self._first_places.items()
         return [in_rows(placed(place, cause), self._counts[cause]) for cause, place in places]
-
-    def raise_errors(self) -> None:
-        if self.errors:
-            raise InputError(*self.errors)

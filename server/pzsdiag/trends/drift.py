@@ -36,7 +36,7 @@ class Strictness:
 
 # A whole network tests some 20,000 series every day, hence the small chance.
 TO_RAISE = Strictness(chance=5e-7, horizon_days=60, clarity=10, pace_in_each_half=0.4)
-# What has been reported stays reported on less, so that the alarm does not come and go.
+# A drift that is reported already needs less to stay so, or its alarm would come and go.
 TO_KEEP = Strictness(chance=1e-3, horizon_days=120, clarity=4, pace_in_each_half=0.1)
 
 

@@ -18,7 +18,7 @@ _NO_DROP_OUT = MINUTE
 class _Section:
     occupied_at: int | None = None
     freed_at: int | None = None
-    """After a settled occupation."""
+    """When it last became free after an occupation that was more than a bounce."""
     free_for: int | None = None
     """From `freed_at` until the present occupation began."""
 

@@ -120,5 +120,9 @@ def samples_of(passage: Passage, zone: tzinfo) -> list[Sample]:
 
 
 def _violations_of(finding: Finding) -> list[Violation]:
-    crossings = finding.crossings if finding.verdict == "violation" else ()
-    return [Violation(finding.id, each, finding.rule, finding.priority, finding.time) for each in crossings]
+    if finding.verdict != "violation":
+        return []
+    return [
+        Violation(finding.id, each, finding.rule, finding.priority, finding.time)
+        for each in finding.crossings
+    ]

@@ -142,5 +142,9 @@ def _violations(tally: Tally) -> Reason:
 
 def _drift(drift: Drift, today: date) -> Reason:
     days_left = (drift.expected - today).days
-    urgency = _URGENCIES[(days_left > _NOW_WITHIN_DAYS) + (days_left > _SOON_WITHIN_DAYS)]
+    urgency: Urgency = "routine"
+    if days_left <= _NOW_WITHIN_DAYS:
+        urgency = "now"
+    elif days_left <= _SOON_WITHIN_DAYS:
+        urgency = "soon"
     return Reason(kind="drift", urgency=urgency, rule=DRIFT_RULE, text=drift.message, expected=drift.expected)

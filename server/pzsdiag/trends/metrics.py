@@ -116,7 +116,7 @@ def title_of_series(key: SeriesKey, crossing: Crossing) -> Text:
 
 
 def limit_of_series(key: SeriesKey, days: Sequence[DayFigure], limits: Limits) -> float | None:
-    """That of the rule that judges single trains, where there is one."""
+    """The limit of the rule that judges the same thing in single trains, where there is such a rule."""
     if key.metric == "relay":
         # No design gives a relay's delay, and it may be a timer's, so its own best day stands for that.
         return max(0, round(min(day.typical for day in days))) + limits.relay_follow_s

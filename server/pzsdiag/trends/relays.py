@@ -35,7 +35,7 @@ class RelayLink(NamedTuple):
 
     @property
     def name(self) -> str:
-        """That of its series, which is also where the link is kept: `P1.SR=0 ← J1.occupied=1`."""
+        """The name of its series, which is the only record of the link: `P1.SR=0 ← J1.occupied=1`."""
         return _AFTER.join(f"{step.point}={step.value}" for step in self)
 
     @classmethod

@@ -47,7 +47,7 @@ class Trends:
         self._worker = Worker("trends")
         self._follower: Follower | None = None
         self._following = asyncio.Lock()
-        self._counted_until = 0
+        self.counted_until = 0
         self._open_day = 0
         self._reviewed: tuple[int, str] | None = None
         self._drifts: dict[str, dict[SeriesKey, Drift]] = {}
@@ -114,12 +114,12 @@ class Trends:
         return await self._in_worker(rank_visits, *facts)
 
     async def summary(self, site: Site, crossings: Sequence[Crossing], start: int, end: int) -> Summary:
-        """With what has been counted after a short wait: a long journal takes minutes to read."""
-        if end > self._counted_until:
+        """Sums what has been counted after a short wait, since a long journal takes minutes to read."""
+        if end > self.counted_until:
             with suppress(TimeoutError, sqlite3.OperationalError):
                 async with asyncio.timeout(_SUMMARY_WAITS_S):
                     await self._follow(site)
-        until, names, sums = self._counted_until, {crossing.id for crossing in crossings}, []
+        until, names, sums = self.counted_until, {crossing.id for crossing in crossings}, []
         for period in ((start, end), period_before(start, end, site.zone)):
             totals, responses = await asyncio.gather(
                 self._in_worker(
@@ -129,10 +129,6 @@ class Trends:
             )
             sums.append(await self._in_worker(PeriodSums, crossings, period, until, totals, responses))
         return await self._in_worker(summarise_period, crossings, *sums, until, site.zone)
-
-    @property
-    def counted_until(self) -> int:
-        return self._counted_until
 
     async def start_afresh(self, set_aside: Callable[[], object]) -> None:
         """Closes the damaged file for `set_aside` to move, and reads the journal into a new one."""
@@ -147,7 +143,7 @@ class Trends:
         async with self._following:
             await self._worker.run(renew)
             self._follower, self._reviewed = None, None
-            self._counted_until = self._open_day = 0
+            self.counted_until = self._open_day = 0
 
     async def _in_worker(self, call: Callable[..., T], *arguments: object) -> T:
         """The calls read two files, and SQLite does not say in which of them it has met damage."""
@@ -179,9 +175,11 @@ class Trends:
     # The rest runs in the worker's thread.
 
     def _catch_up(self, site: Site) -> Iterator[None]:
-        follower, self._follower = self._follower or Follower(self._journal, self._store), None
+        follower = self._follower or Follower(self._journal, self._store)
+        # It is put back only at the end, so that one which has met an error is not used again.
+        self._follower = None
         for reach in follower.read_until(self._journal.meta(HORIZON), site):
-            self._counted_until = max(self._counted_until, reach)
+            self.counted_until = max(self.counted_until, reach)
             if (today := day_of(reach, site.zone)) > self._open_day:
                 kept_from = self._store.first_day_kept()
                 for crossing in self._store.crossings_to_close(today):

@@ -158,7 +158,7 @@ class TrendStore:
         return Lookout(json.loads(known), json.loads(since))
 
     def forget_open_observation(self) -> None:
-        """When the journal is another one, nothing tells how long the last one went on."""
+        """For a journal that was replaced: nothing tells until when the old one went on observing."""
         with transaction(self.connection):
             self.connection.execute("DELETE FROM observed WHERE until IS NULL")
             self.connection.execute("DELETE FROM known_point")
@@ -237,7 +237,7 @@ class TrendStore:
     def tallies(self, since: int, mended: Iterable[tuple[str, str]] = ()) -> list[Tally]:
         """Without the violations that are `mended`, each given as its finding and its crossing."""
         (rows,) = self.connection.execute(
-            # A finding's id follows its time, so that one max() finds the latest.
+            # The finding's id is appended to its time, so that one max() gives both for the latest.
             "SELECT json_group_array(json_array(crossing, rule, number, priority, latest)) FROM ("
             " SELECT crossing, rule, count(*) number, min(priority) priority,"
             " max(printf('%019d', time) || finding) latest"
@@ -265,7 +265,8 @@ class TrendStore:
             self.connection.execute("DELETE FROM traffic WHERE day < ?", (day,))
 
     def forget_after(self, time: int, day: int) -> None:
-        """What was gathered under a clock that ran ahead. `day` is opened again, and loses its figures."""
+        """Deletes what was gathered under a clock that ran ahead. `day` is opened again, and loses its
+        figures."""
         with transaction(self.connection):
             self.connection.execute("DELETE FROM violation WHERE time > ?", (time,))
             self.connection.execute("DELETE FROM observed WHERE since > ?", (time,))

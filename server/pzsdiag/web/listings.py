@@ -17,12 +17,9 @@ class BookListing(Listing):
     line: str | None = None
 
     def search_by(self, site: Site, **fields: str | int | tuple[str, ...] | None) -> Search:
-        """A field that is None selects nothing out."""
+        """A field that is None does not narrow the search."""
         return Search(
-            start=self.start,
-            end=self.end,
-            limit=self.limit,
-            newest_first=self.order == "desc",
+            **self.span(),
             after=read_cursor(self.cursor) if self.cursor else None,
             crossing=self.crossing,
             crossings=crossings_of_line(site, self.line) if self.line else None,

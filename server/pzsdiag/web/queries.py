@@ -1,7 +1,7 @@
 """The query parameters that lists share."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
@@ -56,6 +56,15 @@ class Listing(Period):
     cursor: str | None = None
     """The `next` of the previous page."""
     order: Literal["asc", "desc"] = "asc"
+
+    def span(self) -> dict[str, Any]:
+        """The fields of `Span`, which every store's query has."""
+        return {
+            "start": self.start,
+            "end": self.end,
+            "limit": self.limit,
+            "newest_first": self.order == "desc",
+        }
 
 
 def find_crossing(site: Site, crossing_id: str) -> Crossing:

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pzsdiag.core.refusals import RefusalError
-from pzsdiag.core.text import Text
+from pzsdiag.core.text import Text, joined_texts
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -37,9 +37,8 @@ def validate(model: type[Model], data: object) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        problems = [_describe(problem) for problem in error.errors()[:_MOST_PROBLEMS]]
-        text = Text("; ".join(each.en for each in problems), "; ".join(each.cs for each in problems))
-        raise RefusalError(text) from None
+        problems = map(_describe, error.errors()[:_MOST_PROBLEMS])
+        raise RefusalError(joined_texts(problems, "; ")) from None
 
 
 def _describe(problem: ErrorDetails) -> Text:

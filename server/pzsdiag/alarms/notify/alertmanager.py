@@ -19,7 +19,7 @@ from pzsdiag.alarms.model import Alarm, Notice, Queued
 from pzsdiag.alarms.notify.channel import password_in_url
 from pzsdiag.alarms.notify.failures import DeliveryError
 from pzsdiag.alarms.notify.queue import DeliveryQueue, Flight, is_before
-from pzsdiag.alarms.notify.routing import concerns
+from pzsdiag.alarms.notify.routing import concerns, lines_of
 from pzsdiag.alarms.notify.sending import in_thread, post_json
 from pzsdiag.alarms.notify.wording import Wording
 from pzsdiag.core.errors import InputError
@@ -55,7 +55,7 @@ class _Alert(NamedTuple):
     content: Json
     start: int
     end: int | None = None
-    """With none, Alertmanager lets it lapse when it is no longer refreshed."""
+    """With no end, Alertmanager lets the alert lapse once it is no longer refreshed."""
 
     def as_json(self, now: int, lead: int) -> Json:
         times = {"startsAt": min(self.start, now - MILLISECOND), "endsAt": self.end}
@@ -168,8 +168,6 @@ class AlertQueue(DeliveryQueue):
 
 
 def _labels(alarm: Alarm, wording: Wording, server: str) -> Labels:
-    site = wording.site
-    lines = {site.crossings[key].line for key in alarm.crossings if key in site.crossings}
     labels = {
         "alertname": alarm.rule,
         "service": "pzsdiag",
@@ -178,7 +176,7 @@ def _labels(alarm: Alarm, wording: Wording, server: str) -> Labels:
         "subject": alarm.subject,
         "detail": alarm.detail,
         "crossing": ",".join(sorted(alarm.crossings)),
-        "line": ",".join(sorted(lines)),
+        "line": ",".join(sorted(lines_of(alarm, wording.site))),
         # Each server's own troubles are its own, and one's recovery must not resolve the other's.
         "server": server if alarm.subject == SERVER_OWNER else "",
         "simulated": "true" if wording.simulated else "",

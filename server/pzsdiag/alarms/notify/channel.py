@@ -41,11 +41,10 @@ def open_channels(recipient: Recipient, url: str, authority: Authority | None) -
     """One for each mailbox, chat or topic, so that each is retried on its own. Raises InputError."""
     service = _apprise_service(url)
     scheme, _, rest = url.partition("://")
+    is_webhook = False
     if service is None and scheme in _JSON_SCHEMES:
         service = _apprise_service(f"{_JSON_SCHEMES[scheme]}://{rest}")
         is_webhook = not _has_only_apprise_options(url)
-    else:
-        is_webhook = False
     if service is None:
         raise InputError(
             f"notify {recipient.id}: the address is not one that Apprise can use; "

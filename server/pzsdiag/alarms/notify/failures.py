@@ -41,7 +41,8 @@ _UNEXPLAINED = Text("sending failed, and the cause is not known", "odeslání se
 
 
 class DeliveryError(Exception):
-    """Its text holds no secret. `refused` tells an answer that will not change by itself from an outage."""
+    """Its text holds no secret. `refused` means an answer that will not change by itself,
+    unlike an outage."""
 
     def __init__(
         self, text: Text = _UNEXPLAINED, *, refused: bool = False, status: int | None = None

@@ -174,7 +174,8 @@ class MessageQueue(DeliveryQueue):
         return self._paced(due, now)
 
     def _paced(self, due: Sequence[Queued], now: int) -> Sequence[Queued]:
-        """The oldest story, or all if there are more stories than allowance; last of all a letter."""
+        """The notices of the oldest story. If more stories wait than may be sent, all of them, for a digest.
+        A letter goes only when no notice can."""
         notices = [notice for notice in due if isinstance(notice, Notice)]
         urgent = {story_of(notice) for notice in notices if notice.alarm.priority == URGENT}
         for is_urgent, allowance in self._allowances.items():

@@ -16,8 +16,12 @@ LONGEST_DELAY = _CHATTER_PERIOD
 _URGENT_CHATTER_PERIOD = MINUTE
 
 
+def lines_of(alarm: Alarm, site: Site) -> set[str]:
+    return {site.crossings[key].line for key in alarm.crossings if key in site.crossings}
+
+
 def concerns(alarm: Alarm, recipient: Recipient, site: Site) -> bool:
-    lines = {site.crossings[key].line for key in alarm.crossings if key in site.crossings}
+    lines = lines_of(alarm, site)
     return (
         alarm.priority in recipient.priorities
         and (not recipient.rules or alarm.rule in recipient.rules)
@@ -43,7 +47,7 @@ def is_overdue(alarm: Alarm, recipient: Recipient, now: int) -> bool:
         and not alarm.acknowledged
         and alarm.announced is not None
         and recipient.escalate_after_s is not None
-        # What a wrong clock has dated far ahead has waited for nobody knows how long.
+        # An alarm that a wrong clock has dated far ahead counts as overdue, since its true age is unknown.
         and not -MINUTE < now - alarm.announced < to_ns(recipient.escalate_after_s)
         and recipient.id not in alarm.escalated_to
     )

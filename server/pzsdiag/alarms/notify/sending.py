@@ -190,4 +190,6 @@ def _tls_for(service: Any, authority: Authority | None) -> ssl.SSLContext:
 
 
 def _kind(message: Message) -> str:
-    return "info" if message.priority is None else "failure" if message.priority == URGENT else "warning"
+    if message.priority is None:
+        return "info"
+    return "failure" if message.priority == URGENT else "warning"

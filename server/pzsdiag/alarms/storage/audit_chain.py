@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from pzsdiag.alarms.storage.schema import ALARMS_FILE, MIGRATIONS
-from pzsdiag.core.database import open_database, transaction
+from pzsdiag.core.database import format_of, open_database, transaction
 
 _FIRST_CHAINED_FORMAT = 2
 _MOST_PROBLEMS = 20
@@ -26,6 +26,9 @@ class _End(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.seq}:{self.hash.hex()}"
+
+
+_BEFORE_THE_FIRST = _End(0, b"")
 
 
 class AuditPruning(NamedTuple):
@@ -49,7 +52,7 @@ def start_chain(connection: sqlite3.Connection) -> None:
     """Chains the entries of a file that has no chain yet."""
     if _read_end(connection, "head") is None:
         with transaction(connection):
-            # Again, because a command and the server may both be opening the file.
+            # It is checked again, because a command and the server may both be opening the file.
             if _read_end(connection, "head") is None:
                 _extend(connection, connection.execute("SELECT id, time, body FROM audit ORDER BY time, id"))
 
@@ -57,7 +60,7 @@ def start_chain(connection: sqlite3.Connection) -> None:
 def mend_chain(connection: sqlite3.Connection) -> None:
     """After a salvage: drops the entries that contradict their hashes, and chains the others anew."""
     if any(_breaks(connection, _read_end(connection, "head"))):
-        last = _read_end(connection, "pruned") or _End(0, b"")
+        last = _read_end(connection, "pruned") or _BEFORE_THE_FIRST
         with transaction(connection):
             for seq, digest, *row in connection.execute(_LINKS).fetchall():
                 if seq == last.seq + 1 and row[-1] is not None and digest != _next(last, *row).hash:
@@ -69,7 +72,7 @@ def mend_chain(connection: sqlite3.Connection) -> None:
 
 
 def append(connection: sqlite3.Connection, rows: Iterable[tuple[str, int, str]]) -> None:
-    """Within a transaction. An entry that is there already stays as it is."""
+    """Needs an open transaction. An entry that is there already stays as it is."""
     insert = "INSERT OR IGNORE INTO audit VALUES (?, ?, ?)"
     if new := [row for row in rows if connection.execute(insert, row).rowcount]:
         _extend(connection, new)
@@ -90,7 +93,7 @@ def verify_audit(data_dir: Path, seal: str | None = None) -> AuditVerdict:
     database = open_database(data_dir / ALARMS_FILE, MIGRATIONS, read_only=True)
     with closing(database) as connection, transaction(connection, "DEFERRED"):
         entries = connection.execute("SELECT count(*) FROM audit").fetchone()[0]
-        if connection.execute("PRAGMA user_version").fetchone()[0] < _FIRST_CHAINED_FORMAT:
+        if format_of(connection) < _FIRST_CHAINED_FORMAT:
             return AuditVerdict(
                 entries, "", ["the audit log has no chain to hold the seal"] if seal else [], []
             )
@@ -103,7 +106,7 @@ def verify_audit(data_dir: Path, seal: str | None = None) -> AuditVerdict:
 
 
 def _breaks(connection: sqlite3.Connection, head: _End | None) -> Iterator[str]:
-    last = _read_end(connection, "pruned") or _End(0, b"")
+    last = _read_end(connection, "pruned") or _BEFORE_THE_FIRST
     for seq, digest, *row in connection.execute(_LINKS).fetchall():
         if seq != last.seq + 1:
             yield f"audit entries {last.seq + 1} to {seq - 1} are missing"
@@ -122,7 +125,7 @@ def _seal_problem(connection: sqlite3.Connection, seal: str) -> str | None:
     number = seal.partition(":")[0]
     if not number.isdecimal() or len(number) > 18:
         return f"{seal!r} is not a seal of the audit log"
-    pruned = _read_end(connection, "pruned") or _End(0, b"")
+    pruned = _read_end(connection, "pruned") or _BEFORE_THE_FIRST
     if int(number) < pruned.seq:
         # Pruning is reported beside this, and nothing that the seal covered is left to check.
         return None
@@ -131,7 +134,7 @@ def _seal_problem(connection: sqlite3.Connection, seal: str) -> str | None:
 
 
 def _extend(connection: sqlite3.Connection, rows: Iterable[tuple[str, int, str]]) -> None:
-    head = _read_end(connection, "head") or _End(0, b"")
+    head = _read_end(connection, "head") or _BEFORE_THE_FIRST
     for row in rows:
         head = _next(head, *row)
         connection.execute("INSERT INTO audit_chain VALUES (?, ?, ?)", (head.seq, row[0], head.hash))

@@ -37,7 +37,7 @@ _KINDS: dict[str, Any] = {
     "switch_out": SwitchOut,
     "site_change": SiteChange,
 }
-# The next fault takes a lost one's number, and must not take over its alarms. They enter the register anew.
+# A new fault may get a lost one's number. So the lost one's alarms are freed, to enter the register anew.
 _MEND_REFERENCES = """
     UPDATE alarm SET body = json_set(body, '$.faults', json('[]'))
         WHERE EXISTS (SELECT 1 FROM json_each(body, '$.faults') WHERE value NOT IN (SELECT id FROM fault));

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 class AlarmStore:
-    """Records are found among the held changes too; figures count only what is written."""
+    """A search also finds the records that wait in memory. Tallies count only what is on the disk."""
 
     def __init__(
         self, file: Path, writing: Worker, writer: AlarmDatabase, reader: AlarmDatabase, most_held: int

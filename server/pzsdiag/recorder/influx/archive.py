@@ -36,7 +36,7 @@ class Archive:
         return [(position, event_from(row)) for position, row in rows]
 
     async def state_before(self, time: int, since: int, last_pruned: Mapping[str, Event]) -> dict[str, Event]:
-        """Of the points in `last_pruned`. One that has not changed since `time` needs no search."""
+        """The state of the points in `last_pruned`. One that has not changed since `time` needs no search."""
         state = {point: event for point, event in last_pruned.items() if event.time < time}
         windows = _windows(since, time, backward=True)
         window = next(windows, None)

@@ -62,7 +62,7 @@ class Answer(NamedTuple):
 
 class InfluxClient:
     def __init__(self, settings: InfluxSettings) -> None:
-        # Half a second and 30 MB that a server with no archive need not spend.
+        # The import takes half a second and 30 MB, which a server with no archive need not spend.
         from influxdb_client.client.influxdb_client_async import InfluxDBClientAsync
 
         self._settings = settings

@@ -56,7 +56,7 @@ def result_line(server: str, result: Result, version: int) -> str:
 
 
 def as_simulated(line: str) -> str:
-    """A field, since a tag would make another series of it."""
+    """The mark is a field, since a tag would put the line into another series."""
     record, _, time = line.rpartition(" ")
     return f"{record},simulated=true {time}"
 

@@ -63,7 +63,7 @@ class Uploader:
         self.refusal = ""
         """How many lines are set aside, and the reason for one of them."""
         self.given_up = 0
-        """How many refused lines have ever found no room among those."""
+        """How many refused lines were ever dropped, because there was no room to set them aside."""
 
     async def run(self) -> None:
         backoff = _IDLE_S
@@ -157,11 +157,9 @@ class Uploader:
 
     async def _send(self, lines: list[str]) -> dict[str, str]:
         """The refused lines, with the reasons. Halving finds them; resending the rest is harmless."""
-        young = (
-            [line for line in lines if time_of_line(line) > self._too_old_until]
-            if self._too_old_until
-            else lines
-        )
+        young = lines
+        if self._too_old_until:
+            young = [line for line in lines if time_of_line(line) > self._too_old_until]
         self.too_old += len(lines) - len(young)
         try:
             if young:

@@ -38,7 +38,7 @@ class Axis:
 
 def _label(time: int, step: int, zone: tzinfo, language: Language) -> str:
     if step < MINUTE:
-        decimals = (step < SECOND) + (step < 100 * MILLISECOND)
+        decimals = 0 if step >= SECOND else 1 if step >= 100 * MILLISECOND else 2
         return clock_text(time, zone, language, decimals).split()[0]  # a tick has no room for an offset
     clock = clock_text(time, zone, language)[:5]
     return date_text(to_datetime(time, zone).date())[language] if clock == "00:00" else clock

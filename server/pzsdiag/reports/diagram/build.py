@@ -108,7 +108,7 @@ def _measure(check: Check, passage: Passage, language: Language) -> Measure | No
 
 
 def _says_nothing(check: Check) -> bool:
-    """Of a check that passed. The warning that did not end early has no length to draw."""
+    """Whether a check that passed is not worth drawing: its limit is far off, or it has no length."""
     is_distant = check.bound == "max" and (check.margin or 0) > _DISTANT_LIMIT_S
     return is_distant or not check.limit or check.rule == "early-end"
 

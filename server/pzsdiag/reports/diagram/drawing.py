@@ -122,7 +122,8 @@ class _Sheet:
         moment = to_datetime(self._diagram.start, self._zone)
         zone = _ZONES.get(f"{moment:%Z}", Text(f"{moment:%Z}", f"{moment:%Z}"))[self._language]
         add(self._root, "text", f"{date_text(moment.date())[self._language]} {zone}", y=12, opacity=0.7)
-        self._y += 0 if self._left else _LINE
+        if not self._left:
+            self._y += _LINE
 
     def _draw_grid(self, top: float, foot: float) -> None:
         for time, label in self._axis.ticks(self._zone, self._language):
@@ -187,7 +188,8 @@ class _Sheet:
             is_before = x + width > self._axis.width and x > width
             left = x - width if is_before else min(x, self._axis.width - width)
             row = shelves.place(left, left + width)
-            tops.append(top := None if row is None else self._y + row * _LINE)
+            top = None if row is None else self._y + row * _LINE
+            tops.append(top)
             if top is not None:
                 place = {"x": x - 4, "text_anchor": "end"} if is_before else {"x": f"{left + 4:g}"}
                 colour, kind = pen.look_of(flag.verdict, is_other=flag.is_other)

@@ -24,7 +24,7 @@ class Scene:
     focus: Passage | None = None
     """The passage that the diagram is about; any other is marked as another train."""
     differences: Sequence[Difference] = ()
-    """Of that passage."""
+    """The first differences of that passage."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -81,7 +81,8 @@ class Draft:
     def finish(
         self, observed_until: int, sites: Mapping[str, Site], differences: Mapping[str, Differences]
     ) -> Chapter:
-        """`sites` holds the `versions` but the present one, and `differences` those of each of `passages`."""
+        """`sites` holds the past sites among `versions`, and `differences` has an entry for each of
+        `passages`."""
         exhibits = []
         for story, timeline in zip(self._stories, self._excerpts.timelines(observed_until), strict=True):
             passages = [story.passage] if story.passage else self._passages_in(story)

@@ -93,7 +93,8 @@ class Investigation:
         ]
 
     def lags(self) -> Iterator[str]:
-        """Without these, the figures would not follow from the recorded times."""
+        """A sentence for each declared lag, without which the figures would not follow from the recorded
+        times."""
         for point in sorted({event.point for event in self._scene.timeline.events}):
             contact = self._scene.site.contact(point)
             lags = (*contact.lag_s, *contact.lag_off_s)
@@ -243,7 +244,8 @@ class Investigation:
         return [(begun, end) for begun, end in held if not end or end.time - begun.time > bounce]
 
     def _held_at(self, point: str, time: int) -> tuple[Event | None, Event | None]:
-        """What held then; or else what began next during the passage; or else what ended last in it."""
+        """The start and end of the contact's time at 1 that covers `time`. If none does, the next one in the
+        passage, or else the last."""
         passage = self._passage
         during = [
             (begun, end)

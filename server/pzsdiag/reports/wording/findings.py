@@ -131,7 +131,7 @@ def likely_cause(findings: Sequence[Finding], passage: Passage) -> Finding | Non
         ]
         if not later or arrival_mark(cause, passage) or (cause.ended or passage.start) < passage.start:
             continue
-        # That the warning did not start is the symptom over again.
+        # "The warning did not start" only repeats the symptom, and is no cause.
         if never_came(cause, findings):
             continue
         effect = min(later, key=lambda each: each.priority)

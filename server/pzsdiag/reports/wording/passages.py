@@ -72,7 +72,8 @@ _BARRIER_MOVES = {"lowering": Text("lowering", "sklápění"), "raising": Text("
 
 
 def movement_of(passage: Passage) -> Movement:
-    """Earlier releases stored none; with no approach, they owed a warning to everything but shunting."""
+    """Earlier releases stored no movement. There, only shunting had neither an approach nor a required
+    warning."""
     if passage.movement:
         return passage.movement
     if passage.approach:
@@ -273,7 +274,7 @@ def _decimals(check: Check | None) -> int:
 
 
 def _margin_decimals(measured: float, decimals: int) -> int:
-    """Nothing at all is exact, so its margin is the limit as that is written."""
+    """A measured 0 is exact, so its margin gets the one decimal that the limit has."""
     return 1 if measured == 0 else decimals
 
 
@@ -282,7 +283,8 @@ def _passage_decimals(passage: Passage) -> int:
 
 
 def _straddles(check: Check | None, limit: float | None) -> bool:
-    """Then neither a margin nor a further digit would be more than a guess."""
+    """Whether the true value may lie on either side of the limit. A margin or a further digit would then be a
+    guess."""
     if check is None or check.low is None or check.high is None or limit is None:
         return False
     return check.low <= limit <= check.high and check.low < check.high

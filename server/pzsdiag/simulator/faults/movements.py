@@ -158,7 +158,7 @@ def _repeated_doubt(world: World, line: SimulatedLine) -> Iterator[Planting]:
 
 
 def _protecting(run: PlainRun) -> Gate | None:
-    """The signal without whose route no approach announces a train."""
+    """The last signal before the crossing whose route every approach needs in order to announce a train."""
     before = (gate for gate in reversed(run.path.gates) if gate.at <= run.visit.arrival)
     return next(
         (g for g in before if all(g.route.id in lead.approach.routes for lead in run.visit.leads)), None

@@ -18,7 +18,8 @@ _UNWARNED = ("no-warning", "short-warning", "late-warning", "barrier-not-down")
 def _stop_on_the_road(run: PlainRun, seconds: float, meanwhile: Steps | None = None) -> Steps:
     train = run.train()
     yield from stand(train, run.visit.edge + 2, seconds)
-    yield from meanwhile or ()
+    if meanwhile:
+        yield from meanwhile
     yield from train.run()
 
 
@@ -49,9 +50,9 @@ def _road_unprotected(world: World, line: SimulatedLine) -> Iterator[Planting]:
             yield run.planting(partial(dark, [f"{crossing.id}.lights"]), ("lamp-out",), _UNWARNED)
         if lamps and wired(world, *lamps):
             yield run.planting(partial(dark, lamps), ("lamp-out",), _UNWARNED)
-        for boom in crossing.barrier_ids[:1]:
-            if wired(world, down := f"{crossing.id}.barrier.{boom}.down"):
-                yield run.planting(partial(boom_lifted, down), maybe=("barrier-not-down", "slow-barrier"))
+        downs = [f"{crossing.id}.barrier.{boom}.down" for boom in crossing.barrier_ids]
+        if downs and wired(world, downs[0]):
+            yield run.planting(partial(boom_lifted, downs[0]), maybe=("barrier-not-down", "slow-barrier"))
         if crossing.warning_timeout_s:
             yield run.planting(partial(timed_out, crossing.warning_timeout_s), maybe=("early-end",))
 

@@ -33,7 +33,8 @@ _STUCK = {
     "link-lost": _Stuck(LINK_ROLE, 0, 30),
     "clock": _Stuck(CLOCK_ROLE, 0, 30),
 }
-# The first of these that the site maps bounces; those further down break other rules as they do.
+# The first of these roles that the site maps is made to bounce. Each lists the other rules that this may
+# break.
 _BOUNCING = {"bell": (), "positive": (), "charger_ok": ("charger-fault",), "mains": ("mains-lost",)}
 _BOUNCING_WARNING = ("warning-without-train", "late-end")
 _QUIET_S = 73 * 3600

@@ -41,13 +41,9 @@ def _start_late(run: PlainRun) -> Steps:
     yield from train.run()
 
 
-def short_warning(run: PlainRun) -> Planting:
-    return run.planting(_start_late, ("late-warning",), ("barrier-not-down",))
-
-
 @faults.rule("short-warning")
 def _short_warning(world: World, line: SimulatedLine) -> Iterator[Planting]:
-    return map(short_warning, runs(world, line))
+    return (run.planting(_start_late, ("late-warning",), ("barrier-not-down",)) for run in runs(world, line))
 
 
 @faults.rule("early-end")

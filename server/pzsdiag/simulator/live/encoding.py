@@ -15,7 +15,8 @@ def raw_number(value: float, mapping: PointSettings) -> float:
 
 
 def shared_code(contacts: Sequence[tuple[float, PointSettings]]) -> Code:
-    """The code that tells each of these contacts its value. If none does, the first contact has its way."""
+    """A code that gives each of these contacts its value. If there is none, one that
+    suits the first contact."""
     fitting = [
         mapping.states.true if bool(value) != mapping.invert else mapping.states.false
         for value, mapping in contacts

@@ -1,12 +1,12 @@
 """Where the servers listen: the sources' own addresses, and only on loopback."""
 
-import ipaddress
 import socket
 from collections.abc import Callable
 from typing import Protocol
 from urllib.parse import urlsplit
 
 from pzsdiag.core.errors import InputError
+from pzsdiag.core.hosts import is_loopback
 from pzsdiag.simulator.board import RelayChange
 from pzsdiag_drivers.addresses import MODBUS_SERIAL, Endpoint
 from pzsdiag_drivers.settings import SourceSettings
@@ -44,7 +44,7 @@ def endpoints_of(
             endpoint = endpoint._replace(host=LOOPBACK)
         if endpoint.scheme == MODBUS_SERIAL:
             problems.append(f"source {source.id!r}: url: the simulator serves no serial port")
-        elif not free_ports and not _is_loopback(endpoint.host):
+        elif not free_ports and not is_loopback(endpoint.host):
             problems.append(
                 f"source {source.id!r}: url: the simulator listens on loopback only, not on {endpoint.host}"
             )
@@ -66,10 +66,3 @@ def try_out(endpoint: Endpoint) -> None:
 
 def moved_to(source: SourceSettings, endpoint: Endpoint) -> SourceSettings:
     return source.model_copy(update={"url": urlsplit(source.url)._replace(netloc=str(endpoint)).geturl()})
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False

@@ -117,8 +117,13 @@ async def run_simulator(
         await simulator.open(stack, free_ports=free_ports)
         owner = asyncio.current_task()
         ticking = asyncio.create_task(simulator.keep_up(), name="simulator")
-        # A world that has stopped must not go on looking like a quiet railway.
-        ticking.add_done_callback(lambda task: task.cancelled() or not owner or owner.cancel())
+
+        def stop_the_owner(task: asyncio.Task[None]) -> None:
+            """A world that has stopped must not go on looking like a quiet railway."""
+            if owner and not task.cancelled():
+                owner.cancel()
+
+        ticking.add_done_callback(stop_the_owner)
         try:
             yield simulator
         finally:

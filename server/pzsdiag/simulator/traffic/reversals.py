@@ -16,7 +16,7 @@ _ROOM_M = 200
 
 
 def way_back(line: SimulatedLine, path: Path) -> Path | None:
-    """A treadle cannot tell the logic that a train has turned, so none does."""
+    """The path back. There is none over treadles, which cannot tell the crossing that a train has turned."""
     back = line.twin(path, "train", back=True)
     return None if not back or path.has_treadles or back.has_treadles else back
 
@@ -57,7 +57,10 @@ def can_divide(world: World, line: SimulatedLine, path: Path) -> bool:
 def dividing(world: World, line: SimulatedLine, path: Path) -> Steps:
     """The front unit goes on alone. The rear one follows it, or goes back."""
     rear = yield from leave_a_unit(world, path)
-    yield from rear.run() if world.rng.random() < 0.7 else _turn_and_leave(line, rear)
+    if world.rng.random() < 0.7:
+        yield from rear.run()
+    else:
+        yield from _turn_and_leave(line, rear)
 
 
 def leave_a_unit(world: World, path: Path) -> Generator[simpy.Event, Any, SimulatedTrain]:

@@ -12,7 +12,10 @@ _CARD_HOLDS_S = 65
 def close_by_hand(world: World, crossing: str, *, closed: bool) -> None:
     logic = world.crossings[crossing]
     world.board.set(f"{crossing}.manual_close", int(closed))
-    (logic.call if closed else logic.release)("operator")
+    if closed:
+        logic.call("operator")
+    else:
+        logic.release("operator")
 
 
 def manual_closure(world: World, line: SimulatedLine, path: Path) -> Steps:

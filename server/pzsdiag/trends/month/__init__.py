@@ -1,1 +1,1 @@
-"""A month on one page: what is counted as the journal grows, the summary made of it, and its letter."""
+"""A month on one page: what is counted as the journal grows, and the summary that is made of it."""

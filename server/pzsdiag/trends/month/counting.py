@@ -72,7 +72,8 @@ class Lookout:
             return
         self.known[event.point] = changes.known[event.point] = has_value
         owner, role = split_point(event.point)
-        for name in (owner,) if role == "warning" else site.crossings_of_owner.get(owner, ()):
+        concerned = (owner,) if role == "warning" else site.crossings_of_owner.get(owner, ())
+        for name in concerned:
             sections = site.crossings[name].deciding_points if name in site.crossings else ()
             if self.known.get(f"{name}.warning") and all(self.known.get(each, True) for each in sections):
                 changes.spans[name, self.observed_since.setdefault(name, event.time)] = None

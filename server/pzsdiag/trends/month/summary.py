@@ -148,7 +148,8 @@ class PeriodSums:
         for names, rule, priority, _ in totals.violations:
             for sums in self._concerned(names.split(".")):
                 sums.rules.append(rule)
-                sums.urgent += priority == 1
+                if priority == 1:
+                    sums.urgent += 1
         self._add_responses(responses)
 
     def _add_responses(self, responses: ResponseTimes) -> None:
@@ -161,14 +162,15 @@ class PeriodSums:
                     sums.acknowledged_s.append(seconds)
         for name, opened, closed in responses.faults:
             for sums in self._concerned([name]):
-                sums.opened += opened >= self.start
+                if opened >= self.start:
+                    sums.opened += 1
                 if closed is None or closed >= self.end:
                     sums.still_open += 1
                 else:
                     sums.repaired_s.append(round((closed - opened) / SECOND, 3))
 
     def _concerned(self, names: Sequence[str]) -> Iterable[_Sums]:
-        """Each once, however many of the crossings it holds."""
+        """The sums that these crossings count toward, each of them once."""
         if len(names) == 1:
             return self._of_one.get(names[0], ())
         return {sums for name in names for sums in self._of_one.get(name, ())}
@@ -238,7 +240,8 @@ def summarise_period(
 
 
 def _worst(figures: Mapping[str, Figures]) -> list[str]:
-    """Time unobserved counts beside the best crossing's, so that a stop of the server blames none."""
+    """Unobserved time counts only beyond that of the best crossing, so that a stop of the
+    server blames none."""
     best = max((each.observed_percent or 0 for each in figures.values()), default=0)
 
     def trouble(name: str) -> tuple[int, ...]:

@@ -29,7 +29,7 @@ _OBSERVED = (
     "SELECT crossing, sum(min(coalesce(until, :end), :end) - max(since, :start)) FROM observed"
     f" WHERE since < :end AND coalesce(until, :end) > :start AND {_CHOSEN} GROUP BY crossing"
 )
-# Ids hold no dot, so one parts those of a finding that concerns several crossings.
+# The crossings of a finding that concerns several are joined by dots, which no id holds.
 _VIOLATIONS = (
     "SELECT group_concat(crossing, '.'), rule, priority, time FROM violation INDEXED BY violation_by_time"
     f" WHERE time >= :start AND time < :end AND {_CHOSEN} GROUP BY time, rule, priority, finding"
@@ -70,7 +70,9 @@ def period_totals(
     if end <= start:
         return totals
     first_day = day_of(start - 1, zone) + 1
-    end_day = max(first_day, day_of(end, zone) + (end == counted_until))
+    # Where counting has only come as far as `end`, the sums of its day hold nothing later, and can be used.
+    end_day = day_of(end, zone) + 1 if end == counted_until else day_of(end, zone)
+    end_day = max(first_day, end_day)
     asked = {"start": start, "end": end, "first_day": first_day, "end_day": end_day}
     rows = partial(_rows, store, asked | {"crossings": json.dumps(list(crossings))})
 
@@ -81,7 +83,8 @@ def period_totals(
     for edge in ((start, min(end, start_of_day(first_day, zone))), (start_of_day(end_day, zone), end)):
         for passage in _ended_passages(journal, *edge):
             if passage.crossing in crossings:
-                totals.add(passage.crossing, traffic := traffic_of(passage))
+                traffic = traffic_of(passage)
+                totals.add(passage.crossing, traffic)
                 totals.trains_by_day[day_of(passage.time, zone)] += traffic.trains
     totals.observed = dict(rows(_OBSERVED, 2))
     totals.violations = sorted(rows(_VIOLATIONS, 4), key=itemgetter(3))

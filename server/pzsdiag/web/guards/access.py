@@ -66,7 +66,7 @@ def _least_role(request: web.Request) -> Role | None:
 
 async def _identify(request: web.Request) -> Identity | None:
     services = request.app[SERVICES]
-    # Before the token, because some proxies also pass on a bearer token of their own.
+    # A sign-on goes before a token, because some proxies also pass on a bearer token of their own.
     if identity := _signed_on(request):
         return identity
     scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
@@ -101,7 +101,8 @@ async def _audit_sign_on(request: web.Request, identity: Identity) -> None:
 async def _needs_no_login(services: Services) -> bool:
     if services.accounts.sign_on:
         return False
-    # A proxy's requests can look local, so behind one the removal of the last account opens nothing.
+    # A proxy's requests can look local. So behind one, the server stays closed even after its last account is
+    # removed.
     is_closed = Directory.ever_had_users if services.site.server.public_url else Directory.has_users
     return services.loopback_only and not await services.accounts.use(is_closed)
 

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
+from pzsdiag.core.hosts import is_loopback
 from pzsdiag.core.text import Text
 from pzsdiag.web.routing import SERVICES, ApiError
 
@@ -43,12 +44,12 @@ def is_direct_local(request: web.Request) -> bool:
     """The Host header gives away a foreign page whose name has been pointed at 127.0.0.1."""
     origin = _origin_of(f"http://{request.host}")
     is_proxied = any(name in request.headers for name in _PROXY_HEADERS)
-    return origin is not None and _is_loopback(origin[1]) and not is_proxied
+    return origin is not None and is_loopback(origin[1]) and not is_proxied
 
 
 def is_from_trusted_proxy(request: web.Request) -> bool:
     peer = request.remote or ""
-    return _is_loopback(peer) or _is_in(peer, request.app[SERVICES].site.server.trusted_proxies)
+    return is_loopback(peer) or _is_in(peer, request.app[SERVICES].site.server.trusted_proxies)
 
 
 def client_address(request: web.Request) -> str:
@@ -57,7 +58,7 @@ def client_address(request: web.Request) -> str:
     forwarded = request.headers.getall(hdrs.X_FORWARDED_FOR, ())
     settings = request.app[SERVICES].site.server
     has_local_proxy = settings.public_url or settings.sign_on
-    if forwarded and ((has_local_proxy and _is_loopback(peer)) or _is_in(peer, settings.trusted_proxies)):
+    if forwarded and ((has_local_proxy and is_loopback(peer)) or _is_in(peer, settings.trusted_proxies)):
         return forwarded[-1].rpartition(",")[2].strip()[:64]
     return peer
 
@@ -77,10 +78,3 @@ def _is_in(host: str, networks: Iterable[IPv4Network | IPv6Network]) -> bool:
         return any(ip_address(host) in network for network in networks)
     except ValueError:
         return False
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -1,1 +1,1 @@
-"""One module for each group of routes. `web.app` lists them."""
+"""One module for each group of routes. `web.app` finds them by itself."""

@@ -26,10 +26,9 @@ class AuditListing(BookListing):
     action: ActionName | None = None
 
     def to_search(self, call: Call) -> Search:
-        actions = (self.action,) if self.action else None
+        actions: tuple[str, ...] | None = (self.action,) if self.action else None
         if not call.identity.has("admin"):
-            public = tuple(name for name in PUBLIC_ACTIONS if name in (actions or PUBLIC_ACTIONS))
-            return self.search_by(call.site, target=self.target, by=self.by, action=public)
+            actions = tuple(name for name in PUBLIC_ACTIONS if self.action in (None, name))
         return self.search_by(call.site, target=self.target, by=self.by, action=actions)
 
 

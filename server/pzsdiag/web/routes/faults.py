@@ -15,7 +15,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.core.times import HOUR
 from pzsdiag.reports.sheets import Column, Sheet
 from pzsdiag.site.model import Site
-from pzsdiag.web.listings import BookListing, all_pages, one_page
+from pzsdiag.web.listings import BookListing, Finder, all_pages, one_page
 from pzsdiag.web.queries import Noted, Parameters
 from pzsdiag.web.routes.exports import Form, export_sheet
 from pzsdiag.web.routing import ApiError, Call, Routes
@@ -132,6 +132,10 @@ _HISTORY: Sheet[tuple[FaultRecord, FaultEntry]] = Sheet(
 )
 
 
+def _finder(call: Call) -> Finder[FaultRecord]:
+    return partial(call.services.alarms.store.search, FaultRecord)
+
+
 def refuse_unless_dispatcher(call: Call) -> None:
     if not call.identity.may_lift_measures:
         raise ApiError(403, _DISPATCHER_ONLY)
@@ -140,9 +144,7 @@ def refuse_unless_dispatcher(call: Call) -> None:
 @routes.add("GET", "/api/v1/faults", role="viewer")
 async def faults(call: Call, query: FaultListing) -> FaultPage:
     """Faults in the order of their opening. `from` and `to` select those open at any time between them."""
-    return FaultPage(
-        *await one_page(partial(call.services.alarms.store.search, FaultRecord), query.to_search(call.site))
-    )
+    return FaultPage(*await one_page(_finder(call), query.to_search(call.site)))
 
 
 @routes.add("GET", "/api/v1/faults/{fault_id}", role="viewer")
@@ -202,7 +204,7 @@ async def close_fault(call: Call, fault_id: str, body: Closing) -> FaultWithHist
 @routes.add("GET", "/api/v1/export/faults", role="viewer", answers="text/csv")
 async def export_faults(call: Call, query: FaultExport) -> web.Response:
     """The whole filtered list, for a spreadsheet: a row for each fault."""
-    pages = all_pages(partial(call.services.alarms.store.search, FaultRecord), query.to_search(call.site))
+    pages = all_pages(_finder(call), query.to_search(call.site))
     return await export_sheet(call, query, _FAULTS, pages)
 
 
@@ -211,9 +213,7 @@ async def export_history(call: Call, query: FaultExport) -> web.Response:
     """The histories of the same faults: a row for each entry."""
 
     async def rows() -> AsyncIterator[list[tuple[FaultRecord, FaultEntry]]]:
-        async for page in all_pages(
-            partial(call.services.alarms.store.search, FaultRecord), query.to_search(call.site)
-        ):
+        async for page in all_pages(_finder(call), query.to_search(call.site)):
             places = {each.id: place for place, each in enumerate(page)}
             entries = sorted(
                 await call.services.alarms.store.fault_entries(places), key=lambda e: places[e.fault]

@@ -19,16 +19,11 @@ class EventListing(Listing):
     point: str | None = None
 
     def to_query(self, site: Site) -> Query:
-        # A crossing that has left the site still has its own points in the journal.
-        owners = site.owners_of_crossing.get(self.crossing, (self.crossing,)) if self.crossing else None
-        return Query(
-            start=self.start,
-            end=self.end,
-            limit=self.limit,
-            newest_first=self.order == "desc",
-            owners=owners and site.with_sources(owners),
-            point=self.point,
-        )
+        owners = None
+        if self.crossing:
+            # A crossing that has left the site still has its own points in the journal.
+            owners = site.with_sources(site.owners_of_crossing.get(self.crossing, (self.crossing,)))
+        return Query(**self.span(), owners=owners, point=self.point)
 
 
 class ResultListing(Listing):
@@ -37,15 +32,7 @@ class ResultListing(Listing):
     verdict: Verdict | None = None
 
     def to_query(self) -> Query:
-        return Query(
-            start=self.start,
-            end=self.end,
-            limit=self.limit,
-            newest_first=self.order == "desc",
-            crossing=self.crossing,
-            rule=self.rule,
-            verdict=self.verdict,
-        )
+        return Query(**self.span(), crossing=self.crossing, rule=self.rule, verdict=self.verdict)
 
 
 class EventPage(TypedDict):

@@ -225,7 +225,9 @@ def _check(choices: ReadingChoices) -> None:
 def _site_lines(upload: Upload) -> str:
     choices = upload.choices
     tables = [words_as_toml(choices.settings(upload.site.recorder))] if choices.true or choices.false else []
-    return "\n".join([*tables, *([names_as_toml(choices.matches)] if choices.matches else [])])
+    if choices.matches:
+        tables.append(names_as_toml(choices.matches))
+    return "\n".join(tables)
 
 
 async def _shown(upload: Upload) -> UploadJson:

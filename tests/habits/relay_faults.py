@@ -1,24 +1,14 @@
-"""Faults of one internal relay, each with a train.
+"""Faults of one internal relay, each with a train. What one breaks depends on where the relay stands."""
 
-They are not in the catalogue, which goes by rule: what such a fault breaks depends on where the relay stands.
-"""
-
-from collections.abc import Callable
-
-from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults.passing import PlainRun, bring
-from pzsdiag.simulator.relays import Relay
+from pzsdiag.simulator.faults.passing import bring
 from pzsdiag.simulator.traffic.running import run_through
-from pzsdiag.simulator.train import SimulatedTrain
-
-RelayFault = Callable[[PlainRun, SimulatedTrain, Relay], Steps]
 
 _SLUGGISH_S = (3, 12)
 _STICKING_S = (10, 90)
 _DROP_OUT_S = (2, 6)
 
 
-def never_operates(run: PlainRun, train: SimulatedTrain, relay: Relay) -> Steps:
+def never_operates(run, train, relay):
     """An open coil."""
     relay.hold(operated=False)
     yield from run_through(train)
@@ -26,13 +16,13 @@ def never_operates(run: PlainRun, train: SimulatedTrain, relay: Relay) -> Steps:
     relay.let_go()
 
 
-def operates_late(run: PlainRun, train: SimulatedTrain, relay: Relay, seconds: float = 0) -> Steps:
+def operates_late(run, train, relay):
     """A sluggish armature."""
-    relay.late_once_s = seconds or run.world.rng.uniform(*_SLUGGISH_S)
+    relay.late_once_s = run.world.rng.uniform(*_SLUGGISH_S)
     yield from run_through(train)
 
 
-def returns_late(run: PlainRun, train: SimulatedTrain, relay: Relay) -> Steps:
+def returns_late(run, train, relay):
     """A contact that sticks."""
     moving = run.world.spawn(run_through(train))
     while not (relay.operated or moving.triggered):
@@ -42,7 +32,7 @@ def returns_late(run: PlainRun, train: SimulatedTrain, relay: Relay) -> Steps:
     yield from run.world.board.wait_until(lambda: not relay.operated)
 
 
-def drops_out(run: PlainRun, train: SimulatedTrain, relay: Relay) -> Steps:
+def drops_out(run, train, relay):
     """A loose terminal, shaken by the train."""
     yield from bring(train, run.seconds_out(run.world.rng.uniform(8, 16), before=run.visit.arrival))
     moving = run.world.spawn(train.run())
@@ -54,4 +44,4 @@ def drops_out(run: PlainRun, train: SimulatedTrain, relay: Relay) -> Steps:
     yield moving
 
 
-RELAY_FAULTS: tuple[RelayFault, ...] = (never_operates, operates_late, returns_late, drops_out)
+RELAY_FAULTS = (never_operates, operates_late, returns_late, drops_out)
