@@ -30,5 +30,5 @@ def test_help_shows_no_python_types(cli, path):
 def test_help_still_says_what_to_type(cli):
     assert "analyze [OPTIONS] SITE LOG... " in cli("analyze", "--help").out
     words = " ".join(cli("simulate", "--help").out.split())
-    for shown in ("--seed N The", "--lang en|cs Of", "--noise bounce|shunt-loss|", "--list-faults List"):
+    for shown in ("--seed N The", "--lang en|cs The", "--noise bounce|shunt-loss|", "--list-faults List"):
         assert shown in words

@@ -39,7 +39,8 @@ function update() {
   if (wanted !== shown && (live || needsLogin)) {
     shown = wanted;
     revealMenuEntry();
-    (needsLogin ? showLogin : showPage)();
+    if (needsLogin) showLogin();
+    else showPage();
   }
 }
 

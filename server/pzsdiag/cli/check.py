@@ -45,7 +45,7 @@ def command(
 
 
 def _missing_secrets(site: Site) -> Iterator[Text]:
-    """No error: the service may have an environment that this shell lacks."""
+    """Only warnings, since the service may have an environment that this shell lacks."""
     places = [(each.password_env, each.password_file, f"source {each.id}") for each in site.source]
     places += [(each.url_env, each.url_file, f"notify {each.id}") for each in site.notify]
     if archive := site.influxdb:
@@ -58,7 +58,8 @@ def _missing_secrets(site: Site) -> Iterator[Text]:
         )
     reads: list[Callable[[], object]] = [partial(read_secret, *place) for place in places]
     reads += [partial(read_authority, each.ca_file, f"notify {each.id}") for each in site.notify]
-    reads += [partial(read_authority, archive.ca_file, "influxdb")] if archive else []
+    if archive:
+        reads.append(partial(read_authority, archive.ca_file, "influxdb"))
     for read in reads:
         try:
             read()

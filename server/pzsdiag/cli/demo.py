@@ -73,7 +73,7 @@ def command(
         options = Options(data_dir, address, simulated=True)
         story = _DISTRICT if district else _EXAMPLES
         site = story.site()
-        # Before the server takes the signals over, so that Ctrl+C stops this too.
+        # The history is made before the server takes over the signals, so that Ctrl+C can stop it.
         counts = {} if has_history(data_dir) else _make_history(story, site, options, days)
         run_process(lambda signals: _demonstrate(story, site, counts, options, signals))
 

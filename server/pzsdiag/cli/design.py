@@ -23,7 +23,7 @@ def command(
     site: SiteArgument,
     as_json: JsonOption = False,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the printable table.")] = None,
-    lang: Annotated[Language, language_option("Of the tables and of errors.")] = "en",
+    lang: Annotated[Language, language_option("The language of the tables and of errors.")] = "en",
     crossing: CrossingsOption = None,
 ) -> None:
     """Calculate each crossing, and audit its printed and set values. Exits with 1 if one is unsafe."""

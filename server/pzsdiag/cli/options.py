@@ -28,4 +28,4 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON for other p
 ListenOption = Annotated[
     str, typer.Option(metavar="HOST:PORT", help="Where to listen; port 0 takes a free one.")
 ]
-MessageLanguageOption = Annotated[Language, language_option("Of errors and warnings about the site.")]
+MessageLanguageOption = Annotated[Language, language_option("The language of messages about the site.")]

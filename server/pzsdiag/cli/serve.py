@@ -44,7 +44,7 @@ def command(
     trust_clock: Annotated[
         bool,
         typer.Option(
-            "--trust-clock", help="If the journal is ahead of the host's clock, go back to the host's."
+            "--trust-clock", help="Use the host's clock even if the journal's last record is later."
         ),
     ] = False,
     _language: MessageLanguageOption = "en",

@@ -34,6 +34,7 @@ def command(
     """Check that no store is lost or damaged, and no record was altered. Safe beside a running server."""
     # The seal's third part is the audit log's. A seal of the first release has only two.
     parts = seal.split("/", 2) if seal else []
+    audit_seal = parts[2] if len(parts) == 3 else None
     try:
         sealed = parse_seal("/".join(parts[:2])) if seal else None
     except ValueError:
@@ -45,7 +46,7 @@ def command(
         JournalReader(data).connection.close()
     try:
         _check_stores(data, roll)
-        seals = _verify_journal(data, sealed), _verify_audit_log(data, parts[2] if parts[2:] else None)
+        seals = _verify_journal(data, sealed), _verify_audit_log(data, audit_seal)
     except _NotWholeError as error:
         print(error)
         raise typer.Exit(FOUND_FAULT) from None

@@ -20,7 +20,7 @@ export class Announcer {
 
   /**
    * @param {Api<"Alarm">[]} waiting The alarms that nobody has acknowledged.
-   * @param {boolean} serverLost And nobody has silenced that.
+   * @param {boolean} serverLost Whether the server is lost and nobody has silenced the sound for it.
    * @param {number} now In milliseconds.
    * @param {Api<"FaultRecord">[]} [repaired] Each asks once, by a chime, for its measure to be lifted.
    * @returns {Tone | null}

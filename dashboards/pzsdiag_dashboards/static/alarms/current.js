@@ -40,7 +40,7 @@ export function marksOf(crossing) {
   };
 }
 
-/** @param {string} crossing Nobody is asked to lift a measure there, whatever has been repaired. */
+/** At a crossing out of use, nobody is asked to lift a measure. @param {string} crossing */
 export function isOutOfUse(crossing) {
   return (
     link.switchOuts.some((mark) => mark.crossing === crossing) ||

@@ -10,7 +10,7 @@
 const FLOOD = 12;
 const FLOOD_OF_A_RULE = 5;
 
-/** @param {Alarm} alarm Its cause has passed, though it may still wait to be acknowledged. */
+/** Whether its cause has passed, acknowledged or not. @param {Alarm} alarm */
 export function hasEnded({ lasting, active }) {
   return lasting && !active;
 }
@@ -61,7 +61,7 @@ export function rowsOf(stories, linesOf) {
   });
 }
 
-/** @param {Alarm[]} alarms The first of each alarm's repeats. */
+/** Keeps the first alarm of each group of repeats. @param {Alarm[]} alarms */
 export function withoutRepeats(alarms) {
   return [...groupBy(alarms, ({ group }) => [group]).values()].map(([first]) => first);
 }
@@ -93,7 +93,9 @@ export function groupBy(items, keysOf) {
   const groups = new Map();
   for (const item of items) {
     for (const key of keysOf(item)) {
-      if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+      const group = groups.get(key);
+      if (group) group.push(item);
+      else groups.set(key, [item]);
     }
   }
   return groups;

@@ -32,14 +32,14 @@ export function alarmList(stories, unfolded, empty = t("none")) {
   return h("ul", { class: "alarms plain" }, rows);
 }
 
-/** @param {Story[]} stories As they were; nothing is folded, and nothing can be done to them. */
+/** Past alarms, with no folding and no buttons. @param {Story[]} stories */
 export function pastAlarmList(stories) {
   if (!stories.length) return h("p", { class: "empty" }, t("nothing"));
   const rows = stories.map((story) => storyRow(story, false));
   return h("ul", { class: "alarms plain" }, rows);
 }
 
-/** @param {Alarm} alarm The address of the page that shows why it was raised. */
+/** The address of the page that shows why the alarm was raised. @param {Alarm} alarm */
 export function causeOf({ passage, finding, rule, subject, crossings, time }) {
   if (passage) return href(["passage", passage]);
   if (rule === "drift") return href(["trends", subject]);
@@ -87,7 +87,8 @@ function foldedRows({ key, stories, line }, unfolded) {
     hasEnded(head) && h("span", { class: "badge ended" }, `✓ ${t("ended.all")}`),
     h("p", {}, places.slice(0, NAMED_AT_MOST).join(", "), places.length > NAMED_AT_MOST && "…"),
   );
-  const toggle = button(t(isOpen ? "fold" : "unfold"), () => unfolded.delete(key) || unfolded.add(key), {
+  const flip = () => (unfolded.has(key) ? unfolded.delete(key) : unfolded.add(key));
+  const toggle = button(t(isOpen ? "fold" : "unfold"), flip, {
     "aria-expanded": String(isOpen),
   });
   const about = [line !== undefined && h("b", {}, lineLink(line)), h("span", {}, recent(head.time))];

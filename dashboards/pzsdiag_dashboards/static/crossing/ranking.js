@@ -42,12 +42,12 @@ export function statusOf(crossing, picture) {
   return { crossing, ...marks, ...crossingAspect(picture, crossing) };
 }
 
-/** @param {Status} status Its own contacts say so, whether or not an alarm has been raised. */
+/** Judged by the crossing's contacts, with or without an alarm. @param {Status} status */
 function showsDanger({ cause, disabled, dark }) {
   return dark || cause === "failure" || disabled === "emergency_open";
 }
 
-/** @param {Status} status The one colour that its box on a strip can have; none while all is well. */
+/** The colour of the crossing's box on a strip; none while all is well. @param {Status} status */
 export function lookOf(status) {
   const { shape, cause, disabled, alarms, fault, maintenance } = status;
   const standing = alarms.find((alarm) => !hasEnded(alarm))?.priority;
@@ -79,8 +79,8 @@ export function rank(crossings, picture) {
   const ranks = [...TROUBLES.map(() => []), []];
   for (const crossing of crossings) {
     const status = statusOf(crossing, picture);
-    // The index −1 of an untroubled crossing is the last rank.
-    ranks.at(TROUBLES.findIndex((holds) => holds(status)))?.push(status);
+    const gravest = TROUBLES.findIndex((holds) => holds(status));
+    ranks[gravest < 0 ? TROUBLES.length : gravest].push(status);
   }
   return ranks.flat();
 }

@@ -53,7 +53,7 @@ function placeOf([, before, first, second, after]) {
   return before || after ? { ...whole, near: from } : { ...whole, word: first };
 }
 
-/** @param {string} text So that "trebivlice" finds Třebívlice. */
+/** Drops case and accents, so that "trebivlice" finds Třebívlice. @param {string} text */
 function plain(text) {
   return text
     .normalize("NFD")

@@ -20,7 +20,7 @@ export function loadFaults(scope, signal) {
   return get("faults", { ...scope, order: "desc", limit: SHOWN }, signal);
 }
 
-/** @param {Api<"FaultPage">} page Null if it holds no fault. */
+/** Gives null if there is no fault to show. @param {Api<"FaultPage">} page */
 export function drawFaultsCard({ faults }) {
   if (!faults.length) return null;
   const all = h(

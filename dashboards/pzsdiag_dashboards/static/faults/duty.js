@@ -29,7 +29,7 @@ export function dutyIn(values) {
   return { told: told || undefined, measure: values.measure || undefined };
 }
 
-/** @param {string[]} ids Of crossings. Those on call for their lines come before those for every line. */
+/** Who is on call for these crossings, their own lines' people first. @param {string[]} ids */
 export function onCallFor(ids) {
   const lines = linesOf({ crossings: ids });
   return [

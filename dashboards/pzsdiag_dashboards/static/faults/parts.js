@@ -10,7 +10,7 @@ import { t } from "../texts/faults.js";
 
 /** @typedef {Api<"FaultRecord">} Fault */
 
-/** @param {Fault} fault One that marks its crossing, with its measure. */
+/** The badge by which a fault marks its crossing, with its measure. @param {Fault} fault */
 export function faultBadge(fault) {
   const measure = fault.measure && ` · ${say(fault.measure.title)}`;
   return h(
@@ -30,14 +30,14 @@ export function stateBadge({ open, awaits_lifting: awaitsLifting }) {
     : h("span", { class: "badge ended" }, `✓ ${t("fault.closed")}`);
 }
 
-/** @param {string | null} address In a tab of its own, so that this one goes on watching. */
+/** Opens in a new tab, so that this one goes on watching. @param {string | null} address */
 export function navigationLink(address) {
   return (
     address && h("a", { class: "button", href: address, target: "_blank", rel: "noreferrer" }, t("navigate"))
   );
 }
 
-/** @param {Fault} fault How long it has been open, or was. */
+/** How long the fault has been open, or was. @param {Fault} fault */
 export function ageOf({ time, closed }) {
   const seconds = (toMs(closed ?? link.now()) - toMs(time)) / 1000;
   // Seconds that tick would draw the eye from what matters.
@@ -51,7 +51,10 @@ export function whomTold({ told }) {
   return [...new Set(told.map(({ whom }) => whom))].join(", ");
 }
 
-/** @param {Fault} fault Its measure with the dispatcher's note, or why it has none; "" if nobody has said. */
+/**
+ * The measure with the dispatcher's note, or why there is none; "" if nobody has said.
+ * @param {Fault} fault
+ */
 export function measureText({ measure, lifted, measure_needless: needless }) {
   if (measure) return [say(measure.title), measure.note].filter(Boolean).join(": ");
   if (needless) return [t("measure.needless"), needless.note].filter(Boolean).join(": ");
@@ -91,7 +94,7 @@ function titleOf(fault) {
   ];
 }
 
-/** @param {Fault} fault What stands now if it is open, and otherwise how it ended. */
+/** How an open fault is being handled, or how a closed one ended. @param {Fault} fault */
 export function handlingOf(fault) {
   const missing = (/** @type {string} */ key) => h("span", { class: "missing" }, t(key));
   const measure = ["fault.measure", measureText(fault) || missing("measure.absent")];

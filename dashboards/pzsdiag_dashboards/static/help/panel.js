@@ -46,7 +46,10 @@ export function drawHelp() {
   panel.onkeydown = (event) => {
     if (event.key === "Escape") show(null);
   };
-  if (!begins) return void fill(panel);
+  if (!begins) {
+    fill(panel);
+    return;
+  }
   const ofPage = PAGES.find(({ paths }) => paths.includes(path));
   const close = button(t("close"), () => show(null), { "data-offline": true });
   fill(

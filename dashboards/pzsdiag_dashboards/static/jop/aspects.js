@@ -81,7 +81,7 @@ export function switchAspect(picture, id) {
   return position(["plus", "minus"], (end) => contact(picture, `${id}.${end}`));
 }
 
-/** @param {string[]} barriers Their own contacts, and those common to all of them. */
+/** The contacts of these barriers, and those common to all barriers. @param {string[]} barriers */
 export function barrierRoles(barriers) {
   return barriers.length
     ? [...barriers, COMMON].flatMap((id) => BARRIER_ENDS.map((end) => `barrier.${id}.${end}`))
@@ -165,7 +165,8 @@ function staysDark(picture, crossing) {
 }
 
 /**
- * Of a thing with a contact at each end of its travel. One mapped contact tells only its own end.
+ * The position of a thing with a contact at each end of its travel. If only one contact is mapped, only that
+ * end can be told.
  * @param {string[]} ends
  * @param {(end: string) => Contact} contactAt
  */

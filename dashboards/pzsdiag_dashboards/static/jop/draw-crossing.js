@@ -73,7 +73,7 @@ export function drawCrossing({ crossing, km, first, last }, layout, linked) {
   };
 }
 
-/** @param {ReturnType<typeof crossingAspect>} aspect As the styles read it. */
+/** The aspect as attributes for the style sheet. @param {ReturnType<typeof crossingAspect>} aspect */
 function aspectAttributes({ shape, cause, disabled, dark }) {
   return { "data-aspect": shape, "data-cause": dark ? "failure" : cause, "data-disabled": disabled };
 }

@@ -208,7 +208,7 @@ function treadleClaim({ id, km, row, side }) {
   return claim(km, [lane(row, side), `${row}`], labelRoom(`${id} ?`));
 }
 
-/** @param {Post} post It stands on the driver's right, with its name behind it. */
+/** A signal post stands on the driver's right, with its name behind it. @param {Post} post */
 function postClaim({ id, km, row, sign }) {
   const length = POST + widthOf(`${id} ?`);
   return sign > 0 ? claim(km, [lane(row, 1)], length, 0) : claim(km, [lane(row, -1)], 0, length);

@@ -27,7 +27,7 @@ export function pagesOf(stretches) {
 function cutUp(stretch) {
   if (stretch.crossings.length <= CROSSINGS_A_PAGE) return [stretch];
   const ordered = stretch.crossings.toSorted((a, b) => a.edges[0] - b.edges[0]);
-  /** @param {number} index Half way from the crossing before it. */
+  /** The place half way between this crossing and the one before it. @param {number} index */
   const border = (index) =>
     ((ordered[index - 1]?.edges[0] ?? -Infinity) + (ordered[index]?.edges[0] ?? Infinity)) / 2;
   const parts = [];

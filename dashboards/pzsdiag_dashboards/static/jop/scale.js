@@ -25,7 +25,7 @@ export function buildScale(claims) {
   let [x, width] = [MARGIN, 0];
   let previous;
   for (const [km, here] of [...claimsAt].sort(([a], [b]) => a - b)) {
-    x += previous === undefined ? 0 : naturalGap(km - previous);
+    if (previous !== undefined) x += naturalGap(km - previous);
     for (const { lanes, before } of here) {
       x = Math.max(x, ...lanes.map((lane) => (freeFrom.get(lane) ?? 0) + CLEARANCE + before));
     }
@@ -39,7 +39,7 @@ export function buildScale(claims) {
   return { x: (km) => places.get(km), width };
 }
 
-/** @param {number} km A longer piece of track still looks longer. */
+/** Pixels for a length of track: compressed, but longer still looks longer. @param {number} km */
 function naturalGap(km) {
   return Math.round(Math.min(110, 4 + 3.4 * Math.sqrt(km * 1000)));
 }

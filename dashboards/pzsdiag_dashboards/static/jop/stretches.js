@@ -5,7 +5,7 @@
 /** Ends this close are taken to meet, also when they overlap. */
 export const TOUCH_KM = 0.05;
 
-/** @param {Api<"Section">} section A point detector, which covers no track. */
+/** A treadle is a point detector, which covers no track. @param {Api<"Section">} section */
 export function isTreadle({ kind }) {
   return kind === "treadle";
 }

@@ -5,7 +5,7 @@ import { svg } from "../lib/dom.js";
 export const ROAD_HALF = 11;
 export const ROAD_REACH = 44;
 
-/** @param {string} d The rail, and over it the pattern that tells the aspect without colour. */
+/** The rail, and over it a pattern that tells the aspect without colour. @param {string} d */
 export function trackSymbol(d) {
   return svg(
     "g",

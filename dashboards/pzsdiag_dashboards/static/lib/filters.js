@@ -55,7 +55,7 @@ export function crossingOptions() {
   return site.crossings.map(({ id }) => [id, crossingTitle(id)]);
 }
 
-/** @param {string | null} chosen A site of one line has no such field. */
+/** The field for choosing a line; left out on a site of one line. @param {string | null} chosen */
 export function lineField(chosen) {
   /** @type {[string, string][]} */
   const lines = site.lines.filter(({ name }) => name).map(({ name }) => [name, name]);
@@ -156,7 +156,7 @@ export function filterForm(address, ...fields) {
   return form;
 }
 
-/** @param {HTMLFormElement} form Folds it on any screen, for the heading of a page that is seldom filtered. */
+/** Folds the form on every screen, for a page that is seldom filtered. @param {HTMLFormElement} form */
 export function folded(form) {
   form.classList.add("folded");
   return form;

@@ -67,7 +67,7 @@ export function remarkText({ verdict, reason, arrival }) {
  * @param {Passage} passage
  */
 export function approachText({ approach, movement: stored, required_s: required }) {
-  // Earlier releases stored none; with no approach, they owed a warning to everything but shunting.
+  // Earlier releases stored no movement. With no approach, they required a warning unless it was shunting.
   const movement = stored ?? (approach ? "train" : required === null ? "shunting" : "unannounced");
   if (!approach) return t(movement);
   return approachName(approach) + (movement === "train" ? "" : ` (${t(movement)})`);
@@ -196,7 +196,7 @@ function isAtLeast(check, passage) {
 }
 
 /**
- * To a tenth. It keeps more digits only where one of the figures beside it would change sides.
+ * Rounds a limit to a tenth, or finer if that would put one of the figures on the wrong side of it.
  * @param {number} limit
  * @param {...(number | null | undefined)} figures
  */
@@ -241,7 +241,7 @@ function rangeText(exact) {
   return high === null ? "" : `${t("atMost")} ${withUnit(end(high, "up"), unit)}`;
 }
 
-/** @param {Check | undefined} check Tenths of a second, unless it is known only to a second or worse. */
+/** One decimal, or none if the figure is known only to a second or worse. @param {Check | undefined} check */
 function decimalsOf(check) {
   if (!check) return 0;
   const { low, high, unit } = check;
@@ -249,7 +249,7 @@ function decimalsOf(check) {
 }
 
 /**
- * Nothing at all is exact, so its margin is the limit as that is written.
+ * A measured zero is exact, so its margin has one decimal, as the limit has.
  * @type {(measured: number, decimals: number) => number}
  */
 const marginDecimals = (measured, decimals) => (measured === 0 ? 1 : decimals);
@@ -260,7 +260,7 @@ function passageDecimals(passage) {
 }
 
 /**
- * Then neither a margin nor a further digit would be more than a guess.
+ * Whether the limit lies within the figure's range. A margin or a further digit would then be a guess.
  * @param {Check | undefined} check @param {number | null} limit
  */
 function straddles(check, limit) {
@@ -269,7 +269,8 @@ function straddles(check, limit) {
 }
 
 /**
- * The figure and its decimals. It gains some only where it would land on its limit or across it.
+ * The rounded figure and its decimals. Decimals are added only if rounding would put it on or across its
+ * limit.
  * @type {(value: number, decimals: number, limit: number | null, toward: Rounding) => [number, number]}
  */
 const roundMeasured = (value, decimals, limit, toward) => {

@@ -19,7 +19,9 @@ export function patch(element, ...children) {
  */
 export function keepDrawing(draw, signal, everyMs = 200) {
   if (signal?.aborted) return;
-  const drawIfSeen = () => document.hidden || draw();
+  const drawIfSeen = () => {
+    if (!document.hidden) draw();
+  };
   const timer = setInterval(drawIfSeen, everyMs);
   document.addEventListener("visibilitychange", drawIfSeen, { signal });
   signal?.addEventListener("abort", () => clearInterval(timer));

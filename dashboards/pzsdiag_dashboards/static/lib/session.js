@@ -43,7 +43,10 @@ export function mayLiftMeasures() {
   return who?.role === "dispatcher" || who?.role === "admin";
 }
 
-/** @param {string} name As it is recorded. With no accounts, everybody acts as "local". */
+/**
+ * The name to show for a recorded user. With no accounts, everybody is recorded as "local".
+ * @param {string} name
+ */
 export function personName(name) {
   if (name === "local") return t("localUser");
   if (name === who?.name) return who.display_name || name;

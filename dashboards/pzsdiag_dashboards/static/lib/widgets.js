@@ -77,7 +77,10 @@ export function button(label, onclick, attributes = {}) {
   return h("button", { type: "button", onclick, ...attributes }, label);
 }
 
-/** @param {"ok" | "undetermined" | "violation"} verdict Of a finding; see passages.js for a passage or a check. */
+/**
+ * A finding's verdict. passages.js has the badges of passages and checks.
+ * @param {"ok" | "undetermined" | "violation"} verdict
+ */
 export function verdictBadge(verdict) {
   return h("span", { class: `badge ${verdict}` }, `${VERDICT_MARKS[verdict]} ${t(`verdict.${verdict}`)}`);
 }

@@ -127,7 +127,10 @@ function noteArea(label) {
   return field(label, h("textarea", { name: "note", maxlength: 1000, rows: 4 }));
 }
 
-/** @param {Handover} handover Of this workplace, which is known by the lines that it watches. */
+/**
+ * The last handover of this workplace, which is known by the lines that it watches.
+ * @param {Handover} handover
+ */
 function lastHandover({ handovers }) {
   return handovers.find(({ detail }) => detail === myLines().join(", "));
 }
@@ -145,7 +148,7 @@ function whoHasTheShift(handover) {
 }
 
 /**
- * An incident stands once: as its fault if it has one, and otherwise as its alarms.
+ * Each incident is listed once: as its fault if it has one, and otherwise as its alarms.
  * @param {Handover} handover
  * @param {Set<string>} unfolded
  */

@@ -22,7 +22,8 @@ const NAMED_AT_MOST = 2;
 
 export function drawAlarmLine() {
   const line = set(part("alarm-line"), { hidden: link.needsLogin, "aria-label": t("nav.alarms") });
-  (link.live ? drawLive : drawUnknown)(line);
+  if (link.live) drawLive(line);
+  else drawUnknown(line);
 }
 
 /** @param {HTMLElement} line */

@@ -69,7 +69,9 @@ function headline({ priority, subject, title }) {
 function notify(alarms) {
   const wanted = new Map(alarms.slice(0, NOTIFIED_AT_MOST).map((alarm) => [announcementOf(alarm), alarm]));
   for (const [key, shown] of notifications) {
-    if (!wanted.has(key) && notifications.delete(key)) shown?.close();
+    if (wanted.has(key)) continue;
+    notifications.delete(key);
+    shown?.close();
   }
   if (notificationState() !== "granted") return;
   for (const [key, alarm] of wanted) {

@@ -15,7 +15,7 @@ export function isSoundBlocked() {
 }
 
 export function allowSoundOnFirstTouch() {
-  // Not at the press: the banner would vanish, and the page move, under a click half made.
+  // On release, not on press: otherwise the banner would vanish and shift the page in the middle of a click.
   for (const type of ["click", "keyup"]) addEventListener(type, () => audio.resume(), { capture: true });
 }
 

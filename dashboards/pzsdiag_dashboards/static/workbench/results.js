@@ -85,7 +85,10 @@ export function splitPoint(point) {
   return { owner, role: role.join(".") };
 }
 
-/** @param {string} point Its role's facts, unless it has its own, as a treadle does. */
+/**
+ * A point's own facts if it has any, as a treadle does; otherwise those of its role.
+ * @param {string} point
+ */
 export function pointFacts(point) {
   return Object.hasOwn(site.point_facts, point) ? site.point_facts[point] : roleFacts(splitPoint(point).role);
 }

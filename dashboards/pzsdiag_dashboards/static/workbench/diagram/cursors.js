@@ -114,7 +114,7 @@ export class Cursors {
     this.#moveTo(name, { time: time + direction * Math.ceil(NUDGE_PIXELS * this.#viewer.msPerPixel) });
   }
 
-  /** @param {string} name Gives it the keyboard, after bringing it into view. */
+  /** Brings the named cursor into view and gives it the focus. @param {string} name */
   take(name) {
     const { spot, line } = this.#cursors[name];
     if (spot) this.#moveTo(name, spot);

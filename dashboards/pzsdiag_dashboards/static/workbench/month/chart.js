@@ -57,7 +57,7 @@ export function pairedBars(value, before, most) {
   );
 }
 
-/** @param {number} value To a round figure whose half is whole too. */
+/** Rounds up to a round figure whose half is a whole number. @param {number} value */
 function roundedUp(value) {
   const step = 2 * 10 ** Math.max(0, Math.floor(Math.log10(value / 2)));
   return Math.ceil(value / step) * step;

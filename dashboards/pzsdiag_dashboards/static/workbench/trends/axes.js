@@ -11,7 +11,7 @@ const TIME_STEPS = [1 / 12, 1 / 4, 1, 2, 3, 6, 12, 24, 48, 168, 336, 672, 1344, 
 const FIRST_MONDAY = 4 * DAY_MS;
 /** A limit this many times the figures would flatten them to a line. */
 const OFF_SCALE = 4;
-/** So would a value further past the limit than this many times the rest of the scale. */
+/** A value past the limit by more than this many times the rest of the scale would flatten them too. */
 const FURTHEST_PAST = 8;
 
 /**

@@ -211,7 +211,7 @@ function daysPast(series) {
   return series.days.filter(({ low, high }) => isPast(low, series) || isPast(high, series));
 }
 
-/** @param {Series} series What is drifting comes first, and then what has been past its limit. */
+/** The sort key: drifting series first, then those that have been past their limit. @param {Series} series */
 function concernOf(series) {
   return series.drift ? 2 : Math.sign(daysPast(series).length);
 }

@@ -12,7 +12,7 @@
  * @property {number} scale
  */
 
-/** No point is called so, since every point's name holds a dot. */
+/** Cannot be mistaken for a point, since every point's name holds a dot. */
 export const IGNORE = "ignore";
 
 /** @param {string} name @returns {Match} */
@@ -48,7 +48,10 @@ export function matchesOf({ choices, outcome }) {
   return [...matches.values()].flat();
 }
 
-/** @param {Match[]} matches As `[recorder_names]` has them. A name is left out only if no bit of it is used. */
+/**
+ * The matches in the form of `[recorder_names]`. A name is left out only if no bit of it is used.
+ * @param {Match[]} matches
+ */
 export function asRecorderNames(matches) {
   const names = new Set(matches.filter(({ choice }) => choice).map(({ name }) => name));
   return Object.fromEntries(

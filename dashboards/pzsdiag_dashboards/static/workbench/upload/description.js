@@ -23,8 +23,9 @@ const BARRIER_TIMES = /** @type {const} */ (["tz", "tu"]);
  */
 export function descriptionCard(upload, { apply, removeDescription }) {
   const { description, notes = [], details, problems = [] } = upload.outcome ?? {};
-  const save = () =>
-    description && saveFile(new Blob([description.text], { type: "text/plain" }), description.name);
+  const save = () => {
+    if (description) saveFile(new Blob([description.text], { type: "text/plain" }), description.name);
+  };
   /** @type {(title: string, open: boolean, content: import("../../lib/dom.js").Child) => HTMLElement} */
   const fold = (title, open, content) => h("details", { open }, h("summary", {}, title), content);
   return card(

@@ -115,7 +115,7 @@ function readings({ name, rows, choice }, read) {
   return t("unread", { rows }) + (first.length ? ` (${first.join("; ")})` : "");
 }
 
-/** @param {string} point One that no rule knows may be either. */
+/** A point of an unknown role may be a contact or a measurement. @param {string} point */
 function kindOf(point) {
   const facts = pointFacts(point);
   return { isContact: !facts || Boolean(facts.off), isNumber: !facts?.off };

@@ -180,7 +180,10 @@ class UploadPage {
     ];
   }
 
-  /** @param {Upload} upload It has no tabs: they show the server's journal, and would pass for its own. */
+  /**
+   * The heading has no tabs: they show the server's journal, which would be mistaken for the upload.
+   * @param {Upload} upload
+   */
   #topOf({ crossing, choices }) {
     const shown = crossing || choices.learning?.crossing;
     const title = shown ? `${t("nav.upload")} · ${crossingTitle(shown)}` : t("nav.upload");
