@@ -148,7 +148,8 @@ class PointSettings(_Settings):
     @property
     def is_contact(self) -> bool:
         """Whether these settings can only give 0 or 1."""
-        return self.invert or (self.coil, self.discrete_input, self.bit, self.states) != (None,) * 4
+        two_valued = (self.coil, self.discrete_input, self.bit, self.states)
+        return self.invert or any(setting is not None for setting in two_valued)
 
     @property
     def address(self) -> Words:
@@ -159,7 +160,8 @@ class PointSettings(_Settings):
         else:
             start = Words(f"node {self.node}", f"uzel {self.node}")
             rest = "" if self.index is None else f", index {self.index}"
-        rest += "" if self.bit is None else f", bit {self.bit}"
+        if self.bit is not None:
+            rest += f", bit {self.bit}"
         return Words(start.en + rest, start.cs + rest)
 
     @property

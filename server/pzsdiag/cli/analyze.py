@@ -55,12 +55,12 @@ def command(
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a report with diagrams, as one file.")
     ] = None,
-    language: Annotated[Language, language_option("Of the summary, the report and all messages.")] = "en",
+    language: Annotated[Language, language_option("The language of the report and all messages.")] = "en",
     every_passage: Annotated[
-        bool, typer.Option("--all", help="List the passages that are ok also in a long log.")
+        bool, typer.Option("--all", help="List every passage, even in a long log.")
     ] = False,
     timezone: Annotated[
-        str | None, typer.Option(metavar="ZONE", help="Of times with no offset, if not the site's.")
+        str | None, typer.Option(metavar="ZONE", help="The zone of times with no offset, if not the site's.")
     ] = None,
     date_order: DateOrderOption = None,
     offsets: OffsetsOption = None,

@@ -66,10 +66,11 @@ def command(
         typer.Option(metavar="QUESTION=ANSWER", help="Answers a question in advance; may be repeated."),
     ] = None,
     language: Annotated[
-        Language, language_option("Of the questions, the messages and the file's comments.")
+        Language, language_option("The language of the questions, the messages and the file's comments.")
     ] = "en",
     timezone: Annotated[
-        str | None, typer.Option(metavar="ZONE", help="Of times with no offset, if not Europe/Prague.")
+        str | None,
+        typer.Option(metavar="ZONE", help="The log's time zone, if not Europe/Prague."),
     ] = None,
     date_order: DateOrderOption = None,
     offsets: OffsetsOption = None,

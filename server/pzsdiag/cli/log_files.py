@@ -18,7 +18,9 @@ LogsArgument = Annotated[
         metavar="LOG...", help="CSV, text, XLSX, XLS or ODS, also in a ZIP or gzip; - reads standard input."
     ),
 ]
-DateOrderOption = Annotated[DateOrder | None, typer.Option(help="Of dates such as 02/03/2026 or 26.03.02.")]
+DateOrderOption = Annotated[
+    DateOrder | None, typer.Option(help="How to read dates such as 02/03/2026 or 26.03.02.")
+]
 OffsetsOption = Annotated[
     list[str] | None,
     typer.Option(

@@ -11,7 +11,7 @@ from pzsdiag.core.text import Language, Text
 
 ERROR, WARNING = Text("error", "chyba"), Text("warning", "upozornění")
 LANGUAGE: ContextVar[Language] = ContextVar("language", default="en")
-"""Of errors and warnings. `--lang` sets it."""
+"""The language of errors and warnings. `--lang` sets it."""
 
 _QUIET_S = 1.0
 _REDRAW_S = 0.2
