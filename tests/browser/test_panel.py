@@ -102,6 +102,20 @@ async def test_a_crossing_that_will_not_warn_says_so_and_unproved_lights_are_dar
         await assert_accessible(page)
 
 
+async def test_the_lights_are_dark_once_the_last_light_head_has_failed(browser, tmp_path):
+    extra = '"P3376.lamp.A.ok" = { discrete_input = 20 }\n"P3376.lamp.B.ok" = { discrete_input = 21 }\n'
+    async with crossing_in(tmp_path, extra) as field, running_server(field.site, tmp_path / "data") as server:
+        page = await browser.open(server.url + "/#/crossing/P3376", locale="cs-CZ")
+        field.set("P3376.lamp.A.ok", 0)
+        field.set("P3376.lamp.B.ok", 1)
+        field.set(WARNING, 1)
+        await expect(drawn(page, "P3376").locator(".state")).to_have_text("výstraha")
+
+        field.set("P3376.lamp.B.ok", 0)
+        await expect(drawn(page, "P3376").locator(".state")).to_have_text("výstraha, NESVÍTÍ")
+        await expect(drawn(page, "P3376").locator('.lights[data-red="off"]')).to_have_count(2)
+
+
 async def test_a_short_warning_joins_the_last_trains_and_links_to_its_passage(browser, tmp_path):
     async with crossing_in(tmp_path) as field, running_server(field.site, tmp_path / "data") as server:
         page = await browser.open(server.url + "/#/crossing/P3376")
