@@ -95,7 +95,9 @@ def find_ends(case: Case, description: Description) -> Ends:
     if ups:
         # A command to lower comes with an upper contact, and not a boom's travel after it.
         downs = [end for end in downs if end.moves.mean >= ups[0].moves.mean + SHORTEST_TRAVEL]
-        downs = [end for end in downs if not any(_follows(case, up, end) for up in ups)]
+        # An entry boom may also come down just as an exit boom starts, but then none is left over.
+        if len(_without_followers(case, downs)) > len(_without_followers(case, ups)):
+            downs = [end for end in downs if not any(_follows(case, up, end) for up in ups)]
     else:
         downs = [end for end in downs if _is_said_to_be_down(case, end)]
     return _one_for_each_boom(case, ups, downs)
@@ -150,7 +152,7 @@ def _delay_after(case: Case, times: Sequence[int], leading: Sequence[int]) -> fl
     if not delays or len(delays) < 0.97 * len(times):
         return None
     return (
-        fmean(delays) if fmean(delays) <= _RELAY + leeway(case.inputs.resolution, len(delays)) / 2 else None
+        fmean(delays) if fmean(delays) <= _RELAY + 1.5 * leeway(case.inputs.resolution, len(delays)) else None
     )
 
 

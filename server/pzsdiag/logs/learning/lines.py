@@ -175,7 +175,8 @@ def _backward_release(case: Case, track: Track, forward: Release) -> Release | N
     """A few stray trains may have been faulty. They may confirm a usual layout, but show no rare one."""
     if len(track.backward) < 2 or (backward := release_of(case, track.reversed())) is None:
         return None
-    is_usual = track.sections.index(backward.section) - track.sections.index(forward.section) in (0, 1)
+    one, other = track.sections.index(forward.section), track.sections.index(backward.section)
+    is_usual = other == one + 1 or 0 < one == other < len(track.sections) - 1
     return backward if is_usual or len(track.backward) >= ENOUGH_TRAINS else None
 
 
