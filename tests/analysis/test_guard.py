@@ -119,6 +119,17 @@ def test_the_only_train_on_overlapping_sections_has_no_such_grace():
     ]
 
 
+def test_a_moment_out_of_sight_gives_it_none_either():
+    timetable = "0 J1=1 \n 10.5 warning=1 \n 50 J2=1 \n 51 J2=? \n 52 J2=1 \n 53 warning=0 \n 57 J1=0 \n 60"
+    assert guarded(play(overlapping("tzvs = 10"), timetable)) == [(54, 57)]
+
+
+def test_a_timer_is_not_blamed_for_a_later_train_that_gets_no_warning():
+    timetable = "0 A=1 warning=1 \n 120 warning=0 \n 200 A=0 \n 900 A=1 \n 940 R=1 \n 950"
+    played = play(with_road_section(crossing="warning_timeout_s = 120"), timetable)
+    assert "timer" not in played.finding("road-unprotected").message.en
+
+
 @pytest.mark.parametrize(("down", "found"), [("90 barrier.A.down=1", []), ("", [(101.16, None)])])
 def test_a_followers_booms_have_its_whole_warning_in_which_to_come_down(down, found):
     leader = f"0 J1=1 \n {CLOSED} 50 J2=1 \n 55 J1=0 \n 55.5 barrier.A.down=0 \n"

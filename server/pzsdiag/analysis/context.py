@@ -23,7 +23,7 @@ class CrossingTraffic(Protocol):
     def passage_at(self, time: int) -> str | None:
         """The first train that had not cleared the road then, or else the one that the warning was for."""
 
-    def relieved(self, cleared: int, time: int) -> bool:
+    def another_train_cleared(self, cleared: int, time: int) -> bool:
         """Whether another train has cleared the road between these two times."""
 
     def note(self, finding: Finding) -> None: ...

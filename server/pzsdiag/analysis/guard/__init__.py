@@ -1,1 +1,1 @@
-"""A second channel beside tracking, which reads contacts and knows nothing of trains. Begin with `table`."""
+"""A second channel beside tracking, which reads only the contacts. Begin with `table`."""

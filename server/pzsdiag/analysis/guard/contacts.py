@@ -6,8 +6,8 @@ from pzsdiag.analysis.moments import NEVER
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import SECOND
 
-MOMENT = 5 * SECOND
-"""No train leaves a section, with another entering it, in this time."""
+SHORTEST_HEADWAY = 5 * SECOND
+"""This is too short for one train to leave a section and for another to enter it."""
 TOGETHER = SECOND
 """Contacts that are read within this time of each other have no known order."""
 
@@ -17,17 +17,23 @@ class Contacts(dict[str, Event]):
 
     def __init__(self) -> None:
         super().__init__()
-        self._before: dict[str, Event] = {}
+        self._before: dict[str, Event | None] = {}
+        self._hidden: dict[str, tuple[Event, Event | None]] = {}
+        """For a point that is out of sight: its last two events before that."""
 
     def note(self, event: Event) -> None:
         """After a moment out of sight, a contact that shows what it showed has not changed."""
-        point = event.point
-        if last := self.get(point):
-            if last.value is None and event.time - (last.time - last.uncertainty) <= MOMENT:
-                before = self._before.get(point, last)
-                event = before if before.value == event.value else event
-            self._before[point] = last
-        self[point] = event
+        point, last = event.point, self.get(event.point)
+        if last and last.value is None and point in self._hidden:
+            hidden, earlier = self._hidden.pop(point)
+            if (
+                hidden.value == event.value
+                and event.time - (last.time - last.uncertainty) <= SHORTEST_HEADWAY
+            ):
+                event, last = hidden, earlier
+        elif last and event.value is None:
+            self._hidden[point] = last, self._before.get(point)
+        self[point], self._before[point] = event, last
 
     def value(self, point: str) -> float | None:
         return self[point].value if point in self else None

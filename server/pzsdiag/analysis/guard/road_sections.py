@@ -77,7 +77,7 @@ class RoadSections:
         )
 
     def short_grace(self) -> Grace:
-        """None, unless the site allows shunting to reach the road before the booms are down."""
+        """No grace, unless the site allows shunting to reach the road before the booms are down."""
         allowed_s = self._limits.unrouted_warning_s
         if allowed_s is None or allowed_s >= self._limits.warning_s:
             return Grace()

@@ -1,7 +1,7 @@
 """The guard's table. The road must never be open and occupied at once.
 
 `openings` lists the ways in which the road is open. `surely_occupied` and `perhaps_occupied` list the places
-that show a train at it. All of them look only at the contacts, so no outage, timer or command excuses it.
+that show a train at it. A timer or a command excuses nothing, and an unknown contact raises nothing.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from pzsdiag.analysis.facts import Fact
-from pzsdiag.analysis.guard.contacts import MOMENT, TOGETHER, Contacts
+from pzsdiag.analysis.guard.contacts import SHORTEST_HEADWAY, TOGETHER, Contacts
 from pzsdiag.analysis.guard.road_sections import Grace, RoadSections
 from pzsdiag.analysis.moments import NEVER, Truth, every, no, some
 from pzsdiag.analysis.survey import Chain
@@ -26,7 +26,7 @@ class Open(Enum):
 
 
 class Opening(Fact, frozen=True):
-    way: Open
+    kind: Open
     holds: Truth
     event: Event
     """The last change of the contact that shows it."""
@@ -52,7 +52,7 @@ def openings(contacts: Contacts, crossing: str, heads: Chain, booms: Chain) -> I
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """Sections that show a train at the road while all of them are occupied, and the row `counts`."""
+    """A train is at the road when all of these sections are occupied and `counts` is true."""
 
     sections: dict[str, Grace]
     sides: tuple[Chain, Chain] = ((), ())
@@ -63,11 +63,11 @@ class Place:
     """Those of its own in which a train may wait with no warning."""
     released_early: bool = False
     """The site declares that the warning may end before these sections are free."""
-    lingering: int = 0
+    open_for: int = 0
     """For how long the road must have been open."""
 
     def is_occupied(self, contacts: Contacts) -> Truth:
-        """Where that is unknown, a section that is not recorded or a free one over the road settles it."""
+        """Unknown counts as no if a section is not recorded, or if another one over the road is free."""
         occupied = every(*map(contacts.occupied, self.sections))
         if occupied is None:
             recorded = all(f"{name}.occupied" in contacts for name in self.sections)
@@ -78,7 +78,10 @@ class Place:
         return True
 
     def danger_from(self, contacts: Contacts, opening: Opening, by_timer: bool) -> int:
-        """The grace of the section that was entered last must have run, unless a timer opened the road."""
+        """When this opening becomes a danger: after the grace of the section that was entered last.
+
+        There is no grace if a timer has opened the road.
+        """
         if not self.counts(contacts, opening):
             return NEVER
         entered = lights = booms = self.entered(contacts)
@@ -86,12 +89,12 @@ class Place:
             change = contacts.change(name)
             if change.time >= entered - TOGETHER and not (by_timer and opening.event.time > entered):
                 may_be_logged_late = (
-                    opening.way in (Open.WARNING_OFF, Open.LIGHTS_DARK) and not change.baseline
+                    opening.kind in (Open.WARNING_OFF, Open.LIGHTS_DARK) and not change.baseline
                 )
                 lights = max(lights, entered + grace.lights + (grace.logging if may_be_logged_late else 0))
                 booms = max(booms, entered + grace.booms)
-        still_closing = opening.way is Open.BOOM and (opening.event.time <= lights or opening.event.baseline)
-        return max(booms if still_closing else lights, opening.event.time + self.lingering)
+        still_closing = opening.kind is Open.BOOM and (opening.event.time <= lights or opening.event.baseline)
+        return max(booms if still_closing else lights, opening.event.time + self.open_for)
 
     @property
     def section(self) -> str:
@@ -151,12 +154,16 @@ class BothSides(Place):
 
 
 class OneTrainOnBothSides(BothSides):
-    """The second has been free ever since the first was entered, so it is no follower's."""
+    """The second section was free from before the first was entered, so one train holds both."""
 
     def counts(self, contacts: Contacts, opening: Opening) -> bool:
         first, second = sorted(self.sections, key=contacts.since)
         change = contacts.change(first)
-        if change.baseline or first in self.waiting or contacts.was_free_since(second) > change.time - MOMENT:
+        if (
+            change.baseline
+            or first in self.waiting
+            or contacts.was_free_since(second) > change.time - SHORTEST_HEADWAY
+        ):
             return False
         # Once a short section between the two has freed behind the train, the first is only slow to free.
         return not contacts.freed_behind(self.over_road, second) and super().counts(contacts, opening)
@@ -180,14 +187,14 @@ def surely_occupied(road: RoadSections, released_by: str) -> Iterator[Place]:
 
 
 class LeavingLongSection(Place):
-    """The road has opened behind a train whose tail is somewhere in the long section."""
+    """The road has opened behind a train whose tail is in the long section, and not before that."""
 
     def counts(self, contacts: Contacts, opening: Opening) -> bool:
         changes = [contacts.change(each) for each in self.neighbours if contacts.occupied(each) is not None]
-        reported_as_sure = any(
+        opened_sooner = any(
             opening.event.time < each.time - TOGETHER and not each.baseline for each in changes
         )
-        return self.leaving(contacts) and not reported_as_sure
+        return self.leaving(contacts) and not opened_sooner
 
 
 class ReleasedShortSection(Place):
@@ -208,16 +215,16 @@ class ReopenedOver(Place):
 
 
 def perhaps_occupied(road: RoadSections, released_by: str) -> Iterator[Place]:
-    """A train that is leaving has cleared any section over the road within a minute of the reopening."""
+    """Where a tail may still be on the road. Most wait a minute, in which a leaving train has gone."""
     for name in road.covering:
         others = road.others_over_road(name)
         if name in road.short:
             if released_by != "clearing":
-                yield ReleasedShortSection({name: Grace()}, road.sides(name), lingering=MINUTE)
+                yield ReleasedShortSection({name: Grace()}, road.sides(name), open_for=MINUTE)
         elif name in road.long and released_by == "clearing":
             yield LeavingLongSection({name: road.long_grace(name)}, road.sides(name))
         elif released_by != "detector" and set(others).isdisjoint(road.covering):
-            yield ReopenedOver({name: Grace()}, road.sides_at_road(name), others, lingering=MINUTE)
+            yield ReopenedOver({name: Grace()}, road.sides_at_road(name), others, open_for=MINUTE)
     if released_by == "detector":
         for pair in road.pairs:
-            yield ReopenedOver(dict.fromkeys(pair, Grace()), lingering=MINUTE)
+            yield ReopenedOver(dict.fromkeys(pair, Grace()), open_for=MINUTE)

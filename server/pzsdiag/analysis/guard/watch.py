@@ -105,7 +105,8 @@ class _Guard(StateWatch):
                 elif (danger := place.danger_from(self.contacts, opening, self._by_timer(opening))) > time:
                     self.turns = min(self.turns, danger)
                 else:
-                    self.values = self.values if self.truth else self._words(place, opening)
+                    if not self.truth:
+                        self.values = self._words(place, opening)
                     return True
         return truth
 
@@ -122,7 +123,7 @@ class _Guard(StateWatch):
             self.at_road = [each for each in shown if each[1] is not False]
 
     def _by_timer(self, opening: Opening) -> bool:
-        if self.timeout_s is None:
+        if self.timeout_s is None or opening.kind is Open.HEADS_DARK:
             return False
         tolerance_s = self.context.limits(self.subject).timer_tolerance_s
         return seconds(opening.event.time - self.warned_since) >= self.timeout_s - tolerance_s
@@ -130,14 +131,14 @@ class _Guard(StateWatch):
     def _words(self, place: Place, opening: Opening) -> Values:
         """A timer, a command or an outage is named, because it changes the remedy and not the danger."""
         why = [POINT_ROLES[role].name for role in COMMANDS if self.contacts.value(f"{self.subject}.{role}")]
-        if self.timeout_s and self._by_timer(opening):
+        if self.timeout_s and self._by_timer(opening) and place.reopened(self.contacts, opening):
             why.append(_BY_TIMER.format(timeout=self.timeout_s))
         if max([opening.event, *map(self.contacts.change, place.sections)], key=TIME).baseline:
             why.append(_FOUND)
-        boom = boom_words(opening.event.point.split(".")[-2]) if opening.way is Open.BOOM else {}
+        boom = boom_words(opening.event.point.split(".")[-2]) if opening.kind is Open.BOOM else {}
         return {
             "sections": ", ".join(place.sections),
-            "open": _OPEN[opening.way].format(**boom),
+            "open": _OPEN[opening.kind].format(**boom),
             "why": Text(" ({why})", " ({why})").format(why=joined_texts(why, "; ")) if why else "",
         }
 

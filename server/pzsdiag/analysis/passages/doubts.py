@@ -65,7 +65,7 @@ class RepeatedDoubt(Lasting):
 
 
 def _is_in_doubt(run: Run, outcomes: list[Outcome]) -> bool:
-    """A warning that was measured, if only as a range, has been judged."""
+    """True if the train vanished, had two readings or arrived unseen, and no outage explains that."""
     if run.outage:
         return False
     checks = [each.check for each in outcomes]

@@ -21,7 +21,7 @@ _WARNING_TIME = ("short-warning", "no-warning", "unrouted-movement")
 
 
 class PassageFigures(Fact, frozen=True):
-    """What was read from the traces when the train was last judged. They are not kept."""
+    """What was read from the traces when the train was last judged, because those are soon discarded."""
 
     arrival: Arrival | None = None
     clearing: Clearing | None = None
@@ -208,8 +208,8 @@ _TOO_CLOSE = Text(
 )
 _MEANWHILE = Text("“{title}” was reported during the passage", "během průjezdu byl hlášen nález „{title}“")
 _NOT_LIT = Text(
-    "the record does not show what the lights did for all the time that the train needed them",
-    "záznam nedokládá stav světel po celou dobu, kdy je vlak potřeboval",
+    "the record does not show the road warned for all the time that the train needed that",
+    "záznam nedokládá výstrahu po celou dobu, kdy ji vlak potřeboval",
 )
 _NOT_RULED_OUT = Text("“{title}” cannot be ruled out", "nález „{title}“ nelze vyloučit")
 
@@ -218,10 +218,8 @@ def _verdict(
     file: PassageFile, run: Run, checks: list[Check], warning: Check | None, cut_off: bool
 ) -> tuple[Verdict, Text | None]:
     doubtful = any(check.rule == DOUBTFUL_PASSAGE.id and check.verdict == "violation" for check in checks)
-    broken = any(check.verdict == "violation" for check in checks) or any(
-        map(_condemns, file.findings.values())
-    )
-    if broken and not doubtful:
+    broken = any(check.verdict == "violation" and check.rule != DOUBTFUL_PASSAGE.id for check in checks)
+    if broken or any(map(_condemns, file.findings.values())):
         return "violation", None
     why = _TWO_READINGS if doubtful else _doubt(file, run, checks, warning, cut_off)
     if why is None:

@@ -141,10 +141,13 @@ def _heads_beyond(
     for name, moment in run.entered.items():
         if name != way.arrival and name in plan.reached[way.sign]:
             yield Mark(way.entry_m(name), moment)
-    for name in () if run.reversed else plan.witnesses.get((way.arrival, way.sign), ()):
-        for start, _, _ in traces.of(f"{name}.occupied").stretches(True, arrived.latest, sight)[:1]:
-            if arrived.latest <= start.latest <= run.ended and start.earliest != -NEVER:
-                yield Mark(way.entry_m(name), start)
+    if run.reversed:
+        return
+    for name in plan.witnesses.get((way.arrival, way.sign), ()):
+        occupations = traces.of(f"{name}.occupied").stretches(True, arrived.latest, sight)
+        start = occupations[0].start if occupations else None
+        if start and arrived.latest <= start.latest <= run.ended and start.earliest != -NEVER:
+            yield Mark(way.entry_m(name), start)
 
 
 def _soonest_exit(way: Way, section: str, plan: TrackPlan) -> float:

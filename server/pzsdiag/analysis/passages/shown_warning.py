@@ -42,7 +42,7 @@ def _lingered(scene: PassageScene) -> bool:
 
 
 def shown_throughout(scene: PassageScene) -> bool:
-    """False if the lights were dark or unknown under the train, or the white light was unknown."""
+    """False if a light was dark or unknown under the train, or if the train lingered on an open road."""
     if not scene.arrival:
         return True
     start = min(scene.arrival.moment.latest, scene.arrival.figure.latest)

@@ -86,9 +86,8 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
     ranks = [(cost_of(story.unusual), *_how_bad(own)) for story, own in zip(stories, violations, strict=True)]
     order = sorted(range(len(stories)), key=ranks.__getitem__)
     best = stories[order[0]]
-    safe = next((at for at in order if not any(map(_endangers, violations[at]))), order[0])
-    if safe != order[0] and not _is_lawful(stories[safe], best, judge):
-        safe = order[0]
+    harmless = (at for at in order if not any(map(_endangers, violations[at])))
+    safe = next((at for at in harmless if at == order[0] or _is_lawful(stories[at], best, judge)), order[0])
     shared = frozenset(each.check.rule for each in violations[safe])
     equals = [
         {run.id for run in story.runs} for story in stories if cost_of(story.unusual) == cost_of(best.unusual)
@@ -110,7 +109,7 @@ def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> 
 
 
 def _is_lawful(story: TrackStory, simplest: TrackStory, judge: Callable[[Run], list[Outcome]]) -> bool:
-    """A story is not, if it needs the sections to have failed badly, or a train faster than any can be."""
+    """False if it needs two faults of the sections, a train out of nowhere, or an impossible speed."""
     failures = tuple(
         each for each in story.unusual if each[0] in DETECTION_FAULTS and each not in simplest.unusual
     )

@@ -290,7 +290,7 @@ class CrossingWatcher(Watcher):
         warned = all(event.value for event in self._warning.window(under_way.since, time - _AFTERMATH))
         return under_way.passage if warned and self._warning.events else None
 
-    def relieved(self, cleared: int, time: int) -> bool:
+    def another_train_cleared(self, cleared: int, time: int) -> bool:
         under_way = self._tracker.demand.under_way_at(time + self._slack + _GRACE)
         file = self._files.get(under_way.passage) if under_way else None
         return bool(file and file.run and file.run.arrived and cleared < file.run.ended <= time)

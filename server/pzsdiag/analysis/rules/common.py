@@ -77,7 +77,7 @@ def uncalled_warning(scene: PassageScene) -> tuple[Moment, Moment] | None:
     quiet = next(iter(traffic.demand.stretches(False, cleared.latest, sight)), None)
     if not (warning and quiet) or warning.end.latest <= cleared.latest:
         return None
-    if traffic.relieved(run.ended, quiet.start.latest):
+    if traffic.another_train_cleared(run.ended, quiet.start.latest):
         return None  # It is the warning of a later train that went on.
     start = later(cleared, quiet.start)
     earliest = min(start.earliest, traffic.demand.first_gap(cleared.latest, sight))

@@ -14,7 +14,7 @@ def timer_has_run(scene: PassageScene, warning: ContactStretch, end: Moment) -> 
     """For this train: one that was announced only late in the warning is still coming at full speed."""
     if (timeout := scene.crossing.warning_timeout_s) is None:
         return False
-    starts = [warning.start, *filter(None, [scene.announced])]
+    starts = [warning.start, scene.announced or warning.start]
     least = timeout - scene.limits.timer_tolerance_s
     earliest = max(each.earliest for each in starts)
     if seconds(end.latest - earliest) < least:
@@ -57,13 +57,12 @@ def cannot_stop(rule: Rule, scene: PassageScene, end: Moment) -> Check | None:
 
 
 def _soonest_at_signal(scene: PassageScene) -> int:
-    """At the permitted speed, from the sections that the train was seen to enter before it."""
+    """At the permitted speed, from the last section that the train was seen to enter before it."""
     run, way = scene.run, scene.run.terms
     if not way.signal:
         return -NEVER
     signal = way.place(scene.plan.site.signals[way.signal].km)
     before = [name for name in run.way.sections[: run.way.last_before_signal + 1] if name in run.entered]
-    return min(
-        (run.entered[name].earliest + way.run_time(way.entry_m(name), signal) for name in before[-1:]),
-        default=-NEVER,
-    )
+    if not before:
+        return -NEVER
+    return run.entered[before[-1]].earliest + way.run_time(way.entry_m(before[-1]), signal)

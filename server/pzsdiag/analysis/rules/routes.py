@@ -150,7 +150,7 @@ def early_release(scope: WatchScope) -> Iterator[EdgeWatch]:
     route = site.routes[scope.owner]
     for arrival in scope.context.survey.routes_near(route):
         if arrival.stopping_s and meet_on_track(site, route, arrival):
-            limit = scope.limits.stopping_s or arrival.stopping_s
+            limit = arrival.stopping_s if scope.limits.stopping_s is None else scope.limits.stopping_s
             yield EdgeWatch(
                 rule=EARLY_RELEASE,
                 context=scope.context,

@@ -137,7 +137,8 @@ def may_be_shunting(scene: PassageScene) -> bool:
     if run.left.keys() == run.entered.keys() == {run.way.arrival}:
         return True  # No other section showed it, so the time that it took is not that of a run.
     beyond = mark_beyond(run, scene.plan, scene.context.traces, scene.sight)
-    speeds = least_speeds([*marks_before(run)[-2:], *filter(None, [beyond])])
+    marks = marks_before(run)[-2:]
+    speeds = least_speeds([*marks, beyond] if beyond else marks)
     if not beyond or beyond.moment.earliest == (run.arrived and run.arrived.earliest):
         speeds += least_speeds(tail_marks(run, scene.plan))  # No section beyond has timed the head.
     return 3.6 * max(speeds, default=0) <= SHUNTING_KMH * (1 + scene.limits.overspeed_percent / 100)

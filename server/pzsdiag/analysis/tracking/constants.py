@@ -45,7 +45,7 @@ SAME_STAMP = MILLISECOND // 1000
 COST_MARGIN = 1
 """A reading lives while it costs at most this much more than the cheapest."""
 LONG_LOST_MARGIN = 1
-"""The margin is smaller by this much for a reading whose announced train has long been missing."""
+"""A reading is dropped this much sooner once its announced train has been missing for over 15 s."""
 MOST_READINGS = 8
 """No more readings than this are kept."""
 UNDECIDED_AT_MOST = 10 * MINUTE

@@ -5,7 +5,7 @@ from enum import Enum, unique
 
 @unique
 class Oddity(Enum):
-    """Its cost and its rank. Of two explanations that cost the same, the lower rank is the likelier."""
+    """Its cost and its rank. Of two explanations that cost the same, the lower rank comes first."""
 
     DROP_OUT = 1, 1
     """A section that had freed behind a train shows it again."""
@@ -48,7 +48,16 @@ class Oddity(Enum):
         self.cost, self.rank = cost, rank
 
 
-DETECTION_FAULTS = frozenset({Oddity.DROP_OUT, Oddity.HEAD_DROP_OUT, Oddity.UNHEALED, Oddity.MISSED})
+DETECTION_FAULTS = frozenset(
+    {
+        Oddity.DROP_OUT,
+        Oddity.HEAD_DROP_OUT,
+        Oddity.DROP_OUT_AGAINST_COUNTS,
+        Oddity.UNHEALED,
+        Oddity.UNHEALED_BESIDE_WAY_OUT,
+        Oddity.MISSED,
+    }
+)
 """A section fails to show a train that is there."""
 
 Unusual = tuple[tuple[Oddity, str], ...]

@@ -147,7 +147,7 @@ def _with_tail(run: Run | None, left: dict[str, Moment]) -> Run | None:
     return copy_with(run, left=left) if run and not run.ending and not run.reversed else run
 
 
-def without(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
+def tail_left(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
     """A section becomes free behind the train."""
     if (run := train.run) and (gap := run.open_gap) and gap.kind is Loss.ORDER:
         train = _found(train, change.moment)
@@ -215,7 +215,7 @@ def moved_out(
         train = copy_with(train, run=copy_with(run, ending=ending, gaps=(*run.gaps, Gap(section, moment))))
     elif run and train.phase is Phase.APPROACHING and ahead in plan.reached[sign] and ahead not in plan.dark:
         train = copy_with(train.after(Move.ARRIVE), run=_crossed_unshown(run, change, bool(hidden)))
-    train = without(copy_with(train, held=(section, *hidden)[::sign]), change, around)
+    train = tail_left(copy_with(train, held=(section, *hidden)[::sign]), change, around)
     if hidden:
         return train
     if run := train.open_run:

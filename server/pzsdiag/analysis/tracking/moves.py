@@ -1,7 +1,7 @@
 """The readings that can follow a reading when a section changes. All of it is pure.
 
-Each explanation of the change lists the unusual events that it needs. Only the cheapest are kept, so an
-ordinary train never makes a second reading.
+Each explanation of the change lists the unusual events that it needs. Only the cheapest are followed up, so
+an ordinary train never makes a second reading.
 """
 
 from pzsdiag.analysis.facts import copy_with
@@ -32,7 +32,7 @@ def following(reading: TrackReading, change: SectionChange, around: Surroundings
     else:
         found = releases(reading.trains, change, around)
     if reading.unusual or not change.occupied:
-        found = [_timed(each, reading, change, around) for each in found]
+        found = [_with_speed_counted(each, reading, change, around) for each in found]
     if len(found) > 1:
         found = _cheapest(found)
     return [_applied(each, reading, change, around) for each in found] or [reading]
@@ -56,7 +56,7 @@ def _applied(
     return announced(result, change.moment, around) if found.trains[-1].phase is Phase.WAITING else result
 
 
-def _timed(
+def _with_speed_counted(
     found: Explanation, reading: TrackReading, change: SectionChange, around: Surroundings
 ) -> Explanation:
     """A speed counts only against a reading that is unusual already, or a train that would leave the plan."""
@@ -65,7 +65,7 @@ def _timed(
     if not (counts and _too_fast(reading.trains[found.at], moved, change, around)):
         return found
     # If it shows again, this was its drop-out, and is not counted twice.
-    trains = (copy_with(moved, dropped=not change.occupied), *found.trains[1:])
+    trains = (copy_with(moved, dropped=moved.dropped or not change.occupied), *found.trains[1:])
     return copy_with(found, unusual=(*found.unusual, (Oddity.TOO_FAST, change.section)), trains=trains)
 
 

@@ -12,7 +12,7 @@ from pzsdiag.analysis.tracking.constants import (
     STOP_IN_THE_DARK,
 )
 from pzsdiag.analysis.tracking.costs import Oddity, Unusual
-from pzsdiag.analysis.tracking.motion import advanced, given_up, reappeared, without
+from pzsdiag.analysis.tracking.motion import advanced, given_up, reappeared, tail_left
 from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.plan import TrackStep
 from pzsdiag.analysis.tracking.readings import Explanation, SectionChange, Surroundings, TrackedTrain, Trains
@@ -183,7 +183,7 @@ def at_mark(trains: Trains, change: SectionChange, around: Surroundings) -> list
         if around.plan.inside[section] not in train.held:
             continue
         if not change.occupied:
-            return [Explanation((), at, (without(train, change, around),))]
+            return [Explanation((), at, (tail_left(train, change, around),))]
         if train.phase in (Phase.WAITING, Phase.APPROACHING):
             return [Explanation((), at, (advanced(trains, train, _NO_STEP, change, around),))]
         if _left_within(train, change, DROP_OUT_HEALS):
@@ -208,7 +208,7 @@ def _is_missing(train: TrackedTrain) -> bool:
 
 
 def _may_reappear(train: TrackedTrain, change: SectionChange) -> bool:
-    """One that has backed out does not: the reading in which it never did explains that."""
+    """A train that has backed out never reappears. The reading in which it dropped out covers that."""
     if train.phase is Phase.GONE and train.run and not train.run.arrived:
         return False
     if change.section != train.last_left and change.section not in train.held:
@@ -228,7 +228,7 @@ def _is_in_the_way(train: TrackedTrain, change: SectionChange, around: Surroundi
 
 
 def _has_just_turned(train: TrackedTrain, change: SectionChange) -> bool:
-    """Only this section's becoming free says that the train has reversed, and none can turn again so soon."""
+    """The train was taken to reverse when this section freed, and that may still prove a drop-out."""
     turned = not (train.plain or train.entered) and len(train.left) == 1 and train.axles_left is not False
     return turned and _left_within(train, change, DROP_OUT_HEALS)
 

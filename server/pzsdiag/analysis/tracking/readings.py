@@ -100,7 +100,7 @@ class Run(Fact, frozen=True):
 
 
 class TrackedTrain(Fact, frozen=True):
-    """Only the methods below make one or set its phase, so that no change bypasses `TRANSITIONS`."""
+    """Only the methods below set its phase, so that no change bypasses `TRANSITIONS`."""
 
     phase: Phase
     sign: int
@@ -218,7 +218,10 @@ class Surroundings:
         self.since[event.point] = moment_of(event)
         owner, _, role = event.point.partition(".")
         if role == "locked":
-            (self.locked_routes.add if event.value else self.locked_routes.discard)(owner)
+            if event.value:
+                self.locked_routes.add(owner)
+            else:
+                self.locked_routes.discard(owner)
 
     def locked(self, route: str) -> Truth:
         return self.contacts.get(f"{route}.locked")

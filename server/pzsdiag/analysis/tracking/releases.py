@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.tracking.costs import Oddity, Unusual
-from pzsdiag.analysis.tracking.motion import dropped_out, freed_out_of_order, moved_out, without
+from pzsdiag.analysis.tracking.motion import dropped_out, freed_out_of_order, moved_out, tail_left
 from pzsdiag.analysis.tracking.phases import Move, Phase
 from pzsdiag.analysis.tracking.readings import (
     Explanation,
@@ -17,13 +17,13 @@ from pzsdiag.analysis.tracking.runs import heading
 
 
 def releases(trains: Trains, change: SectionChange, around: Surroundings) -> list[Explanation]:
-    for at, train in enumerate(trains):
-        if change.section in train.held:
-            shown = [name for name in train.held if not around.hides(name)]
-            if len(shown) == 1:
-                return _last_release(trains, at, change, around)
-            return list(_one_release(trains, at, shown, change, around))
-    return []
+    holders = [at for at, train in enumerate(trains) if change.section in train.held]
+    if not holders:
+        return []
+    shown = [name for name in trains[holders[0]].held if not around.hides(name)]
+    if len(shown) == 1:
+        return _last_release(trains, holders[0], change, around)
+    return list(_one_release(trains, holders[0], shown, change, around))
 
 
 def _one_release(
@@ -33,7 +33,7 @@ def _one_release(
     train, section = trains[at], change.section
     away = 1 if section == shown[0] else -1 if section == shown[-1] else 0
     if away and train.sign != -away:
-        yield Explanation((), at, (_without_tail(train, away, change, around),))
+        yield Explanation((), at, (_runs_on(train, away, change, around),))
         return
     if not away:
         yield Explanation(((Oddity.SLOW_RELEASE, section),), at, (freed_out_of_order(train, change, around),))
@@ -45,14 +45,12 @@ def _one_release(
         yield from _divides(trains, at, change, around, at_head=bool(away))
 
 
-def _without_tail(
-    train: TrackedTrain, away: int, change: SectionChange, around: Surroundings
-) -> TrackedTrain:
+def _runs_on(train: TrackedTrain, away: int, change: SectionChange, around: Surroundings) -> TrackedTrain:
     headed = heading(train, away, change.moment, around)
     if train.phase is Phase.STANDING and headed.phase is Phase.LEAVING and not train.open_run:
         # What was found standing may be two trains, of which the one that is left heads for the road.
-        return copy_with(without(train, change, around), left={})
-    return without(headed, change, around)
+        return copy_with(tail_left(train, change, around), left={})
+    return tail_left(headed, change, around)
 
 
 def _reverses(train: TrackedTrain, at: int, change: SectionChange, around: Surroundings) -> Explanation:
@@ -61,7 +59,7 @@ def _reverses(train: TrackedTrain, at: int, change: SectionChange, around: Surro
         # Had this train turned round, the one that shows beyond the section would be another.
         unusual += ((Oddity.SECOND_TRAIN, change.section),)
     return Explanation(
-        unusual, at, (without(heading(train, -train.sign, change.moment, around), change, around),)
+        unusual, at, (tail_left(heading(train, -train.sign, change.moment, around), change, around),)
     )
 
 
@@ -76,7 +74,7 @@ def _divides(
     if train.run and train.phase is Phase.ON_ROAD and around.plan.on_road(rear, train.left, train.run.way):
         # The passage stays with the part that is still on the road.
         front, behind = TrackedTrain.new(Move.HEAD_OUT, train.sign, front.held), copy_with(train, held=rear)
-    if gone := moved_out(trains, front, change, around) if at_head else without(front, change, around):
+    if gone := moved_out(trains, front, change, around) if at_head else tail_left(front, change, around):
         yield Explanation(((Oddity.DIVISION, change.section),), at, (gone, behind))
 
 

@@ -17,7 +17,7 @@ class _Held(Fact, frozen=True):
     due: int
     event: Event
     matters: bool
-    """False for a treadle that a train has run past on its way to the road."""
+    """False for a treadle's release, unless that treadle shows the road clear."""
 
 
 class EdgeOrder:
@@ -122,5 +122,6 @@ class EdgeOrder:
         counted_in = axles_counted(self._traces.of(f"{section}.axles_in"), wrap, start, end)
         counted_out = axles_counted(self._traces.of(f"{section}.axles_out"), wrap, start, end)
         resets = self._traces.of(f"{section}.reset").window(start, end)
-        unknown = not counted_in or counted_out is None or any(event.value for event in resets)
-        return None if unknown else (counted_in or 0) > (counted_out or 0)
+        if not counted_in or counted_out is None or any(event.value for event in resets):
+            return None
+        return counted_in > counted_out

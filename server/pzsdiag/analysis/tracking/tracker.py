@@ -233,7 +233,7 @@ class Tracker:
         self._keep(list(map(change, self.readings)))
 
     def _keep(self, readings: list[TrackReading]) -> None:
-        """The cheapest come first, and of two that have the same trains only the cheaper is kept."""
+        """Keeps the cheapest readings within the margin, and only one of those that have the same trains."""
         if len(readings) > 1:
             readings.sort(key=lambda reading: reading.cost)
             most = readings[0].cost + COST_MARGIN
@@ -253,11 +253,14 @@ class Tracker:
         due = self.order.due
         for reading in self.readings:
             for train in reading.trains:
-                due = train.due if train.due < due else due
+                due = min(due, train.due)
         self.due = due
 
     def _close_episode(self, time: int) -> None:
-        """Once the readings agree on the present, what they say of the past is for the rules to weigh."""
+        """Once no passage in dispute is open, the rules weigh the stories.
+
+        Only the cheapest readings then go on, and their costs start again from nothing.
+        """
         stories, places = self.current().stories, list(map(_places, self.readings))
         disputed = [
             run for story in stories for run in story.runs if any(run not in each.runs for each in stories)
@@ -284,10 +287,7 @@ class Tracker:
     def _collect_runs(self, time: int) -> None:
         """With one reading left, what has ended is certain, and a train long gone can be forgotten."""
         (reading,) = self.readings
-        for train in reading.trains:
-            if train.past or train.phase is Phase.GONE or reading.unusual:
-                break
-        else:
+        if not any(train.past or train.phase is Phase.GONE or reading.unusual for train in reading.trains):
             return
         trains, runs = [], [run for train in reading.trains for run in train.past]
         for train in reading.trains:
