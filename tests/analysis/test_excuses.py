@@ -257,3 +257,43 @@ def test_three_trains_in_a_row_that_cannot_be_judged(trains, found):
     played = play(PLAIN, trains + "4000", also="J2")
     own = [each for each in played.findings if each.rule == "repeated-doubt"]
     assert [(each.time, each.ended) for each in own] == [(at(start), end and at(end)) for start, end in found]
+
+
+@pytest.mark.parametrize(("back", "priorities"), [(1702, [2]), (2100, [])])
+def test_a_short_outage_does_not_restart_the_time_of_a_switched_out_crossing(back, priorities):
+    timetable = f"0 switched_out=1 \n 1700 switched_out=? \n {back} switched_out=1 \n 3000"
+    played = play(SEPARATE, timetable, also="A R B warning")
+    assert [each.priority for each in played.findings if each.verdict == "violation"] == priorities
+
+
+def test_sound_trains_on_another_track_do_not_clear_the_doubt():
+    second = "".join(
+        f'[[section]]\nid = "{name}"\nkm = {km}\ntrack = 1\n'
+        for name, km in [("K1", [0.19, 1.014]), ("K2", [0.99, 1.814])]
+    )
+    approaches = {"odd": (0.19, "J1", "J2"), "odd2": (0.19, "K1", "K2")}
+    site = site_of({"J1": (0.19, 1.014), "J2": (0.99, 1.814)}, approaches, more=second)
+    timetable = "".join(vanishing(each) + passing(each + 400).replace("J", "K") for each in (0, 800, 1600))
+    finding = play(site, timetable + "2500", also="J2").finding("repeated-doubt")
+    assert (finding.verdict, finding.ended) == ("violation", None)
+
+
+@pytest.mark.parametrize(("trains", "violations"), [(2, []), (3, ["repeated-doubt"])])
+def test_a_road_section_that_misses_every_train_is_reported(trains, violations):
+    timetable = "".join(
+        f"{each} A=1 warning=1 \n {each + 41} B=1 \n {each + 45} A=0 \n {each + 46} warning=0 \n {each + 86} B=0 \n"
+        for each in range(0, 300 * trains, 300)
+    )
+    assert play(SEPARATE, timetable + "1000", also="R").violations == violations
+
+
+def test_a_train_that_vanishes_from_both_sides_of_the_road_has_not_cleared_it():
+    played = play(PLAIN, "0 J1=1 warning=1 \n 40 J2=1 \n 55 J1=0 J2=0 \n 56 warning=0 \n 200")
+    assert played.violations == ["lost-train"]
+
+
+@pytest.mark.parametrize(("warned", "rule"), [("", "late-warning"), ("warning=1", "early-end")])
+def test_a_moment_out_of_sight_does_not_cancel_what_an_approaching_train_is_owed(warned, rule):
+    blip = "5 A=? R=? B=? warning=? \n 7 A=1 R=0 B=0 warning=0 \n"
+    finding = play(SEPARATE, f"0 A=1 {warned} \n {blip} 30").finding(rule)
+    assert (finding.verdict, finding.priority) == ("violation", 1)

@@ -206,3 +206,34 @@ def test_a_timer_is_named_and_has_no_grace_on_overlapping_sections():
     )
     assert guarded(played) == [(121, 126)]
     assert "(as designed: the 120 s timer ran out)" in played.finding("road-unprotected").message.en
+
+
+@pytest.mark.parametrize(("ends_km", "found"), [(1.104, [(61, 90)]), (1.3, [])])
+def test_a_long_section_on_a_one_way_track_counts_if_it_is_built_around_the_road(ends_km, found):
+    site = site_of({"A": (0.1, 0.9), "R": (0.9, ends_km)}, {"odd": (0.1, "A", "R")})
+    assert guarded(play(site, "0 A=1 warning=1 \n 40 R=1 \n 50 A=0 \n 60 warning=0 \n 90 R=0 \n 99")) == found
+
+
+@pytest.mark.parametrize(("freed", "found"), [(60, []), (200, [(66, 200)])])
+def test_a_short_section_that_frees_between_two_occupied_ones_is_doubted(freed, found):
+    played = play(SEPARATE, f"0 A=1 warning=1 \n 40 R=1 \n 41 B=1 \n 50 R=0 warning=0 \n {freed} A=0 \n 250")
+    assert guarded(played, "doubtful-passage") == found
+
+
+def test_a_boom_that_is_found_up_with_both_sides_occupied_is_doubted_at_once():
+    timetable = (
+        "-90 J1=? J2=? warning=? barrier.A.down=? \n 0 J1=1 J2=1 warning=1 barrier.A.down=0 \n 15 J1=0 \n 20"
+    )
+    assert guarded(play(overlapping(**BOOMS), timetable), "doubtful-passage") == [(1, 15)]
+
+
+def test_the_white_light_may_be_logged_as_late_as_a_followers_warning():
+    first = "-9 positive=1 \n 0 J1=1 warning=1 positive=0 \n 40 J2=1 \n 45 J1=0 warning=0 positive=1 \n"
+    assert guarded(play(PLAIN, f"{first} 60 J1=1 \n 62.5 warning=1 positive=0 \n 80")) == []
+    assert guarded(play(PLAIN, f"{first} 60 J1=1 \n 62.5 warning=1 \n 70 positive=0 \n 80")) == [(64, 70)]
+
+
+def test_a_boom_may_reach_the_top_just_after_a_follower_has_entered():
+    first = f"0 J1=1 \n {CLOSED} 45 J2=1 \n 50 J1=0 barrier.A.down=0 \n"
+    follower = "57 J1=1 \n 58.4 barrier.A.up=1 warning=0 \n 59 warning=1 \n 70"
+    assert play(overlapping(**BOOMS), first + follower).violations == []

@@ -33,8 +33,8 @@ TREADLES = site_of(
 @pytest.mark.parametrize(
     ("warning", "beyond", "verdict", "violations"),
     [
-        ("", 107, "violation", ["no-warning"]),
-        ("", 140, "violation", ["no-warning"]),
+        ("", 107, "violation", ["no-warning", "road-unprotected"]),
+        ("", 140, "violation", ["no-warning", "road-unprotected"]),
         ("94 warning=1", 107, "violation", ["short-warning"]),
         ("100.5 warning=1", 140, "undetermined", []),
         ("50 warning=1", 107, "ok", []),

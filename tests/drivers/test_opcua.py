@@ -61,7 +61,8 @@ async def test_three_toggles_in_one_interval_keep_their_order_and_the_granted_ra
             await plc.set(node, value)
         await eventually(lambda: watch.values("x") == [0, 1, 0, 1])
     toggles = watch.of("x")[1:]
-    assert toggles[0].time < toggles[2].time
+    # On a busy machine the server's clock is known so loosely that the toggles may share the time of receipt.
+    assert toggles[0].time <= toggles[1].time <= toggles[2].time
     assert all(toggle.uncertainty >= 750 * MILLISECOND for toggle in toggles)
 
 

@@ -135,7 +135,9 @@ class Wiring:
                 made.raw_watchers += (watcher,)
             else:
                 self._listen(watcher, watcher.heard, woken)
-        for name in context.survey.crossings_near(owner) if kind != "source" else ():
+        if kind == "source":
+            return made
+        for name in context.survey.crossings_near(owner):
             if name not in self.crossings:
                 crossing = CrossingWatcher(context, context.site.crossings[name])
                 self.crossings[name] = context.traffic[name] = crossing

@@ -11,6 +11,8 @@ from pzsdiag.site.course import SIGNS, course_of, direction_of
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.model import Site
 
+_LONGEST_OVERHANG_M = 200
+
 
 class Grace(Fact, frozen=True):
     """How long after a section is entered the road may lawfully still be open."""
@@ -34,7 +36,7 @@ class RoadSections:
         self.covering = [name for name in named if self._covers(name)]
         """Some part of the road lies in them."""
         self.long = [name for name in self.covering if name not in self.short and self._only_arrival(name)]
-        """They are the arrival from both sides, and part of no approach."""
+        """They are part of no approach, and the arrival from both sides or built around the road."""
         at_road = [name for name in named if name in self.covering or self._ends_near(name)]
         pairs = {pair: None for name in at_road for pair in self._pairs_with(name)}
         self.pairs = [pair for pair in pairs if self._meet_at_road(*pair)]
@@ -133,8 +135,17 @@ class RoadSections:
         return name in arrivals and (section.senses is not None or on_track == [name])
 
     def _only_arrival(self, name: str) -> bool:
-        directions = {direction_of(self._crossing, each) for each, chain in self._chains if chain[-1] == name}
-        return len(directions) == 2 and not any(name in chain[:-1] for _, chain in self._chains)
+        arriving = [each for each, chain in self._chains if chain[-1] == name]
+        if any(name in chain[:-1] for _, chain in self._chains):
+            return False
+        directions = {direction_of(self._crossing, each) for each in arriving}
+        return len(directions) == 2 or any(self._built_around_road(name, each) for each in arriving)
+
+    def _built_around_road(self, name: str, approach: Approach) -> bool:
+        """A section that reaches far beyond the road is not what ends the warning."""
+        course = course_of(self._crossing, approach)
+        beyond, before = sorted(map(course.metres_before, self._site.sections[name].km))
+        return -beyond <= min(before + NEAR_M, _LONGEST_OVERHANG_M)
 
     def _pairs_with(self, name: str) -> list[tuple[str, str]]:
         """Lower kilometres first."""

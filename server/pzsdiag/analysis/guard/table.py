@@ -14,7 +14,10 @@ from pzsdiag.analysis.guard.road_sections import Grace, RoadSections
 from pzsdiag.analysis.moments import NEVER, Truth, every, no, some
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.core.events import Event
-from pzsdiag.core.times import MINUTE
+from pzsdiag.core.times import MINUTE, SECOND
+
+_SLOWEST_RELEASE = 15 * SECOND
+"""A sound section frees within this time of the train's leaving it."""
 
 
 class Open(Enum):
@@ -46,7 +49,8 @@ def openings(contacts: Contacts, crossing: str, heads: Chain, booms: Chain) -> I
     for boom in booms:
         if down := contacts.get(f"{crossing}.barrier.{boom}.down"):
             yield Opening(Open.BOOM, no(down.value), down)
-        if up := contacts.get(f"{crossing}.barrier.{boom}.up"):
+        # A boom that reaches the top has been open since it left the bottom.
+        if (up := contacts.get(f"{crossing}.barrier.{boom}.up")) and not (down and down.value == 0):
             yield Opening(Open.BOOM, some(up.value), up)
 
 
@@ -88,9 +92,7 @@ class Place:
         for name, grace in self.sections.items():
             change = contacts.change(name)
             if change.time >= entered - TOGETHER and not (by_timer and opening.event.time > entered):
-                may_be_logged_late = (
-                    opening.kind in (Open.WARNING_OFF, Open.LIGHTS_DARK) and not change.baseline
-                )
+                may_be_logged_late = opening.kind is not Open.HEADS_DARK and not change.baseline
                 lights = max(lights, entered + grace.lights + (grace.logging if may_be_logged_late else 0))
                 booms = max(booms, entered + grace.booms)
         still_closing = opening.kind is Open.BOOM and (opening.event.time <= lights or opening.event.baseline)
@@ -140,7 +142,7 @@ class ShortSection(Place):
 
 
 class LongSection(Place):
-    """It is the arrival from both sides, and counts until the train is leaving it."""
+    """Its release ends the warning, so it counts until the train is leaving it."""
 
     def counts(self, contacts: Contacts, opening: Opening) -> bool:
         return not (self.approach_freed(contacts, opening) if self.released_early else self.leaving(contacts))
@@ -157,16 +159,22 @@ class OneTrainOnBothSides(BothSides):
     """The second section was free from before the first was entered, so one train holds both."""
 
     def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        return (
+            self.is_one_train(contacts)
+            and not self.freed_between(contacts)
+            and super().counts(contacts, opening)
+        )
+
+    def is_one_train(self, contacts: Contacts) -> bool:
         first, second = sorted(self.sections, key=contacts.since)
         change = contacts.change(first)
-        if (
-            change.baseline
-            or first in self.waiting
-            or contacts.was_free_since(second) > change.time - SHORTEST_HEADWAY
-        ):
+        if change.baseline or first in self.waiting:
             return False
-        # Once a short section between the two has freed behind the train, the first is only slow to free.
-        return not contacts.freed_behind(self.over_road, second) and super().counts(contacts, opening)
+        return contacts.was_free_since(second) <= change.time - SHORTEST_HEADWAY
+
+    def freed_between(self, contacts: Contacts) -> bool:
+        """Once a short section between the two has freed behind the train, the first may be slow to free."""
+        return contacts.freed_behind(self.over_road, max(self.sections, key=contacts.since))
 
 
 def surely_occupied(road: RoadSections, released_by: str) -> Iterator[Place]:
@@ -214,8 +222,36 @@ class ReopenedOver(Place):
         return self.reopened(contacts, opening) and not (shown_clear or never_came)
 
 
+class FreedBetweenBothSides(OneTrainOnBothSides):
+    """The short section has freed and the one before it has not, so it may have lost the train."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        return (
+            self.is_one_train(contacts) and self.freed_between(contacts) and self.reopened(contacts, opening)
+        )
+
+
+class FoundOnBothSides(Place):
+    """The data begins with both sides occupied and a boom not down. That is lawful only for a follower."""
+
+    def counts(self, contacts: Contacts, opening: Opening) -> bool:
+        found = all(contacts.change(name).baseline for name in self.sections)
+        return found and opening.kind is Open.BOOM and opening.event.baseline
+
+
 def perhaps_occupied(road: RoadSections, released_by: str) -> Iterator[Place]:
     """Where a tail may still be on the road. Most wait a minute, in which a leaving train has gone."""
+    for name in road.short:
+        for pair in road.pairs_around(name):
+            yield FreedBetweenBothSides(
+                dict.fromkeys(pair, Grace()),
+                over_road=(name,),
+                waiting=road.waiting_places(pair),
+                open_for=_SLOWEST_RELEASE,
+            )
+    for pair in road.pairs:
+        if not road.waiting_places(pair):
+            yield FoundOnBothSides(dict.fromkeys(pair, Grace()))
     for name in road.covering:
         others = road.others_over_road(name)
         if name in road.short:

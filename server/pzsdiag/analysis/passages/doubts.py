@@ -18,8 +18,8 @@ REPEATED_DOUBT = Rule(
     stage=Stage.UNRELATED,
     title=Text("Repeated doubt", "Opakovaná nejistota"),
     fact=Text(
-        "Three trains in a row vanished or could not be judged, although the sections were in sight",
-        "Tři vlaky po sobě zmizely nebo je nešlo posoudit, ačkoli data z úseků nechyběla",
+        "Three trains in a row vanished, were missed by a section or could not be judged, with no outage",
+        "Tři vlaky po sobě zmizely, úsek je nezjistil nebo je nešlo posoudit, ačkoli data nechyběla",
     ),
     requirement=Text(
         "the record must show that each train is warned", "záznam musí u každého vlaku doložit výstrahu"
@@ -37,8 +37,8 @@ REPEATED_DOUBT = Rule(
 class RepeatedDoubt(Lasting):
     """Its finding stands until a train has been judged. A train that an outage hid counts neither way."""
 
-    doubtful: dict[str, int] = field(init=False, default_factory=dict)
-    """By passage: when each train of the present row was first seen."""
+    rows: dict[int, dict[str, int]] = field(init=False, default_factory=dict)
+    """By track and passage: when each doubtful train was first seen. A sound track clears no other."""
 
     @classmethod
     def at(cls, context: RuleContext, crossing: str) -> "RepeatedDoubt":
@@ -47,21 +47,29 @@ class RepeatedDoubt(Lasting):
     @property
     def since(self) -> int | None:
         """From when a restart must replay the journal, so that it does not lose the count."""
-        return None if self.finding else min(self.doubtful.values(), default=None)
+        opened = [time for row in self.rows.values() for time in row.values()]
+        return None if self.finding else min(opened, default=None)
 
     def review(self, now: int, last: bool) -> int:
         return NEVER
 
     def count(self, run: Run, outcomes: list[Outcome]) -> None:
-        if _is_in_doubt(run, outcomes):
-            if not self.finding:
-                self.doubtful[run.id] = run.opened
-                if len(self.doubtful) >= _IN_A_ROW:
-                    self.stand(self.begin(run.opened, Outcome(plain(self.rule, "violation"), run.ended)))
+        row = self.rows.setdefault(self.context.site.sections[run.way.arrival].track, {})
+        if _is_in_doubt(run, outcomes) or self._was_missed(run):
+            if len(row) < _IN_A_ROW:
+                row[run.id] = run.opened
+            if len(row) == _IN_A_ROW and not self.finding:
+                self.stand(self.begin(run.opened, Outcome(plain(self.rule, "violation"), run.ended)))
         elif run.arrived and run.arrival_seen:
-            self.doubtful = {}
-            if self.finding:
+            row.clear()
+            if self.finding and all(len(each) < _IN_A_ROW for each in self.rows.values()):
                 self.end(self.finding, run.ended)
+
+    def _was_missed(self, run: Run) -> bool:
+        """It crossed the road, and the arrival section stayed free."""
+        if run.outage or not (run.arrived and run.arrival_seen) or run.way.arrival in run.entered:
+            return False
+        return self.context.traces.of(f"{run.way.arrival}.occupied").value_at(run.arrived.earliest) == 0
 
 
 def _is_in_doubt(run: Run, outcomes: list[Outcome]) -> bool:

@@ -115,7 +115,7 @@ def tail_marks(run: Run, plan: TrackPlan) -> list[Mark]:
     way, names = run.way, run.way.sections[-2:]
     if run.ending is not Ending.CLEARED or len(names) < 2 or not run.left.keys() >= set(names):
         return []
-    places = (way.exit_m(names[0]), _soonest_exit(way, names[1], plan))
+    places = (way.exit_m(names[0]), soonest_exit(way, names[1], plan))
     return [Mark(place, run.left[name]) for place, name in zip(places, names, strict=True)]
 
 
@@ -129,7 +129,7 @@ def mark_beyond(run: Run, plan: TrackPlan, traces: PointTraces, sight: Sight) ->
     unseen = plan.dark.keys() >= set(plan.onward[way.arrival, way.sign])
     if not marks and unseen and run.ending is Ending.CLEARED and (freed := run.left.get(way.arrival)):
         # That was the tail, so the head was there at some time before.
-        marks = [Mark(max(0, _soonest_exit(way, way.arrival, plan)), Moment(arrived.earliest, freed.latest))]
+        marks = [Mark(max(0, soonest_exit(way, way.arrival, plan)), Moment(arrived.earliest, freed.latest))]
     seen = [mark for mark in marks if arrived.earliest < mark.moment.latest <= sight.until]
     return min(seen, key=lambda mark: mark.moment.latest, default=None)
 
@@ -150,7 +150,7 @@ def _heads_beyond(
             yield Mark(way.entry_m(name), start)
 
 
-def _soonest_exit(way: Way, section: str, plan: TrackPlan) -> float:
+def soonest_exit(way: Way, section: str, plan: TrackPlan) -> float:
     """A switch section ends sooner on a branch than its kilometres say."""
     side = (section, way.sign)
     onward = [name for name in (*plan.onward[side], *plan.witnesses.get(side, ())) if name not in plan.dark]
@@ -237,6 +237,6 @@ def _tail_passing(run: Run, shown: Moment | None, plan: TrackPlan, known: int) -
         return Moment(left.earliest, shown.latest)
     far = _passing(way.fastest_run, start, Mark(way.exit_m(way.clearing), shown), road_m)
     near = _passing(
-        way.fastest_run, start, Mark(max(road_m, _soonest_exit(way, way.clearing, plan)), shown), road_m
+        way.fastest_run, start, Mark(max(road_m, soonest_exit(way, way.clearing, plan)), shown), road_m
     )
     return Moment(min(far.earliest, near.earliest), max(far.latest, near.latest))

@@ -149,7 +149,13 @@ def _urgent(
     at_road = _soonest_at_road(scene, called)
     urgent = max(outcome.time, at_road - to_ns(scene.limits.warning_s)) + _URGENT_AFTER
     yield Wait(urgent)
-    if dark_until < urgent:
+    in_sight = min(scene.gone.earliest, scene.arrival.moment.earliest if scene.arrival else NEVER)
+    off_again = (
+        outcome.running
+        and urgent <= in_sight
+        and False in scene.warning.values(urgent, in_sight, scene.sight)
+    )
+    if dark_until < urgent and not off_again:
         yield outcome
     elif not outcome.running:
         yield copy_with(outcome, priority=1)

@@ -1,20 +1,22 @@
 """A crossing that staff have switched out or are holding open, and may have forgotten."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from pzsdiag.analysis.moments import every, seconds, some
+from pzsdiag.analysis.moments import Truth, every, seconds, some
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule, sections_only
 from pzsdiag.analysis.results import Finding
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, plain
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.state import StateWatch
+from pzsdiag.core.events import Event
 from pzsdiag.core.text import Text
-from pzsdiag.core.times import MILLISECOND, to_ns
+from pzsdiag.core.times import MILLISECOND, MINUTE, to_ns
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.points import ROLES
 
+_SHORT_OUTAGE = 5 * MINUTE
 _STATES = {
     "switched_out": Text("switched out", "vypnut z činnosti"),
     "emergency_open": Text("held open by the emergency opening", "nouzově otevřen"),
@@ -44,9 +46,29 @@ _BEHIND_SIGNAL = Text(
 )
 
 
+@dataclass(slots=True, eq=False, kw_only=True)
+class _LeftSwitchedOut(StateWatch):
+    """Staff set it by hand, so a state that is the same after a short outage has lasted through it."""
+
+    out_of_sight: tuple[int, int] | None = field(init=False, default=None)
+    """Since when it had held, and when the data stopped."""
+
+    def evaluate(self, time: int, events: list[Event]) -> Truth:
+        truth = StateWatch.evaluate(self, time, events)
+        if truth is False:
+            self.out_of_sight = None
+        elif truth is None and self.truth:
+            self.out_of_sight = self.since, time
+        return truth
+
+    def began(self) -> None:
+        if self.out_of_sight and self.since - self.out_of_sight[1] <= _SHORT_OUTAGE:
+            self.since = self.out_of_sight[0]
+
+
 @watching("crossing", "switched_out", "emergency_open")
 def left_switched_out(scope: WatchScope) -> Iterator[StateWatch]:
-    yield StateWatch(
+    yield _LeftSwitchedOut(
         rule=SWITCHED_OUT,
         context=scope.context,
         subject=scope.owner,

@@ -3,11 +3,17 @@
 from collections.abc import Iterator
 
 from pzsdiag.analysis.moments import Moment, is_open, no, seconds, some
+from pzsdiag.analysis.passages.road import soonest_exit
 from pzsdiag.analysis.passages.scene import Asked, PassageScene, passage_rule
 from pzsdiag.analysis.results import Verdict
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, measure, plain
 from pzsdiag.analysis.rules.common import triggered
-from pzsdiag.analysis.tracking.constants import DROP_OUT_HEALS, LONGEST_FLICKER, TOO_FAST_TIMES
+from pzsdiag.analysis.tracking.constants import (
+    DROP_OUT_HEALS,
+    LONGEST_FLICKER,
+    SHORTEST_TIMED_M,
+    TOO_FAST_TIMES,
+)
 from pzsdiag.analysis.tracking.readings import Ending, Gap, Loss, Run
 from pzsdiag.analysis.watches.base import WatchScope, watching
 from pzsdiag.analysis.watches.state import StateWatch
@@ -117,7 +123,9 @@ def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
 @passage_rule(LOST_TRAIN, on_warning=False, asked=Asked.AT_THE_END)
 def lost_while_clearing(scene: PassageScene) -> Iterator[Outcome]:
     run = scene.run
-    if run.gone and (_cleared_too_soon(run, scene.crossing.released_by) or _cleared_unshown(run)):
+    if run.gone and (section := _freed_with_the_road(scene)):
+        yield Outcome(plain(LOST_TRAIN, "violation", detail=section), run.gone.latest, fact=_LOST_ON_THE_WAY)
+    elif run.gone and (_cleared_too_soon(run, scene.crossing.released_by) or _cleared_unshown(run)):
         yield Outcome(plain(LOST_TRAIN, "undetermined", detail=run.way.clearing), run.gone.latest)
 
 
@@ -135,6 +143,21 @@ def _verdict_on(gap: Gap, deadline: int, scene: PassageScene) -> Verdict | None:
         may_have_left or cut_short or gap.kind in (Loss.ORDER, Loss.UNPROVED) or run.blind <= gap.lost.latest
     )
     return "undetermined" if unproved else "violation"
+
+
+def _freed_with_the_road(scene: PassageScene) -> str | None:
+    """A long section beyond the road that freed as the road did. No tail gets through it in an instant."""
+    run, way = scene.run, scene.run.way
+    if way.schematic or run.ending is not Ending.CLEARED or not (freed := run.left.get(way.clearing)):
+        return None
+    beyond = [name for name in run.entered if way.exit_m(name) > way.exit_m(way.clearing)]
+    for name in beyond:
+        if soonest_exit(way, name, scene.plan) - way.exit_m(way.clearing) < SHORTEST_TIMED_M:
+            return None
+        after = scene.trace(name, "occupied").values(freed.latest + SECOND, scene.sight.known, scene.sight)
+        if after != {False}:
+            return None
+    return next(iter(beyond), None)
 
 
 def _cleared_unshown(run: Run) -> bool:

@@ -10,6 +10,7 @@ from pzsdiag.analysis.tracking.constants import (
     LONGEST_BLIND,
     LONGEST_PASSAGE,
     PATIENCE,
+    QUICKEST_TURN,
 )
 from pzsdiag.analysis.tracking.motion import given_up
 from pzsdiag.analysis.tracking.phases import Move, Phase
@@ -141,8 +142,18 @@ def _recognised(
     if own and outage.width > BRIEF_OUTAGE:
         return None
     if train.open_run and train.held and not (train.dropped or around.unknown):
-        return copy_with(train, due=outage.latest + LONGEST_PASSAGE)
+        return copy_with(
+            train, run=_in_sight_again(train.open_run, outage), due=outage.latest + LONGEST_PASSAGE
+        )
     return train
+
+
+def _in_sight_again(run: Run, outage: Moment) -> Run:
+    """A train that is still in its approach after a moment out of sight is owed all that it was owed."""
+    waits = (run.route or run.way.signal) and not run.passed_signal
+    if waits or run.arrived or outage.width > QUICKEST_TURN or run.blind < outage.earliest:
+        return run
+    return copy_with(run, blind=NEVER)
 
 
 def _still_hidden(train: TrackedTrain, outage: Moment, around: Surroundings) -> TrackedTrain | None:
