@@ -281,7 +281,7 @@ def test_sound_trains_on_another_track_do_not_clear_the_doubt():
 @pytest.mark.parametrize(("trains", "violations"), [(2, []), (3, ["repeated-doubt"])])
 def test_a_road_section_that_misses_every_train_is_reported(trains, violations):
     timetable = "".join(
-        f"{each} A=1 warning=1 \n {each + 41} B=1 \n {each + 45} A=0 \n {each + 46} warning=0 \n {each + 86} B=0 \n"
+        f"{each} A=1 warning=1 \n {each + 41} B=1 \n {each + 45} A=0 warning=0 \n {each + 86} B=0 \n"
         for each in range(0, 300 * trains, 300)
     )
     assert play(SEPARATE, timetable + "1000", also="R").violations == violations

@@ -235,5 +235,5 @@ def test_the_white_light_may_be_logged_as_late_as_a_followers_warning():
 
 def test_a_boom_may_reach_the_top_just_after_a_follower_has_entered():
     first = f"0 J1=1 \n {CLOSED} 45 J2=1 \n 50 J1=0 barrier.A.down=0 \n"
-    follower = "57 J1=1 \n 58.4 barrier.A.up=1 warning=0 \n 59 warning=1 \n 70"
+    follower = "58 J1=1 \n 58.4 barrier.A.up=1 warning=0 \n 60 warning=1 \n 70"
     assert play(overlapping(**BOOMS), first + follower).violations == []
