@@ -82,6 +82,13 @@ def test_a_warning_that_ends_under_every_train_is_excused_only_by_a_person(log):
     assert "released_by" not in learned(log, warning="W", release="clearing").text
 
 
+def test_a_short_section_is_not_taken_for_half_of_an_overlap(log):
+    trains = [train(n) for n in TRAINS]
+    for each in trains[::2]:
+        each["W"] = (0.5, each["B"][1] + 0.3)
+    assert "M" in asked(learned(save(log, trains), warning="W"))["road:A"]
+
+
 def test_a_route_before_trains_that_run_one_way_is_no_section(log):
     save(
         log,

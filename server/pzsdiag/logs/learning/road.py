@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND
 from pzsdiag.logs.learning.description import Case
-from pzsdiag.logs.learning.habits import Habit, delay_to, habit_of
+from pzsdiag.logs.learning.habits import Habit, delay_to, habit_of, usual
 from pzsdiag.logs.learning.inputs import Contact, Spell
 from pzsdiag.logs.learning.questions import Option
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, Train, span_of
@@ -148,13 +148,13 @@ def _seems_short(case: Case, track: Track, index: int) -> bool:
     runs += [(train[section].start, train[before].start) for train in track.backward]
     times = sorted(leaves - enters for enters, leaves in runs)
     faster_half = times[: (len(times) + 1) // 2]
-    usual = sum(faster_half) / len(faster_half)
+    crossing = sum(faster_half) / len(faster_half)
     owed = case.warning_time - REACTION - case.inputs.resolution
     hanging = sum(
         (warned := warning_before(case, enters)) is not None and warned < owed <= warned + leaves - enters
         for enters, leaves in runs
     )
-    return usual <= _SURELY_SHORT or (usual <= _MAYBE_SHORT and hanging <= max(2, len(runs) / 10))
+    return crossing <= _SURELY_SHORT or (crossing <= _MAYBE_SHORT and hanging <= max(2, len(runs) / 10))
 
 
 def _doubt(track: Track, road: Road, forward: Release, backward: Release | None) -> Text | None:
@@ -167,7 +167,13 @@ def _doubt(track: Track, road: Road, forward: Release, backward: Release | None)
         return _ONE_WAY if len(track.backward) < ENOUGH_TRAINS else _UNUSUAL
     place = track.sections.index(road.sections[0])
     if road.kind == "overlap" and releasing == road.sections:
-        return None
+        # A section that trains cross in seconds rather lies over the road, and the arrival would be too late.
+        one, other = road.sections[0], road.sections[-1]
+        runs = (
+            usual(abs(train[other].start - train[one].start) for train in trains)
+            for trains in (track.forward, track.backward)
+        )
+        return _UNUSUAL if min(runs) <= _MAYBE_SHORT else None
     # Each approach ends the warning as it frees. That is asked by itself.
     if road.kind == "short" and releasing == track.sections[place - 1 : place + 2 : 2]:
         return None
