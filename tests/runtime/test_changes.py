@@ -5,6 +5,7 @@ import asyncio
 import pytest
 
 from pzsdiag.analysis.analyzer import Analyzer, analyze
+from pzsdiag.core.events import Event
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.reading.reader import read_log
 from pzsdiag.recorder.query import Query
@@ -234,3 +235,15 @@ async def test_a_stop_before_the_replay_loses_no_train(rig, monkeypatch):
         await rig.stop()
     await rig.start()
     assert [passage.verdict for passage in await rig.passages(1)] == ["violation"]
+
+
+@pytest.mark.timeout(20)
+def test_a_replay_ends_although_a_late_poll_holds_it_back():
+    start, site = 10**18, site_of({1: {}})
+    events = [Event(0, point, 0, start, 0, True) for point in ("P1.warning", "J1a.occupied", "J1b.occupied")]
+    events += [
+        Event(0, "J1a.occupied", 1, start + 10 * SECOND, SECOND // 4),
+        Event(0, "P1.warning", 1, start + 19 * SECOND, 10 * SECOND),
+    ]
+    analyzer = Analyzer.resume(site, events, start + 30 * SECOND, [])
+    assert analyzer.busy_since() == start + 10 * SECOND

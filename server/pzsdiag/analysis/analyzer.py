@@ -15,10 +15,13 @@ from pzsdiag.analysis.traces import TIME, taken_until
 from pzsdiag.analysis.watches.base import Lasting, Watcher
 from pzsdiag.analysis.wiring import Wiring
 from pzsdiag.core.events import Event
+from pzsdiag.core.times import MILLISECOND
 from pzsdiag.site.model import Site
 
 _SLICE = 4096
 _LOOK_AHEAD = 64
+_STEP_WHILE_HELD = 100 * MILLISECOND
+"""A late poll holds the analysis back, and what is due then stays due until that poll's time."""
 
 
 class Analyzer:
@@ -128,7 +131,8 @@ class Analyzer:
         time = until - LONGEST_SETTLING
         while time < until:
             analyzer.advance(time)
-            time = max(time + 1, analyzer.next_due())
+            due = analyzer.next_due()
+            time = due if due > time else time + _STEP_WHILE_HELD
         analyzer.advance(until)
         analyzer._adopt(standing, until)
         return analyzer

@@ -20,6 +20,7 @@ from pzsdiag.runtime.stores import Stores
 _TURN_S = 0.025
 # Small enough that polling is never held up for long.
 _EVENTS_A_TURN = 6000
+_GIVE_WAY_S = 0.25
 # With nothing to record, this often the journal learns how far observation reaches.
 _HORIZON_EVERY = SECOND
 # Trying a failed crossing again disturbs its neighbours' trains, so it waits for them, but not for ever.
@@ -104,11 +105,17 @@ class Pipeline:
                     group.inbox.clear()
                 last_seq, unwritten = self._recording.journal.last_event, self._recording.unwritten()
             history, now = self._stores.history, self._clock.now()
-            await replay(
-                self.groups, waiting, history, last_seq, unwritten, now, lambda: self._intake.is_behind
-            )
+            await replay(self.groups, waiting, history, last_seq, unwritten, now, self._give_way)
             async with self.between_turns:
                 self.alarms_in_doubt = True
+
+    async def _give_way(self) -> None:
+        """Before each batch of a replay. Unless a train waits, a site's first reads are the more urgent."""
+        if self._intake.is_behind and not self.groups.waiting_with_train:
+            await asyncio.sleep(_GIVE_WAY_S)
+        # Or the groups would pile up for the next turn, and the picture would stand still for all of it.
+        async with self.between_turns:
+            pass
 
     async def mend_failed_groups(self) -> None:
         now = self._clock.now()

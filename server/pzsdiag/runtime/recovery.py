@@ -3,7 +3,7 @@
 import asyncio
 import json
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -25,7 +25,6 @@ _log = logging.getLogger(__name__)
 RETRY_AFTER = 30 * SECOND
 _PAGE = 5000
 _GROUPS_A_READ = 50
-_GIVE_WAY_S = 0.25
 # A busy thread slows every poll, so only a replay that would itself make polls late gets one.
 _EVENTS_ON_THE_LOOP = 1000
 
@@ -63,13 +62,14 @@ async def replay(
     last_seq: int,
     unwritten: Sequence[Event],
     now: int,
-    is_behind: Callable[[], bool],
+    give_way: Callable[[], Awaitable[None]],
 ) -> None:
     """Gives each waiting group an analyzer. Its inbox holds what came after `last_seq` and `unwritten`."""
     standing = groups.standing_by_subject()
     left = dict.fromkeys(sorted(waiting, key=lambda group: group.replay_from))
     while left:
-        batch = await _next_batch(groups, left, is_behind)
+        await give_way()
+        batch = _next_batch(groups, left)
         events: dict[Group, list[Event]] = {group: [] for group in batch}
         group_of = {point: group for group in batch for point in group.part.points}
         start = min(group.replay_from for group in batch)
@@ -87,10 +87,8 @@ async def replay(
             groups.resume(group, analyzer, unjudged, now + RETRY_AFTER)
 
 
-async def _next_batch(groups: Groups, left: dict[Group, None], is_behind: Callable[[], bool]) -> list[Group]:
-    """Takes it from `left`. Groups with a train come first, and the others give way to the first reads."""
-    if is_behind() and not groups.waiting_with_train:
-        await asyncio.sleep(_GIVE_WAY_S)
+def _next_batch(groups: Groups, left: dict[Group, None]) -> list[Group]:
+    """Takes it out of `left`. Groups with a train come first."""
     with_train = [group for group in groups.waiting_with_train if group in left]
     batch = list(islice(with_train or left, _GROUPS_A_READ))
     for group in batch:
