@@ -1,7 +1,7 @@
 """Text that people read, in both languages of the interface."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -23,10 +23,7 @@ class Text:
 
     def format(self, **values: "float | str | Text") -> "Text":
         """Fill `{name}` and `{name:.1f}` in both languages; Czech numbers get a decimal comma."""
-        return Text(
-            self.en.format(**{key: _in_language(value, "en") for key, value in values.items()}),
-            self.cs.format(**{key: _in_language(value, "cs") for key, value in values.items()}),
-        )
+        return Text(self.en.format_map(_Values(values, "en")), self.cs.format_map(_Values(values, "cs")))
 
 
 def quotation(message: str) -> Text:
@@ -87,7 +84,7 @@ def date_text(day: date) -> Text:
     return Text(f"{day:%Y-%m-%d}", f"{day.day}.\u00a0{day.month}.\u00a0{day.year}")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class _Number:
     value: float
     language: Language
@@ -96,7 +93,15 @@ class _Number:
         return format_number(self.value, self.language, spec)
 
 
-def _in_language(value: float | str | Text, language: Language) -> str | _Number:
-    if isinstance(value, Text):
-        return value[language]
-    return value if isinstance(value, str) else _Number(value, language)
+@dataclass(slots=True)
+class _Values:
+    """Each is put into the language only if the text names it."""
+
+    values: Mapping[str, float | str | Text]
+    language: Language
+
+    def __getitem__(self, name: str) -> str | _Number:
+        value = self.values[name]
+        if isinstance(value, Text):
+            return value[self.language]
+        return value if isinstance(value, str) else _Number(value, self.language)
