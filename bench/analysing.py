@@ -2,8 +2,8 @@
 
 import csv
 import json
-import os
 import subprocess
+import sys
 import time
 from datetime import datetime, timedelta
 from operator import itemgetter
@@ -18,6 +18,13 @@ from tests.support.commands import DATA, PZSDIAG
 # In the log of faulty trains, the contacts with these roles pick up so much later.
 _LATE = {"warning": timedelta(seconds=15), "down": timedelta(seconds=10)}
 _ROUNDS = 2
+# A child's peak memory starts from its parent's, so a small process of its own has to start it.
+_MEASURE = """
+import resource, subprocess, sys
+status = subprocess.run(sys.argv[2:], stdout=open(sys.argv[1], "wb")).returncode
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 class _Cost(NamedTuple):
@@ -78,12 +85,12 @@ def _with_faults(lawful: Path, faulty: Path) -> Path:
 
 
 def _cost(version: Version, output: Path, *arguments: str | Path) -> _Cost:
-    command = [*PZSDIAG, "analyze", *arguments]
-    with output.open("wb") as file, subprocess.Popen(command, env=version.environment, stdout=file) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if os.waitstatus_to_exitcode(status) not in (0, FOUND_FAULT) or not output.stat().st_size:
+    command = [sys.executable, "-c", _MEASURE, output, *PZSDIAG, "analyze", *arguments]
+    answer = subprocess.run(command, env=version.environment, stdout=subprocess.PIPE, check=True)
+    status, cpu_s, kibibytes = map(float, answer.stdout.split())
+    if status not in (0, FOUND_FAULT) or not output.stat().st_size:
         raise RuntimeError(f"analyze failed in {version.name}")
-    return _Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
+    return _Cost(cpu_s, kibibytes * 1024 / 1e6)
 
 
 def _against_plain_reading(cost: _Cost, log: Path) -> str:
