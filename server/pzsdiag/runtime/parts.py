@@ -9,7 +9,7 @@ from pzsdiag.site.points import points_of
 
 _TABLES = ("crossing", "section", "indicator", "signal", "switch", "route", "source")
 _KEPT_WHOLE = ("format", "timezone", "contacts", "recorder_names", "version", "_contact_index")
-_EMPTY_SITE = Site.model_construct()
+_EMPTY_SITE = Site.model_construct(format=1)
 # Tracking also reads the sections that no crossing names, wherever one train can touch two of them.
 _NEIGHBOURS_KM = 0.2
 
