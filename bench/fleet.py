@@ -118,10 +118,10 @@ async def watching(
     ):
         async with asyncio.timeout(300):
             # The metrics of thousands of sources are too dear to ask for all the time.
-            while not (
-                await _last_is_read(api, crossings) and _is_ready(await api.metrics(), crossings, started)
-            ):
+            while not await _last_is_read(api, crossings):
                 await asyncio.sleep(0.2)
+            while not _is_ready(await api.metrics(), crossings, started):
+                await asyncio.sleep(0.2 + crossings / 2000)
         yield Watched(api, psutil.Process(server.pid), time.monotonic() - started)
 
 
