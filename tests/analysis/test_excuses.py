@@ -297,3 +297,23 @@ def test_a_moment_out_of_sight_does_not_cancel_what_an_approaching_train_is_owed
     blip = "5 A=? R=? B=? warning=? \n 7 A=1 R=0 B=0 warning=0 \n"
     finding = play(SEPARATE, f"0 A=1 {warned} \n {blip} 30").finding(rule)
     assert (finding.verdict, finding.priority) == ("violation", 1)
+
+
+@pytest.mark.parametrize(("warned", "verdict"), [(1, "undetermined"), (0, "ok")])
+def test_a_train_that_was_found_in_the_approach_may_have_vanished_and_come_back(warned, verdict):
+    found = f"-90 A=? \n -20 warning={warned} \n 0 A=1 \n 10 A=0 warning=0 \n"
+    train = "40 A=1 warning=1 \n 90 R=1 \n 91 B=1 \n 94 A=0 \n 95 R=0 warning=0 \n 140 B=0"
+    assert play(SEPARATE, found + train).passage.verdict == verdict
+
+
+def test_a_white_light_that_goes_out_of_sight_with_the_warning_does_not_end_it():
+    outage = "-9 positive=1 \n 0 A=1 warning=1 \n 30 warning=? positive=? \n"
+    played = play(SEPARATE, f"{outage} 45 R=1 \n 46 B=1 \n 49 A=0 \n 50 R=0 \n 90 B=0")
+    assert "short-warning" not in played.violations
+
+
+def test_lights_that_lead_a_lagging_warning_do_not_end_a_followers_warning():
+    site = with_road_section(more='[contacts]\n"X.warning" = { lag_s = [2, 3] }')
+    first = "0 A=1 lights=1 \n 2.5 warning=1 \n 40 R=1 \n 41 B=1 \n 44 A=0 \n 49.4 R=0 \n 50 lights=0 \n"
+    follower = "50.3 A=1 \n 50.8 lights=1 \n 52.9 warning=0 \n 53.1 warning=1 \n 70"
+    assert "early-end" not in play(site, first + follower).violations

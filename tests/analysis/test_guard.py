@@ -237,3 +237,14 @@ def test_a_boom_may_reach_the_top_just_after_a_follower_has_entered():
     first = f"0 J1=1 \n {CLOSED} 45 J2=1 \n 50 J1=0 barrier.A.down=0 \n"
     follower = "58 J1=1 \n 58.4 barrier.A.up=1 warning=0 \n 60 warning=1 \n 70"
     assert play(overlapping(**BOOMS), first + follower).violations == []
+
+
+def test_a_drop_out_under_a_leaving_train_does_not_join_it_to_its_follower():
+    first = "0 A=1 warning=1 \n 40 R=1 \n 41 B=1 \n 43 A=0 \n 44 R=0 warning=0 \n 48 B=0 \n 49 B=1 \n"
+    assert guarded(play(with_road_section("tzvs = 8"), f"{first} 50 A=1 \n 58 warning=1 \n 70")) == []
+
+
+def test_a_drop_out_in_the_approach_does_not_hide_a_train_that_the_road_section_misses():
+    assert guarded(
+        play(SEPARATE, "0 A=1 \n 30 A=0 \n 31 A=1 \n 41 B=1 \n 45 A=0 \n 60", also="R warning")
+    ) == [(42, 45)]

@@ -20,6 +20,8 @@ class Contacts(dict[str, Event]):
         self._before: dict[str, Event | None] = {}
         self._hidden: dict[str, tuple[Event, Event | None]] = {}
         """For a point that is out of sight: its last two events before that."""
+        self._first_on: dict[str, int] = {}
+        """When a point came on, not counting the moments for which it has dropped out since."""
 
     def note(self, event: Event) -> None:
         """After a moment out of sight, a contact that shows what it showed has not changed."""
@@ -34,6 +36,11 @@ class Contacts(dict[str, Event]):
         elif last and event.value is None:
             self._hidden[point] = last, self._before.get(point)
         self[point], self._before[point] = event, last
+        dropped_out = (
+            last and last.value == 0 and not last.baseline and event.time - last.time < SHORTEST_HEADWAY
+        )
+        if event.value and not (dropped_out and point in self._first_on):
+            self._first_on[point] = event.time
 
     def value(self, point: str) -> float | None:
         return self[point].value if point in self else None
@@ -47,6 +54,10 @@ class Contacts(dict[str, Event]):
 
     def since(self, section: str) -> int:
         return self[f"{section}.occupied"].time
+
+    def held_since(self, section: str) -> int:
+        """A section that was free for too short a time to hold another train has held this one all along."""
+        return self._first_on[f"{section}.occupied"]
 
     def was_free_since(self, section: str) -> int:
         """Before its present occupation; NEVER if it was not seen free."""

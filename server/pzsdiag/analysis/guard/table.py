@@ -170,7 +170,7 @@ class OneTrainOnBothSides(BothSides):
         change = contacts.change(first)
         if change.baseline or first in self.waiting:
             return False
-        return contacts.was_free_since(second) <= change.time - SHORTEST_HEADWAY
+        return contacts.was_free_since(second) <= contacts.held_since(first) - SHORTEST_HEADWAY
 
     def freed_between(self, contacts: Contacts) -> bool:
         """Once a short section between the two has freed behind the train, the first may be slow to free."""

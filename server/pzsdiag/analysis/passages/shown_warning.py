@@ -19,7 +19,8 @@ def shown_warning(scene: PassageScene) -> Trace:
     if not proofs and scene.warning.first_gap(start, sight) == NEVER:
         return scene.warning
 
-    points = [warning, white, *(point for proof in proofs for point in proof)]
+    # The white light comes first, so that it says nothing once it goes out of sight with the warning.
+    points = [white, warning, *(point for proof in proofs for point in proof)]
     values: dict[str, float | None] = dict.fromkeys(points)
     shown = Trace()
     for event in sorted(

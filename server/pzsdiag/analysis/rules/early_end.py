@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, OPEN, Moment, is_open
-from pzsdiag.analysis.passages.scene import PassageScene, passage_rule
+from pzsdiag.analysis.passages.scene import Asked, PassageScene, passage_rule
 from pzsdiag.analysis.passages.shown_warning import shown_warning
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration, plain
 from pzsdiag.analysis.rules.common import own_warnings
 from pzsdiag.analysis.rules.lawful_ends import cannot_stop, signal_holds_train, timer_has_run
 from pzsdiag.analysis.traces import ContactStretch
+from pzsdiag.analysis.tracking.constants import QUICK_RETURN
 from pzsdiag.analysis.tracking.readings import Ending
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND
@@ -65,6 +66,18 @@ def early_end(scene: PassageScene) -> Iterator[Outcome | Wait]:
             yield Outcome(check, _time_of(end), fact=_PUT_BACK, requirement=_TIME_TO_STOP)
 
 
+@passage_rule(EARLY_END, asked=Asked.AT_THE_END)
+def found_and_lost(scene: PassageScene) -> Iterator[Outcome]:
+    """A train that was found in the approach vanished with its warning just before, and may be this one."""
+    run, sight = scene.run, scene.sight
+    since = run.opened - QUICK_RETURN
+    for start, end, _ in scene.trace(run.way.sections[0], "occupied").stretches(True, since, sight):
+        if is_open(start.earliest) and end.latest < run.opened:
+            warned = scene.warning.values(end.earliest - scene.slack, end.latest + scene.slack, sight)
+            if warned == {True, False}:
+                yield Outcome(plain(EARLY_END, "undetermined"), end.latest)
+
+
 def _after_timer(scene: PassageScene, end: Moment, surely: bool) -> Iterator[Outcome]:
     """The guard reports a timer that opens the road under a train, wherever a section shows that."""
     arrived = scene.run.arrived
@@ -88,13 +101,15 @@ def _lights_that_failed(scene: PassageScene) -> list[ContactStretch]:
     if (shown := shown_warning(scene)) is scene.warning:
         return []
     until = scene.arrival.moment.earliest if scene.arrival else OPEN
+    ends = {each.end.latest for each in scene.warnings if not is_open(each.end.latest)}
     failed = []
     for lit in shown.stretches(True, scene.run.opened, scene.sight):
+        if lit.end.latest in ends:
+            continue  # The warning itself ended, and that is judged already.
         # They may have been out of sight before they were seen dark.
-        after = shown.window(lit.end.earliest, min(until, scene.sight.until))
-        seen = next(
-            (each for each in after if each.time >= lit.end.earliest and each.value is not None), None
-        )
+        since = max(lit.start.latest, lit.end.earliest)
+        after = shown.window(since, min(until, scene.sight.until))
+        seen = next((each for each in after if each.time >= since and each.value is not None), None)
         if not lit.running and seen and not seen.value:
             failed.append(lit._replace(end=Moment(lit.end.earliest, seen.time)))
     return failed
