@@ -141,7 +141,8 @@ class SiteFile:
         has_white = any(role.role == "positive" for role in description.roles)
         yield "[[crossing]]"
         yield self._line("id", self._case.crossing)
-        yield self._line("type", f"PZS 3{'Z' if description.entry_booms else 'S'}{'B' * has_white}", _TYPE)
+        kind = ("Z" if description.entry_booms else "S") + ("B" if has_white else "")
+        yield self._line("type", f"PZS 3{kind}", _TYPE)
         yield self._line("printed", {"tL": self._case.warning_time / SECOND}, _GIVEN)
         if description.entry_booms:
             booms = {"entry": description.entry_booms, "exit": description.exit_booms}
@@ -175,15 +176,13 @@ class SiteFile:
         words: dict[str, list[_Entry]] = {}
         for entry in self._entries():
             if entry.contact.bit is None:
-                yield "# " * entry.is_suggested + self._line(
-                    _key(entry.contact.name), entry.value, entry.evidence
-                )
+                yield _hidden(entry) + self._line(_key(entry.contact.name), entry.value, entry.evidence)
             else:
                 words.setdefault(entry.contact.source, []).append(entry)
         for name, entries in words.items():
             yield f"{_key(name)} = ["
             for entry in entries:
-                yield f"  {'# ' * entry.is_suggested}{_toml(entry.value)},{self._remark(entry.evidence)}"
+                yield f"  {_hidden(entry)}{_toml(entry.value)},{self._remark(entry.evidence)}"
             yield "]"
         for name in self._case.inputs.others:
             if not own_role(name, self._case.crossing):
@@ -229,6 +228,11 @@ def _unique(name: str, taken: set[str], *, dots: bool) -> str:
         unique = f"{fit} ({number})"
     taken.add(unique.casefold())
     return unique
+
+
+def _hidden(entry: _Entry) -> str:
+    """A role that is only suggested is written as a comment."""
+    return "# " if entry.is_suggested else ""
 
 
 def _key(name: str) -> str:
