@@ -306,8 +306,9 @@ def test_a_train_that_was_found_in_the_approach_may_have_vanished_and_come_back(
     assert play(SEPARATE, found + train).passage.verdict == verdict
 
 
-def test_a_white_light_that_goes_out_of_sight_with_the_warning_does_not_end_it():
-    outage = "-9 positive=1 \n 0 A=1 warning=1 \n 30 warning=? positive=? \n"
+@pytest.mark.parametrize("back", ["", "35 warning=1 positive=1"])
+def test_a_white_light_that_goes_out_of_sight_with_the_warning_does_not_end_it(back):
+    outage = f"-9 positive=1 \n 0 A=1 warning=1 \n 30 warning=? positive=? \n {back} \n"
     played = play(SEPARATE, f"{outage} 45 R=1 \n 46 B=1 \n 49 A=0 \n 50 R=0 \n 90 B=0")
     assert "short-warning" not in played.violations
 
@@ -317,3 +318,16 @@ def test_lights_that_lead_a_lagging_warning_do_not_end_a_followers_warning():
     first = "0 A=1 lights=1 \n 2.5 warning=1 \n 40 R=1 \n 41 B=1 \n 44 A=0 \n 49.4 R=0 \n 50 lights=0 \n"
     follower = "50.3 A=1 \n 50.8 lights=1 \n 52.9 warning=0 \n 53.1 warning=1 \n 70"
     assert "early-end" not in play(site, first + follower).violations
+
+
+@pytest.mark.parametrize("back", [50.9, 51.7, 52.5])
+def test_a_drop_out_beyond_the_road_while_the_approach_frees_late_spoils_no_later_train(back):
+    clearing = f"50 R=0 \n 50.5 B=0 \n {back} B=1 \n 51.4 A=0 \n 52 warning=0 \n 90 B=0 \n"
+    later = "".join(
+        f"{start} A=1 warning=1 \n {start + 40} R=1 \n {start + 41} B=1 \n {start + 49} A=0 \n"
+        f"{start + 50} R=0 warning=0 \n {start + 90} B=0 \n"
+        for start in (200, 400)
+    )
+    played = play(SEPARATE, f"0 A=1 warning=1 \n 40 R=1 \n 41 B=1 \n {clearing} {later} 600")
+    assert played.violations == []
+    assert [each.verdict for each in played.passages][-2:] == ["ok", "ok"]

@@ -19,13 +19,14 @@ def shown_warning(scene: PassageScene) -> Trace:
     if not proofs and scene.warning.first_gap(start, sight) == NEVER:
         return scene.warning
 
-    # The white light comes first, so that it says nothing once it goes out of sight with the warning.
-    points = [white, warning, *(point for proof in proofs for point in proof)]
+    points = [warning, white, *(point for proof in proofs for point in proof)]
     values: dict[str, float | None] = dict.fromkeys(points)
     shown = Trace()
-    for event in sorted(
-        (each for point in points for each in traces.of(point).window(start, sight.until)), key=TIME
-    ):
+    events = [each for point in points for each in traces.of(point).window(start, sight.until)]
+    # The white light says nothing where it goes out of sight with the warning, or comes back with it.
+    first = [each for each in events if each.point == white and each.value is None]
+    last = [each for each in events if each.point == white and each.value is not None]
+    for event in sorted([*first, *(each for each in events if each.point != white), *last], key=TIME):
         values[event.point] = event.value
         commanded = 0 if values[warning] is None and values[white] else values[warning]
         lit: Truth = every(commanded, *(some(*map(values.get, proof)) for proof in proofs))

@@ -97,11 +97,13 @@ def reappeared(train: TrackedTrain, change: SectionChange, around: Surroundings)
     held = tuple(sorted({*train.held, section} - plan.dark.keys(), key=plan.position.__getitem__))
     if train.phase is Phase.GONE:
         train = train.after(Move.REAPPEAR)
+    train = copy_with(train, left={name: moment for name, moment in train.left.items() if name != section})
+    held = _without_dropped_tail(held, train)
+    still_dropped = train.dropped and not train.left.keys().isdisjoint(held)
     train = copy_with(
         train,
         held=held,
-        left={name: moment for name, moment in train.left.items() if name != section},
-        dropped=any(other not in plan.onward[one, 1] for one, other in pairwise(held)),
+        dropped=still_dropped or any(other not in plan.onward[one, 1] for one, other in pairwise(held)),
         axles_left=None,
         if_unhealed=Oddity.UNHEALED,
     )

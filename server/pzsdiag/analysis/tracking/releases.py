@@ -20,6 +20,8 @@ def releases(trains: Trains, change: SectionChange, around: Surroundings) -> lis
     holders = [at for at, train in enumerate(trains) if change.section in train.held]
     if not holders:
         return []
+    # A section that had lost one train, and has shown another since, frees behind that other.
+    holders.sort(key=lambda at: change.section in trains[at].left)
     shown = [name for name in trains[holders[0]].held if not around.hides(name)]
     if len(shown) == 1:
         return _last_release(trains, holders[0], change, around)

@@ -34,7 +34,9 @@ def heading(train: TrackedTrain, sign: int, moment: Moment, around: Surroundings
         return train
     run, turns = train.run, train.sign != 0
     if turns:
-        train = copy_with(train, entered={}, left={}, plain=False, dropped=False)
+        # A section that has dropped out under it stays so, whichever way it heads.
+        lost = {name: at for name, at in train.left.items() if train.dropped and name in train.held}
+        train = copy_with(train, entered={}, left=lost, plain=False, dropped=bool(lost))
     if run and train.phase is Phase.ON_ROAD:
         return copy_with(train, sign=sign, run=copy_with(run, reversed=sign != run.way.sign))
     if train.phase is Phase.LOST:
