@@ -23,6 +23,7 @@ from pzsdiag.core.times import MILLISECOND, SECOND
 _IMPOSSIBLE_KMH = 180
 """A speed above this, and far above the permitted one, is no train's."""
 _SHORTEST_TRAIN_M = 10
+_SAME_READ = 200 * MILLISECOND
 
 OVERSPEED = Rule(
     id="overspeed",
@@ -154,7 +155,9 @@ def _freed_with_the_road(scene: PassageScene) -> str | None:
     for name in beyond:
         if soonest_exit(way, name, scene.plan) - way.exit_m(way.clearing) < SHORTEST_TIMED_M:
             return None
-        after = scene.trace(name, "occupied").values(freed.latest + SECOND, scene.sight.known, scene.sight)
+        after = scene.trace(name, "occupied").values(
+            freed.latest + _SAME_READ, scene.sight.known, scene.sight
+        )
         if after != {False}:
             return None
     return next(iter(beyond), None)
