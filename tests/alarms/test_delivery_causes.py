@@ -2,12 +2,12 @@
 
 import asyncio
 import ssl
-import sys
 import threading
 
 import pytest
 
 from pzsdiag.alarms.notify.failures import delivery_error
+from pzsdiag.alarms.peer import PeerWatch
 from pzsdiag.core.errors import InputError
 from tests.support.alarms import open_book, site_with, until, violation
 from tests.support.certificates import PrivateAuthority
@@ -98,13 +98,33 @@ async def test_an_unknown_mailbox_is_named(outcome):
 async def test_a_webhook_with_a_private_authority(
     outcome, authority, scheme, path, certificate, trusted, cause
 ):
-    if scheme == "jsons" and trusted and sys.version_info >= (3, 13):
-        # Requests keeps Python's strict checks, which this authority fails.
-        cause = "does not include key usage extension"
     async with Webhook(path, authority.server_tls(**certificate)) as hook:
         settings = {"ca_file": str(authority.file)} if trusted else {}
         said = await outcome(f"{scheme}://pzs:{SECRET}@127.0.0.1:{hook.port}{path}", hook.posts, **settings)
     assert said is None if cause is None else cause in said
+
+
+@pytest.mark.parametrize("scheme", ["https", "jsons", "mailtos"])
+async def test_an_authority_that_the_host_trusts_needs_no_ca_file(outcome, authority, monkeypatch, scheme):
+    authority.install(monkeypatch)
+    tls = authority.server_tls()
+    async with Webhook(tls=tls) as hook, MailServer(tls, "starttls", SECRET) as mail:
+        if scheme == "mailtos":
+            assert await outcome(mail_url(mail), mail.messages) is None
+        else:
+            assert await outcome(f"{scheme}://127.0.0.1:{hook.port}/hook", hook.posts) is None
+
+
+async def test_a_peer_is_trusted_once_the_host_trusts_its_authority(authority, monkeypatch):
+    async def failure_of(url):
+        await (watch := PeerWatch()).troubles(url)
+        return watch.failure.en
+
+    async with Webhook(tls=authority.server_tls()) as other:
+        url = f"https://127.0.0.1:{other.port}"
+        assert "does not trust" in await failure_of(url)
+        authority.install(monkeypatch)
+        assert "answers 404" in await failure_of(url)
 
 
 @pytest.mark.parametrize("scheme", ["http", "json", "mailto"])

@@ -12,6 +12,11 @@ class PrivateAuthority:
         self.file = folder / "ca.pem"
         self._openssl(f"req -x509 {_NEW_KEY} -subj /CN=authority -keyout ca.key -out ca.pem")
 
+    def install(self, monkeypatch):
+        """Makes it the one authority that this process's host trusts."""
+        for variable in ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE"):
+            monkeypatch.setenv(variable, str(self.file))
+
     def server_tls(self, name="IP:127.0.0.1", days=30):
         (self._folder / "names").write_text(f"subjectAltName={name}")
         self._openssl(f"req {_NEW_KEY} -subj /CN=server -keyout server.key -out server.csr")

@@ -1,7 +1,9 @@
 """Watches the other server of an active pair."""
 
 import secrets
+import ssl
 from dataclasses import dataclass
+from functools import cached_property
 from http import HTTPStatus
 
 import aiohttp
@@ -9,6 +11,7 @@ import aiohttp
 from pzsdiag.alarms.model import Trouble
 from pzsdiag.core.events import SERVER_OWNER
 from pzsdiag.core.text import Text
+from pzsdiag.core.trust import trusting
 
 PEER_SILENT = "peer-silent"
 INSTANCE_HEADER = "X-Pzsdiag-Instance"
@@ -59,10 +62,16 @@ class PeerWatch:
             return None
         return [Trouble(PEER_SILENT, SERVER_OWNER, 2, _SILENT.format(url=url, cause=cause))]
 
+    @cached_property
+    def _tls(self) -> ssl.SSLContext:
+        return trusting(None)
+
     async def _ask(self, url: str) -> Text | None:
         try:
             address = f"{url.rstrip('/')}/healthz"
-            async with aiohttp.request("GET", address, timeout=_TIMEOUT, allow_redirects=False) as answer:
+            async with aiohttp.request(
+                "GET", address, timeout=_TIMEOUT, allow_redirects=False, ssl=self._tls
+            ) as answer:
                 status, instance = answer.status, answer.headers.get(INSTANCE_HEADER)
         except aiohttp.ClientConnectorCertificateError:
             return _UNTRUSTED

@@ -1,4 +1,4 @@
-"""Private certificate authorities, as a `ca_file` names them."""
+"""Whose certificates are trusted: a private authority that a `ca_file` names, or else the host's."""
 
 import re
 import ssl
@@ -29,9 +29,21 @@ def read_authority(ca_file: str | None, purpose: str) -> Authority | None:
     pem = "\n".join(line.strip() for block in blocks for line in block.splitlines() if line.strip())
     pem = pem or ssl.DER_cert_to_PEM_cert(content)
     try:
-        context = ssl.create_default_context(cadata=pem)
+        context = without_strict_checks(ssl.create_default_context(cadata=pem))
     except (ssl.SSLError, TypeError):
         raise InputError(f"{purpose}: ca_file {ca_file} is not a PEM certificate, nor one in DER") from None
-    # From Python 3.13 this would refuse an authority made with a plain `openssl req -x509`.
-    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     return Authority(pem, context)
+
+
+def trusting(authority: Authority | None) -> ssl.SSLContext:
+    """A client's context that trusts this authority or, with none, those that the host trusts."""
+    return authority.context if authority else without_strict_checks(ssl.create_default_context())
+
+
+def without_strict_checks(context: ssl.SSLContext) -> ssl.SSLContext:
+    """From Python 3.13 they are on, and refuse an authority made with a plain `openssl req -x509`.
+
+    Signatures, names and dates are still checked, as on the Pythons before it.
+    """
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context

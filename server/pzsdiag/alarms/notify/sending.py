@@ -16,7 +16,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack, closing, suppress
 from contextvars import ContextVar
 from email.message import Message as Headers
-from functools import partial
+from functools import cache, partial
 from tempfile import NamedTemporaryFile
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, unquote, urlsplit
@@ -25,7 +25,7 @@ from pzsdiag.alarms.model import URGENT
 from pzsdiag.alarms.notify.failures import DeliveryError, answered, delivery_error
 from pzsdiag.alarms.notify.wording import Message
 from pzsdiag.core.text import quotation
-from pzsdiag.core.trust import Authority
+from pzsdiag.core.trust import Authority, trusting, without_strict_checks
 
 if TYPE_CHECKING:
     from apprise import NotifyBase
@@ -89,7 +89,7 @@ def post_json(
     path, query = (re.sub(r"[^!-~]+", lambda odd: quote(odd[0]), part) for part in (parts.path, parts.query))
     address = parts._replace(netloc=host, path=path, query=query).geturl()
     request = urllib.request.Request(address, json.dumps(content).encode(), headers)
-    tls = [urllib.request.HTTPSHandler(context=authority.context)] if authority else []
+    tls = [urllib.request.HTTPSHandler(context=trusting(authority))] if parts.scheme == "https" else []
     try:
         with urllib.request.build_opener(_NoRedirects, *tls).open(request, timeout=_TIMEOUT_S) as answer:
             answer_headers: Headers = answer.headers
@@ -116,10 +116,21 @@ def is_mail(service: "NotifyBase") -> bool:
     return service.protocol == "mailto"
 
 
+@cache
+def _check_certificates_alike_in_requests() -> None:
+    """Apprise posts through Requests, and neither takes a TLS context, so its making is wrapped, once."""
+    import urllib3.connection
+
+    names = vars(urllib3.connection)
+    create = names["create_urllib3_context"]
+    names["create_urllib3_context"] = lambda **options: without_strict_checks(create(**options))
+
+
 def notify(service: "NotifyBase", authority: Authority | None, message: Message) -> None:
     from apprise import Apprise
     from apprise.attachment.memory import AttachMemory
 
+    _check_certificates_alike_in_requests()
     service = copy.copy(service)
     errors: list[BaseException] = []
     _swallowed.set(errors)
@@ -181,11 +192,10 @@ def _connect_to_mail_server(service: Any, authority: Authority | None) -> smtpli
 
 
 def _tls_for(service: Any, authority: Authority | None) -> ssl.SSLContext:
-    if authority and service.verify_certificate:
-        return authority.context
+    if service.verify_certificate:
+        return trusting(authority)
     context = ssl.create_default_context()
-    if not service.verify_certificate:
-        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
     return context
 
 

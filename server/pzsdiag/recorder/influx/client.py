@@ -12,7 +12,7 @@ from pzsdiag.core.causes import cause_of
 from pzsdiag.core.network_causes import network_cause
 from pzsdiag.core.secrets import read_secret
 from pzsdiag.core.text import Text, quotation
-from pzsdiag.core.trust import read_authority
+from pzsdiag.core.trust import read_authority, trusting
 from pzsdiag.site.services import InfluxSettings
 
 _log = logging.getLogger(__name__)
@@ -75,7 +75,7 @@ class InfluxClient:
             settings.url,
             timeout=_TIMEOUT_MS,
             allow_redirects=False,
-            ssl_context=authority and authority.context,
+            ssl_context=trusting(authority),
         )
         if authorization:
             self._client.api_client.set_default_header("Authorization", authorization)
