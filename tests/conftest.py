@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from pzsdiag.cli.main import main
 from tests.support.commands import Outcome
 from tests.support.influx import Influx
+from tests.support.waiting import reserved_ports
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -41,6 +42,12 @@ def _check_every_async_test_for_tasks(request):
     """A plain test has no loop to leave a task in, and may need to start a loop of its own."""
     if inspect.iscoroutinefunction(request.function):
         request.getfixturevalue("no_leaked_tasks")
+
+
+@pytest.fixture(autouse=True)
+def _release_ports():
+    with reserved_ports:
+        yield
 
 
 @pytest.fixture(scope="session")

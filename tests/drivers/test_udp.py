@@ -36,6 +36,7 @@ class DatagramDevice(Device, asyncio.DatagramProtocol):
 @pytest.fixture
 async def device():
     device = DatagramDevice()
+    device.port = 0
     await device.listen()
     device.memory[REGISTERS, 500] = 7
     yield device

@@ -9,7 +9,7 @@ from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.secrets import read_secret
 from pzsdiag_drivers.field import Field
 from pzsdiag_drivers.settings import SourceSettings
-from tests.support.waiting import eventually
+from tests.support.waiting import eventually, free_port
 
 
 def source(url, points, id="plc", **settings):
@@ -79,13 +79,12 @@ class Listening:
     """A loopback server that can be stopped and started again on its port. Subclasses `serve`."""
 
     def __init__(self):
-        self.port = 0
+        self.port = free_port()
         self.accepted = 0
         self.connections = {}
 
     async def start(self):
         self._server = await asyncio.start_server(self._accept, "127.0.0.1", self.port)
-        self.port = self._server.sockets[0].getsockname()[1]
         return self
 
     def reset(self, writer):

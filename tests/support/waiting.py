@@ -1,14 +1,24 @@
 import asyncio
 import inspect
 import socket
+from contextlib import ExitStack
 
 from pzsdiag.core.times import parse_time, to_ns
 
+reserved_ports = ExitStack()
+"""Closed after each test."""
+
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that refuses connections until a server of this test listens on it.
+
+    It stays bound, so the system gives it to no test in another process. A server can bind it all the same,
+    because both sockets have SO_REUSEADDR and this one never listens.
+    """
+    holder = reserved_ports.enter_context(socket.socket())
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    return holder.getsockname()[1]
 
 
 async def eventually(check, timeout=30):
