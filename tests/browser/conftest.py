@@ -3,21 +3,15 @@ import pytest
 from pzsdiag.site.examples import EXAMPLES_FOLDER
 from pzsdiag.site.loader import load_site
 from pzsdiag_drivers.field import Field
-from tests.support.browser import open_browser, shared_chromium
+from tests.support.browser import open_browser
 from tests.support.server import running_server, set_points
 
 _AT_REST = {"up": 1, "ok": 1, "plus": 1, "mains": 1, "charger_ok": 1, "battery_v": 27.2, "temperature_c": 18}
 
 
-@pytest.fixture(scope="session")
-def chromium(tmp_path_factory):
-    with shared_chromium(tmp_path_factory.mktemp("chromium")) as address:
-        yield address
-
-
 @pytest.fixture
-async def browser(chromium):
-    async with open_browser(chromium) as opened:
+async def browser():
+    async with open_browser() as opened:
         yield opened
 
 

@@ -1,23 +1,12 @@
 """The Chromium on PATH, driven by playwright. A script error or a breach of the CSP fails the test."""
 
 import shutil
-import subprocess
-import time
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 from playwright.async_api import async_playwright, expect
 
-__all__ = [
-    "DESK",
-    "PHONE",
-    "WALL",
-    "assert_accessible",
-    "expect",
-    "log_in",
-    "open_browser",
-    "shared_chromium",
-]
+__all__ = ["DESK", "PHONE", "WALL", "assert_accessible", "expect", "log_in", "open_browser"]
 
 PHONE, DESK, WALL = (390, 844), (1366, 768), (1920, 1080)
 
@@ -25,11 +14,8 @@ PHONE, DESK, WALL = (390, 844), (1366, 768), (1920, 1080)
 _TIMEOUT_MS = 30_000
 # A refusal or a stopped server is the browser's news, not the page's mistake.
 _NETWORK_NOISE = ("Failed to load resource", "WebSocket connection to")
-_SHARED_FLAGS = (
-    *("--headless", "--no-sandbox", "--no-startup-window", "--remote-debugging-port=0", "--mute-audio"),
-    *("--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"),
-    *("--disable-extensions", "--disable-dev-shm-usage", "--disable-background-timer-throttling"),
-)
+# The headless shell is Chromium with no window of its own to draw, and needs half the processor time.
+_PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 
 expect.set_options(timeout=_TIMEOUT_MS)
@@ -62,35 +48,14 @@ class Browser:
             self.problems.append(message.text)
 
 
-def _chromium_path():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    assert path, "the browser tests need chromium on PATH"
-    return path
-
-
-@contextmanager
-def shared_chromium(profile):
-    """Gives an address for `open_browser`, which spares each of many tests the start of a browser."""
-    command = [_chromium_path(), *_SHARED_FLAGS, f"--user-data-dir={profile}"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            announced = profile / "DevToolsActivePort"
-            deadline = time.monotonic() + _TIMEOUT_MS / 1000
-            while not (announced.exists() and "\n" in announced.read_text()):
-                assert process.poll() is None and time.monotonic() < deadline, "Chromium did not start"
-                time.sleep(0.05)
-            yield f"http://127.0.0.1:{announced.read_text().split()[0]}"
-        finally:
-            process.terminate()
-
-
 @asynccontextmanager
-async def open_browser(shared=None):
+async def open_browser():
+    path = next(filter(None, map(shutil.which, _PROGRAMS)), None)
+    assert path, "the browser tests need chromium on PATH"
     async with async_playwright() as playwright:
-        if shared:
-            chromium = await playwright.chromium.connect_over_cdp(shared)
-        else:
-            chromium = await playwright.chromium.launch(executable_path=_chromium_path())
+        chromium = await playwright.chromium.launch(
+            executable_path=path, args=["--disable-gpu"], ignore_default_args=["--hide-scrollbars"]
+        )
         browser = Browser(chromium)
         try:
             yield browser
