@@ -87,9 +87,58 @@ async def test_a_maintainer_cannot_lift_a_measure_by_any_route(server, tmp_path)
     add_account(tmp_path, "maintainer")
     await log_in(server.api, "maintainer")
     await post(server, "faults/1/lift", 403)
-    await post(server, "faults/1/measure", 403, kind="none")
+    await post(server, "faults/1/measure", kind="none")
     await post(server, f"alarms/{entry['alarms'][0]}/ack", 403, measure="none")
     assert await in_force(server) == ["1"]
+
+
+async def test_a_maintainer_s_none_asks_the_dispatcher_until_he_or_the_next_danger_answers(server, tmp_path):
+    for role in ("dispatcher", "maintainer"):
+        add_account(tmp_path, role)
+
+    async def ask():
+        await log_in(server.api, "maintainer")
+        entry = await post(server, "faults/1/measure", kind="none", note="it works again")
+        await log_in(server.api, "dispatcher")
+        return entry
+
+    await log_in(server.api, "dispatcher")
+    await dark_train(server)
+    entry = await ask()
+    assert (entry["measure"], entry["measure_due"], entry["lift_request"]) == (None, True, None)
+    assert (entry["history"][-1]["kind"], entry["history"][-1]["note"]) == ("measure", "it works again")
+
+    await post(server, "faults/1/measure", kind="guarded")
+    entry = await ask()
+    assert (entry["measure_in_force"], entry["lift_request"]["by"]) == (True, "maintainer")
+    assert (await dark_train(server))["lift_request"] is None
+    await ask()
+    assert (await post(server, "faults/1/measure", kind="guarded"))["lift_request"] is None
+    await ask()
+    lifted = await post(server, "faults/1/lift")
+    assert (lifted["measure_in_force"], lifted["lift_request"]) == (False, None)
+    assert len(await server.api.all("audit", action="fault-lift-request")) == 4
+
+
+@pytest.mark.parametrize("role", ["dispatcher", "maintainer", "admin"])
+async def test_each_role_still_makes_the_calls_that_the_last_release_allowed_it(server, tmp_path, role):
+    released_keys = {
+        *("id", "crossing", "time", "opened_by", "title", "priority", "gravity", "description", "open"),
+        *("alarms", "passages", "acknowledged", "told", "measure", "cause", "repair", "closed", "closed_by"),
+        "history",
+    }
+    add_account(tmp_path, role)
+    await log_in(server.api, role)
+    await dark_train(server, note="seen")
+    kinds = ("none", "caution-order", "guarded", "speed-limit", "traffic-stopped", "other", "none")
+    answers = [
+        await post(server, "faults", crossing="P3376", description="a broken boom"),
+        await post(server, "faults/1/notes", note="on the way"),
+        await post(server, "faults/1/told", whom="Novák"),
+        *[await post(server, "faults/1/measure", kind=kind) for kind in kinds],
+    ]
+    assert all(released_keys <= answer.keys() for answer in answers)
+    await post(server, "faults/1/close", 403 if role == "dispatcher" else 200, **REPAIR)
 
 
 async def test_a_fault_that_the_last_release_closed_counts_as_lifted_and_an_open_one_does_not(tmp_path):

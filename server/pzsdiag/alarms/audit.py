@@ -26,6 +26,7 @@ RegisterActionName = Literal[
     "fault-measure",
     "fault-close",
     "fault-lift",
+    "fault-lift-request",
     "design-acknowledge",
     "switch-out",
     "switch-in",
@@ -77,6 +78,9 @@ _SENTENCES: dict[ActionName, Text] = {
     "fault-measure": Text("Measure for {fault}: {measure}", "Opatření, {fault}: {measure}"),
     "fault-close": Text("Closed {fault}: {detail}", "Uzavřena {fault}: {detail}"),
     "fault-lift": Text("Measure lifted for {fault}: {measure}", "Opatření zrušeno, {fault}: {measure}"),
+    "fault-lift-request": Text(
+        "Asked for trains to run without a measure: {fault}", "Žádost o jízdu bez opatření: {fault}"
+    ),
     "switch-out": Text("Marked {target} as switched out", "Přejezd {target} označen jako vypnutý"),
     "switch-in": Text("Marked {target} as back in use", "Přejezd {target} označen jako znovu zapnutý"),
     "handover-offer": Text("Handed the shift over{party}{scope}", "Služba předána{party}{scope}"),

@@ -157,6 +157,11 @@ class Desk:
         async with self._acting(by, note) as action:
             self._set_measure(await self._open_fault(key), kind, action)
 
+    async def request_lift(self, key: str, by: str, note: str = "") -> None:
+        async with self._acting(by, note) as action:
+            fault = self._book.faults.request_lift(await self._open_fault(key), action)
+            self._log("fault-lift-request", action, key, crossings=fault.crossings)
+
     async def lift_measure(self, key: str, by: str, note: str = "") -> None:
         async with self._acting(by, note) as action:
             fault = await self._book.fault(key)

@@ -46,6 +46,9 @@ _TOLD = Text("Told: {whom}.", "Ohlášeno: {whom}.")
 _MEASURE_SET = Text("Measure in force: {title}.", "Platné opatření: {title}.")
 _MEASURE_LIFTED = Text("The measure was lifted.", "Opatření bylo zrušeno.")
 _MEASURE_NEEDLESS = Text("No measure is needed.", "Opatření není třeba.")
+_LIFT_REQUESTED = Text(
+    "The dispatcher is asked to let trains run without a measure.", "Žádost dispečerovi o jízdu bez opatření."
+)
 _MEASURE_PASSED_ON = Text(
     "The measure stays in force under fault {next}.", "Opatření platí dál v poruše č. {next}."
 )
@@ -107,15 +110,21 @@ class FaultRegister:
 
     def set_measure(self, fault: FaultRecord, kind: MeasureKind, action: Action) -> FaultRecord:
         measure = SafetyMeasure(kind, MEASURES[kind], action.note, action.by, action.time)
-        fault = replace(fault, measure=measure, lifted=None, measure_needless=None)
+        fault = replace(fault, measure=measure, lifted=None, measure_needless=None, lift_request=None)
         return self._enter(fault, "measure", action, _MEASURE_SET.format(title=measure.title))
 
     def declare_measure_needless(self, fault: FaultRecord, action: Action) -> FaultRecord:
         return self._enter(replace(fault, measure_needless=action), "measure", action, _MEASURE_NEEDLESS)
 
+    def request_lift(self, fault: FaultRecord, action: Action) -> FaultRecord:
+        """With no measure in force there is nothing to lift, and only the history keeps the request."""
+        if fault.measure:
+            fault = replace(fault, lift_request=action)
+        return self._enter(fault, "measure", action, _LIFT_REQUESTED)
+
     def lift(self, fault: FaultRecord, action: Action) -> FaultRecord:
         last_measure = None if fault.open else fault.measure
-        fault = replace(fault, measure=last_measure, awaits_lifting=False, lifted=action)
+        fault = replace(fault, measure=last_measure, awaits_lifting=False, lifted=action, lift_request=None)
         return self._enter(fault, "measure", action, _MEASURE_LIFTED)
 
     def close(self, fault: FaultRecord, cause: str, repair: str, action: Action) -> FaultRecord:
@@ -127,6 +136,7 @@ class FaultRegister:
             closed=max(action.time, fault.time),
             closed_by=action.by,
             awaits_lifting=fault.measure is not None,
+            lift_request=None,
         )
         text = _CLOSED.format(cause=cause.removesuffix("."), repair=repair.removesuffix("."))
         return self._enter(fault, "closed", action, text)
@@ -167,7 +177,7 @@ class FaultRegister:
             fault = replace(fault, title=alarm.title, priority=alarm.priority, gravity=alarm.gravity)
         if alarm.priority == URGENT and not alarm.acknowledged:
             # A new danger reopens the question of the measure.
-            fault = replace(fault, lifted=None, measure_needless=None)
+            fault = replace(fault, lifted=None, measure_needless=None, lift_request=None)
         if alarm.id not in fault.alarms:
             fault = replace(fault, alarms=(*fault.alarms, alarm.id))
         text = _ALARMED.format(title=alarm.title, message=alarm.message)

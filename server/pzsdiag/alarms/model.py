@@ -208,6 +208,8 @@ class FaultRecord:
     lifted: Action | None = None
     measure_needless: Action | None = None
     """Who decided that it needs no measure."""
+    lift_request: Action | None = None
+    """A maintainer has asked, ahead of the repair, for the measure in force to be lifted."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property

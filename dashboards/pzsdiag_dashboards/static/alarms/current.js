@@ -68,7 +68,9 @@ function arrange() {
     lostLinks: mine.filter(isLostLink),
     openFaults: faults.filter(({ open }) => open),
     measuresDue: faults.filter((fault) => fault.measure_due && !awaited.has(fault.id)),
-    measuresToLift: faults.filter((fault) => fault.awaits_lifting && !isOutOfUse(fault.crossing)),
+    measuresToLift: faults.filter(
+      (fault) => (fault.awaits_lifting || fault.lift_request) && !isOutOfUse(fault.crossing),
+    ),
     setAside: all.filter((alarm) => alarm.suppressed),
     ofCrossing: groupBy(shown, (alarm) => alarm.crossings),
     faultOf: new Map([...link.faults.values()].map((fault) => [fault.crossing, fault])),

@@ -72,6 +72,7 @@ export function recordDuty(fault) {
 
 /** @param {Fault} fault */
 export function liftMeasure(fault) {
+  const request = fault.lift_request;
   const repair = fault.open
     ? h("p", { class: "notice bad" }, t("lift.notMended"))
     : h(
@@ -84,6 +85,7 @@ export function liftMeasure(fault) {
     fields: [
       about(fault),
       h("p", {}, h("b", {}, measureText(fault))),
+      request && h("p", {}, t("lift.requested", { by: personName(request.by) }), " ", request.note),
       repair,
       isOutOfUse(fault.crossing) && h("p", { class: "notice bad" }, t("lift.outOfUse")),
       noteField(),

@@ -78,7 +78,7 @@ function measureToLift(faults) {
   if (!fault?.measure) return null;
   const text = aboutFault(
     faults,
-    t("line.toLift"),
+    t(fault.open ? "line.liftRequested" : "line.toLift"),
     t("line.stillInForce", { measure: say(fault.measure.title) }),
   );
   return row("to-lift", null, text, mayLiftMeasures() && button(t("enter.lift"), () => liftMeasure(fault)));

@@ -105,6 +105,7 @@ export const texts = {
   "action.fault-measure": { en: "noted a measure", cs: "opatření při poruše" },
   "action.fault-close": { en: "closed a fault", cs: "uzavření poruchy" },
   "action.fault-lift": { en: "lifted a measure", cs: "zrušení opatření" },
+  "action.fault-lift-request": { en: "asked to lift a measure", cs: "žádost o zrušení opatření" },
   "action.switch-out": { en: "marked a crossing as switched out", cs: "označení přejezdu jako vypnutého" },
   "action.switch-in": { en: "marked a crossing as back in use", cs: "označení přejezdu jako zapnutého" },
   "action.handover-offer": { en: "handed a shift over", cs: "předání služby" },

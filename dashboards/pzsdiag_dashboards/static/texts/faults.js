@@ -40,6 +40,7 @@ export const texts = {
   "line.measureDue": { en: "No measure recorded", cs: "Chybí opatření" },
   "line.record": { en: "Record the measure", cs: "Zapsat opatření" },
   "line.toLift": { en: "Mended", cs: "Porucha odstraněna" },
+  "line.liftRequested": { en: "The maintainer asks to lift the measure", cs: "Údržba žádá zrušit opatření" },
   "line.stillInForce": {
     en: "Still in force until a dispatcher lifts it: {measure}",
     cs: "Do zrušení dispečerem stále platí: {measure}",
@@ -78,6 +79,7 @@ export const texts = {
     en: "No maintainer has closed this fault yet.",
     cs: "Údržba tuto poruchu dosud neuzavřela.",
   },
+  "lift.requested": { en: "{by} asks you to lift it.", cs: "O zrušení žádá {by}." },
   "lift.outOfUse": {
     en: "The crossing is switched out, and will not warn the road.",
     cs: "Přejezd je vypnut z činnosti a nedá výstrahu.",

@@ -179,10 +179,11 @@ async def add_told(call: Call, fault_id: str, body: NewTelling) -> FaultWithHist
 
 @routes.add("POST", "/api/v1/faults/{fault_id}/measure", role="dispatcher")
 async def set_measure(call: Call, fault_id: str, body: NewMeasure) -> FaultWithHistory:
-    """Sets the measure in force, in place of any earlier one."""
-    if body.kind == "none":
-        refuse_unless_dispatcher(call)
-    await call.services.desk.set_measure(fault_id, body.kind, call.identity.name, body.note)
+    """Sets the measure in force, in place of any earlier one. A maintainer's `none` only asks for that."""
+    if body.kind == "none" and not call.identity.may_lift_measures:
+        await call.services.desk.request_lift(fault_id, call.identity.name, body.note)
+    else:
+        await call.services.desk.set_measure(fault_id, body.kind, call.identity.name, body.note)
     return await fault(call, fault_id)
 
 
