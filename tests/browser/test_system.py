@@ -35,8 +35,12 @@ async def test_the_page_names_who_signed_on_and_says_why_it_stops(browser, tmp_p
     headers = PROXIED | {"X-Groups": "all", "X-Name": "Ji%C5%99%C3%AD%20Nov%C3%A1k"}
     async with running_server(site_with(sign_on=SETTINGS), tmp_path) as server:
         page = await browser.open("about:blank")
-        await page.context.set_extra_http_headers(headers)
+        await page.context.set_extra_http_headers(headers | {"X-Pzsdiag-Secret": "wrong"})
         await page.goto(server.url)
+        await expect(page.locator(".login")).to_contain_text(re.compile("was refused.*the right secret"))
+        await expect(page.locator("input")).to_have_count(0)
+        await page.context.set_extra_http_headers(headers)
+        await press(page, "Use single sign-on again")
         await expect(page.locator("#header .user")).to_contain_text("Jiří Novák")
         await expect(page.locator("body")).to_have_attribute("data-link", "live")
 

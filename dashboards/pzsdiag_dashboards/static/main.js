@@ -6,7 +6,7 @@ import { language } from "./lib/i18n.js";
 import { myLines } from "./lib/my-lines.js";
 import { keepDrawing } from "./lib/patch.js";
 import { writeMargins } from "./lib/print.js";
-import { who } from "./lib/session.js";
+import { turnedAway, who } from "./lib/session.js";
 import { site } from "./lib/site.js";
 import { link } from "./live/link.js";
 import { drawAlarmLine } from "./shell/alarm-line.js";
@@ -35,7 +35,9 @@ function update() {
     shown = "";
   }
   wasLive = live;
-  const wanted = JSON.stringify(needsLogin ? [language] : [language, who, site.revision, myLines()]);
+  const wanted = JSON.stringify(
+    needsLogin ? [language, turnedAway] : [language, who, site.revision, myLines()],
+  );
   if (wanted !== shown && (live || needsLogin)) {
     shown = wanted;
     revealMenuEntry();

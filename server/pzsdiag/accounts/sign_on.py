@@ -31,8 +31,8 @@ _BAD_NAME = Text(
     "hlavička {header} musí obsahovat jméno v UTF-8, které není vyhrazeno pro protokol obsluhy",
 )
 _NO_GROUP = Text(
-    "{name} is in no group that has a role in pzsdiag; ask its administrator",
-    "{name} není v žádné skupině, která má v pzsdiag roli; obraťte se na správce",
+    "{name} is in no group that has a role in pzsdiag",
+    "{name} není v žádné skupině, která má v pzsdiag roli",
 )
 
 

@@ -12,10 +12,12 @@ export class ApiError extends Error {
   /**
    * @param {number} status 0 when the server did not answer.
    * @param {string} message
+   * @param {{text?: import("./i18n.js").Text, challenge?: string | null}} [answer] As the server gave them.
    */
-  constructor(status, message) {
+  constructor(status, message, answer = {}) {
     super(message);
     this.status = status;
+    this.answer = answer;
   }
 }
 
@@ -71,7 +73,8 @@ export async function request(url, options) {
   /** @type {{error?: string, text?: import("./i18n.js").Text}} */
   const { error, text } = await response.json().catch(() => ({}));
   const { status } = response;
-  if (text) throw new ApiError(status, say(text));
+  const challenge = response.headers.get("WWW-Authenticate");
+  if (text) throw new ApiError(status, say(text), { text, challenge });
   // A proxy in front of the server answers with no reason at all.
   if (!error) throw new ApiError(status, t("error.unreachable"));
   throw new ApiError(

@@ -11,8 +11,8 @@ export const ROLES = ["viewer", "dispatcher", "maintainer", "admin"];
 
 /** @type {Who | null} */
 export let who = null;
-/** Why a proxy's sign-on lets this person do nothing. */
-export let turnedAway = "";
+/** @type {import("./i18n.js").Text | undefined} Why a proxy's sign-on was refused. */
+export let turnedAway;
 /** The last person came through a proxy, whose login only a reload of the page leads to. */
 export let cameThroughProxy = false;
 
@@ -34,7 +34,8 @@ export async function refreshWho(signal) {
   } catch (error) {
     if (!(error instanceof ApiError && [401, 403].includes(error.status))) throw error;
     who = null;
-    turnedAway = error.status === 403 ? error.message : "";
+    const { text, challenge } = error.answer;
+    turnedAway = error.status === 403 || challenge?.includes("error=") ? text : undefined;
   }
 }
 
@@ -52,6 +53,11 @@ export function personName(name) {
   if (name === who?.name) return who.display_name || name;
   if (!people.has(name)) askForPeople();
   return people.get(name) ?? name;
+}
+
+/** The display names of all who are known. */
+export function peopleNames() {
+  return [...people.values()];
 }
 
 /** Somebody may have signed on for the first time since the names were loaded. */

@@ -3,6 +3,7 @@
 import { ApiError, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { closeDialogs, commandForm, newPasswordField, openCommand } from "../lib/forms.js";
+import { say } from "../lib/i18n.js";
 import { cameThroughProxy, turnedAway } from "../lib/session.js";
 import { setTitle } from "../lib/title.js";
 import { toast } from "../lib/toast.js";
@@ -14,24 +15,33 @@ import { clearPage } from "./router.js";
 /** The address stays as it is, so that a link from a notification opens after the login. */
 export function showLogin() {
   closeDialogs();
+  setTitle({ page: t("login") });
+  const signOn = button(t("login.signOn"), () => location.reload(), { class: "primary" });
+  // No password can outweigh a refused sign-on, so none is asked for.
+  const ways = turnedAway ? [refusal(turnedAway), signOn] : [cameThroughProxy && signOn, passwordForm()];
+  const card = h("div", { class: "card login" }, ways, h("p", { class: "muted" }, t("login.blind")));
+  clearPage().append(card);
+  card.querySelector("input")?.focus();
+}
+
+/** @param {import("../lib/i18n.js").Text} reason */
+function refusal(reason) {
+  return [
+    h("h2", {}, t("login.refused")),
+    h("p", {}, t("login.tellAdmin")),
+    h("p", { class: "notice bad" }, say(reason)),
+  ];
+}
+
+function passwordForm() {
   const name = h("input", { name: "name", required: true, autocomplete: "username", autocapitalize: "none" });
-  const form = commandForm({
+  return commandForm({
     title: t("login"),
     confirm: t("logIn"),
-    fields: [
-      turnedAway && h("p", { class: "notice bad" }, turnedAway),
-      field(t("name"), name),
-      field(t("password"), knownPassword("password")),
-    ],
+    fields: [field(t("name"), name), field(t("password"), knownPassword("password"))],
     run: (credentials) => send("POST", "login", credentials).then(() => link.restart()),
     refusals: { 401: t("login.wrong"), 429: t("login.throttled") },
   });
-  setTitle({ page: t("login") });
-  const signOn = cameThroughProxy && button(t("login.signOn"), () => location.reload(), { class: "primary" });
-  clearPage().append(
-    h("div", { class: "card login" }, signOn, form, h("p", { class: "muted" }, t("login.blind"))),
-  );
-  name.focus();
 }
 
 export function changePassword() {

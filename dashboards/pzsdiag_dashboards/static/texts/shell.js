@@ -51,6 +51,8 @@ export const texts = {
   logIn: { en: "Log in", cs: "Přihlásit se" },
   logOut: { en: "Log out", cs: "Odhlásit se" },
   "login.signOn": { en: "Use single sign-on again", cs: "Znovu použít jednotné přihlášení" },
+  "login.refused": { en: "Single sign-on was refused", cs: "Jednotné přihlášení bylo odmítnuto" },
+  "login.tellAdmin": { en: "Give the administrator this reason:", cs: "Sdělte správci tento důvod:" },
   "login.wrong": { en: "The name or the password is wrong.", cs: "Nesprávné jméno nebo heslo." },
   "login.throttled": {
     en: "Too many attempts. Wait a while and try again.",

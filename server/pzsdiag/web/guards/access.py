@@ -22,6 +22,8 @@ SESSION_COOKIE = "pzsdiag_session"
 
 _RECHECK_S = 0.5
 _CHALLENGE: dict[str, str] = {hdrs.WWW_AUTHENTICATE: 'Bearer realm="pzsdiag"'}
+# By the `error`, the page tells a refused sign-on from a person who has yet to log in.
+_REJECTION: dict[str, str] = {hdrs.WWW_AUTHENTICATE: 'Bearer realm="pzsdiag", error="invalid_token"'}
 _log = logging.getLogger(__name__)
 
 _ONLY_LOCAL = Text(
@@ -86,7 +88,7 @@ def _signed_on(request: web.Request) -> Identity | None:
     try:
         return sign_on.identify(headers, from_proxy=is_from_trusted_proxy(request))
     except NotSignedOnError as refusal:
-        raise ApiError(401, refusal.text, _CHALLENGE) from None
+        raise ApiError(401, refusal.text, _REJECTION) from None
     except NoRoleError as refusal:
         raise ApiError(403, refusal.text) from None
 
