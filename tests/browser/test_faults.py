@@ -123,8 +123,9 @@ async def take_the_shift(page):
     await expect(handover.get_by_text("Jízda bez výstrahy")).to_have_count(1)
     await press(page, "Převzít službu")
     await expect(page.locator("dialog [name=from]")).to_have_value("Jiří Novák")
+    await expect(page.locator("dialog li")).to_have_text([re.compile("P3376.*74,557.*Rozkaz Op")])
     await confirm(page)
-    await expect(handover).to_contain_text("Službu má Eva Dvořáková")
+    await expect(page.locator(".on-duty")).to_contain_text(re.compile("Službu má Eva Dvořáková.*na cestě"))
 
 
 async def repair(page):
@@ -169,7 +170,7 @@ async def test_a_maintainer_marks_a_crossing_as_switched_out_and_back_in(browser
     await desk.set_measure("1", "guarded", "dispatcher")
     await desk.request_lift("1", "maintainer")
     page = await browser.open(server.url + "/#/crossing/P3376")
-    await expect(page.locator("#alarm-line")).to_contain_text("The maintainer asks to lift the measure")
+    await expect(page.locator("#alarm-line")).to_contain_text("Lifting requested")
     await desk.close_fault("1", "a digger", "spliced", "maintainer")
     await expect(page.locator("#alarm-line")).to_contain_text("Mended")
     request = page.locator("#alarm-line").get_by_role("button", name="Lift the measure")

@@ -117,6 +117,17 @@ _PARTIES: dict[ActionName, Text] = {
 }
 _ALARM = Text("{title}, {place}", "{title}, {place}")
 _FAULT = Text("fault {number} at {crossing}", "porucha č. {number} na přejezdu {crossing}")
+# The English words in the details of slow barriers and of drifts.
+_CZECH_DETAILS = {
+    "lowering": "sklápění",
+    "raising": "zvedání",
+    "margin": "rezerva",
+    "closure": "uzavření",
+    "battery": "baterie",
+    "dropouts": "výpadky",
+    "dropout": "výpadek",
+    "relay": "relé",
+}
 _MOMENT = Text("{day} {time}", "{day} {time}")
 
 
@@ -176,7 +187,12 @@ def sentence_of(entry: AuditEntry, zone: tzinfo, detail: Text | None = None) -> 
         name=actor_of(entry.target),
         detail=detail or entry.detail,
         until=until,
-        alarm=_ALARM.format(title=title_of(rule), place=place.rstrip("/ ").replace("/", " ", 1)),
+        alarm=_ALARM.format(title=title_of(rule), place=_place_in_words(place)),
         fault=_FAULT.format(number=entry.target, crossing=", ".join(entry.crossings)),
         measure=MEASURES.get(entry.detail, entry.detail),
     )
+
+
+def _place_in_words(subject_and_detail: str) -> Text:
+    words = subject_and_detail.rstrip("/ ").replace("/", " ", 1).split(" ")
+    return Text(" ".join(words), " ".join(_CZECH_DETAILS.get(word, word) for word in words))

@@ -1,7 +1,8 @@
 """Renders a report: one self-contained page with no script, in English or Czech.
 
 In a template, `t("English", "Česky")` picks a wording, a `Text` prints in the page's language,
-and `value | number(".1f")` gives a figure with that language's decimal mark.
+and `value | number(".1f")` gives a figure with that language's decimal mark. `text | figures` does so
+for figures that are written out already.
 `fingerprint` becomes a short digest of the finished page, so that a signed copy names its own content.
 """
 
@@ -14,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from pzsdiag.core.text import Language, Text, format_number
+from pzsdiag.reports.wording.quantities import figures_text
 
 _FINGERPRINT = "zzFINGERPRINTzz"
 
@@ -45,6 +47,7 @@ def _environment(language: Language) -> Environment:
     )
     environment.globals |= {"language": language, "t": lambda en, cs: Text(en, cs)[language]}
     environment.filters["number"] = lambda value, spec="": format_number(value, language, spec)
+    environment.filters["figures"] = lambda text: figures_text(text)[language]
     environment.filters["css_string"] = _css_string
     return environment
 

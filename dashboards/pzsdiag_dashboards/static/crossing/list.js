@@ -7,7 +7,7 @@ import { stateBadges } from "../jop/draw-crossing.js";
 import { h } from "../lib/dom.js";
 import { formatKm } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
-import { kmOf, lineName } from "../lib/site.js";
+import { whereIs } from "../lib/site.js";
 import { priorityBadge, subjectLink, table, lineLink } from "../lib/widgets.js";
 import { t } from "../texts/crossings.js";
 import { lookOf } from "./ranking.js";
@@ -51,12 +51,12 @@ export function crossingTable(statuses, picture) {
 export function attentionList(statuses, picture) {
   if (!statuses.length) return h("p", { class: "empty" }, t("noTrouble"));
   const entries = statuses.map((status) => {
-    const { id, km, line } = status.crossing;
+    const { id } = status.crossing;
     return h(
       "li",
       { "data-key": id, "data-look": lookOf(status) },
       h("div", {}, h("b", {}, subjectLink(id)), stateBadges(picture, status.crossing)),
-      h("div", { class: "muted" }, [kmOf({ km }), lineName(line)].filter(Boolean).join(" · ")),
+      h("div", { class: "muted" }, whereIs(id)),
       h("div", {}, troubles(status)),
     );
   });
@@ -70,6 +70,7 @@ function troubles({ crossing, alarms, fault, maintenance }) {
   return [
     first && h("a", { href: causeOf(first) }, priorityBadge(first.priority), ` ${say(first.title)}`, others),
     first && hasEnded(first) && endedBadge(first),
+    fault && !first && h("span", {}, say(fault.title)),
     fault && faultBadge(fault),
     crossing.unsafe > 0 && h("span", { class: "badge unsafe" }, `⚠ ${t("unsafeDesign")}`),
     maintenance && h("span", { class: "badge" }, t("filter.maintenance")),

@@ -25,7 +25,7 @@ export function drawFaultsCard({ faults }) {
   if (!faults.length) return null;
   const all = h(
     "a",
-    { href: href(["faults", "register"], { crossing: faults[0].crossing }) },
+    { class: "screen-only", href: href(["faults", "register"], { crossing: faults[0].crossing }) },
     t("fault.all"),
   );
   return card(t("register"), faultTable(faults, { ofOneCrossing: true }), all);

@@ -4,6 +4,7 @@ import { href } from "../lib/address.js";
 import { h } from "../lib/dom.js";
 import { formatDateTime, formatDuration, toMs } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
+import { whereIs } from "../lib/site.js";
 import { priorityBadge, subjectLink, table } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/faults.js";
@@ -69,7 +70,7 @@ export function faultTable(faults, { empty, ofOneCrossing = false } = {}) {
   /** @type {(import("../lib/widgets.js").Column<Fault> | false)[]} */
   const columns = [
     { title: t("fault"), class: "what", cell: titleOf },
-    !ofOneCrossing && { title: t("crossing"), cell: ({ crossing }) => subjectLink(crossing) },
+    !ofOneCrossing && { title: t("crossing"), cell: placeOf },
     { title: t("fault.opened"), class: "nowrap", cell: ({ time }) => formatDateTime(time) },
     { title: t("state"), class: "nowrap", cell: (fault) => [stateBadge(fault), ` ${ageOf(fault)}`] },
     { title: t("fault.handling"), class: "wide", cell: handlingOf },
@@ -92,6 +93,11 @@ function titleOf(fault) {
     title,
     fault.description && h("p", { class: "muted" }, fault.description),
   ];
+}
+
+/** @param {Fault} fault */
+function placeOf({ crossing }) {
+  return [subjectLink(crossing), h("p", { class: "muted where" }, whereIs(crossing))];
 }
 
 /** How an open fault is being handled, or how a closed one ended. @param {Fault} fault */

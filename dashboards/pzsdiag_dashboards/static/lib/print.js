@@ -4,14 +4,20 @@ import { h, part } from "./dom.js";
 import { formatDateTime, toLocalInput } from "./format.js";
 import { translator } from "./i18n.js";
 import { site } from "./site.js";
+import { button } from "./widgets.js";
 
 const t = translator({
+  print: { en: "Print", cs: "Tisk" },
   number: { en: "No. {id}", cs: "Č. {id}" },
   printed: { en: "pzsdiag, printed {time}", cs: "pzsdiag, vytištěno {time}" },
   simulated: { en: "SIMULATED DATA", cs: "SIMULOVANÁ DATA" },
   page: { en: "Page", cs: "Strana" },
   blanks: { en: "name, date and signature", cs: "jméno, datum a podpis" },
 });
+
+export function printButton() {
+  return button(t("print"), () => print());
+}
 
 /**
  * Fills the margins of whatever page is about to be printed.

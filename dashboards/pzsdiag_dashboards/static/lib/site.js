@@ -70,6 +70,15 @@ export function kmOf({ km }) {
   return km === null ? "" : `km ${formatKm(km)}`;
 }
 
+/**
+ * "km 74,557 · Lovosice - Česká Lípa"; nothing for a crossing that has left the site.
+ * @param {string} id
+ */
+export function whereIs(id) {
+  const crossing = crossings.get(id);
+  return crossing ? [kmOf(crossing), crossing.line].filter(Boolean).join(" · ") : "";
+}
+
 /** @type {(a: {km: number | null}, b: {km: number | null}) => number} Those with none come last. */
 export const byKm = (a, b) => (a.km ?? SCHEMATIC_KM) - (b.km ?? SCHEMATIC_KM);
 

@@ -3,7 +3,7 @@
 import { groupBy, isWaiting, storiesOf } from "../alarms/folding.js";
 import { alarmList, pastAlarmList } from "../alarms/list.js";
 import { auditTable, maintenanceTable, shelfTable } from "../alarms/tables.js";
-import { faultTable } from "../faults/parts.js";
+import { faultTable, measureText } from "../faults/parts.js";
 import { href } from "../lib/address.js";
 import { get, send } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
@@ -23,9 +23,9 @@ import { say } from "../lib/i18n.js";
 import { myLines } from "../lib/my-lines.js";
 import { keepDrawing, patch } from "../lib/patch.js";
 import { shiftAt } from "../lib/periods.js";
-import { signed } from "../lib/print.js";
-import { may, personName } from "../lib/session.js";
-import { linesOf } from "../lib/site.js";
+import { printButton, signed } from "../lib/print.js";
+import { may, peopleNames, personName } from "../lib/session.js";
+import { crossingPlace, linesOf } from "../lib/site.js";
 import { button, card, field, heading, lineLink, priorityBadge, subjectLink, table } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { keepLoading } from "../live/polling.js";
@@ -62,7 +62,7 @@ export async function render({ root, query, signal }) {
         button(t("handover.offer"), () => offer(polled.answer, polled.expire)),
         button(t("handover.take"), () => take(polled.answer, polled.expire), { class: "primary" }),
       ],
-      button(t("print"), () => print()),
+      printButton(),
       folded(form),
     ),
     body,
@@ -96,7 +96,7 @@ function offer(handover, changed) {
  * @param {() => void} changed
  */
 function take(handover, changed) {
-  const last = lastHandover(handover);
+  const [last] = ownHandovers(handover);
   const message = last?.action === "handover-offer" && last.note && h("p", { class: "note" }, last.note);
   openCommand({
     title: t("handover.take"),
@@ -110,16 +110,26 @@ function take(handover, changed) {
   });
 }
 
-/** @param {Handover} handover */
+/** @param {Handover} handover The measures are named, since the next train depends on them. */
 function standing({ faults, faults_to_lift: repaired, alarms }) {
-  const measures = [...faults, ...repaired].filter((fault) => fault.measure_in_force).length;
+  const measures = [...faults, ...repaired]
+    .filter((fault) => fault.measure_in_force)
+    .map((fault) => h("li", {}, h("b", {}, crossingPlace(fault.crossing)), ` – ${measureText(fault)}`));
   const waiting = storiesOf(alarms.filter(isWaiting)).length;
-  return h("p", {}, t("handover.standing", { faults: faults.length, measures, alarms: waiting }));
+  return h(
+    "div",
+    {},
+    h("p", {}, t("handover.standing", { faults: faults.length, alarms: waiting })),
+    h("p", {}, t("handover.measures", { count: measures.length })),
+    measures.length > 0 && h("ul", { class: "notice" }, measures),
+  );
 }
 
 /** @type {(name: "to" | "from", value: string) => HTMLElement} */
 function nameField(name, value) {
-  return field(t(`handover.${name}`), h("input", { name, value, maxlength: 100, autocomplete: "off" }));
+  const input = h("input", { name, value, required: name === "to", maxlength: 100, list: "people" });
+  const known = peopleNames().map((person) => h("option", { value: person }));
+  return h("div", {}, field(t(`handover.${name}`), input), h("datalist", { id: "people" }, known));
 }
 
 /** @param {string} label */
@@ -128,22 +138,24 @@ function noteArea(label) {
 }
 
 /**
- * The last handover of this workplace, which is known by the lines that it watches.
+ * Those of this workplace, which is known by the lines that it watches. The newest is first.
  * @param {Handover} handover
  */
-function lastHandover({ handovers }) {
-  return handovers.find(({ detail }) => detail === myLines().join(", "));
+function ownHandovers({ handovers }) {
+  return handovers.filter(({ detail }) => detail === myLines().join(", "));
 }
 
 /** @param {Handover} handover */
 function whoHasTheShift(handover) {
-  const last = lastHandover(handover);
+  const [last, before] = ownHandovers(handover);
   if (!last) return null;
   const isTaken = last.action === "handover";
   const key = isTaken ? "onDuty" : last.target ? "offeredTo" : "offered";
   const facts = { by: personName(last.by), to: last.target, time: formatRecent(last.time, link.now()) };
   const text = h("p", {}, h("b", {}, t(`handover.${key}`, facts)));
-  const note = !isTaken && last.note && h("p", { class: "note" }, last.note);
+  // What the last shift wrote stays in sight for the whole of this one.
+  const offered = [last, before].find((each) => each?.action === "handover-offer");
+  const note = offered?.note && h("p", { class: "note" }, offered.note);
   return h("div", { class: isTaken ? "on-duty" : "on-duty notice" }, text, note);
 }
 
@@ -215,7 +227,7 @@ function past({ start, end, shift, handovers, ...now }, line) {
     [
       "handover.shiftAlarms",
       lesser.reduce((sum, { count }) => sum + count, 0),
-      () => h("ul", { class: "plain counts" }, counts),
+      () => h("ul", { class: "plain lesser" }, counts),
     ],
     ["handover.actions", actions.length, () => auditTable(actions)],
   ]);

@@ -91,7 +91,7 @@ export const texts = {
     en: "The filter hides other alarms ({count}). Show them all.",
     cs: "Filtr skrývá další alarmy ({count}). Zobrazit všechny.",
   },
-  ended: { en: "ended {time}, after {lasted}", cs: "skončilo {time}, trvalo {lasted}" },
+  ended: { en: "ended {time}, after {lasted} of alarm", cs: "skončilo {time}, alarm trval {lasted}" },
   "ended.all": { en: "ended", cs: "skončilo" },
   "ended.message": { en: "It said: “{message}”", cs: "Původní hlášení: „{message}“" },
   isAcknowledged: { en: "Acknowledged", cs: "Potvrzen" },

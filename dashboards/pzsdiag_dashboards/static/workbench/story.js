@@ -5,7 +5,7 @@ import { href } from "../lib/address.js";
 import { apiUrl, get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { asQuery } from "../lib/filters.js";
-import { formatDateTime, formatTime, toMs, UNKNOWN } from "../lib/format.js";
+import { formatDateTime, formatRecent, formatTime, toMs, UNKNOWN } from "../lib/format.js";
 import { language, say } from "../lib/i18n.js";
 import * as words from "../lib/passages.js";
 import { crossings, crossingTitle, site } from "../lib/site.js";
@@ -141,7 +141,7 @@ function inTimeOrder(findings) {
 /** @param {Story["findings"][number]} explained */
 function explain(explained) {
   const { finding, title, advice, is_cause: isCause, after_arrival: after, default_limit: note } = explained;
-  const end = finding.ended ? t("ended", { time: formatDateTime(finding.ended) }) : t("lasts");
+  const end = finding.ended ? t("ended", { time: formatRecent(finding.ended, finding.time) }) : t("lasts");
   const head = h(
     "div",
     { class: "toolbar" },

@@ -23,12 +23,15 @@ from pzsdiag.site.model import Site
 _SYMBOL = re.compile(r"([A-Za-z]\w*)")
 
 
-def render_design(site: Site, language: Language, crossing_ids: Iterable[str] | None = None) -> str:
+def render_design(
+    site: Site, language: Language, crossing_ids: Iterable[str] | None = None, *, simulated: bool = False
+) -> str:
     """One self-contained page for the given crossings, or for all."""
     return render(
         "design.html",
         language,
         reviews=review_site(site, crossing_ids),
+        simulated=simulated,
         version=site.version,
         symbols=SYMBOLS,
         verdicts=VERDICTS,

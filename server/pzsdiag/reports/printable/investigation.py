@@ -14,7 +14,7 @@ from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
 from pzsdiag.design.limits import limits_of
 from pzsdiag.reports.diagram.model import Scene
 from pzsdiag.reports.wording import passages as words
-from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text, decimals_of, quantity
+from pzsdiag.reports.wording.quantities import UNKNOWN, clock_text, decimals_of, figures_text, quantity
 from pzsdiag.site.points import COMMON_BARRIER
 
 # The middle of a wider interval would pass for a measurement.
@@ -205,7 +205,7 @@ class Investigation:
     def _speed(self) -> Figure:
         language, check = self._language, self._check("overspeed", "")
         speeds = self._approach.speeds if self._approach else ""
-        against = _PERMITTED.format(speeds=speeds) if speeds else Text("", "")
+        against = _PERMITTED.format(speeds=figures_text(speeds)) if speeds else Text("", "")
         if check is None:
             return Figure(
                 _SPEED[language], words.speed_text(self._passage, language), against=against[language]

@@ -1,6 +1,6 @@
 """Renders the report of an incident, a period or a log as one page that needs nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from functools import partial
@@ -9,6 +9,7 @@ from typing import Literal, Protocol
 
 from markupsafe import Markup, escape
 
+from pzsdiag.alarms.audit import actor_of
 from pzsdiag.alarms.model import FaultEntry, FaultRecord
 from pzsdiag.alarms.titles import title_of
 from pzsdiag.core.text import Language, Text
@@ -50,6 +51,8 @@ class Report:
     caveats: Caveats = field(default_factory=Caveats)
     faults: Sequence[tuple[FaultRecord, Sequence[FaultEntry]]] | None = None
     """From the fault register; None where there is none to ask."""
+    people: Mapping[str, str] = field(default_factory=dict)
+    """Display names, by the names that the register holds."""
     drifts: tuple[Text, ...] = ()
     simulated: bool = False
 
@@ -59,7 +62,9 @@ def render_report(report: Report, language: Language) -> str:
         "report.html",
         language,
         report=report,
+        simulated=report.simulated,
         stamp=f"{to_datetime(report.start, report.zone):%Y%m%d-%H%M}",
+        actor=lambda name: actor_of(name, report.people.get(name)),
         most_rows=_MOST_ROWS,
         summary=summary,
         file_name=_without_folders,
@@ -71,6 +76,7 @@ def render_report(report: Report, language: Language) -> str:
         approach_name=approach_name,
         moment=partial(quantities.moment_text, zone=report.zone, language=language),
         clock=partial(quantities.clock_text, zone=report.zone, language=language),
+        until=partial(quantities.until_text, zone=report.zone, language=language),
         quantity=partial(quantities.quantity, language=language),
         duration=partial(quantities.duration_text, language=language),
         diagram=partial(_diagram, language=language),

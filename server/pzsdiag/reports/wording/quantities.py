@@ -17,6 +17,11 @@ def quantity(value: float | None, unit: str, language: Language, spec: str = "")
     return UNKNOWN if value is None else with_unit(format_number(value, language, spec), unit)
 
 
+def figures_text(written: str) -> Text:
+    """Figures as a site file writes them, such as "50 (2.500) 40", with each language's decimal mark."""
+    return Text(written, written.replace(".", ","))
+
+
 def duration_text(nanoseconds: int, language: Language) -> str:
     minutes, seconds = divmod(round(nanoseconds / SECOND), 60)
     if not minutes:
@@ -32,13 +37,20 @@ def decimals_of(times: Iterable[int]) -> int:
 
 def clock_text(time: int, zone: tzinfo, language: Language, decimals: int = 0) -> str:
     moment = to_datetime(time, zone)
-    fraction = f"{',' if language == 'cs' else '.'}{moment:%f}"[: decimals + 1] if decimals else ""
+    mark = "," if language == "cs" else "."
+    fraction = mark + f"{moment:%f}"[:decimals] if decimals else ""
     return f"{moment:%H:%M:%S}{fraction}{offset_if_repeated(moment)}"
 
 
 def moment_text(time: int, zone: tzinfo, language: Language, decimals: int = 0) -> str:
     day = date_text(to_datetime(time, zone).date())
     return f"{day[language]} {clock_text(time, zone, language, decimals)}"
+
+
+def until_text(start: int, end: int, zone: tzinfo, language: Language) -> str:
+    """The end of an interval, with its date only if that is not the start's."""
+    is_same_day = to_datetime(start, zone).date() == to_datetime(end, zone).date()
+    return (clock_text if is_same_day else moment_text)(end, zone, language)
 
 
 def duration_words(nanoseconds: int) -> Text:

@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from aiohttp import web
 
+from pzsdiag.accounts.directory import Directory
 from pzsdiag.alarms.model import FaultRecord
 from pzsdiag.alarms.search import Search
 from pzsdiag.core.refusals import RefusalError
@@ -84,6 +85,7 @@ async def _with_what_the_server_knows(content: Report, services: Services, subje
     return replace(
         content,
         faults=[(fault, await alarms.store.fault_entries([fault.id])) for fault in faults],
+        people=await services.accounts.use(Directory.display_names),
         drifts=tuple(drift.message for drift in services.trends.drifts_of(subject).values()),
         simulated=services.simulated,
     )

@@ -79,6 +79,8 @@ async def crossing(call: Call, crossing: str) -> CrossingDetail:
 async def design(call: Call, query: DesignScope) -> web.Response:
     """The printable crossing table (tabulka přejezdu), as one self-contained page."""
     wanted = [find_crossing(call.site, query.crossing).id]
-    page = await asyncio.to_thread(render_design, call.site, query.language, wanted)
+    page = await asyncio.to_thread(
+        render_design, call.site, query.language, wanted, simulated=call.services.simulated
+    )
     headers = {"Content-Security-Policy": content_security_policy(page)}
     return web.Response(text=page, content_type="text/html", headers=headers)

@@ -12,6 +12,7 @@ import { downloadButton } from "../../lib/download.js";
 import { formatDateTime, formatRecent } from "../../lib/format.js";
 import { language, say } from "../../lib/i18n.js";
 import { keepDrawing, patch } from "../../lib/patch.js";
+import { printButton } from "../../lib/print.js";
 import { personName } from "../../lib/session.js";
 import { crossings, crossingTitle, kmOf } from "../../lib/site.js";
 import { card, heading, lineLink, priorityBadge, subjectLink } from "../../lib/widgets.js";
@@ -32,7 +33,11 @@ export async function render({ root, params: { fault: id }, signal }) {
   const body = h("div", { class: "stack" });
   fill(
     root,
-    heading(`${t("fault.number", { id })} · ${crossingTitle(polled.answer.crossing)}`, exports),
+    heading(
+      `${t("fault.number", { id })} · ${crossingTitle(polled.answer.crossing)}`,
+      printButton(),
+      exports,
+    ),
     body,
   );
   const unfolded = new Set();
@@ -42,9 +47,9 @@ export async function render({ root, params: { fault: id }, signal }) {
     patch(
       body,
       summary(fault),
-      steps(fault),
       h("div", { class: "toolbar" }, faultButtons(fault), navigationLink(fault.navigation)),
       fault.open && onCall(fault),
+      steps(fault),
       polled.staleNotice(),
       alarms.length > 0 && card(t("fault.openAlarms"), alarmList(storiesOf(alarms), unfolded)),
       card(t("fault.history"), h("ol", { class: "plain history" }, fault.history.map(entry))),
@@ -123,7 +128,9 @@ function entry({ time, by, text, note, passage, kind }, index, history) {
   // One dialog makes several entries, and gives each the same note.
   const isRepeated = kind !== "note" && history.slice(0, index).findLast((each) => each.note)?.note === note;
   const why =
-    passage && kind !== "acknowledged" && h("a", { href: href(["passage", passage]) }, t("fault.passage"));
+    passage &&
+    kind !== "acknowledged" &&
+    h("a", { class: "screen-only", href: href(["passage", passage]) }, t("fault.passage"));
   return h(
     "li",
     {},

@@ -8,9 +8,9 @@ import { filterForm, lineField, readForm, showButton } from "../../lib/filters.j
 import { formatDateTime, formatDuration, formatNumber, formatQuantity } from "../../lib/format.js";
 import { fromLocalInput, toIso, toLocalInput, toMs } from "../../lib/format.js";
 import { language } from "../../lib/i18n.js";
-import { signed } from "../../lib/print.js";
+import { printButton, signed } from "../../lib/print.js";
 import { ruleTitle, site } from "../../lib/site.js";
-import { button, card, field, heading, select, subjectLink, table } from "../../lib/widgets.js";
+import { card, field, heading, select, subjectLink, table } from "../../lib/widgets.js";
 import { link } from "../../live/link.js";
 import { dayChart, pairedBars } from "./chart.js";
 import { t } from "./texts.js";
@@ -91,7 +91,7 @@ function toolbar(month, line, thisMonth) {
     ),
     lineField(line),
     showButton(),
-    button(t("print"), () => print()),
+    printButton(),
     exported("csv"),
     exported("xlsx"),
   );

@@ -6,12 +6,9 @@ import { texts as common } from "../../texts/common.js";
 export const texts = {
   title: { en: "Monthly summary", cs: "Měsíční přehled" },
   month: { en: "Month", cs: "Měsíc" },
-  line: { en: "Line", cs: "Trať" },
   lines: { en: "Lines", cs: "Tratě" },
   district: { en: "all lines", cs: "všechny tratě" },
-  crossing: { en: "Crossing", cs: "Přejezd" },
   crossings: { en: "Crossings", cs: "Přejezdy" },
-  print: { en: "Print", cs: "Tisk" },
   madeBy: { en: "Made by", cs: "Zpracoval(a)" },
   approvedBy: { en: "Approved by", cs: "Schválil(a)" },
   simulated: { en: "The data is simulated.", cs: "Data jsou simulovaná." },

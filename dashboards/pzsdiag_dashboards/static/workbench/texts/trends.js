@@ -6,9 +6,10 @@ import { texts as records } from "./records.js";
 
 export const texts = {
   key: {
-    en: "Drag across a chart to zoom in, or click a day. From eight days down it shows single trains, and a click opens one. An arrowhead marks a value off the scale.",
-    cs: "Tažením přes graf nebo klepnutím na den jej přiblížíte. Od osmi dní ukazuje jednotlivé vlaky a klepnutí vlak otevře. Hrot označuje hodnotu mimo stupnici.",
+    en: "Drag across a chart to zoom in, or click a day. Eight days or fewer show single trains, and a click opens one.",
+    cs: "Tažením přes graf nebo klepnutím na den jej přiblížíte. Při nejvýše osmi dnech ukazuje jednotlivé vlaky a klepnutí vlak otevře.",
   },
+  "key.cut": { en: "▲ off the scale", cs: "▲ mimo stupnici" },
   "key.marks": { en: "⚑ fault, ✓ its repair", cs: "⚑ porucha, ✓ její oprava" },
   "key.past": { en: "past the limit", cs: "za mezí" },
   "key.trains": { en: "Dots: single trains.", cs: "Body: jednotlivé vlaky." },

@@ -225,7 +225,8 @@ export class Chart {
       taken.push(x);
       const place = x + LABEL_ROOM + 12 > this.#right ? { x: x - 16, "text-anchor": "end" } : { x: x + 12 };
       const text = formatQuantity(worst, series.unit, series.decimals);
-      labels.push(svg("text", { class: "value", y: this.#y(worst) + 4, ...place }, text));
+      const y = Math.min(this.#y(worst) + 4, this.#foot - 4);
+      labels.push(svg("text", { class: "value", y, ...place }, text));
     }
     return labels;
   }

@@ -6,7 +6,7 @@ import { fill, h } from "../../lib/dom.js";
 import * as filters from "../../lib/filters.js";
 import { formatDateTime } from "../../lib/format.js";
 import { say } from "../../lib/i18n.js";
-import { crossings, kmOf, site } from "../../lib/site.js";
+import { whereIs } from "../../lib/site.js";
 import { heading, subjectLink, table } from "../../lib/widgets.js";
 import { t } from "../texts/trends.js";
 import { keepFresh } from "./fresh.js";
@@ -20,14 +20,9 @@ const ALL_ROWS = 10_000;
 /** @param {import("../../routes.js").View} view */
 export async function render({ root, query, signal }) {
   const line = query.get("line");
-  const lines = site.lines.flatMap(({ name }) =>
-    name ? [/** @type {[string, string]} */ ([name, name])] : [],
-  );
-  const form = filters.filterForm(
-    (values) => href(["health"], values),
-    filters.optionalChoice(t("line"), "line", lines, line),
-    filters.showButton(),
-  );
+  const choice = filters.lineField(line);
+  const form =
+    choice && filters.filterForm((values) => href(["health"], values), choice, filters.showButton());
   const body = h("div", { class: "story" });
   const trends = h("a", { class: "button", href: href(["trends"]) }, t("nav.trends"));
   fill(root, heading(t("health.title"), trends), h("p", { class: "muted" }, t("health.about")), form, body);
@@ -49,18 +44,13 @@ export async function render({ root, query, signal }) {
 
 /** @returns {import("../../lib/widgets.js").Column<Visit>[]} */
 function columns() {
-  /** @param {Visit} visit */
-  const where = ({ crossing }) => {
-    const known = crossings.get(crossing);
-    return known && `${known.line} ${kmOf(known).replace(" ", "\u00a0")}`;
-  };
   return [
     {
       title: t("urgency"),
       cell: ({ urgency }) => h("span", { class: `badge ${BADGES[urgency]}` }, t(`urgency.${urgency}`)),
     },
     { title: t("crossing"), class: "nowrap", cell: ({ crossing }) => subjectLink(crossing) },
-    { title: t("line"), class: "muted", cell: where },
+    { title: t("line"), class: "muted", cell: ({ crossing }) => whereIs(crossing) },
     {
       title: t("reasons"),
       class: "wide",

@@ -129,7 +129,7 @@ class Charts {
     this.#resizing.disconnect();
     this.#resizing.observe(element);
     this.#load();
-    return [element, relays.length > 0 && steady, h("p", { class: "muted help" }, t("key"))];
+    return [element, relays.length > 0 && steady, h("p", { class: "muted help screen-only" }, t("key"))];
   }
 
   /** @param {Series} series @param {Series | undefined} other */
@@ -196,6 +196,7 @@ class Charts {
       this.#key,
       this.#shown.map((id, index) => h("span", { class: index ? "like" : "own" }, crossingTitle(id))),
       h("span", { class: "past" }, t("key.past")),
+      h("span", { class: "muted" }, t("key.cut")),
       this.#marks.length > 0 && h("span", { class: "muted" }, t("key.marks")),
     );
     for (const draw of this.#drawers) {
