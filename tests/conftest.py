@@ -15,6 +15,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# These folders hold the longest files, and one of those begun last would leave the other processes idle.
+_RUN_FIRST = ("deploy", "workbench", "browser", "campaign", "enumeration", "runtime")
+
+
+def pytest_collection_modifyitems(items):
+    places = {folder: place for place, folder in enumerate(_RUN_FIRST)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, len(places)))
+
 
 @pytest.fixture
 def cli(capsys):
