@@ -115,13 +115,11 @@ class Place:
 
     def approach_freed(self, contacts: Contacts, opening: Opening) -> bool:
         """The road was closed until the train came, and no section shows its tail behind it any longer."""
-        change = contacts.change(self.section)
+        came = contacts.held_since(self.section)
         behind = [
-            each
-            for each in self.neighbours
-            if contacts.occupied(each) and contacts.since(each) <= change.time
+            each for each in self.neighbours if contacts.occupied(each) and contacts.since(each) <= came
         ]
-        was_closed = change.baseline or opening.event.time >= change.time
+        was_closed = contacts.change(self.section).baseline or opening.event.time >= came
         if all(any(map(contacts.occupied, side)) for side in self.sides):
             return False
         return was_closed and (not behind or contacts.freed_behind(self.neighbours, self.section))

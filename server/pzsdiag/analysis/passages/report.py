@@ -65,7 +65,8 @@ def figures_of(scene: PassageScene, end: int) -> PassageFigures:
     warning_s = closure_s = None
     for start, stop, _ in scene.warnings:
         if during and start.earliest <= during.latest and stop.latest >= during.earliest:
-            if not is_open(start.earliest):
+            out_of_sight = is_open(stop.latest) and stop.earliest < min(during.earliest, scene.sight.known)
+            if not (is_open(start.earliest) or out_of_sight):
                 warning_s = seconds(max(0, during.middle - start.middle))
                 closure_s = None if is_open(stop.latest) else seconds(stop.middle - start.middle)
             break

@@ -113,6 +113,12 @@ class PassageScene:
         )
         return None if not_there_yet else called
 
+    @property
+    def shown_clear(self) -> int:
+        """The soonest that a section may have shown the road clear; NEVER if none was seen to."""
+        shown = self.clearing and self.clearing.shown
+        return shown.earliest if shown and self.run.blind == NEVER and not self.run.gaps else NEVER
+
     def aspects(self) -> list[Trace]:
         """The recorded aspects that let the train pass its signal."""
         if not (self.approach and (signal := self.run.terms.signal)):

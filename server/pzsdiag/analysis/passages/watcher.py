@@ -14,7 +14,7 @@ from pzsdiag.analysis.passages.stories import Choice, chosen, in_doubt
 from pzsdiag.analysis.results import Finding
 from pzsdiag.analysis.rule import RULES, Outcome, doubted, stable_id
 from pzsdiag.analysis.traces import TIME, Trace
-from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE
+from pzsdiag.analysis.tracking.constants import LONGEST_PASSAGE, PATIENCE
 from pzsdiag.analysis.tracking.readings import Ending, Run
 from pzsdiag.analysis.tracking.tracker import Episode, Tracker
 from pzsdiag.analysis.watches.base import Watcher
@@ -62,7 +62,7 @@ class CrossingWatcher(Watcher):
         """A point at or beside the crossing has had its first event. True if its edges concern a train."""
         own = point.startswith(f"{self._crossing.id}.")
         judged_by = role == "occupied" or kind == "signal" or (own and role.startswith(_JUDGED_BY))
-        if judged_by or kind == "section" or (own and role.startswith(_ALSO_READ)):
+        if judged_by or kind in ("section", "route") or (own and role.startswith(_ALSO_READ)):
             self._context.traces.keep([point], self)
         if judged_by or point in self._tracker.inputs:
             self._polled.append(self._context.traces[point])
@@ -80,7 +80,7 @@ class CrossingWatcher(Watcher):
 
     def reads_from(self) -> int:
         since = min(self.busy_since() or NEVER, self._context.before, self._tracker.order.reads_from)
-        return since - LOOK_BACK - _REMEMBERED
+        return since - LOOK_BACK - PATIENCE
 
     def track(self, now: int, last: bool) -> None:
         tracker, tracked = self._tracker, self._tracker.inputs

@@ -198,5 +198,6 @@ def _down_under_train(
     if scene.last:
         shown = down.values(at_road.earliest, max(at_road.earliest, gone.latest - slack), sight)
         check = plain(BARRIER_NOT_DOWN, "ok" if shown == {True} else "undetermined", detail=barrier)
-        blurred = shown == {True, False} and max(at_road.width, gone.width) <= _RESOLUTION
+        with_section = down.values(at_road.earliest, scene.shown_clear - slack, sight) == {True}
+        blurred = shown == {True, False} and (with_section or max(at_road.width, gone.width) <= _RESOLUTION)
         yield Outcome(replace(check, coarse=blurred), min(at_road.latest, scene.run.ended))

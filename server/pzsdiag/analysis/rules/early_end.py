@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pzsdiag.analysis.facts import copy_with
-from pzsdiag.analysis.moments import NEVER, OPEN, Moment, is_open
+from pzsdiag.analysis.moments import NEVER, OPEN, Moment, is_open, seconds
 from pzsdiag.analysis.passages.scene import Asked, PassageScene, passage_rule
 from pzsdiag.analysis.passages.shown_warning import shown_warning
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration, plain
 from pzsdiag.analysis.rules.common import own_warnings
 from pzsdiag.analysis.rules.lawful_ends import cannot_stop, signal_holds_train, timer_has_run
 from pzsdiag.analysis.traces import ContactStretch
-from pzsdiag.analysis.tracking.constants import QUICK_RETURN
+from pzsdiag.analysis.tracking.constants import PATIENCE, QUICK_RETURN
 from pzsdiag.analysis.tracking.readings import Ending
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND
@@ -67,15 +67,38 @@ def early_end(scene: PassageScene) -> Iterator[Outcome | Wait]:
 
 
 @passage_rule(EARLY_END, asked=Asked.AT_THE_END)
-def found_and_lost(scene: PassageScene) -> Iterator[Outcome]:
-    """A train that was found in the approach vanished with its warning just before, and may be this one."""
+def ended_before_train_was_seen(scene: PassageScene) -> Iterator[Outcome]:
+    """The train may have come while its approach was out of sight, so an earlier warning may be its own."""
     run, sight = scene.run, scene.sight
-    since = run.opened - QUICK_RETURN
-    for start, end, _ in scene.trace(run.way.sections[0], "occupied").stretches(True, since, sight):
-        if is_open(start.earliest) and end.latest < run.opened:
-            warned = scene.warning.values(end.earliest - scene.slack, end.latest + scene.slack, sight)
-            if warned == {True, False}:
-                yield Outcome(plain(EARLY_END, "undetermined"), end.latest)
+    first_sign = min([run.opened, *(each.latest for each in run.entered.values())])
+    since = max(first_sign - QUICK_RETURN, run.opened - PATIENCE)
+    for warning in scene.warning.stretches(True, since, sight):
+        if (
+            warning.end.latest < run.opened
+            and _was_hidden(scene, since)
+            and not _let_train_pass(scene, warning)
+        ):
+            yield Outcome(plain(EARLY_END, "undetermined"), warning.end.latest)
+
+
+def _was_hidden(scene: PassageScene, since: int) -> bool:
+    """Something that would have announced the train was out of sight before its passage opened."""
+    way, sight = scene.run.way, scene.sight
+    traces = [scene.trace(name, "occupied") for name in way.sections[:-1]]
+    traces += [scene.trace(route, "locked") for route in way.routes]
+    return any(each.exists(sight) and each.first_gap(since, sight) <= scene.run.opened for each in traces)
+
+
+def _let_train_pass(scene: PassageScene, warning: ContactStretch) -> bool:
+    """Another train was at the road during it, or it lasted long enough for one to pass unseen."""
+    start, end = max(warning.start.latest, scene.run.opened - PATIENCE), warning.end.latest
+    arrivals = {way.arrival for way in scene.plan.ways}.difference(scene.run.way.sections[:-1])
+    shown = {
+        each for name in arrivals for each in scene.trace(name, "occupied").values(start, end, scene.sight)
+    }
+    return True in shown or (
+        None in shown and seconds(end - warning.start.earliest) >= scene.limits.warning_s
+    )
 
 
 def _after_timer(scene: PassageScene, end: Moment, surely: bool) -> Iterator[Outcome]:
@@ -123,7 +146,8 @@ def _time_until_gone(scene: PassageScene, end: Moment) -> Outcome:
     limit, gone = scene.limits.release_order_s, scene.gone
     check = duration(EARLY_END, end, gone, "max", limit)
     resolution = max(end.width, scene.run.gone.width if scene.run.gone else 0)
-    if check.coarse and (gone.width > resolution or is_open(end.latest)):
+    with_section = end.latest >= scene.shown_clear - scene.slack
+    if check.coarse and (is_open(end.latest) or (gone.width > resolution and not with_section)):
         check = replace(check, coarse=False)  # A long section or an outage leaves it open.
     still_off = gone.latest == NEVER and scene.warning.value_at(scene.sight.until) == 0
     return Outcome(

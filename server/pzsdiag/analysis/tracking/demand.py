@@ -29,8 +29,9 @@ class UnderWay(Fact, frozen=True):
 
 
 class DemandHistory:
-    def __init__(self, closing: list[str], overlays: list[str]) -> None:
-        self.closing = closing
+    def __init__(self, crossing: str, overlays: list[str]) -> None:
+        self.annulment, self.annulled = f"{crossing}.annulment", False
+        self.closing = [f"{crossing}.manual_close", f"{crossing}.failure"]
         """The points that close the crossing with no train: manual closure and the failure state."""
         self.overlays = overlays
         """The points of sections over the road that are in no approach, yet may hold the warning."""
@@ -66,7 +67,11 @@ class DemandHistory:
         called = runs[: len(cheapest)]
         if all(called) or any(map(contacts.get, self.closing)):
             return Demand.CERTAIN
-        if any(called) or any(map(contacts.get, self.overlays)) or _may_be_called(cheapest, around):
+        if (
+            any(called)
+            or any(map(contacts.get, self.overlays))
+            or _may_be_called(cheapest, around, self.annulled)
+        ):
             return Demand.POSSIBLE
         return None if around.unknown or None in contacts.values() else Demand.NONE
 
@@ -82,12 +87,13 @@ class DemandHistory:
         del self._under_way[: max(0, bisect_right(self._under_way, before, key=_SINCE) - 1)]
 
 
-def _may_be_called(readings: list[TrackReading], around: Surroundings) -> bool:
+def _may_be_called(readings: list[TrackReading], around: Surroundings, annulled: bool) -> bool:
     """The crossing's own logic may see a reason to warn where no passage is open."""
     plan, taken = around.plan, set()
     for reading in readings:
         for train in reading.trains:
-            misread = not (train.plain and train.sign)
+            known_to_leave = annulled and train.phase is Phase.LEAVING
+            misread = not (known_to_leave or (train.plain and train.sign))
             vanished = not train.held and train.phase is not Phase.GONE
             if vanished or not (plan.always_calling if misread else plan.shunting).isdisjoint(train.held):
                 return True

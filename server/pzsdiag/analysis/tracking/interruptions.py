@@ -14,7 +14,15 @@ from pzsdiag.analysis.tracking.constants import (
 )
 from pzsdiag.analysis.tracking.motion import given_up
 from pzsdiag.analysis.tracking.phases import Move, Phase
-from pzsdiag.analysis.tracking.readings import Ending, Run, Surroundings, TrackedTrain, TrackReading
+from pzsdiag.analysis.tracking.readings import (
+    Ending,
+    Gap,
+    Loss,
+    Run,
+    Surroundings,
+    TrackedTrain,
+    TrackReading,
+)
 from pzsdiag.analysis.tracking.runs import announced, ended, out_of_sight
 
 
@@ -103,7 +111,7 @@ def sight_regained(
     for train in forgotten:
         run = train.open_run
         if run and (heir := _heir_of(run, strangers, around)) is not None:
-            run = copy_with(_blinded(run, outage), gaps=tuple(gap for gap in run.gaps if gap.found))
+            run = copy_with(_blinded(run, outage), gaps=tuple(_closed(gap, outage) for gap in run.gaps))
             strangers[heir] = copy_with(
                 strangers[heir], run=run, past=train.past, due=outage.latest + LONGEST_PASSAGE
             )
@@ -112,6 +120,13 @@ def sight_regained(
                 train.afresh(Move.GIVE_UP, 0, (), out_of_sight(run, outage.latest) if run else train.run)
             )
     return announced(TrackReading((*kept, *strangers), reading.unusual), outage, around)
+
+
+def _closed(gap: Gap, outage: Moment) -> Gap:
+    """Only the axle counts prove that the train which is found now had not left."""
+    if gap.found:
+        return gap
+    return copy_with(gap, found=outage, kind=gap.kind if gap.counted or gap.is_partial else Loss.UNPROVED)
 
 
 def _with_tail_back(

@@ -125,8 +125,8 @@ def reappeared(train: TrackedTrain, change: SectionChange, around: Surroundings)
 
 def _found(train: TrackedTrain, moment: Moment) -> TrackedTrain:
     """A section shows the train, which ends any gap in its passage."""
-    run = train.open_run
-    if not (run and (gap := run.open_gap)):
+    run = train.run
+    if not (run and run.ending in (None, Ending.CLEARED) and (gap := run.open_gap)):
         return train
     train = train.after(Move.REAPPEAR) if train.phase is Phase.LOST else train
     return copy_with(train, run=copy_with(run, gaps=(*run.gaps[:-1], copy_with(gap, found=moment))))

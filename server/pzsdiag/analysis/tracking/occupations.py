@@ -121,10 +121,14 @@ def _beside_possible_drop_out(
     trains: Trains, known: list[Explanation], rivals: list[Explanation], change: SectionChange
 ) -> list[Explanation]:
     """A train that enters just as another has left is as unusual as a drop-out under that other."""
-    if not any(each.unusual and _left_within(trains[each.at], change, CLOSE_BEHIND) for each in rivals):
+    back = [each for each in rivals if _left_within(trains[each.at], change, CLOSE_BEHIND)]
+    if not back:
         return known
     second = ((Oddity.SECOND_TRAIN, change.section),)
-    return [copy_with(each, unusual=each.unusual or second, expected=False) for each in known]
+    return [
+        each if each in back else copy_with(each, unusual=each.unusual or second, expected=False)
+        for each in known
+    ]
 
 
 def _by_new_train(

@@ -60,7 +60,7 @@ class Tracker:
         self._warning = traces[f"{crossing.id}.warning"]
         self.order = EdgeOrder(traces, slack)
         self.demand = DemandHistory(
-            [f"{crossing.id}.{role}" for role in ("manual_close", "failure")],
+            crossing.id,
             [f"{name}.occupied" for name in survey.over_road(crossing) if name not in sections],
         )
         points = [f"{name}.{role}" for name in sections for role in ("occupied", "fault")]
@@ -70,7 +70,7 @@ class Tracker:
             points += [f"{switch}.{SWITCH_ROLES[position]}" for switch, position in approach.switches.items()]
             if approach.kind == "call_on" and approach.signal:
                 points.append(f"{approach.signal}.call_on")
-        self.inputs = frozenset(points + self.demand.closing + self.demand.overlays)
+        self.inputs = frozenset([*points, *self.demand.closing, *self.demand.overlays, self.demand.annulment])
         """The points whose edges it is given."""
         self._shown: dict[str, Truth] = {}
         self._faulty: frozenset[str] = frozenset()
@@ -148,6 +148,9 @@ class Tracker:
         return None if section in self._faulty else self._shown.get(section)
 
     def _on_contact(self, event: Event, role: str) -> None:
+        if role == "annulment":
+            self.demand.annulled = bool(event.value)
+            return
         ready = self.order.take_before(event.point)
         if role == "locked" and event.value == 0 and not event.baseline:
             # A route may be reported released before the section that its train has entered.
