@@ -147,7 +147,9 @@ def duration(rule: Rule, start: Moment, end: Moment, bound: Bound, limit: float,
     """Judge the time from one uncertain moment to another. Less than nothing counts as nothing."""
     shortest, longest = end.earliest - start.latest, end.latest - start.earliest
     low = seconds(shortest) if shortest > 0 else 0
-    high = low if longest == shortest else None if longest > OPEN else seconds(longest) if longest > 0 else 0
+    high: float | None = seconds(longest) if longest > 0 else 0
+    if longest > OPEN and longest != shortest:
+        high = None
     return measure(
         rule,
         low,

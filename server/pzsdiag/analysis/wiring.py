@@ -140,7 +140,7 @@ class Wiring:
         for name in context.survey.crossings_near(owner):
             if name not in self.crossings:
                 crossing = CrossingWatcher(context, context.site.crossings[name])
-                self.crossings[name] = context.traffic[name] = crossing
+                self.crossings[name], context.traffic[name] = crossing, crossing.ledger
                 self.watchers.append(crossing.doubts)
             if self.crossings[name].meet(point, kind, role):
                 self._listen(self.crossings[name], (point,), woken)

@@ -1,8 +1,11 @@
 """The warning as the road saw it: commanded, and with its red lights burning wherever the record tells."""
 
+from itertools import groupby
+
 from pzsdiag.analysis.moments import NEVER, Truth, every, some
 from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
-from pzsdiag.analysis.traces import TIME, Trace
+from pzsdiag.analysis.traces import Trace
+from pzsdiag.core.events import Event
 from pzsdiag.core.times import MINUTE, to_ns
 
 
@@ -23,16 +26,19 @@ def shown_warning(scene: PassageScene) -> Trace:
     values: dict[str, float | None] = dict.fromkeys(points)
     shown = Trace()
     events = [each for point in points for each in traces.of(point).window(start, sight.until)]
-    # The white light says nothing where it goes out of sight with the warning, or comes back with it.
-    first = [each for each in events if each.point == white and each.value is None]
-    last = [each for each in events if each.point == white and each.value is not None]
-    for event in sorted([*first, *(each for each in events if each.point != white), *last], key=TIME):
-        values[event.point] = event.value
+    for _, group in groupby(sorted(events, key=_instant), _instant):
+        together = list(group)
+        values.update((each.point, each.value) for each in together)
         commanded = 0 if values[warning] is None and values[white] else values[warning]
         lit: Truth = every(commanded, *(some(*map(values.get, proof)) for proof in proofs))
         if not shown.events or shown.events[-1].value != lit:
-            shown.add(event._replace(value=lit))
+            shown.add(max(together, key=lambda each: each.uncertainty)._replace(value=lit))
     return shown
+
+
+def _instant(event: Event) -> tuple[int, bool]:
+    """An outage that is noticed only as it ends has both events at one time, the loss of sight first."""
+    return event.time, event.value is not None
 
 
 def _lingered(scene: PassageScene) -> bool:

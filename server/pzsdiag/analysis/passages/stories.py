@@ -1,7 +1,6 @@
 """Chooses among the stories that the readings tell, and says when the sections cannot."""
 
 from collections.abc import Callable
-from itertools import chain
 
 from pzsdiag.analysis.facts import Fact, copy_with
 from pzsdiag.analysis.guard.watch import DOUBTFUL_PASSAGE
@@ -50,6 +49,8 @@ _ODDITIES = {
 }
 _NOTHING_UNUSUAL = Text("a train ran straight through", "vlak plynule projel")
 
+RunJudge = Callable[[Run], list[Outcome]]
+
 
 class Doubt(Fact, frozen=True):
     simplest: Unusual
@@ -70,45 +71,67 @@ class Choice(Fact, frozen=True):
     """Another story that is as simple and as lawful has the train running the other way."""
 
 
-def chosen(stories: list[TrackStory], judge: Callable[[Run], list[Outcome]]) -> list[Choice]:
+class _Weighed(Fact, frozen=True):
+    """A story, with the violations in those of its runs that the other stories tell differently."""
+
+    story: TrackStory
+    violations: list[Outcome]
+    gravely_broken: set[str]
+    """The ids of the runs that have a violation of priority 1."""
+
+    @property
+    def unsafe(self) -> bool:
+        return any(map(_endangers, self.violations))
+
+    @property
+    def rank(self) -> tuple[int, bool, bool, int, int]:
+        """By cost, and then a safe story first. Where none is safe, a train comes before shunting."""
+        unsafe, gravest = self.unsafe, sum(each.gravity == 1 for each in self.violations)
+        return cost_of(self.story.unusual), unsafe, unsafe and not gravest, gravest, len(self.violations)
+
+
+def chosen(stories: list[TrackStory], judge: RunJudge) -> list[Choice]:
     """The runs of the simplest story. Among stories that are as simple, the most lawful one wins."""
     if len(stories) == 1:
         return [Choice(run) for run in stories[0].runs]
-    broken = [
-        {
-            run.id: [each for each in judge(run) if each.check.verdict == "violation"]
-            for run in story.runs
-            if any(run not in other.runs for other in stories)
-        }
-        for story in stories
-    ]
-    violations = [list(chain(*told.values())) for told in broken]
-    ranks = [(cost_of(story.unusual), *_how_bad(own)) for story, own in zip(stories, violations, strict=True)]
-    order = sorted(range(len(stories)), key=ranks.__getitem__)
-    best = stories[order[0]]
-    harmless = (at for at in order if not any(map(_endangers, violations[at])))
-    safe = next((at for at in harmless if at == order[0] or _is_lawful(stories[at], best, judge)), order[0])
-    shared = frozenset(each.check.rule for each in violations[safe])
-    equals = [
-        {run.id for run in story.runs} for story in stories if cost_of(story.unusual) == cost_of(best.unusual)
-    ]
-    as_good = [run for at in order if ranks[at] == ranks[order[0]] for run in stories[at].runs]
+    ranked = sorted((_weighed(each, stories, judge) for each in stories), key=lambda each: each.rank)
+    best = ranked[0]
+    doubt = _doubt_about(best, ranked, judge)
+    as_simple = [each for each in stories if cost_of(each.unusual) == cost_of(best.story.unusual)]
+    as_good = [run for each in ranked if each.rank == best.rank for run in each.story.runs]
     return [
         Choice(
             run,
-            Doubt(best.unusual, stories[safe].unusual, shared)
-            if safe != order[0] and any(each.gravity == 1 for each in broken[order[0]].get(run.id, ()))
-            else None,
-            tentative=any(run.id not in each for each in equals),
+            doubt if run.id in best.gravely_broken else None,
+            tentative=any(all(other.id != run.id for other in each.runs) for each in as_simple),
             guessed=any(
                 each.id == run.id and each.arrived and each.way.sign != run.way.sign for each in as_good
             ),
         )
-        for run in best.runs
+        for run in best.story.runs
     ]
 
 
-def _is_lawful(story: TrackStory, simplest: TrackStory, judge: Callable[[Run], list[Outcome]]) -> bool:
+def _weighed(story: TrackStory, stories: list[TrackStory], judge: RunJudge) -> _Weighed:
+    disputed = [run for run in story.runs if any(run not in other.runs for other in stories)]
+    broken = [(run, each) for run in disputed for each in judge(run) if each.check.verdict == "violation"]
+    return _Weighed(
+        story, [each for _, each in broken], {run.id for run, each in broken if each.gravity == 1}
+    )
+
+
+def _doubt_about(best: _Weighed, ranked: list[_Weighed], judge: RunJudge) -> Doubt | None:
+    """The best story is unsafe, and another that could be true is safe."""
+    if not best.unsafe:
+        return None
+    for other in ranked:
+        if not other.unsafe and _is_lawful(other.story, best.story, judge):
+            shared = frozenset(each.check.rule for each in other.violations)
+            return Doubt(best.story.unusual, other.story.unusual, shared)
+    return None
+
+
+def _is_lawful(story: TrackStory, simplest: TrackStory, judge: RunJudge) -> bool:
     """False if it needs two faults of the sections, a train out of nowhere, or an impossible speed."""
     failures = tuple(
         each for each in story.unusual if each[0] in DETECTION_FAULTS and each not in simplest.unusual
@@ -117,12 +140,6 @@ def _is_lawful(story: TrackStory, simplest: TrackStory, judge: Callable[[Run], l
         return False
     checks = [each.check for run in story.runs if not run.gaps for each in judge(run)]
     return not any(each.rule == "lost-train" and each.verdict == "violation" for each in checks)
-
-
-def _how_bad(violations: list[Outcome]) -> tuple[bool, bool, int, int]:
-    """A safe story comes first. Where none is, a movement is taken for a train rather than for shunting."""
-    unsafe, gravest = any(map(_endangers, violations)), sum(each.gravity == 1 for each in violations)
-    return unsafe, unsafe and not gravest, gravest, len(violations)
 
 
 def _endangers(violation: Outcome) -> bool:

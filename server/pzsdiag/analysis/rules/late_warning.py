@@ -71,7 +71,9 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
     dark_until = min(scene.warning.first_gap(called.latest, sight), in_sight, sight.known)
     if start and not (is_open(start.earliest) and start.latest > called.latest):
         dark_until = min(dark_until, start.earliest)
-    latest = start.latest if start and started else over.latest if scene.last else NEVER
+    latest = over.latest if scene.last else NEVER
+    if start and started:
+        latest = start.latest
     check = duration(LATE_WARNING, called, Moment(dark_until, latest), "max", scene.delay_s)
     if check.verdict != "ok":
         # A sound crossing may log its warning a little late, which matters only if the warning is then short.
@@ -135,7 +137,9 @@ def _shown_in_approach(scene: PassageScene, called: Moment) -> int:
     behind = _entered_by(run, run.way.sections[:-1], called)
     if not behind:
         return -NEVER
-    traces = [scene.trace(behind[-1], "occupied"), *([scene.trace(run.route, "locked")] if run.route else [])]
+    traces = [scene.trace(behind[-1], "occupied")]
+    if run.route:
+        traces.append(scene.trace(run.route, "locked"))
     firsts = [next(iter(each.stretches(True, called.latest, sight)), None) for each in traces]
     return min(
         each.end.earliest if each and each.start.latest <= called.latest else -NEVER for each in firsts
@@ -174,7 +178,9 @@ def _soonest_at_road(scene: PassageScene, called: Moment) -> int:
     behind = _entered_by(run, run.way.sections, called)
     soonest = [run.entered[name].latest + way.run_time(way.entry_m(name), 0) for name in behind]
     if scene.approach and way.signal and (not run.passed_signal or run.passed_signal.latest > called.latest):
-        free = next((each.start for each in scene.clearings(called.latest)), run.passed_signal)
-        start = max(called.latest, free.latest if free else NEVER) if scene.aspects() else called.latest
+        start = called.latest
+        if scene.aspects():
+            free = next((each.start for each in scene.clearings(start)), run.passed_signal)
+            start = max(start, free.latest) if free else NEVER
         soonest.append(start + way.run_time(way.place(scene.plan.site.signals[way.signal].km), 0))
     return max(soonest, default=called.latest)

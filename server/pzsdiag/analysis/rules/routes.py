@@ -178,6 +178,6 @@ def _stopping_time(
         return Outcome(check, locked.latest)
     # A short train may release the route in the same read in which it enters the track.
     by_route = route.values(entered.earliest - to_ns(scope.limits.release_order_s), entered.latest, sight)
-    return (
-        None if by_route == {False} else Outcome(check if True in by_route else doubted(check), locked.latest)
-    )
+    if by_route == {False}:
+        return None
+    return Outcome(check if True in by_route else doubted(check), locked.latest)

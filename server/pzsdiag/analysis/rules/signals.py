@@ -51,11 +51,10 @@ def early_signal(scene: PassageScene) -> Iterator[Outcome | Wait]:
         round(approach.tns - limits.reaction_s, 3) if limits.signal_delay_s is None else limits.signal_delay_s
     )
     left = run.passed_signal or run.gone
-    # A train that is out of sight may be waiting still.
-    start, end = (
-        _waiting_from(scene),
-        (left.earliest if run.blind == NEVER else left.latest) if left else NEVER,
-    )
+    start, end = _waiting_from(scene), NEVER
+    if left:
+        # A train that is out of sight may be waiting still.
+        end = left.earliest if run.blind == NEVER else left.latest
     cleared = [
         each
         for each in scene.clearings(start)

@@ -104,8 +104,10 @@ _DETECTED_LATE = Text(
     "Úsek {detail} se obsadil jen {elapsed} s před příjezdem, což žádný vlak nestihne: "
     "vlak byl zjištěn pozdě, nebo šlo o ruční zkoušku{staff}",
 )
-_STAFF_PRESENT = Text(" (staff were in the relay house)", " (v reléovém domku byla údržba)")
-_NO_STAFF = Text(" (the relay house showed no staff)", " (reléový domek přítomnost údržby nehlásil)")
+_STAFF = {
+    True: Text(" (staff were in the relay house)", " (v reléovém domku byla údržba)"),
+    False: Text(" (the relay house showed no staff)", " (reléový domek přítomnost údržby nehlásil)"),
+}
 _VISIT = 2 * 60 * SECOND
 
 
@@ -195,9 +197,10 @@ def _detected_late(scene: PassageScene, entered: Moment, arrived: Moment) -> Out
     shown = {
         value for each in house for value in each.values(entered.latest - _VISIT, arrived.latest, scene.sight)
     }
+    known = shown - {None}
     values: Values = {
         "elapsed": round(seconds(arrived.middle - entered.middle), 1),
-        "staff": _STAFF_PRESENT if True in shown else _NO_STAFF if False in shown else "",
+        "staff": _STAFF[True in known] if known else "",
     }
     verdict: Verdict = "undetermined" if scene.run.outage else "violation"
     check = plain(LOST_TRAIN, verdict, detail=scene.approach.trigger or "")

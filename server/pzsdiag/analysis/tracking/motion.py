@@ -1,5 +1,6 @@
 """What one train becomes when its head enters a section, or a section becomes free behind it."""
 
+from collections.abc import Collection
 from itertools import pairwise
 
 from pzsdiag.analysis.facts import copy_with
@@ -26,16 +27,15 @@ def advanced(
 ) -> TrackedTrain:
     """The head enters a section."""
     section, moment, sign, plan = change.section, change.moment, train.sign, around.plan
+    held = (*train.held, *step.unseen, section) if sign > 0 else (section, *step.unseen[::-1], *train.held)
     train = copy_with(
-        _found(train, moment),
-        held=(*train.held, *step.unseen, section) if sign > 0 else (section, *step.unseen[::-1], *train.held),
-        entered={**train.entered, section: moment},
-        left={**train.left, step.missed: moment} if step.missed else train.left,
-        dropped=bool(step.missed) or (train.dropped and not train.left.keys().isdisjoint(train.held)),
+        _found(train, moment).holding(held, train.left), entered={**train.entered, section: moment}
     )
-    if train.dropped and not step.missed:
+    if step.missed:
+        train = copy_with(train, left={**train.left, step.missed: moment}, dropped=True)
+    elif train.dropped:
         # The train has shown further on, so the section that lost it need not find it again.
-        train = copy_with(train, held=_without_dropped_tail(train.held, train), if_unhealed=None)
+        train = copy_with(train, held=_without_dropped_tail(held, train.left, sign), if_unhealed=None)
     arrives = train.phase in (Phase.WAITING, Phase.APPROACHING) and section in plan.reached[sign]
     if train.phase is Phase.WAITING and (arrives or section in plan.crossing.shunting_sections):
         train = unannounced(trains, train, section, moment, around)
@@ -97,16 +97,11 @@ def reappeared(train: TrackedTrain, change: SectionChange, around: Surroundings)
     held = tuple(sorted({*train.held, section} - plan.dark.keys(), key=plan.position.__getitem__))
     if train.phase is Phase.GONE:
         train = train.after(Move.REAPPEAR)
-    train = copy_with(train, left={name: moment for name, moment in train.left.items() if name != section})
-    held = _without_dropped_tail(held, train)
-    still_dropped = train.dropped and not train.left.keys().isdisjoint(held)
-    train = copy_with(
-        train,
-        held=held,
-        dropped=still_dropped or any(other not in plan.onward[one, 1] for one, other in pairwise(held)),
-        axles_left=None,
-        if_unhealed=Oddity.UNHEALED,
-    )
+    left = {name: moment for name, moment in train.left.items() if name != section}
+    held = _without_dropped_tail(held, left, train.sign)
+    train = copy_with(train.holding(held, left), axles_left=None, if_unhealed=Oddity.UNHEALED)
+    if any(other not in plan.onward[one, 1] for one, other in pairwise(held)):
+        train = copy_with(train, dropped=True)  # A section between two that show it is still free.
     if train.phase is Phase.LEAVING:
         run = train.run
         if (
@@ -158,40 +153,45 @@ def tail_left(train: TrackedTrain, change: SectionChange, around: Surroundings) 
         # The only sections that it is still in have dropped out.
         lost = copy_with(change, section=held[-1 if train.sign > 0 else 0], axles_left=None)
         train = _with_gap(train, lost, Loss.AT_ROAD if train.phase is Phase.ON_ROAD else Loss.WHOLE)
-    return _freed(train, held, False, change, around)
+    if train.dropped:
+        held = _without_dropped_tail(held, train.left, train.sign)
+    return _freed(train, held, change, around, drops_out=False)
 
 
 def freed_out_of_order(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
     """A section becomes free between two that show the train. Until the one behind frees, it may be there."""
     if train.phase is Phase.ON_ROAD and train.run and change.section == train.run.way.clearing:
-        return _freed(_with_gap(train, change, Loss.ORDER), train.held, True, change, around)
-    return _freed(train, tuple(name for name in train.held if name != change.section), True, change, around)
+        return _freed(_with_gap(train, change, Loss.ORDER), train.held, change, around, drops_out=True)
+    held = tuple(name for name in train.held if name != change.section)
+    return _freed(train, held, change, around, drops_out=True)
 
 
 def dropped_out(train: TrackedTrain, change: SectionChange, around: Surroundings) -> TrackedTrain:
     """A section becomes free under the train's head, which is still there."""
     if any(name != change.section and not around.hides(name) for name in train.held):
-        return _freed(_with_gap(train, change, Loss.HEAD), train.held, True, change, around)
+        return _freed(_with_gap(train, change, Loss.HEAD), train.held, change, around, drops_out=True)
     if train.phase is Phase.APPROACHING or change.axles_left:
         train = _with_gap(train, change, Loss.WHOLE).after(Move.VANISH)
     elif train.left:
         # An occupation that no other section has shown may have been no train's.
         train = _with_gap(train, change, Loss.AT_ROAD)
-    return _freed(train, (), True, change, around)
+    return _freed(train, (), change, around, drops_out=True)
 
 
 def _freed(
-    train: TrackedTrain, held: tuple[str, ...], dropped: bool, change: SectionChange, around: Surroundings
+    train: TrackedTrain,
+    held: tuple[str, ...],
+    change: SectionChange,
+    around: Surroundings,
+    *,
+    drops_out: bool,
 ) -> TrackedTrain:
     left = {**train.left, change.section: change.moment}
-    if train.dropped and not dropped:
-        held = _without_dropped_tail(held, train)
+    train = train.holding(held, left)
     train = copy_with(
         train,
-        held=held,
-        left=left,
         run=_with_tail(train.run, left),
-        dropped=dropped or (train.dropped and not left.keys().isdisjoint(held)),
+        dropped=drops_out or train.dropped,
         axles_left=change.axles_left,
     )
     return _settled(train, change.moment, around)
@@ -259,12 +259,12 @@ def _settled(train: TrackedTrain, moment: Moment, around: Surroundings) -> Track
     return copy_with(train, held=held, run=run, due=moment.latest + patience)
 
 
-def _without_dropped_tail(held: tuple[str, ...], train: TrackedTrain) -> tuple[str, ...]:
+def _without_dropped_tail(held: tuple[str, ...], left: Collection[str], sign: int) -> tuple[str, ...]:
     """A section that has dropped out is left behind once only those ahead of it show the train."""
-    shown = [at for at, name in enumerate(held) if name not in train.left]
-    if not shown or not train.sign:
+    shown = [at for at, name in enumerate(held) if name not in left]
+    if not shown or not sign:
         return held
-    return held[shown[0] :] if train.sign > 0 else held[: shown[-1] + 1]
+    return held[shown[0] :] if sign > 0 else held[: shown[-1] + 1]
 
 
 def _may_be_on_road(train: TrackedTrain, held: tuple[str, ...], run: Run, around: Surroundings) -> bool:

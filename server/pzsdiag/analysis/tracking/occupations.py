@@ -192,7 +192,8 @@ def at_mark(trains: Trains, change: SectionChange, around: Surroundings) -> list
             return [Explanation((), at, (advanced(trains, train, _NO_STEP, change, around),))]
         if _left_within(train, change, DROP_OUT_HEALS):
             return [Explanation(((Oddity.DROP_OUT, section),), at, (reappeared(train, change, around),))]
-        away = [heading(train, sign, moment, around) for sign in ([train.sign] if train.sign else [1, -1])]
+        signs = [train.sign] if train.sign else [1, -1]
+        away = [heading(train, sign, moment, around) for sign in signs]
         back = [heading(each, -each.sign, moment, around) for each in away]
         reversal = ((Oddity.REVERSAL, section),)
         return [

@@ -140,6 +140,12 @@ class TrackedTrain(Fact, frozen=True):
         """The same, with nothing remembered of it but its passages."""
         return TrackedTrain(phase_after(self.phase, move), sign, held, {}, {}, run, self.past)
 
+    def holding(self, held: tuple[str, ...], left: dict[str, Moment]) -> "TrackedTrain":
+        """In these sections. A drop-out goes on for as long as one of them shows free."""
+        return copy_with(
+            self, held=held, left=left, dropped=self.dropped and not left.keys().isdisjoint(held)
+        )
+
     @property
     def last_left(self) -> str | None:
         """The section that has most lately become free behind it, or under it."""

@@ -33,7 +33,8 @@ def _one_release(
 ) -> Iterator[Explanation]:
     """It is still in other sections. Unless this was its tail, it has reversed, dropped out or divided."""
     train, section = trains[at], change.section
-    away = 1 if section == shown[0] else -1 if section == shown[-1] else 0
+    # The direction that leads away from the section; none if it lies between two that show the train.
+    away = {shown[0]: 1, shown[-1]: -1}.get(section, 0)
     if away and train.sign != -away:
         yield Explanation((), at, (_runs_on(train, away, change, around),))
         return

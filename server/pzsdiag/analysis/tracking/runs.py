@@ -36,7 +36,7 @@ def heading(train: TrackedTrain, sign: int, moment: Moment, around: Surroundings
     if turns:
         # A section that has dropped out under it stays so, whichever way it heads.
         lost = {name: at for name, at in train.left.items() if train.dropped and name in train.held}
-        train = copy_with(train, entered={}, left=lost, plain=False, dropped=bool(lost))
+        train = copy_with(train.holding(train.held, lost), entered={}, plain=False)
     if run and train.phase is Phase.ON_ROAD:
         return copy_with(train, sign=sign, run=copy_with(run, reversed=sign != run.way.sign))
     if train.phase is Phase.LOST:

@@ -5,7 +5,7 @@ is held back for a moment, and goes to tracking with what the neighbours and the
 """
 
 from pzsdiag.analysis.facts import Fact
-from pzsdiag.analysis.moments import NEVER, Moment, Sight, Truth
+from pzsdiag.analysis.moments import NEVER, Moment, Sight, Truth, some
 from pzsdiag.analysis.traces import PointTraces, axles_counted
 from pzsdiag.analysis.tracking.constants import BETWEEN_AXLES, COUNTS_LEAD
 from pzsdiag.analysis.tracking.plan import TrackPlan
@@ -116,7 +116,7 @@ class EdgeOrder:
         shown = {
             each for name in sections for each in traces.of(f"{name}.occupied").values(start, time, sight)
         }
-        return True if True in shown else None if None in shown else False
+        return some(*shown)
 
     def _axles_left(self, section: str, wrap: int, start: int, end: int) -> Truth:
         counted_in = axles_counted(self._traces.of(f"{section}.axles_in"), wrap, start, end)
