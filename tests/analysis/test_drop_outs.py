@@ -1,0 +1,88 @@
+"""Sections that lose their train for a moment, and outages that hide the start of a passage."""
+
+import pytest
+
+from tests.analysis.test_hidden_trains import STATION
+from tests.analysis.test_long_sections import LONG
+from tests.support.timetable import overlapping, play, site_of, with_road_section
+
+CROSSED = "0 J1=1 \n 0.5 warning=1 \n 40 J2=1 \n 45 J1=0 \n"
+COMES_AGAIN = "50 J1=1 \n 50.5 warning=1 \n 90 J2=1 \n 95 J1=0 \n 95.5 warning=0 \n 140 J2=0 \n 200"
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "verdict"),
+    [
+        ("0.5 warning=1 \n 20 warning=0", "undetermined"),
+        ("-40 warning=1 \n 20 warning=0", "ok"),
+        ("", "ok"),
+    ],
+    ids=["too short to be another train's", "long enough for another train", "no warning"],
+)
+def test_a_warning_that_ended_in_an_outage_may_have_been_for_the_train_that_shows_next(meanwhile, verdict):
+    played = play(overlapping(), f"-50 J1=? J2=? \n {meanwhile} \n 25 J1=0 J2=0 \n {COMES_AGAIN}")
+    assert (played.passage.verdict, played.violations) == (verdict, [])
+
+
+@pytest.mark.parametrize(
+    ("earlier", "verdict"), [("10 warning=1 \n 30 warning=0", "undetermined"), ("", "ok")]
+)
+def test_a_warning_that_ended_with_the_route_out_of_sight_may_have_been_for_the_waiting_train(
+    earlier, verdict
+):
+    leaves = "60 warning=1 \n 100 V=1 \n 107 Z=1 \n 108 K=0 \n 115 V=0 warning=0 \n 200"
+    assert play(STATION, f"-50 KZ=? \n 0 K=1 \n {earlier} \n {leaves}").passage.verdict == verdict
+
+
+def test_a_train_that_was_found_in_the_approach_and_passed_casts_no_doubt_on_its_follower():
+    found = "-50 J1=? J2=? \n 0.5 warning=1 \n 5 J1=1 J2=0 \n 40 J2=1 \n 45 J1=0 \n 45.5 warning=0 \n 60 J2=0"
+    follower = "70 J1=1 \n 70.5 warning=1 \n 110 J2=1 \n 115 J1=0 \n 115.5 warning=0 \n 160 J2=0 \n 200"
+    assert play(overlapping(), f"{found} \n {follower}").passages[-1].verdict == "ok"
+
+
+def test_a_loss_that_the_axle_counts_proved_outlives_an_outage():
+    lost = "0 A=1 A.axles_in=4 \n 0.5 warning=1 \n 20 A=0 \n 30 A=? R=? B=? \n 70 A=1 R=0 B=0"
+    passes = "90 R=1 \n 91 B=1 \n 95 A=0 A.axles_out=4 \n 96 R=0 \n 96.5 warning=0 \n 140 B=0 \n 200"
+    assert play(with_road_section(), f"{lost} \n {passes}").verdict("lost-train") == "violation"
+
+
+def test_a_warning_that_is_out_of_sight_at_the_arrival_gives_no_figure():
+    played = play(
+        LONG, "0 A=1 \n 1 warning=1 \n 20 warning=? \n 30 R=1 \n 33 A=0 \n 51 B=1 \n 54 R=0 \n 120 B=0"
+    )
+    assert (played.passage.verdict, played.passage.warning_s) == ("undetermined", None)
+
+
+@pytest.mark.parametrize(("annulment", "verdict"), [("45.2 annulment=1", "violation"), ("", "ok")])
+def test_a_drop_out_behind_the_road_explains_a_late_end_only_with_no_annulment(annulment, verdict):
+    played = play(
+        overlapping(), f"{CROSSED} {annulment} \n 48 J2=0 \n 48.7 J2=1 \n 70 warning=0 \n 90 J2=0 \n 200"
+    )
+    assert played.verdict("late-end") == verdict
+
+
+def test_a_section_beyond_the_road_that_drops_out_as_the_road_clears_leaves_no_doubt_once_it_has_healed():
+    clears = "44.6 J2=0 \n 45 J1=0 \n 45.5 warning=0 \n 46.1 J2=1 \n 90 J2=0 \n 200"
+    assert play(overlapping(), f"0 J1=1 \n 0.5 warning=1 \n 40 J2=1 \n {clears}").passage.verdict == "ok"
+
+
+def test_a_train_that_drops_out_too_soon_to_have_left_is_not_its_follower_arriving():
+    follower = "45.5 warning=0 \n 50 J1=1 \n 50.5 warning=1 \n 80 J2=0 \n 81.2 J2=1 \n 170 J2=0 \n"
+    arrives = "174 J2=1 \n 190 J1=0 \n 190.5 warning=0 \n 350 J2=0 \n 400"
+    played = play(overlapping(sections={"J2": (0.99, 3)}), f"{CROSSED} {follower} {arrives}")
+    assert ([each.verdict for each in played.passages], played.violations) == (["ok", "ok"], [])
+
+
+@pytest.mark.parametrize(("freed", "violations"), [(45, []), (47, ["road-unprotected"])])
+def test_a_drop_out_on_the_road_does_not_undo_a_release_by_the_approach(freed, violations):
+    site = with_road_section(crossing='released_by = "approach"')
+    on_road = "0 A=1 \n 0.5 warning=1 \n 40 R=1 \n 42 B=1 \n 44.5 R=0 \n 45.4 warning=0 \n 45.6 R=1 \n"
+    played = play(site, f"{on_road} {freed} A=0 \n 50 R=0 \n 90 B=0 \n 200")
+    assert [each for each in played.violations if each == "road-unprotected"] == violations
+
+
+@pytest.mark.parametrize(("end", "verdict"), [(53, "ok"), (51, "undetermined"), (38, "violation")])
+def test_a_warning_that_ends_as_a_long_section_frees_is_sound_in_a_coarse_record(end, verdict):
+    site = site_of({"A": (0.2, 0.8), "R": (0.8, 1.04), "B": (1.04, 2)}, {"odd": (0.2, "A", "R")})
+    leaves = f"30 R=1 \n 40 A=0 ~3 \n 42 B=1 \n 56 R=0 ~3 \n {end} warning=0 ~1 \n 120 B=0"
+    assert play(site, f"0 A=1 \n 1 warning=1 \n {leaves}").passage.verdict == verdict
