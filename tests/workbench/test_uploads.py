@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 import io
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,9 +17,10 @@ from pathlib import Path
 
 import psutil
 import pytest
+from filelock import FileLock
 
 from pzsdiag.core.refusals import NotFoundError, TryLaterError
-from pzsdiag.logs.uploads import service
+from pzsdiag.logs.uploads import folders, service
 from pzsdiag.tables.writing import write_xlsx
 from tests.support import morning
 from tests.support.browser import DESK, assert_accessible, expect, open_browser
@@ -141,12 +143,16 @@ async def test_an_analysis_that_passes_a_limit_ends_and_says_which(api, monkeypa
     assert (await api.call("GET", f"/api/v1/uploads/{upload}/passages"))[0] == 409
 
 
-async def test_the_kernel_would_kill_the_worker_first_and_then_only_its_upload_fails(api):
+async def test_the_kernel_would_kill_the_worker_first_and_then_only_its_upload_fails(
+    api, worker_command, monkeypatch
+):
+    monkeypatch.setattr(service, "_WORKER", worker_command)
     upload = await created(api)
     await add(api, upload, "log.csv", LOG + LOG.splitlines(keepends=True)[-1] * 300_000)
     outcome = asyncio.create_task(analysed(api, upload))
     (worker,) = await eventually(workers)
     await eventually(lambda: Path(f"/proc/{worker.pid}/oom_score_adj").read_text() == "1000\n", timeout=200)
+    assert worker.nice() == min(19, psutil.Process().nice() + 10)
     worker.kill()
 
     (problem,) = (await outcome)["problems"]
@@ -204,6 +210,19 @@ async def test_a_killed_servers_folder_goes_at_the_next_start_and_a_running_ones
     await started.close()
     assert list(scratch.iterdir()) == kept
     await running.close()
+
+
+def test_a_sweep_does_not_bring_back_a_folder_that_another_server_has_just_removed(scratch, monkeypatch):
+    folder = folders.UploadFolder()
+
+    def lock_after_its_removal(path, **options):
+        folder._lock.release()
+        shutil.rmtree(folder.path)
+        return FileLock(path, **options)
+
+    monkeypatch.setattr(folders, "FileLock", lock_after_its_removal)
+    folders.remove_abandoned()
+    assert list(scratch.iterdir()) == []
 
 
 def packed_workbook():
