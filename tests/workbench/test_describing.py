@@ -21,7 +21,7 @@ from tests.workbench.test_uploads import add, analysed
 DATA = Path(__file__).parents[1] / "data"
 HALF = DATA / "learn" / "half" / "log.csv.gz"
 LOCHOVICE = DATA / "records" / "lochovice-P597"
-# The worker runs at a low priority, so on a busy host it may take all the time that it is allowed.
+# On a busy host the worker may take all the time that it is allowed.
 WORKER_MS = 150_000
 BARE = """format = 1
 [[section]]
