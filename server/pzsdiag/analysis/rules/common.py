@@ -49,7 +49,7 @@ def own_warnings(
     scene: PassageScene, called: Moment, warnings: list[ContactStretch]
 ) -> Iterator[ContactStretch]:
     """Leaves out a warning for something else that ended before this train was owed one."""
-    owed = called.latest + to_ns(scene.delay_s)
+    owed = called.latest + to_ns(scene.limits.logged_delay_s(scene.approach))
     if scene.run.arrived:
         owed = min(owed, scene.run.arrived.latest)
     for each in warnings:
