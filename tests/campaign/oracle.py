@@ -6,8 +6,9 @@ from collections import defaultdict
 from pzsdiag.core.times import SECOND, to_ns
 from pzsdiag.simulator.faults.catalogue import FAULTS
 from tests.campaign.live import is_alarm
-from tests.campaign.referee import LONG_SECTION_M, UNWARNED, Referee
+from tests.campaign.referee import Referee
 from tests.campaign.tally import Tally, Wrong
+from tests.campaign.train_referee import LONG_SECTION_M, UNWARNED
 
 PROMPT_S = 4
 """An alarm is late if it comes this long after it was certain, beyond the recorder's own blur and lag."""
