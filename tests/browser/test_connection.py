@@ -51,6 +51,13 @@ async def test_each_tab_holds_a_lock_against_sleep_and_tells_if_it_slept_all_the
     await expect(second.locator(".banner.asleep")).to_contain_text("put this tab to sleep")
 
 
+async def test_a_tab_that_the_browser_had_unloaded_says_so(browser, server):
+    page = await browser.open(
+        server.url, script="Object.defineProperty(document, 'wasDiscarded', { value: true })"
+    )
+    await expect(page.locator(".banner.asleep")).to_contain_text("put this tab to sleep")
+
+
 async def test_with_no_locks_the_page_warns_until_that_is_understood(browser, server):
     page = await browser.open(server.url, script="delete Navigator.prototype.locks")
     await link_is(page, "live")

@@ -7,6 +7,8 @@ let warning = null;
 
 export function stayAwake() {
   document.addEventListener("resume", () => (warning = "slept"));
+  // A lock does not keep Chromium from unloading a tab to save memory. It is loaded again when it is shown.
+  if ("wasDiscarded" in document && document.wasDiscarded) warning = "slept";
   holdLock().catch(() => {
     if (!remembered("sleepUnderstood")) warning ??= "unprotected";
   });
