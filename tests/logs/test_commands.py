@@ -16,7 +16,7 @@ from pzsdiag.cli import terminal
 from pzsdiag.core.events import Event
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, HOUR, format_time, parse_time
-from pzsdiag.logs.reading.reader import open_log, read_log
+from pzsdiag.logs.reading.reader import LogFile, open_logs, read_log
 from pzsdiag.logs.summary import LogSummary
 from pzsdiag.logs.writer import write_log
 from pzsdiag.recorder.journal import Journal
@@ -201,7 +201,7 @@ def test_json_says_what_was_not_checked(cli, tmp_path):
 )
 def test_the_summary_says_no_more_and_no_less_than_is_known(fields, shown):
     passage = Passage(id="a", crossing="P3376", approach="odd", verdict="ok", time=START, start=START)
-    with open_log(MORNING, SITE) as log:
+    with open_logs([LogFile(MORNING)], SITE) as log:
         summary = LogSummary(SITE, log, Results([replace(passage, **fields)]), Caveats(), "en")
         assert shown in "\n".join(summary.lines(every_passage=False))
 

@@ -35,7 +35,7 @@ def untranslated(node):
     """The phrases below a node that stand in no Text, or in one whose Czech is English."""
     if (
         isinstance(node, ast.Call)
-        and ast.unparse(node.func) in ("Text", "cell_error")
+        and ast.unparse(node.func) in ("Text", "invalid")
         and all(map(is_string, node.args))
     ):
         english, czech = map(words, node.args)

@@ -6,7 +6,7 @@ from itertools import cycle
 import pytest
 
 from pzsdiag.core.errors import InputError
-from pzsdiag.site.iolist import read_io_list
+from pzsdiag.site.iolist.reader import read_io_list
 from pzsdiag.site.loader import load_site
 from tests.logs.harmless_titles import HARMLESS
 from tests.support.logs import SITE_FILE, assert_czech, meaning, read, save_csv

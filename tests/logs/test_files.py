@@ -3,7 +3,7 @@
 import pytest
 
 from pzsdiag.core.errors import InputError
-from pzsdiag.site.iolist import read_io_list
+from pzsdiag.site.iolist.reader import read_io_list
 from pzsdiag.site.loader import load_site
 from pzsdiag_drivers.settings import PointSettings
 from tests.support.commands import DATA

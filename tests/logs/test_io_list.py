@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pzsdiag.core.errors import InputError
-from pzsdiag.site.iolist import read_io_list
+from pzsdiag.site.iolist.reader import read_io_list
 from pzsdiag_drivers.settings import PointSettings
 from tests.support.logs import assert_czech, save_csv, save_xlsx
 

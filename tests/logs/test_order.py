@@ -8,7 +8,7 @@ import pytest
 
 from pzsdiag.core.events import END_POINT, Event
 from pzsdiag.core.times import SECOND, format_time, parse_time
-from pzsdiag.logs.reading.reader import open_log
+from pzsdiag.logs.reading.reader import LogFile, open_logs
 from tests.support.logs import SITE, read
 
 START = parse_time("2026-03-02T06:00:00Z")
@@ -65,7 +65,7 @@ def test_memory_does_not_grow_with_a_log_in_order(log):
         path = log(*readings(count))
         tracemalloc.start()
         try:
-            with open_log(path, SITE) as opened:
+            with open_logs([LogFile(path)], SITE) as opened:
                 tracemalloc.reset_peak()
                 assert sum(1 for _ in opened.events()) == count
             return tracemalloc.get_traced_memory()[1]

@@ -7,7 +7,8 @@ import pytest
 from pzsdiag.core.times import DAY, HOUR, MINUTE, SECOND, format_time, parse_offset, parse_time
 from pzsdiag.logs.reading.reader import LogFile, LogRefused, open_logs
 from pzsdiag.site.loader import load_site
-from pzsdiag.site.recorder import RecorderName, names_as_toml
+from pzsdiag.site.recorder import RecorderName
+from pzsdiag.site.toml import names_as_toml
 from tests.support.logs import MORNING, SITE, SITE_FILE, meaning, morning_rows, read, save_csv
 
 HEADER, *ROWS = morning_rows()

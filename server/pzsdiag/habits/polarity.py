@@ -11,50 +11,45 @@ from statistics import median
 from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.times import SECOND
 from pzsdiag.site.model import Site
-from pzsdiag.site.roles import POINT_ROLES
+from pzsdiag.site.points import at_rest, role_key
 
 _LONGER_BY = 2
 _FEWEST_VISITS = 3
 _BOUNCE = SECOND // 2
 _HABITUAL_ROLES = ("warning", "lights", "bell", "annulment", "barrier.up", "barrier.down", "closed")
+"""Every train moves these."""
 
 
 def seeming_inverted(site: Site, events: Iterable[Event]) -> list[str]:
     """`events` are in time order; a few thousand are enough."""
-    rests = _Rests(site)
-    changes: dict[str, list[Event]] = {}
+    by_point: dict[str, list[Event]] = {}
     end = 0
     for event in events:
         end = event.time
-        if rests[event.point] is not None:
-            changes.setdefault(event.point, []).append(event)
+        by_point.setdefault(event.point, []).append(event)
+    sections = {f"{name}.occupied" for name in _running_sections(site)}
+    changes = {
+        point: own
+        for point, own in by_point.items()
+        if point in sections or role_key(point) in _HABITUAL_ROLES
+    }
     return [
         point
         for point, own in sorted(changes.items())
-        if _has_wrong_shape(own, rests[point], end)
-        or _rests_for_a_train(own, rests[point], _track(point, site, changes))
+        if _has_wrong_shape(own, at_rest(point), end)
+        or _rests_for_a_train(own, at_rest(point), _track(point, site, changes))
     ]
 
 
-class _Rests(dict[str, float | None]):
-    """The value at rest of each contact that every train moves; None for any other point."""
-
-    def __init__(self, site: Site) -> None:
-        self._sections: set[str | None] = set()
-        for crossing in site.crossing:
-            for approach in crossing.approach:
-                self._sections.add(approach.arrival)
-                # A station's tracks are left out: they are lawfully occupied for most of the day.
-                if not (approach.signal or approach.routes):
-                    self._sections.update((approach.trigger, *approach.via))
-
-    def __missing__(self, point: str) -> float | None:
-        owner, role = split_point(point)
-        first, *rest = role.split(".")
-        kind = ".".join([first, *rest[-1:]])
-        is_habitual = kind in _HABITUAL_ROLES or (kind == "occupied" and owner in self._sections)
-        self[point] = POINT_ROLES[kind].normal if is_habitual else None
-        return self[point]
+def _running_sections(site: Site) -> set[str | None]:
+    """Those that are free between trains. A station's tracks are lawfully occupied for most of the day."""
+    sections: set[str | None] = set()
+    for crossing in site.crossing:
+        for approach in crossing.approach:
+            sections.add(approach.arrival)
+            if not (approach.signal or approach.routes):
+                sections.update((approach.trigger, *approach.via))
+    return sections
 
 
 def _has_wrong_shape(events: list[Event], rest: float | None, end: int) -> bool:

@@ -13,7 +13,7 @@ from pzsdiag.logs.reading.reader import LogRefused
 from pzsdiag.reports.wording.points import role_of
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import points_of
-from pzsdiag.site.recorder import toml_value
+from pzsdiag.site.toml import toml_value
 from pzsdiag.tables.cells import fold
 
 _WORD = re.compile(r"[^\W_]+")

@@ -11,7 +11,8 @@ from pzsdiag.logs.reading.reader import Log
 from pzsdiag.reports.caveats import Caveats, Gap, caveats_of
 from pzsdiag.reports.printable.gathering import LONGEST_WATCHED, Gaps
 from pzsdiag.site.model import Site
-from pzsdiag.site.recorder import Entries, RecorderName, names_as_toml
+from pzsdiag.site.recorder import Entries, RecorderName
+from pzsdiag.site.toml import names_as_toml
 
 _BATCH = 4096
 _EVENTS_FOR_POLARITY = 5 * _BATCH

@@ -44,6 +44,18 @@ def is_known_contact(point: str) -> bool:
     return has_role(point) and is_contact(split_point(point)[1])
 
 
+def role_key(point: str) -> str:
+    """Its role as `POINT_ROLES` lists it, which is without the id of a barrier or a lamp."""
+    first, *rest = split_point(point)[1].split(".")
+    return ".".join([first, *rest[-1:]])
+
+
+def at_rest(point: str) -> float | None:
+    """The value of a contact at rest; None where its role gives none."""
+    role = POINT_ROLES.get(role_key(point))
+    return role.normal if role else None
+
+
 @lru_cache(maxsize=4096)
 def slip_for(role: str, known: tuple[str, ...]) -> str | None:
     """The known role that differs by a letter or two. `door2` is another door, not a slip for `door`."""

@@ -1,13 +1,10 @@
 """How the site's stand-alone recorders write their logs: the tables `[recorder]` and `[recorder_names]`."""
 
-import json
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictInt, WrapValidator, model_validator
 
-from pzsdiag.core.refusals import RefusalError, invalid
-from pzsdiag.core.text import Text
+from pzsdiag.core.refusals import invalid
 from pzsdiag.site.base import Frozen, Number, Seconds
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -72,21 +69,17 @@ class RecorderName(Frozen):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.ignore == (self.point is not None):
-            raise RefusalError(
-                Text(
-                    'give either a point, such as "P3376.warning", or ignore = true',
-                    'zadejte buď bod, například "P3376.warning", nebo ignore = true',
-                )
+            raise invalid(
+                'give either a point, such as "P3376.warning", or ignore = true',
+                'zadejte buď bod, například "P3376.warning", nebo ignore = true',
             )
         if self.scale == 0:
-            raise RefusalError(Text("scale cannot be 0", "měřítko nemůže být 0"))
+            raise invalid("scale cannot be 0", "měřítko nemůže být 0")
         if self.scale != 1 and (self.invert or self.bit is not None):
             key = "invert" if self.invert else "bit"
-            raise RefusalError(
-                Text(
-                    f"{key} is for a contact and scale for a measurement; give only one",
-                    "negace a bit patří ke kontaktu, měřítko k měření; zadejte jen jedno",
-                )
+            raise invalid(
+                f"{key} is for a contact and scale for a measurement; give only one",
+                "negace a bit patří ke kontaktu, měřítko k měření; zadejte jen jedno",
             )
         return self
 
@@ -101,11 +94,9 @@ def _read_entries(given: object, _: Any) -> Entries:
     entries = tuple(map(_read_entry, given))
     points = {entry.point for entry in entries}
     if not entries or None in points or len(points) < len(entries):
-        raise RefusalError(
-            Text(
-                "a list needs at least one entry, and each with a point of its own",
-                "každý bit stavového slova musí mít svůj vlastní bod",
-            )
+        raise invalid(
+            "a list needs at least one entry, and each with a point of its own",
+            "každý bit stavového slova musí mít svůj vlastní bod",
         )
     return entries
 
@@ -125,29 +116,3 @@ RecorderNames = dict[
 
 def entries_of(entries: Entries) -> tuple[RecorderName, ...]:
     return entries if isinstance(entries, tuple) else (entries,)
-
-
-def names_as_toml(names: Mapping[str, Entries]) -> str:
-    """The table `[recorder_names]` that says this, ready for a site file."""
-    lines = [f"{toml_value(name)} = {_entries_as_toml(entries)}" for name, entries in names.items()]
-    return "\n".join(["[recorder_names]", *lines, ""])
-
-
-def words_as_toml(settings: RecorderSettings) -> str:
-    """The words for the states of a contact, as the table `[recorder]`."""
-    states = {"true": settings.true, "false": settings.false}
-    lines = [f"{state} = [{', '.join(map(toml_value, words))}]" for state, words in states.items() if words]
-    return "\n".join(["[recorder]", *lines, ""])
-
-
-def toml_value(value: str | float) -> str:
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _entries_as_toml(entries: Entries) -> str:
-    if isinstance(entries, tuple):
-        return f"[{', '.join(map(_entries_as_toml, entries))}]"
-    keys = entries.model_dump(exclude_defaults=True)
-    if keys.keys() == {"point"}:
-        return toml_value(keys["point"])
-    return f"{{ {', '.join(f'{key} = {toml_value(value)}' for key, value in keys.items())} }}"

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from pzsdiag.core.text import Text
+from pzsdiag.core.refusals import invalid
 
 _TRUE = ("1", "true", "yes", "on", "pravda", "ano", "zap", "zapnuto")
 _FALSE = ("0", "false", "no", "off", "nepravda", "ne", "vyp", "vypnuto")
@@ -20,18 +20,6 @@ _GROUPED = re.compile(
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _LONGEST_SHOWN = 60
 _LONGEST_NUMBER = 400
-
-
-class CellError(ValueError):
-    """Why a cell cannot be read. Whoever catches it knows the place."""
-
-    def __init__(self, text: Text) -> None:
-        super().__init__(text.en)
-        self.text = text
-
-
-def cell_error(en: str, cs: str) -> CellError:
-    return CellError(Text(en, cs))
 
 
 def clean(cell: str) -> str:
@@ -55,19 +43,21 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…")
 
 
+def printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in name)
+
+
 def parse_number(text: str, *, comma_separated: bool = False) -> float:
     """A number with a decimal point or comma; a whole one comes as an int. Raises ValueError.
 
     Where commas separate the cells, the file may be English, and there `1,234` is over a thousand.
     """
     if len(text) > _LONGEST_NUMBER:
-        raise cell_error(
-            f"{shown(text)} is too long for a number", f"{shown(text)} je na číslo příliš dlouhé"
-        )
+        raise invalid(f"{shown(text)} is too long for a number", f"{shown(text)} je na číslo příliš dlouhé")
     plain = text.replace("−", "-").replace("\u202f", " ")
     if comma_separated and _MAYBE_THOUSANDS.fullmatch(plain):
         whole, decimal = plain.replace(",", ""), plain.replace(",", ".")
-        raise cell_error(
+        raise invalid(
             f"{shown(text)} may mean {whole} or {decimal}; write one of those",
             f"{shown(text)} může znamenat {whole} i {decimal}; napište jedno z toho",
         )
@@ -76,7 +66,7 @@ def parse_number(text: str, *, comma_separated: bool = False) -> float:
     elif grouped := _GROUPED.fullmatch(plain):
         number = float(f"{grouped['whole'].replace(grouped['gap'], '')}.{grouped['fraction'] or 0}")
     else:
-        raise cell_error(f"{shown(text)} is not a number", f"{shown(text)} není číslo")
+        raise invalid(f"{shown(text)} is not a number", f"{shown(text)} není číslo")
     if not math.isfinite(number):
-        raise cell_error(f"{shown(text)} is too large a number", f"{shown(text)} je příliš velké číslo")
+        raise invalid(f"{shown(text)} is too large a number", f"{shown(text)} je příliš velké číslo")
     return int(number) if number.is_integer() and abs(number) < 2**53 else number

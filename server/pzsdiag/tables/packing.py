@@ -4,6 +4,7 @@ import errno
 import gzip
 import hashlib
 import os
+import shutil
 import stat
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from typing import IO, NamedTuple
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text, quotation
+from pzsdiag.tables.cells import printable
 from pzsdiag.tables.remarks import placed
 
 MEBIBYTE = 2**20
@@ -29,6 +31,30 @@ _TOO_LARGE_TOGETHER = Text(
     "the files together unpack to at least {size:.0f} MiB, over the size limit of {most} MiB; give fewer",
     "soubory mají po rozbalení dohromady nejméně {size:.0f} MiB, což je nad mezí {most} MiB; uberte je",
 )
+_TOO_LARGE = Text(
+    "{subject} {size:,.0f} MiB, over the size limit of {most:,} MiB; split it",
+    "{subject} {size:.0f} MiB, což je nad mezí {most} MiB; rozdělte jej",
+)
+_IS = Text("the file is", "soubor má")
+_UNPACKS_TO = Text("the file unpacks to", "soubor má po rozbalení")
+_UNPACKS_TO_OVER = Text("the file unpacks to over", "soubor má po rozbalení přes")
+_EMPTY = Text("the file is empty", "soubor je prázdný")
+_CHANGED = Text("the file changed while it was read", "soubor se během čtení změnil")
+_BAD_DIRECTORY = Text("its directory is damaged", "jeho adresář je poškozen")
+_BAD_PART = Text("{part} is damaged", "část {part} je poškozena")
+_TOO_DEEP = Text(
+    "the file is packed too many times over; unpack it first",
+    "soubor je zabalen příliš mnohokrát; nejprve jej rozbalte",
+)
+_ODD_METHOD = Text(
+    "the ZIP uses an unusual method; unpack it first",
+    "ZIP používá neobvyklou kompresi; nejprve jej rozbalte",
+)
+_PASSWORD = Text("the ZIP has a password; unpack it first", "ZIP je chráněn heslem; nejprve jej rozbalte")
+_TOO_MANY = Text(
+    "the ZIP holds over {most:,} files; split it", "ZIP obsahuje přes {most} souborů; rozdělte jej"
+)
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, ValueError, RuntimeError)
 _DEEPEST = 2
 _MOST_MEMBERS = 2000
 
@@ -58,15 +84,12 @@ class GivenFile:
         self._unpacked = 0
         self.size = file.seek(0, os.SEEK_END)
         if not self.size:
-            raise InputError(Text(f"{name}: the file is empty", f"{name}: soubor je prázdný"))
-        _check_size(Text(f"{name}: the file is", f"{name}: soubor má"), self.size, limits.most_bytes)
+            raise InputError(placed(name, _EMPTY))
+        self._check_size(_IS, self.size, limits.most_bytes)
 
     def sha256(self) -> str:
         self._file.seek(0)
-        digest = hashlib.sha256()
-        while chunk := self._file.read(MEBIBYTE):
-            digest.update(chunk)
-        return digest.hexdigest()
+        return hashlib.file_digest(self._file, "sha256").hexdigest()  # type: ignore[arg-type]
 
     def unpacked_size(self) -> int:
         size = sum(content.size for content in self.contents())
@@ -76,22 +99,13 @@ class GivenFile:
         """Each is valid until the next is asked for."""
         try:
             yield from self._contents(self._file, self.name, 0, False)
-        except (
-            zipfile.BadZipFile,
-            gzip.BadGzipFile,
-            zlib.error,
-            EOFError,
-            ValueError,
-            RuntimeError,
-        ) as error:
-            cause = _NOT_UNPACKED.format(cause=quotation(printable(str(error)[:200])))
-            raise InputError(placed(self.name, cause)) from None
+        except _DAMAGE as error:
+            raise self._not_unpacked(quotation(printable(str(error)[:200]))) from None
         except OSError as error:
             # zipfile seeks wherever a damaged directory points, even to before the file's start.
             if error.errno != errno.EINVAL:
                 raise
-            cause = Text("its directory is damaged", "jeho adresář je poškozen")
-            raise InputError(placed(self.name, _NOT_UNPACKED.format(cause=cause))) from None
+            raise self._not_unpacked(_BAD_DIRECTORY) from None
 
     def _contents(self, file: IO[bytes], name: str, depth: int, is_member: bool) -> Iterator[Content]:
         size = file.seek(0, os.SEEK_END)
@@ -101,69 +115,44 @@ class GivenFile:
         if not start.startswith((_ZIP, _GZIP)):
             yield Content(name, file, size, start == _XLS, is_member)
         elif depth > _DEEPEST:
-            raise InputError(
-                Text(
-                    f"{name}: the file is packed too many times over; unpack it first",
-                    f"{name}: soubor je zabalen příliš mnohokrát; nejprve jej rozbalte",
-                )
-            )
+            raise InputError(placed(name, _TOO_DEEP))
         elif start == _ZIP:
             yield from self._zip_contents(Content(name, file, size, True, is_member), depth)
         else:
             with tempfile.TemporaryFile() as copy, gzip.open(file) as packed:
                 while chunk := packed.read(MEBIBYTE):
-                    self._count(copy.write(chunk), is_whole=False)
+                    self._count(_UNPACKS_TO_OVER, copy.write(chunk))
                 yield from self._contents(copy, name, depth + 1, is_member)
 
     def _zip_contents(self, whole: Content, depth: int) -> Iterator[Content]:
         with zipfile.ZipFile(whole.file) as archive:
             members = [each for each in archive.infolist() if not each.filename.endswith("/")]
-            # zipfile never yields more than a member declares, and inflates only these two a piece at a time.
-            if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members):
-                raise InputError(
-                    Text(
-                        f"{whole.name}: the ZIP uses an unusual method; unpack it first",
-                        f"{whole.name}: ZIP používá neobvyklou kompresi; nejprve jej rozbalte",
-                    )
-                )
-            if any(each.flag_bits & 1 for each in members):
-                raise InputError(
-                    Text(
-                        f"{whole.name}: the ZIP has a password; unpack it first",
-                        f"{whole.name}: ZIP je chráněn heslem; nejprve jej rozbalte",
-                    )
-                )
-            if len(members) > _MOST_MEMBERS:
-                raise InputError(
-                    Text(
-                        f"{whole.name}: the ZIP holds over {_MOST_MEMBERS:,} files; split it",
-                        f"{whole.name}: ZIP obsahuje přes {_MOST_MEMBERS} souborů; rozdělte jej",
-                    )
-                )
-            self._count(sum(each.file_size for each in members), is_whole=True)
+            if cause := _why_not_unpacked(members):
+                raise InputError(placed(whole.name, cause))
+            self._count(_UNPACKS_TO, sum(each.file_size for each in members))
             if _PARTS_OF_WORKBOOKS.intersection(archive.namelist()):
                 if damaged := archive.testzip():
-                    part = printable(damaged[:200])
-                    cause = Text(f"{part} is damaged", f"část {part} je poškozena")
-                    raise InputError(placed(self.name, _NOT_UNPACKED.format(cause=cause)))
+                    raise self._not_unpacked(_BAD_PART.format(part=printable(damaged[:200])))
                 yield whole
                 return
             for member in sorted(members, key=lambda each: each.filename):
                 if member.file_size and not member.filename.startswith("__MACOSX/"):
                     with tempfile.TemporaryFile() as copy, archive.open(member) as packed:
-                        while chunk := packed.read(MEBIBYTE):
-                            copy.write(chunk)
+                        shutil.copyfileobj(packed, copy)
                         name = f"{whole.name}/{printable(member.filename[:200])}"
                         yield from self._contents(copy, name, depth + 1, True)
 
-    def _count(self, size: int, *, is_whole: bool) -> None:
+    def _count(self, subject: Text, size: int) -> None:
         self._unpacked += size
-        subject = (
-            Text("the file unpacks to", "soubor má po rozbalení")
-            if is_whole
-            else Text("the file unpacks to over", "soubor má po rozbalení přes")
-        )
-        _check_size(placed(self.name, subject), self._unpacked, self._limits.most_unpacked_bytes)
+        self._check_size(subject, self._unpacked, self._limits.most_unpacked_bytes)
+
+    def _check_size(self, subject: Text, size: int, most: int) -> None:
+        if size > most:
+            cause = _TOO_LARGE.format(subject=subject, size=size / MEBIBYTE, most=most // MEBIBYTE)
+            raise InputError(placed(self.name, cause))
+
+    def _not_unpacked(self, cause: Text) -> InputError:
+        return InputError(placed(self.name, _NOT_UNPACKED.format(cause=cause)))
 
 
 @contextmanager
@@ -176,9 +165,7 @@ def open_file(path: Path, limits: SizeLimits, name: str = "") -> Iterator[GivenF
     except OSError as error:
         raise InputError(placed(name, cause_of(error))) from None
     except UnicodeError:
-        raise InputError(
-            Text(f"{name}: the file changed while it was read", f"{name}: soubor se během čtení změnil")
-        ) from None
+        raise InputError(placed(name, _CHANGED)) from None
 
 
 def check_total_size(paths: Sequence[Path], limits: SizeLimits) -> Text | None:
@@ -197,10 +184,6 @@ def check_total_size(paths: Sequence[Path], limits: SizeLimits) -> Text | None:
     return None
 
 
-def printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in name)
-
-
 def _open_seekable(path: Path, most_bytes: int, cleanup: ExitStack) -> IO[bytes]:
     """A pipe is copied, as far as shows that it is too long: its encoding takes a pass of its own."""
     if path == STANDARD_INPUT:
@@ -215,13 +198,10 @@ def _open_seekable(path: Path, most_bytes: int, cleanup: ExitStack) -> IO[bytes]
     return copy
 
 
-def _check_size(subject: Text, size: int, most: int) -> None:
-    if size > most:
-        raise InputError(
-            Text(
-                f"{subject.en} {size / MEBIBYTE:,.0f} MiB, "
-                f"over the size limit of {most // MEBIBYTE:,} MiB; split it",
-                f"{subject.cs} {size / MEBIBYTE:.0f} MiB, což je nad mezí {most // MEBIBYTE} MiB; "
-                "rozdělte jej",
-            )
-        )
+def _why_not_unpacked(members: list[zipfile.ZipInfo]) -> Text | None:
+    # zipfile never yields more than a member declares, and inflates only these two a piece at a time.
+    if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members):
+        return _ODD_METHOD
+    if any(each.flag_bits & 1 for each in members):
+        return _PASSWORD
+    return _TOO_MANY.format(most=_MOST_MEMBERS) if len(members) > _MOST_MEMBERS else None

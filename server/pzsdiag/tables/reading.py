@@ -32,6 +32,10 @@ _OTHER_FORMATS = {
         "soubor je databáze; exportujte její tabulku do CSV",
     ),
 }
+_NO_SHEETS = Text(
+    "a sheet is asked for, but this is a CSV file, which has none",
+    "je zadán list, ale soubor CSV žádné listy nemá",
+)
 _FEWEST_RECORDS = 3
 
 
@@ -45,9 +49,10 @@ def open_tables(
 ) -> Iterator[list[Table]]:
     """Never an empty list."""
     with closing(_open(content, kind, remarks, sheet)) as file:
-        if tables := next(filter(None, map(file.tables, kind.finders)), None):
-            yield tables
-            return
+        for find_header in kind.finders:
+            if tables := file.tables(find_header):
+                yield tables
+                return
         heads = file.heads()
         records = max(
             (sum(bool(TIME_OF_RECORD.search(" ".join(row))) for row in head) for head in heads), default=0
@@ -66,13 +71,10 @@ def _open(content: Content, kind: TableKind, remarks: Remarks, sheet: str | None
         if start.startswith(mark):
             raise NoTableError(placed(content.name, what))
     if sheet is not None:
-        raise InputError(
-            Text(
-                f"{content.name}: a sheet is asked for, but this is a CSV file, which has none",
-                f"{content.name}: je zadán list, ale soubor CSV žádné listy nemá",
-            )
-        )
+        raise InputError(placed(content.name, _NO_SHEETS))
     try:
         return TextFile(content.file, content.name, kind.is_appended, remarks)
     except InputError as error:
-        raise NoTableError(*error.texts) if b"\0\0" in start else error from None
+        if b"\0\0" in start:
+            raise NoTableError(*error.texts) from None
+        raise

@@ -5,6 +5,7 @@ from pzsdiag.core.text import Text, quotation
 
 _MOST = 50
 _STOPPED = Text(f"stopped here, after {_MOST} errors", f"zde se čtení po {_MOST} chybách zastavilo")
+_IN_ROWS = Text("{text} ({rows:,} rows in all)", "{text} (řádků celkem: {rows})")
 
 
 def placed(place: Text | str, cause: Text | str) -> Text:
@@ -24,9 +25,7 @@ def at_line(name: str, line: int) -> Text:
 
 
 def in_rows(text: Text, rows: int) -> Text:
-    return (
-        text if rows == 1 else Text(f"{text.en} ({rows:,} rows in all)", f"{text.cs} (řádků celkem: {rows})")
-    )
+    return text if rows == 1 else _IN_ROWS.format(text=text, rows=rows)
 
 
 class Remarks:

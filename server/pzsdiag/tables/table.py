@@ -17,6 +17,14 @@ Rows = Sequence[list[str]]
 
 TIME_OF_RECORD = re.compile(r"\d:\d\d:\d\d|\d{10}")
 _RULE = re.compile(r"[-=_+|: ]*(---|===|___)[-=_+|: ]*")
+_NEEDS_QUOTES = Text(
+    "{cell} stands past the header's last column; a cell with a comma in it needs quotes",
+    "{cell} stojí za posledním sloupcem záhlaví; buňka s čárkou musí být v uvozovkách",
+)
+_SURPLUS = Text(
+    "cells past the header's last column are not read", "buňky za posledním sloupcem záhlaví se nečtou"
+)
+_UNTITLED = Text("column {number} has no title and is not read", "sloupec {number} nemá název a nečte se")
 
 
 class Header(NamedTuple):
@@ -105,7 +113,8 @@ class Table:
         width = len(self.header)
         if len(columns) < width or any(map(any, columns[width:])):
             return []
-        return columns[:width] if any(min(cells) >= "0" and max(cells) < ":" for cells in columns) else []
+        has_digits = any(min(cells)[:1] >= "0" and max(cells)[:1] <= "9" for cells in columns)
+        return columns[:width] if has_digits else []
 
     def _tidy(
         self, numbers: Sequence[int], rows: list[list[str]], remarks: Remarks
@@ -125,22 +134,10 @@ class Table:
                     return
             surplus = next(filter(None, map(clean, cells[width:])), "")
             if surplus and self.comma_separated and not cells[0].startswith("#"):
-                cause = Text(
-                    f"{shown(surplus)} stands past the header's last column; a cell with a comma in it "
-                    "needs quotes",
-                    f"{shown(surplus)} stojí za posledním sloupcem záhlaví; buňka s čárkou musí být v "
-                    "uvozovkách",
-                )
-                remarks.error(self.place(number), cause)
+                remarks.error(self.place(number), _NEEDS_QUOTES.format(cell=shown(surplus)))
                 continue
             if surplus:
-                remarks.warn(
-                    self.place(number),
-                    Text(
-                        "cells past the header's last column are not read",
-                        "buňky za posledním sloupcem záhlaví se nečtou",
-                    ),
-                )
+                remarks.warn(self.place(number), _SURPLUS)
             if any(map(str.strip, cells[:width])):
                 yield number, cells[:width] + [""] * (width - len(cells))
 
@@ -152,11 +149,7 @@ class Table:
                 continue
             cells = zip(numbers, columns[index], strict=True)
             if filled := [number for number, cell in cells if cell.strip() and not cell.startswith("#")]:
-                cause = Text(
-                    f"column {index + 1} has no title and is not read",
-                    f"sloupec {index + 1} nemá název a nečte se",
-                )
-                remarks.warn(self.place(filled[0]), cause, len(filled))
+                remarks.warn(self.place(filled[0]), _UNTITLED.format(number=index + 1), len(filled))
 
 
 class TableKind(NamedTuple):

@@ -30,6 +30,20 @@ _OPEN_QUOTE = Text(
     "a quote is not closed, and hides the rows below",
     "chybí koncová uvozovka, takže další řádky nelze přečíst",
 )
+_LONG_LINE = Text(
+    "a line is over a megabyte long, so this is not a table",
+    "jeden řádek má přes megabajt, takže nejde o tabulku",
+)
+_ZEROS = Text(
+    "the file holds zero bytes, as after a power cut, so rows may be lost here; every point counts as "
+    "unknown until its next row",
+    "soubor obsahuje nulové bajty jako po výpadku napájení, takže zde mohou chybět řádky; každý bod se až do "
+    "svého dalšího řádku považuje za neznámý",
+)
+_CUT_ROW = Text(
+    "the file ends in mid-row, and this row is not read",
+    "soubor končí uprostřed řádku a tento řádek se nečte",
+)
 # Stands among the lines where rows were lost; no real line keeps a zero.
 _HOLE = "\0"
 
@@ -117,18 +131,9 @@ class TextFile:
         self._file.seek(0)
         while chunk := self._file.read(_CHUNK_BYTES):
             self._has_padding |= b"\0" in chunk or chunk.endswith(b"\x1a")
-            if (
-                len(chunk) == _CHUNK_BYTES
-                and b"\n" not in chunk
-                and b"\r" not in chunk
-                and chunk.strip(b"\0")
-            ):
-                raise InputError(
-                    Text(
-                        f"{self._name}: a line is over a megabyte long, so this is not a table",
-                        f"{self._name}: jeden řádek má přes megabajt, takže nejde o tabulku",
-                    )
-                )
+            is_one_line = b"\n" not in chunk and b"\r" not in chunk
+            if len(chunk) == _CHUNK_BYTES and is_one_line and chunk.strip(b"\0"):
+                raise InputError(placed(self._name, _LONG_LINE))
             yield chunk
 
     def _unpadded(self) -> Iterator[str]:
@@ -139,13 +144,7 @@ class TextFile:
             if "\0" in text:
                 lost, zero, text = _FILLING.sub("", text).rpartition("\0")
                 if zero:
-                    cause = Text(
-                        "the file holds zero bytes, as after a power cut, so rows may be lost here; every "
-                        "point counts as unknown until its next row",
-                        "soubor obsahuje nulové bajty jako po výpadku napájení, takže zde mohou chybět "
-                        "řádky; každý bod se až do svého dalšího řádku považuje za neznámý",
-                    )
-                    self._remarks.warn(at_line(self._name, number), cause)
+                    self._remarks.warn(at_line(self._name, number), _ZEROS)
                     self._lines_after_holes.add(number)
                     text = text or lost.partition("\0")[0]
             if text:
@@ -166,14 +165,7 @@ class TextFile:
                 yield held
             row, earlier, held = row + len(held), held, rows
         if held and _is_cut(held[-1], [cells for cells in (earlier + held)[-50:-1] if cells]):
-            place = at_row(self._name, row + len(held) - 1)
-            self._remarks.warn(
-                place,
-                Text(
-                    "the file ends in mid-row, and this row is not read",
-                    "soubor končí uprostřed řádku a tento řádek se nečte",
-                ),
-            )
+            self._remarks.warn(at_row(self._name, row + len(held) - 1), _CUT_ROW)
             held.pop()
         yield held
 

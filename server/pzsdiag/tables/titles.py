@@ -7,12 +7,13 @@ from itertools import pairwise
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
 from pzsdiag.tables.cells import clean, fold, shown
-from pzsdiag.tables.remarks import placed
+from pzsdiag.tables.remarks import Remarks, placed
 from pzsdiag.tables.table import Table
 
 _BRACKETS = re.compile(r"(\([^()]*\)|\[[^][]*\])$")
 _BETWEEN_WORDS = re.compile(r"[\W\d_]+|(?<=[a-z])(?=[A-Z])")
 _LONGEST_TITLE = 300
+_NOT_READ = Text("columns that are not read: {titles}", "sloupce, které se nečtou: {titles}")
 
 
 def without_brackets(title: str) -> str:
@@ -76,3 +77,10 @@ def other_columns(table: Table, used: Iterable[int], ignored: Container[int] = (
             cause = Text(f"two columns are called {title}", f"dva sloupce se jmenují {title}")
             raise InputError(placed(table.header_place, cause))
     return others
+
+
+def warn_of_unread(table: Table, columns: Sequence[int], remarks: Remarks) -> None:
+    """A misspelt title must not pass for a column of notes, so every column that is left out is named."""
+    if columns:
+        titles = ", ".join(shown(table.header[at]) for at in columns)
+        remarks.warn(table.header_place, _NOT_READ.format(titles=titles))

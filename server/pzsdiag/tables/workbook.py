@@ -15,6 +15,18 @@ from pzsdiag.tables.remarks import Remarks, placed
 from pzsdiag.tables.table import HEADER_WITHIN_ROWS, ROWS_IN_BATCH, TIME_OF_RECORD, FindHeader, Rows, Table
 from pzsdiag.tables.workbook_xml import Patches, inspect_book, inspect_sheet
 
+_RECORDS_ONLY = Text(
+    "the sheet {title} holds records with no header; copy the header to it, or hide it",
+    "list {title} obsahuje záznamy bez záhlaví; zkopírujte do něj záhlaví, nebo jej skryjte",
+)
+_NO_HEADER = Text(
+    "the sheet {title} has no such header and is not read", "list {title} takové záhlaví nemá a nečte se"
+)
+_NO_SUCH_SHEET = Text(
+    "no sheet is called {title}; it has {titles}", "žádný list se nejmenuje {title}; sešit má listy {titles}"
+)
+_HIDDEN = Text("the hidden sheet {title} is not read", "skrytý list {title} se nečte")
+
 
 class _OpenSheet(NamedTuple):
     title: str
@@ -31,7 +43,11 @@ class Workbook:
             self._parts = inspect_book(file, Text(name, name))
             file.seek(0)
             self._book = CalamineWorkbook.from_filelike(file)
-        self._sheets = [self._open(title) for title in self._titles(only)]
+        self._worksheets = [
+            each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet
+        ]
+        titles = self._visible_titles() if only is None else [self._title_called(only)]
+        self._sheets = [self._open(title) for title in titles]
 
     def close(self) -> None:
         self._book.close()
@@ -47,47 +63,26 @@ class Workbook:
             first = next(filter(any, sheet.head), None)
             if not tables or found[sheet.title] or not first:
                 continue
-            title = shown(sheet.title)
             is_as_wide = any(len(first) == len(table.header) for table in tables)
             if is_as_wide and TIME_OF_RECORD.search(" ".join(first)):
-                cause = Text(
-                    f"the sheet {title} holds records with no header; copy the header to it, or hide it",
-                    f"list {title} obsahuje záznamy bez záhlaví; zkopírujte do něj záhlaví, nebo jej skryjte",
-                )
-                self._remarks.error(self._name, cause)
+                self._remarks.error(self._name, _RECORDS_ONLY.format(title=shown(sheet.title)))
             else:
-                cause = Text(
-                    f"the sheet {title} has no such header and is not read",
-                    f"list {title} takové záhlaví nemá a nečte se",
-                )
-                self._remarks.warn(self._name, cause)
+                self._remarks.warn(self._name, _NO_HEADER.format(title=shown(sheet.title)))
         return tables
 
-    def _titles(self, only: str | None) -> Iterator[str]:
-        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        if only is not None:
-            called = [each.name for each in sheets if each.name.strip().casefold() == only.strip().casefold()]
-            if not called:
-                titles = ", ".join(self._book.sheet_names)
-                raise InputError(
-                    Text(
-                        f"{self._name}: no sheet is called {shown(only)}; it has {titles}",
-                        f"{self._name}: žádný list se nejmenuje {shown(only)}; sešit má listy {titles}",
-                    )
-                )
-            yield called[0]
-            return
-        for sheet in sheets:
+    def _title_called(self, name: str) -> str:
+        for sheet in self._worksheets:
+            if sheet.name.strip().casefold() == name.strip().casefold():
+                return sheet.name
+        cause = _NO_SUCH_SHEET.format(title=shown(name), titles=", ".join(self._book.sheet_names))
+        raise InputError(placed(self._name, cause))
+
+    def _visible_titles(self) -> Iterator[str]:
+        for sheet in self._worksheets:
             if sheet.visible == SheetVisibleEnum.Visible:
                 yield sheet.name
             else:
-                self._remarks.warn(
-                    self._name,
-                    Text(
-                        f"the hidden sheet {shown(sheet.name)} is not read",
-                        f"skrytý list {shown(sheet.name)} se nečte",
-                    ),
-                )
+                self._remarks.warn(self._name, _HIDDEN.format(title=shown(sheet.name)))
 
     def _open(self, title: str) -> _OpenSheet:
         place = Text(self._name, self._name)
@@ -170,7 +165,7 @@ def _table_in(sheet: _OpenSheet, find_header: FindHeader) -> Table | None:
     rows = _cleaned(sheet.head)
     for index in range(len(rows)):
         if header := find_header(rows, index):
-            first = index + (not header.is_record)
+            first = index if header.is_record else index + 1
             return Table(
                 name=sheet.place,
                 above=rows[:index],

@@ -11,6 +11,7 @@ from defusedxml.ElementTree import fromstring, iterparse  # type: ignore[import-
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
+from pzsdiag.tables.remarks import placed
 
 _UNCALCULATED = "#FORMULA WITH NO SAVED RESULT"
 
@@ -27,6 +28,12 @@ _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_ERROR = re.compile(r"#|\w+:5\d\d$")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ >/])[^>]*")
 _ODS_REPEATED = re.compile(rb'-repeated="(\d{1,12})"')
+_TOO_WIDE = Text(
+    "its cells span {height:,} rows and {width:,} columns, which is too much to hold; "
+    "delete any stray cell far from the table, or save it as CSV",
+    "buňky zabírají příliš velkou plochu (řádků {height}, sloupců {width}); "
+    "smažte zatoulané buňky daleko od tabulky, nebo ji uložte jako CSV",
+)
 
 Patches = dict[int, dict[int, str]]
 """By row and column from 0, the text of cells that the library would give as empty."""
@@ -141,16 +148,9 @@ def _pieces(file: IO[bytes], part: str) -> Iterator[bytes]:
 
 def _check_span(height: int, width: int, place: Text) -> None:
     if width * height > _MOST_PLACES:
-        raise InputError(
-            Text(
-                f"{place.en}: its cells span {height:,} rows and {width:,} columns, "
-                "which is too much to hold; "
-                "delete any stray cell far from the table, or save it as CSV",
-                f"{place.cs}: buňky zabírají příliš velkou plochu (řádků {height}, sloupců {width}); "
-                "smažte zatoulané buňky daleko od tabulky, nebo ji uložte jako CSV",
-            )
-        )
+        raise InputError(placed(place, _TOO_WIDE.format(height=height, width=width)))
 
 
 def _column_index(letters: str) -> int:
+    """A is 0, and AA is 26."""
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1

@@ -14,7 +14,7 @@ from pzsdiag.logs.learning.inputs import Contact
 from pzsdiag.logs.learning.names import own_role
 from pzsdiag.site.base import MAX_NAME_LENGTH
 from pzsdiag.site.points import has_role
-from pzsdiag.site.recorder import toml_value
+from pzsdiag.site.toml import toml_value
 
 _WIDTH = 110
 _UNFIT = re.compile(r"[\x00-\x1f\x7f-\x9f\\\u2028\u2029]")
@@ -66,9 +66,12 @@ class _Entry(NamedTuple):
 
     @property
     def value(self) -> object:
-        keys: dict[str, object] = {} if self.contact.bit is None else {"bit": self.contact.bit}
-        keys |= {"invert": True} if self.invert else {}
-        return {"point": self.point, **keys} if keys else self.point
+        keys: dict[str, object] = {"point": self.point}
+        if self.contact.bit is not None:
+            keys["bit"] = self.contact.bit
+        if self.invert:
+            keys["invert"] = True
+        return keys if len(keys) > 1 else self.point
 
 
 def is_learned(text: str) -> bool:
@@ -182,7 +185,7 @@ class SiteFile:
         for name, entries in words.items():
             yield f"{_key(name)} = ["
             for entry in entries:
-                yield f"  {_hidden(entry)}{_toml(entry.value)},{self._remark(entry.evidence)}"
+                yield f"  {_hidden(entry)}{toml_value(entry.value)},{self._remark(entry.evidence)}"
             yield "]"
         for name in self._case.inputs.others:
             if not own_role(name, self._case.crossing):
@@ -207,7 +210,7 @@ class SiteFile:
         return f"{self._case.crossing}.{role.role}"
 
     def _line(self, key: str, value: object, evidence: Text | None = None) -> str:
-        return f"{key} = {_toml(value)}{self._remark(evidence)}"
+        return f"{key} = {toml_value(value)}{self._remark(evidence)}"
 
     def _remark(self, evidence: Text | None) -> str:
         return f"  # {_UNFIT.sub(' ', evidence[self._language])}" if evidence else ""
@@ -237,15 +240,6 @@ def _hidden(entry: _Entry) -> str:
 
 def _key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    assert isinstance(value, str | int | float)
-    return toml_value(value)
 
 
 def _filled(items: Iterable[str]) -> Iterator[str]:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from pzsdiag.logs.reading.columns.header import Headers
-from pzsdiag.logs.reading.columns.names import Names, UnknownNames
+from pzsdiag.logs.reading.header import Headers
+from pzsdiag.logs.reading.names import Names, UnknownNames
 from pzsdiag.logs.reading.times.dates import ShortDates
 from pzsdiag.logs.reading.times.stamps import Calendar
 from pzsdiag.site.recorder import RecorderSettings

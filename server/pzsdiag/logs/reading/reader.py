@@ -13,14 +13,14 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import END_POINT, Event
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
-from pzsdiag.logs.reading.columns.header import Headers
-from pzsdiag.logs.reading.columns.names import Names, RawNames, UnknownNames
 from pzsdiag.logs.reading.context import Context
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.files import merging
 from pzsdiag.logs.reading.files.checked import CheckedFile
 from pzsdiag.logs.reading.files.offsets import suggest_offsets
 from pzsdiag.logs.reading.files.spool import Spool
+from pzsdiag.logs.reading.header import Headers
+from pzsdiag.logs.reading.names import Names, RawNames, UnknownNames
 from pzsdiag.logs.reading.remedies import LIST_WORDS
 from pzsdiag.logs.reading.scan import FileScan
 from pzsdiag.logs.reading.times.dates import ShortDates
@@ -30,11 +30,6 @@ from pzsdiag.site.recorder import DateOrder, Entries
 from pzsdiag.tables.packing import MEBIBYTE, Content, SizeLimits, check_total_size, open_file
 from pzsdiag.tables.reading import NoTableError, open_tables
 from pzsdiag.tables.remarks import Remarks, placed
-
-__all__ = [
-    "LIMITS", "Log", "LogFile", "LogRefused", "Progress", "SizeLimits",
-    "open_log", "open_logs", "open_raw_logs", "read_log",
-]  # fmt: skip
 
 LIMITS = SizeLimits(most_bytes=4096 * MEBIBYTE, most_unpacked_bytes=1024 * MEBIBYTE)
 
@@ -66,7 +61,7 @@ _ONLY_TEXT = Text(
 )
 
 
-def _no_progress(stage: Stage, fraction: float) -> None:
+def no_progress(stage: Stage, fraction: float) -> None:
     pass
 
 
@@ -118,7 +113,7 @@ class Log:
     def points(self) -> frozenset[str]:
         return frozenset(point for file in self.files for point in file.points)
 
-    def events(self, progress: Progress = _no_progress) -> Iterator[Event]:
+    def events(self, progress: Progress = no_progress) -> Iterator[Event]:
         """May be called again for another pass, while the log is open."""
         return chain.from_iterable(self._batches(progress))
 
@@ -147,7 +142,7 @@ def open_logs(
     skip_unknown: bool = False,
     matches: Mapping[str, Entries] | None = None,
     limits: SizeLimits = LIMITS,
-    progress: Progress = _no_progress,
+    progress: Progress = no_progress,
 ) -> AbstractContextManager[Log]:
     """Checks every file whole first, and raises LogRefused with all of their problems.
 
@@ -165,7 +160,7 @@ def open_raw_logs(
     zone: tzinfo | None = None,
     date_order: DateOrder | None = None,
     limits: SizeLimits = LIMITS,
-    progress: Progress = _no_progress,
+    progress: Progress = no_progress,
 ) -> Iterator[Log]:
     """As `open_logs`, but an input that no point stands for is read too, under the name that its file uses.
 
@@ -180,12 +175,8 @@ def open_raw_logs(
         yield log
 
 
-def open_log(path: Path, site: Site) -> AbstractContextManager[Log]:
-    return open_logs([LogFile(path)], site)
-
-
 def read_log(path: Path, site: Site) -> list[Event]:
-    with open_log(path, site) as log:
+    with open_logs([LogFile(path)], site) as log:
         return list(log.events())
 
 

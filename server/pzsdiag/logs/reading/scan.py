@@ -7,17 +7,16 @@ from itertools import chain, pairwise
 from pzsdiag.core.events import is_status_point
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND, to_ns
-from pzsdiag.logs.reading.columns.assignment import assign_columns
-from pzsdiag.logs.reading.columns.doubts import Doubts
-from pzsdiag.logs.reading.columns.header import holds_date
+from pzsdiag.logs.reading.columns import assign_columns
 from pzsdiag.logs.reading.context import Context
 from pzsdiag.logs.reading.description import FileDescription, MatchedName
 from pzsdiag.logs.reading.files.checked import CheckedFile
-from pzsdiag.logs.reading.files.holes import gap_samples
-from pzsdiag.logs.reading.files.inversion import seeming_inverted
-from pzsdiag.logs.reading.files.opening import FirstRow, Opening, first_rows, judge_opening
+from pzsdiag.logs.reading.files.inversion import mostly_away_from_rest
+from pzsdiag.logs.reading.files.opening import FirstRow, Opening, first_rows, gap_samples, judge_opening
 from pzsdiag.logs.reading.files.spool import Spool
+from pzsdiag.logs.reading.header import holds_date
 from pzsdiag.logs.reading.rows.series import VALUES_SHOWN, Series
+from pzsdiag.logs.reading.rows.unread import UnreadColumns
 from pzsdiag.logs.reading.times.timing import Cadence
 from pzsdiag.tables.table import Table
 
@@ -40,7 +39,7 @@ class FileScan:
     def __init__(self, context: Context, spool: Spool) -> None:
         self._context, self._spool = context, spool
         self._series: list[Series] = []
-        self._doubts: list[Doubts] = []
+        self._unread: list[UnreadColumns] = []
         self._cadence = Cadence(context.names.contacts)
         self._rows = 0
         self._lost_after: set[int] = set()
@@ -50,27 +49,28 @@ class FileScan:
         for row, cells in enumerate(table.above, 1):
             if any(map(holds_date, cells)) and any(map(self._context.names.channels, cells)):
                 self._context.remarks.warn(table.place(row), _ABOVE_HEADER)
-        earlier = len(self._series)
+        in_other_tables = len(self._series)
         for each in table.with_sequels():
-            yield from self._read_table(each, self._series[-1] if self._series[earlier:] else None)
+            above = self._series[-1] if len(self._series) > in_other_tables else None
+            yield from self._read_table(each, above)
 
     def _read_table(self, table: Table, above: Series | None) -> Iterator[None]:
         context = self._context
         batches = table.batches(context.remarks)
         if (first := next(batches, None)) is None:
             return
-        groups, unread = assign_columns(table, first, context)
+        groups, others = assign_columns(table, first, context)
         series = [Series(table, group, first, context) for group in groups]
-        doubts = Doubts(table, unread, series, context)
+        unread = UnreadColumns(table, others, series, context)
         if above:
             for each in series:
                 each.carry_on_from(above)
         self._series += series
-        self._doubts.append(doubts)
+        self._unread.append(unread)
         parts = list(enumerate(series, len(self._series) - len(series)))
 
         for batch in chain([first], batches):
-            doubts.watch(batch)
+            unread.watch(batch)
             for part, each in parts:
                 samples = each.read(batch)
                 context.names.see(samples)
@@ -86,7 +86,7 @@ class FileScan:
 
     def doubted_columns(self) -> list[Text]:
         """The refusals for columns that are not read, by the rows that have been seen."""
-        return [refusal for doubts in self._doubts for refusal in doubts.refusals()]
+        return [refusal for unread in self._unread for refusal in unread.refusals()]
 
     def describe(self, file: FileDescription) -> FileDescription:
         """Adds what is known of the file so far, which a refusal shows too."""
@@ -145,7 +145,7 @@ class FileScan:
 
     def _check_inversion(self, file: FileDescription) -> tuple[MatchedName, ...]:
         contacts = {each.point for each in file.matched_names} & self._context.names.contacts
-        inverted = seeming_inverted(self._spool.samples(), contacts)
+        inverted = mostly_away_from_rest(self._spool.samples(), contacts)
         for each in file.matched_names:
             if each.point in inverted:
                 self._context.remarks.warn(file.name, _SEEMS_INVERTED.format(match=each.text))

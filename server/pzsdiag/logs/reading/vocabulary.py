@@ -81,6 +81,8 @@ TITLES: dict[str, tuple[str, ...]] = {
     "event": _words("event, událost, message, zpráva, hlášení, text, popis události"),
 }
 """For each field, the surest title first. `state` is the value, or the quality where there is a value too."""
+TREND_SUFFIXES = ("Time", "ValueY")
+"""WinCC gives each curve two columns, titled with the curve's name and one of these."""
 
 IDLE_TITLES = _folded(
     "id, index, no, číslo, č, poř, pořadí, record, record no, record number, seq, seq no, sequence, row,"
@@ -94,7 +96,7 @@ VAGUE_TITLES = _folded(
 )
 """Titles of a point or a device that are as often those of a person or a note."""
 
-# What the title of a column that is not read may be about. `columns/doubts.py` says which cells then matter.
+# What the title of a column that is not read may be about. `rows/unread.py` says which cells then matter.
 _BESIDE = (
     "is, was, value, hodnota, hodnoty, data, dat, flag, příznak, bit, bits, status, state, stav, code, kód,"
     "OPC, PLC, tag, point, bodu, signal, signálu, input, vstupu, device, zařízení, ok, mode, režim, of"
@@ -126,6 +128,19 @@ ZONE_CELL = re.compile(
     r"[+-]\d\d:\d\d|(UTC|GMT).*|(Africa|America|Asia|Australia|Etc|Europe)/\w.*|[A-Z]{2,3}T"
 )
 CZECH_ZONES = _folded("Europe/Prague, Prague, Praha")
+ZONE_WORD = re.compile(
+    r"(?:UTC|GMT)(?: ?[-+−–] ?\d\d?(?::?\d\d)?)?|(?<![^\W_])(?:CES?T|SEL?Č|MES?Z)(?![^\W_])"
+    r"|[-+−]\d\d:\d\d|(?<=[(\[])Z(?=[)\]])",
+    re.IGNORECASE,
+)
+"""How a title names a zone."""
+CZECH_TIME = re.compile(r"Prague|Praha|CES?T ?/ ?CES?T|SEL?Č ?/ ?SEL?Č", re.IGNORECASE)
+TELLS_ZONE = re.compile(r"zone|zóna|pásm|times?\b|čas|\btz\b|utc.?offset", re.IGNORECASE)
+"""A line above the header can state the zone only if it has one of these words."""
+OF_PRINTING = re.compile(
+    r"vyti[sš]t|tisk|printed|exported|exportov|generated|vygenerov|sta[zž]eno", re.IGNORECASE
+)
+"""A date after one of these words says when a log was printed, which need not be its own day."""
 WEEKDAYS = _numbered(
     "mo mon monday po pondeli, tu tue tuesday ut utery, we wed wednesday st streda,"
     "th thu thursday ct ctvrtek, fr fri friday pa patek, sa sat saturday so sobota, su sun sunday ne nedele",
@@ -179,12 +194,15 @@ MEANINGS = {
 MEANINGS[""] = {word: state for words in reversed(MEANINGS.values()) for word, state in words.items()}
 """A contact with no role may use the words of any. The first role that has a word decides."""
 
-NO_QUALITIES = {*STATES, *MEANINGS[""]} | _folded(
+_STATE_OR_QUALITY = {"0", "1", "ok", "true", "false"}
+NO_QUALITIES = ({*STATES, *MEANINGS[""]} - _STATE_OR_QUALITY) | _folded(
     "acknowledged, unacknowledged, ack, unack, acked, unacked, kvitováno, nekvitováno, potvrzeno,"
     "nepotvrzeno, new, nový, nová, nové, done, hotovo, vyřízeno, logged, stored, uloženo, sent, odesláno,"
     "notified, archived, archivováno, approved, schváleno, checked, zkontrolováno, info, alarm"
 )
-"""A column called `Status` that holds only such words does not give the quality."""
+"""The words of a column called `Status` that say something else than a quality."""
+PLAIN_STATUSES = NO_QUALITIES | _STATE_OR_QUALITY | {""}
+"""Any other word in such a column may be a quality."""
 
 NO_VALUE = frozenset(
     _words("null, (null), <null>, \\n, nan, none, nil, undefined, n/a, #n/a, na, -, –, --, ---")
@@ -198,6 +216,7 @@ GOOD_QUALITY = _folded(
     "ok, true, valid, yes, ano, pravda, dobrá, dobrý, dobré, platná, platný, platné, platí, v pořádku, gut"
 )
 """So is whatever begins with `good`, as the names of OPC statuses do."""
+GOOD_QUALITY_STEMS = _words("good, valid, platn")
 BAD_QUALITY = _folded("false, no, ne, nok, nepravda, e, d, s, u")
 """The letters are FactoryTalk's error, disabled, stale and uninitialised."""
 BAD_QUALITY_STEMS = _words(
@@ -213,6 +232,8 @@ BAD_CODES = frozenset(
 """The qualities of OPC DA, as they may be written."""
 VALIDITY_TITLES = _folded("validity, valid, platnost, platná, platný, gültigkeit")
 """Under these titles 1 is good, and any other number bad."""
+STATUS_CODE_TITLES = _folded("status code")
+"""Under these 0 is good, as in OPC UA."""
 
 STOP_NAMES = frozenset(("$RT_OFF$", "$RT_DIS$", "$RT_ERR$"))
 """WinCC writes such a row when it stops recording."""

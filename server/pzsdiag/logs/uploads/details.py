@@ -12,7 +12,8 @@ from pzsdiag.site.base import Duration, Frozen, Km, Name, Seconds, Speed
 from pzsdiag.site.checks.approaches import ARRIVAL_PAST_ROAD_M
 from pzsdiag.site.crossing import Crossing, TypeCode
 from pzsdiag.site.model import Site
-from pzsdiag.site.recorder import Entries, RecorderSettings, names_as_toml
+from pzsdiag.site.recorder import Entries, RecorderSettings
+from pzsdiag.site.toml import names_as_toml
 
 _DESIGN = ("tr", "tu", "tAs", "tks")
 _PLACES_MISSING = Text(

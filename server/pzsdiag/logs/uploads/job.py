@@ -12,11 +12,12 @@ from pzsdiag.core.text import Language, Text
 from pzsdiag.core.times import Instant, parse_offset, parse_zone
 from pzsdiag.logs.learning.questions import Question
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
-from pzsdiag.logs.reading.reader import LogFile, SizeLimits
+from pzsdiag.logs.reading.reader import LogFile
 from pzsdiag.logs.uploads.details import Details
 from pzsdiag.reports.caveats import Caveats
 from pzsdiag.site.base import Duration, Frozen, Id
 from pzsdiag.site.recorder import DateOrder, RecorderNames, RecorderSettings
+from pzsdiag.tables.packing import SizeLimits
 
 MEBIBYTE = 2**20
 JOB_FILE, SITE_FILE, OUTCOME_FILE, STORE_FILE = "job.json", "site.json", "outcome.json", "records.sqlite"

@@ -3,7 +3,8 @@
 import re
 from typing import Literal
 
-from pzsdiag.tables.cells import cell_error, fold, parse_number, shown
+from pzsdiag.core.refusals import invalid
+from pzsdiag.tables.cells import fold, parse_number, shown
 from pzsdiag_drivers.settings import Table
 
 Addressing = Literal["offset", "number", "modicon"]
@@ -52,7 +53,7 @@ def read_table(text: str, *, is_function: bool = False) -> Table:
     """A bare digit counts only as a function code: function 3 reads the 4x table, and 4 the 3x."""
     table = _TABLES.get(fold(text)) or (_BY_FUNCTION.get(text.lstrip("0")) if is_function else None)
     if table is None:
-        raise cell_error(
+        raise invalid(
             f"{shown(text)} is not a table; write one of {', '.join(_WORDS)}",
             f"{shown(text)} není tabulka; napište jednu z {', '.join(_WORDS)}",
         )
@@ -66,7 +67,7 @@ def table_for_type(text: str) -> Table | None:
 
 def check_is_modbus(text: str) -> None:
     if _OF_A_PLC.fullmatch(text):
-        raise cell_error(
+        raise invalid(
             f"{shown(text)} is an address inside a PLC, and no Modbus address; give the table and address "
             "at which the PLC's Modbus server offers it, or its OPC UA node",
             f"{shown(text)} je adresa uvnitř PLC, ne adresa Modbus; zadejte tabulku a adresu, na níž ji "
@@ -80,7 +81,7 @@ def read_address(text: str, addressing: Addressing, table: Table | None) -> tupl
     if addressing == "modicon":
         table, number = _read_modicon(text, table)
     elif table is None:
-        raise cell_error(
+        raise invalid(
             f"the table is missing; write one of {', '.join(_WORDS)}",
             f"chybí tabulka; napište jednu z {', '.join(_WORDS)}",
         )
@@ -88,7 +89,7 @@ def read_address(text: str, addressing: Addressing, table: Table | None) -> tupl
         number = int(text, 16) if _HEXADECIMAL.fullmatch(text) else _read_whole(text)
     first = 0 if addressing == "offset" else 1
     if not first <= number <= _LAST_OFFSET + first:
-        raise cell_error(
+        raise invalid(
             f"the address {shown(text)} is not a number from {first} to {_LAST_OFFSET + first}",
             f"adresa {shown(text)} není číslo od {first} do {_LAST_OFFSET + first}",
         )
@@ -109,7 +110,7 @@ def _read_whole(text: str) -> int:
     number = parse_number(text)
     # A spreadsheet shows bit 10 of 7 as 7.1, so such an address cannot be trusted.
     if not isinstance(number, int) or re.search(r"[.,]\d\d", text):
-        raise cell_error(
+        raise invalid(
             f"the address {shown(text)} is not a whole number; a bit goes in the column bit",
             f"adresa {shown(text)} není celé číslo; bit patří do sloupce Bit",
         )
@@ -124,13 +125,13 @@ def _read_modicon(text: str, stated: Table | None) -> tuple[Table, int]:
         en, cs = (
             ("; a bit goes in the column bit", "; bit patří do sloupce Bit") if names_bit(text) else ("", "")
         )
-        raise cell_error(
+        raise invalid(
             f"{shown(text)} is not an address in the style of 00001, 10001, 30001 or 40001{en}",
             f"{shown(text)} není adresa v zápisu 00001, 10001, 30001 nebo 40001{cs}",
         )
     table = _BY_PREFIX[found[1]]
     if stated not in (None, table):
-        raise cell_error(
+        raise invalid(
             f"the address {shown(text)} is in the table {table}, but the row says {stated}",
             f"adresa {shown(text)} leží v tabulce {table}, ale řádek uvádí {stated}",
         )

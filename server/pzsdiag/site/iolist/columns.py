@@ -7,7 +7,7 @@ from typing import get_args
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
 from pzsdiag.site.iolist.address import Addressing
-from pzsdiag.site.recorder import toml_value
+from pzsdiag.site.toml import toml_value
 from pzsdiag.tables.cells import fold, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import HEADER_WITHIN_ROWS, Header, Rows, Table, TableKind

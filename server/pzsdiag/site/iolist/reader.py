@@ -6,18 +6,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pzsdiag.core.errors import InputError
+from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.site.iolist.address import Addressing, check_is_modbus, looks_like_modicon
 from pzsdiag.site.iolist.columns import KIND, choose_address_column, find_columns
 from pzsdiag.site.iolist.doubts import doubt_of, names_inversion
 from pzsdiag.site.iolist.row import RowError, read_point, wire_address
-from pzsdiag.site.recorder import toml_value
-from pzsdiag.tables.cells import CellError, fold, shown
+from pzsdiag.site.toml import toml_value
+from pzsdiag.tables.cells import fold, shown
 from pzsdiag.tables.packing import MEBIBYTE, SizeLimits, open_file
 from pzsdiag.tables.reading import open_tables
 from pzsdiag.tables.remarks import Remarks, placed
 from pzsdiag.tables.table import Table
-from pzsdiag.tables.titles import other_columns
+from pzsdiag.tables.titles import other_columns, warn_of_unread
 from pzsdiag_drivers.settings import PointSettings
 
 LIMITS = SizeLimits(most_bytes=20 * MEBIBYTE, most_unpacked_bytes=100 * MEBIBYTE)
@@ -54,14 +55,13 @@ _NO_POINT = Text("the list holds no point", "seznam neobsahuje žádný bod")
 _NO_POINT_OF = Text(
     "the list holds no point of the source {source}", "seznam neobsahuje žádný bod zdroje {source}"
 )
-_NOT_READ = Text("columns that are not read: {titles}", "sloupce, které se nečtou: {titles}")
 _IF_NOT = Text(
-    "If it does not matter, add to the [[source]]: points_ignore = [{titles}]",
-    "Nezáleží-li na něm, doplňte do [[source]]: points_ignore = [{titles}]",
+    "If it does not matter, add to the [[source]]: points_ignore = {titles}",
+    "Nezáleží-li na něm, doplňte do [[source]]: points_ignore = {titles}",
 )
 _IF_OTHER = Text(
-    "If that column means something else, add to the [[source]]: points_ignore = [{titles}]",
-    "Má-li tento sloupec jiný význam, doplňte do [[source]]: points_ignore = [{titles}]",
+    "If that column means something else, add to the [[source]]: points_ignore = {titles}",
+    "Má-li tento sloupec jiný význam, doplňte do [[source]]: points_ignore = {titles}",
 )
 _SAYS_OTHERWISE = Text(
     "the column {key} {meaning}, and {title} says otherwise; convert its cells, and call it {key}",
@@ -157,15 +157,13 @@ class _ListReading:
         if "address" in columns and (addresses := filled[columns["address"]]):
             try:
                 check_is_modbus(addresses[0])
-            except CellError as error:
+            except RefusalError as error:
                 raise InputError(placed(table.name, error.text)) from None
         titled = set(columns)
         addressing = choose_address_column(table, columns, self._stated)
         others = other_columns(table, [*columns.values(), *numbering], ignored)
-        # A misspelt title must not pass for a column of notes, so every column that is left out is named.
-        if unread := [at for at in others if fold(table.header[at]) not in _IDLE]:
-            titles = ", ".join(shown(table.header[at]) for at in unread)
-            self.remarks.warn(table.header_place, _NOT_READ.format(titles=titles))
+        unread = [at for at in others if fold(table.header[at]) not in _IDLE]
+        warn_of_unread(table, unread, self.remarks)
         self._review_read(table, columns, filled)
 
         taken: list[tuple[list[str], str, PointSettings]] = []
@@ -182,7 +180,7 @@ class _ListReading:
 
     def doubted_columns(self) -> list[Text]:
         """Each refusal ends with the one line that settles them all."""
-        line = _IF_NOT.format(titles=", ".join(map(toml_value, [*self._ignored, *self._doubts])))
+        line = _IF_NOT.format(titles=toml_value([*self._ignored, *self._doubts]))
         return [joined_texts([doubt, line], ". ") for doubt in self._doubts.values()]
 
     def _doubt(self, table: Table, column: int, cause: Text) -> None:
@@ -208,7 +206,7 @@ class _ListReading:
         except RowError as error:
             for key, cause in error.faults:
                 if key in columns:
-                    titles = ", ".join(map(toml_value, [*self._ignored, table.header[columns[key]]]))
+                    titles = toml_value([*self._ignored, table.header[columns[key]]])
                     cause = joined_texts([cause, _IF_OTHER.format(titles=titles)], ". ")
                 cause = placed(key, cause) if key else cause
                 self.remarks.error(place, placed(shown(row["point"]), cause))

@@ -7,12 +7,12 @@ from typing import Literal
 
 from pydantic import ValidationError
 
+from pzsdiag.core.refusals import RefusalError, invalid
 from pzsdiag.core.text import Text
 from pzsdiag.site.iolist.address import Addressing, names_bit, read_address, read_table, table_for_type
 from pzsdiag.site.iolist.columns import ADDRESS_FIELDS, MODBUS_TABLES, RANGE
 from pzsdiag.site.validation import cause_in
-from pzsdiag.tables.cells import TRUTHS, CellError, cell_error, fold, parse_number, shown
-from pzsdiag.tables.packing import printable
+from pzsdiag.tables.cells import TRUTHS, fold, parse_number, printable, shown
 from pzsdiag_drivers.settings import PointSettings, Table
 
 _CODE = re.compile(r'"([^"]*)"|([^\s,;|"\[\]{}]+)')
@@ -75,12 +75,12 @@ def read_point(
     ):
         try:
             settings.update(read(row))
-        except CellError as error:
+        except RefusalError as error:
             problems.append(("", error.text))
     for name in filter(row.__contains__, readers):
         try:
             settings[name] = readers[name](row[name])
-        except CellError as error:
+        except RefusalError as error:
             problems.append((name, error.text))
     if problems:
         raise RowError(*problems)
@@ -97,11 +97,9 @@ def wire_address(settings: PointSettings) -> tuple[Table | Literal["node"], obje
 def _read_location(row: dict[str, str], addressing: Addressing) -> dict[str, int]:
     given = [name for name in row if name in ADDRESS_FIELDS]
     if not given:
-        raise cell_error("the address or node is missing", "chybí adresa nebo uzel")
+        raise invalid("the address or node is missing", "chybí adresa nebo uzel")
     if len(given) > 1:
-        raise cell_error(
-            f"it has {' and '.join(given)}; give one", f"má {' i '.join(given)}; zadejte jen jedno"
-        )
+        raise invalid(f"it has {' and '.join(given)}; give one", f"má {' i '.join(given)}; zadejte jen jedno")
     stated = {
         read_table(row[name], is_function=name == "function")
         for name in ("table", "function")
@@ -109,7 +107,7 @@ def _read_location(row: dict[str, str], addressing: Addressing) -> dict[str, int
     }
     stated |= {table for table in MODBUS_TABLES if table in row}
     if len(stated) > 1:
-        raise cell_error(
+        raise invalid(
             f"the row names two tables, {' and '.join(sorted(stated))}",
             f"řádek uvádí dvě tabulky, {' a '.join(sorted(stated))}",
         )
@@ -127,7 +125,7 @@ def _read_location(row: dict[str, str], addressing: Addressing) -> dict[str, int
         row["type"]
     )
     if table.endswith("register") and names_bit(address) and not (is_number or row.keys() & {"bit", "scale"}):
-        raise cell_error(
+        raise invalid(
             f"the address {shown(address)} may name a bit; a bit goes in the column bit",
             f"adresa {shown(address)} může označovat bit; ten patří do sloupce Bit",
         )
@@ -141,24 +139,24 @@ def _read_range(row: dict[str, str], number: Callable[[str], float]) -> dict[str
         return {"scale": number(row["scaling"])} if scaling != "0" else {}
     if scaling in ("none", "no", "off", "0") or not (scaling or row.keys() & set(RANGE)):
         if negates:
-            raise cell_error(
+            raise invalid(
                 "a value is negated only with its scaling; for a contact, use the column invert",
                 "hodnota se neguje jen spolu s přepočtem; u kontaktu použijte sloupec Negace",
             )
         return {}
     if scaling not in ("", "linear", "linearni", "1"):
-        raise cell_error(
+        raise invalid(
             f"the scaling {shown(row['scaling'])} is not linear, and cannot be followed",
             f"přepočet {shown(row['scaling'])} není lineární a nelze jej použít",
         )
     if not row.keys() >= set(RANGE) or row.keys() & {"scale", "add"}:
-        raise cell_error(
+        raise invalid(
             "a scaling needs raw low, raw high, scaled low and scaled high, and no scale beside them",
             "přepočet potřebuje raw low, raw high, scaled low a scaled high, a vedle nich žádné měřítko",
         )
     raw_low, raw_high, low, high = (number(row[name]) for name in RANGE)
     if raw_low == raw_high:
-        raise cell_error("raw low and raw high cannot be equal", "raw low a raw high se nesmějí rovnat")
+        raise invalid("raw low and raw high cannot be equal", "raw low a raw high se nesmějí rovnat")
     scale, sign = (high - low) / (raw_high - raw_low), -1 if negates else 1
     return {"scale": float(f"{sign * scale:.15g}"), "add": float(f"{sign * (low - raw_low * scale):.12g}")}
 
@@ -168,14 +166,14 @@ def _read_pair(row: dict[str, str]) -> dict[str, object]:
     if not row.keys() & {"true", "false"}:
         return {}
     if "states" in row:
-        raise cell_error("the states are given twice", "stavy jsou zadány dvakrát")
+        raise invalid("the states are given twice", "stavy jsou zadány dvakrát")
     return {"states": {state: _read_codes(row.get(state, "")) for state in ("true", "false")}}
 
 
 def _read_states(text: str) -> dict[str, tuple[float | str, ...]]:
     before, *parts = _STATE.split(text)
     if _read_codes(before) or sorted(map(str.lower, parts[::2])) != ["false", "true"]:
-        raise cell_error(
+        raise invalid(
             f"{shown(text)} is not of the form true = 2, false = 1 3",
             f"{shown(text)} nemá tvar true = 2, false = 1 3",
         )
@@ -196,13 +194,13 @@ def _read_code(word: str) -> float | str:
 def _read_invert(text: str) -> bool:
     word = text.lower()
     if word != "x" and word not in TRUTHS:
-        raise cell_error(f"{shown(text)} is neither yes nor no", f"{shown(text)} není ano ani ne")
+        raise invalid(f"{shown(text)} is neither yes nor no", f"{shown(text)} není ano ani ne")
     return bool(TRUTHS.get(word, 1))
 
 
 def _read_type(text: str) -> str:
     if fold(text) not in _TYPES:
-        raise cell_error(
+        raise invalid(
             f"{shown(text)} is not one of {', '.join(dict.fromkeys(_TYPES.values()))}",
             f"{shown(text)} není žádný z typů {', '.join(dict.fromkeys(_TYPES.values()))}",
         )

@@ -10,8 +10,8 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import split_point
 from pzsdiag.core.text import Text
 from pzsdiag.site.base import Frozen, check_name, read_figure
-from pzsdiag.site.iolist import read_io_list
 from pzsdiag.site.iolist.address import Addressing
+from pzsdiag.site.iolist.reader import read_io_list
 from pzsdiag.site.loading.building import build, problems_in
 from pzsdiag.site.loading.draft import SiteDraft, Table
 from pzsdiag.site.points import ROLES

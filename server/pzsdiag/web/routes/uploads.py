@@ -22,7 +22,7 @@ from pzsdiag.logs.uploads.progress import UploadProgress
 from pzsdiag.logs.uploads.service import TooLargeError, Upload, Uploads, received_description
 from pzsdiag.recorder.query import Query
 from pzsdiag.reports.wording.findings import FindingNotes
-from pzsdiag.site.recorder import names_as_toml, words_as_toml
+from pzsdiag.site.toml import names_as_toml, words_as_toml
 from pzsdiag.web.queries import Parameters, find_crossing
 from pzsdiag.web.routes.history import FindingPage, PassagePage
 from pzsdiag.web.routes.reports import report_response

@@ -8,7 +8,8 @@ from pzsdiag.core.events import Event
 from pzsdiag.core.times import END_OF_TIME, to_ns
 from pzsdiag.logs.reading.description import FileDescription
 from pzsdiag.logs.reading.files.opening import FirstRow, Opening
-from pzsdiag.logs.reading.files.spool import EVERY_POINT, SHORTEST_GAP, Sample, Spool
+from pzsdiag.logs.reading.files.spool import Spool
+from pzsdiag.logs.reading.samples import EVERY_POINT, SHORTEST_GAP, Sample
 
 _UNSEEN = object()
 _PERIODS_IN_GAP = 10
@@ -83,11 +84,13 @@ class CheckedFile:
 
 def _spread_gaps(batches: Iterator[list[Sample]], points: tuple[str, ...]) -> Iterator[list[Sample]]:
     for samples in batches:
-        yield [
-            (time, row, each, value, uncertainty)
-            for time, row, point, value, uncertainty in samples
-            for each in (points if point == EVERY_POINT else (point,))
-        ]
+        spread: list[Sample] = []
+        for time, row, point, value, uncertainty in samples:
+            if point == EVERY_POINT:
+                spread += [(time, row, each, value, uncertainty) for each in points]
+            else:
+                spread.append((time, row, point, value, uncertainty))
+        yield spread
 
 
 def _since_last_sample(batches: Iterator[list[Sample]], period: int) -> Iterator[list[Sample]]:

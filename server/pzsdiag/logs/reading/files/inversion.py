@@ -1,12 +1,12 @@
-"""Finds the contacts that a log probably holds the other way round than the site says."""
+"""Finds the contacts whose `invert` in `[recorder_names]` is probably wrong, before any train is judged."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import islice
 
 from pzsdiag.core.times import MINUTE
-from pzsdiag.logs.reading.files.opening import at_rest
-from pzsdiag.logs.reading.files.spool import Sample
+from pzsdiag.logs.reading.samples import Sample
+from pzsdiag.site.points import at_rest
 
 _SAMPLES = 20_000
 # A short record of one incident is mostly warning, and rightly so.
@@ -14,7 +14,7 @@ _LEAST_AWAY = 10 * MINUTE
 _SHARE_AWAY = 0.75
 
 
-def seeming_inverted(samples: Iterable[Sample], contacts: Collection[str]) -> set[str]:
+def mostly_away_from_rest(samples: Iterable[Sample], contacts: Collection[str]) -> set[str]:
     """Those that come and go, but are away from their state of rest nearly all the time."""
     rest = {point: value for point in contacts if (value := at_rest(point)) is not None}
     if not rest:

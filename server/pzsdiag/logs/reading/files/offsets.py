@@ -72,10 +72,6 @@ def _agreeing_gaps(file: CheckedFile, reference: CheckedFile, overlapping: bool)
 def _changes(file: CheckedFile, points: set[str], since: int) -> Iterator[Event]:
     for events, _ in file.changes(file.inferred(0)):
         for event in events:
-            if (
-                event.point in points
-                and event.time >= since
-                and not event.baseline
-                and event.value is not None
-            ):
+            is_change = not event.baseline and event.value is not None
+            if is_change and event.point in points and event.time >= since:
                 yield event

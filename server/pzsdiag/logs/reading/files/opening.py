@@ -1,12 +1,15 @@
-"""Whether a log opens with the state of its contacts, or its first rows are already changes."""
+"""Whether a log opens with the state of its contacts, or its first rows are already changes.
 
-from collections.abc import Iterable, Mapping
+The rows after a gap open like a log of their own.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from pzsdiag.core.events import split_point
 from pzsdiag.core.times import SECOND
-from pzsdiag.logs.reading.files.spool import Sample
-from pzsdiag.site.roles import POINT_ROLES
+from pzsdiag.logs.reading.samples import EVERY_POINT, Sample
+from pzsdiag.site.points import at_rest
 
 # A recorder may take this long to write down all of its inputs.
 _OPENING = 2 * SECOND
@@ -50,7 +53,8 @@ def judge_opening(firsts: Mapping[str, FirstRow], changes_only: bool | None, is_
     if changes_only is False or (is_complete and (resting or not changes_only)):
         return Opening(frozenset(), is_complete and len(firsts) > 1)
     if changes_only:
-        return Opening(frozenset(firsts.keys() - (early & resting if len(early & resting) > 1 else set())))
+        stated = early & resting
+        return Opening(frozenset(firsts.keys() - stated if len(stated) > 1 else firsts))
     # A train changes several contacts within a second, but it takes none of them to its state of rest.
     together = is_exact and sum(first.time == start for first in firsts.values()) > 1
     is_stated = (together or early & resting) and 2 * len(early) >= len(firsts)
@@ -59,7 +63,28 @@ def judge_opening(firsts: Mapping[str, FirstRow], changes_only: bool | None, is_
     return Opening(frozenset(firsts.keys() - (early & resting)))
 
 
-def at_rest(point: str) -> float | None:
-    first, *rest = split_point(point)[1].split(".")
-    role = POINT_ROLES.get(".".join([first, *rest[-1:]]))
-    return role.normal if role else None
+def gap_samples(
+    samples: Iterable[Sample],
+    starts: list[int],
+    contacts: Container[str],
+    judge: Callable[[Mapping[str, FirstRow]], Opening],
+) -> Iterator[Sample]:
+    """The samples that make every point unknown from each of `starts`, and known again after it.
+
+    A contact's first row after a gap is a change only if `judge` says so and its last value agrees.
+    """
+    stretches: list[dict[str, FirstRow]] = [{} for _ in starts]
+    before: list[dict[str, float | None]] = [{} for _ in starts]
+    values: dict[str, float | None] = {}
+    for time, _, point, value, _ in samples:
+        if point not in contacts:
+            continue
+        if (at := bisect_right(starts, time) - 1) >= 0 and value is not None and point not in stretches[at]:
+            stretches[at][point], before[at][point] = FirstRow(time, value), values.get(point)
+        values[point] = value
+    for start, firsts, was in zip(starts, stretches, before, strict=True):
+        yield start, 0, EVERY_POINT, None, 0
+        resumed = min((first.time for first in firsts.values()), default=start)
+        for point in judge(firsts).changes:
+            if was[point] == 1 - firsts[point].value:
+                yield max((start + resumed) // 2, resumed - LEAD), 0, point, was[point], 0

@@ -3,11 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from itertools import compress
 
 from pzsdiag.logs.reading.context import Context
-from pzsdiag.logs.reading.files.spool import Samples
-from pzsdiag.logs.reading.rows.values import (
+from pzsdiag.logs.reading.samples import Samples
+from pzsdiag.logs.reading.values import (
     Memo,
     Values,
     quality_reader,
@@ -61,4 +60,4 @@ class Layout(ABC):
         if "marker" not in self.fields:
             return []
         marks = batch.columns[self.fields["marker"]]
-        return list(compress(range(len(marks)), (mark.strip() == STOP_MARKER for mark in marks)))
+        return [index for index, mark in enumerate(marks) if mark.strip() == STOP_MARKER]

@@ -6,12 +6,13 @@ from itertools import chain, compress, count, repeat
 from operator import getitem, not_
 
 from pzsdiag.core.causes import cause_of
+from pzsdiag.core.refusals import RefusalError, invalid
 from pzsdiag.logs.reading.context import Context
-from pzsdiag.logs.reading.files.spool import EVERY_POINT, NO_SAMPLES, Samples, joined, unknown_from
 from pzsdiag.logs.reading.rows.layout import Layout
-from pzsdiag.logs.reading.rows.values import UNKNOWN, Memo
+from pzsdiag.logs.reading.samples import EVERY_POINT, NO_SAMPLES, Samples, joined, unknown_from
+from pzsdiag.logs.reading.values import UNKNOWN, Memo
 from pzsdiag.logs.reading.vocabulary import STOP_NAMES
-from pzsdiag.tables.cells import CellError, cell_error, clean
+from pzsdiag.tables.cells import clean
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import RowBatch, Table
 
@@ -56,7 +57,7 @@ class RowForEachChange(Layout):
         try:
             values.extend(map(getitem, readers, texts))
         except ValueError as error:
-            raise CellError(placed(points[len(values)], cause_of(error))) from None
+            raise RefusalError(placed(points[len(values)], cause_of(error))) from None
         found = Samples(times, batch.numbers, points, values, self._uncertainties(batch))
         stops = unknown_from((times[at] + 1, batch.numbers[at], points[at]) for at in self._stops(batch))
         return joined([found, stops])
@@ -104,6 +105,6 @@ class RowForEachChange(Layout):
 
     def _find_targets(self, name: str) -> tuple[_Target, ...]:
         if not name:
-            raise cell_error("the point is missing", "chybí bod")
+            raise invalid("the point is missing", "chybí bod")
         self._names.meet(name)
         return tuple((point, self._values.reader(coding)) for point, coding in self._names.channels(name))

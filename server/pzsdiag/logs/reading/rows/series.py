@@ -1,22 +1,23 @@
 """Reads one series: the rows under one header, in the columns that share one time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
 
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
-from pzsdiag.logs.reading.columns.assignment import ColumnGroup
-from pzsdiag.logs.reading.columns.header import WHEN
+from pzsdiag.logs.reading.columns import ColumnGroup
 from pzsdiag.logs.reading.context import Context
 from pzsdiag.logs.reading.description import RowAsRead
-from pzsdiag.logs.reading.files.holes import Holes
-from pzsdiag.logs.reading.files.spool import RowOrder, Samples, joined
+from pzsdiag.logs.reading.header import WHEN
+from pzsdiag.logs.reading.rows.holes import Holes
 from pzsdiag.logs.reading.rows.layout import Layout
 from pzsdiag.logs.reading.rows.long import RowForEachChange
 from pzsdiag.logs.reading.rows.strays import StrayRows
 from pzsdiag.logs.reading.rows.wide import ColumnForEachPoint
+from pzsdiag.logs.reading.samples import RowOrder, Samples, joined
 from pzsdiag.logs.reading.times.dating import Dating
 from pzsdiag.logs.reading.times.repeated_hour import RepeatedHours
 from pzsdiag.logs.reading.times.timing import ROUND_STEPS, CoarseStretches, StepsBack, Ties, Timing
@@ -138,23 +139,15 @@ class Series:
             self._context.remarks.warn(self._table.place(row), _STEP_BACK)
 
     def _note_first_rows(self, batch: RowBatch, times: list[int], samples: Samples) -> None:
-        values: dict[tuple[int, str | None], float | None] = {}
+        values: dict[tuple[int, str], float | None] = {}
         for row, point, value in zip(samples.rows, samples.points, samples.values, strict=True):
             values.setdefault((row, point), value)
         for index, name, text in islice(self.layout.as_written(batch), VALUES_SHOWN):
             row, time = batch.numbers[index], int(times[index])
-            points: list[str | None] = [each.point for each in self._context.names.channels(name)]
-            self.first_rows += [
-                RowAsRead(
-                    row=row,
-                    time=time,
-                    name=name[:200],
-                    text=text[:200],
-                    point=at,
-                    value=values.get((row, at)),
-                )
-                for at in points or [None]
-            ]
+            unplaced = RowAsRead(row=row, time=time, name=name[:200], text=text[:200], point=None, value=None)
+            points = [each.point for each in self._context.names.channels(name)]
+            placed = [replace(unplaced, point=point, value=values.get((row, point))) for point in points]
+            self.first_rows += placed or [unplaced]
 
 
 def _is_sorted_by_point(group: ColumnGroup, first: RowBatch) -> bool:

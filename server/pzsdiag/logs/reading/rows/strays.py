@@ -3,8 +3,8 @@
 import re
 
 from pzsdiag.core.text import Text
-from pzsdiag.logs.reading.columns.header import holds_time
 from pzsdiag.logs.reading.context import Context
+from pzsdiag.logs.reading.header import holds_time
 from pzsdiag.logs.reading.remedies import GIVE_ZONE
 from pzsdiag.logs.reading.rows.layout import Layout
 from pzsdiag.logs.reading.times.dating import Dating

@@ -8,15 +8,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress, pairwise
 
 from pzsdiag.core.causes import cause_of
+from pzsdiag.core.refusals import RefusalError
 from pzsdiag.core.text import Text
-from pzsdiag.logs.reading.columns.assignment import PointColumn
-from pzsdiag.logs.reading.columns.names import Channel
+from pzsdiag.logs.reading.columns import PointColumn
 from pzsdiag.logs.reading.context import Context
-from pzsdiag.logs.reading.files.spool import Samples, joined, unknown_from
+from pzsdiag.logs.reading.names import Channel
 from pzsdiag.logs.reading.rows.layout import Layout
-from pzsdiag.logs.reading.rows.values import UNKNOWN, Memo
+from pzsdiag.logs.reading.samples import Samples, joined, unknown_from
+from pzsdiag.logs.reading.values import UNKNOWN, Memo
 from pzsdiag.logs.reading.vocabulary import NO_VALUE
-from pzsdiag.tables.cells import TRUTHS, CellError, clean, shown
+from pzsdiag.tables.cells import TRUTHS, clean, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import RowBatch, Table
 
@@ -87,7 +88,7 @@ class ColumnForEachPoint(Layout):
             return self._values.reader(channel.coding).of_each(cells)
         except ValueError as error:
             title = _COLUMN.format(title=shown(self._table.header[column.position]))
-            raise CellError(placed(title, cause_of(error))) from None
+            raise RefusalError(placed(title, cause_of(error))) from None
 
     def _read_blanks(
         self, batch: RowBatch, column: PointColumn, good: list[bool], blanks: list[bool], empty: list[bool]

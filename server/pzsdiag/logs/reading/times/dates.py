@@ -7,11 +7,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pzsdiag.core.causes import cause_of
+from pzsdiag.core.refusals import RefusalError, invalid
 from pzsdiag.core.text import Text, date_text
 from pzsdiag.logs.reading.remedies import GIVE_DATE_ORDER, GIVE_YEAR_FIRST
 from pzsdiag.logs.reading.vocabulary import MONTHS, WEEKDAYS
 from pzsdiag.site.recorder import DateOrder
-from pzsdiag.tables.cells import CellError, cell_error, fold, shown
+from pzsdiag.tables.cells import fold, shown
 from pzsdiag.tables.remarks import placed
 
 YEARS = range(1971, 2250)
@@ -35,11 +36,16 @@ _YEAR_STEPS = Text(
 _NEARLY_A_YEAR = timedelta(days=300)
 _WORD_OR_NUMBER = re.compile(r"[0-9]+|[^\W\d_]+")
 _WEEKDAY = re.compile(r"^([^\W\d_]+)[.,]? +|,? +([^\W\d_]+)$")
+_DATE_IN_TEXT = re.compile(
+    r"(?<!\d)(?:(20\d\d)[-_./]?(\d\d)[-_./]?(\d\d)|(\d\d?)[._] ?(\d\d?)[._] ?(20\d\d))(?!\d)", re.ASCII
+)
 
 
-def about(text: str, error: ValueError) -> CellError:
+def about(text: str, error: ValueError) -> RefusalError:
     """The causes here are the rest of a sentence that begins with the cell."""
-    return CellError(Text("{cell} {cause}", "{cell} {cause}").format(cell=shown(text), cause=cause_of(error)))
+    return RefusalError(
+        Text("{cell} {cause}", "{cell} {cause}").format(cell=shown(text), cause=cause_of(error))
+    )
 
 
 def date_order_shown(texts: Iterable[str]) -> DateOrder | None:
@@ -110,22 +116,30 @@ class ShortDates:
         return placed(self._places[step], cause)
 
 
+def dates_in(text: str) -> set[date]:
+    """Those in a title or a file's name, where only a year of four digits shows that a number is a date."""
+    readings = (
+        each.group(1, 2, 3) if each[1] else each.group(6, 5, 4) for each in _DATE_IN_TEXT.finditer(text)
+    )
+    return {day for reading in readings if (day := _in_calendar(*map(int, reading)))}
+
+
 @lru_cache(maxsize=1024)
 def read_date(text: str, order: DateOrder | None) -> date:
     """A day of the week beside it settles an order that is in doubt. Raises ValueError."""
     named = next((found for found in _WEEKDAY.finditer(text) if fold(found[0]) in WEEKDAYS), None)
     readings = _readings(text.replace(named[0], "", 1) if named else text, order)
     if readings[0][0] not in YEARS:
-        raise cell_error(
+        raise invalid(
             f"is outside the years {YEARS[0]} to {YEARS[-1]}", f"leží mimo roky {YEARS[0]} až {YEARS[-1]}"
         )
     days = {day for reading in readings if (day := _in_calendar(*reading))}
     if not days:
-        raise CellError(NOT_IN_CALENDAR)
+        raise RefusalError(NOT_IN_CALENDAR)
     if named:
         days = {day for day in days if day.weekday() == WEEKDAYS[fold(named[0])]} or days
     if len(days) > 1:
-        raise cell_error(
+        raise invalid(
             f"does not show which number is the day; {GIVE_DATE_ORDER.en}, or set date_order = "
             '"dmy" in [recorder]',
             f"neukazuje, které číslo je den; {GIVE_DATE_ORDER.cs}, nebo v konfiguraci v "
@@ -149,7 +163,7 @@ def _readings(text: str, order: DateOrder | None) -> list[tuple[int, int, int]]:
     if order == "ymd" and len(left) == 2 and len(right) <= 2:
         return [(2000 + first, second, third)]
     if len(right) not in (2, 4):
-        raise CellError(NOT_A_TIME)
+        raise RefusalError(NOT_A_TIME)
     year = third if len(right) == 4 else 2000 + third
     if order in ("dmy", "mdy") or separator == ".":
         return [(year, first, second) if order == "mdy" else (year, second, first)]
@@ -162,7 +176,7 @@ def _read_with_month_name(text: str, order: DateOrder | None) -> tuple[int, int,
     numbers = [part for part in parts if part.isascii() and part.isdigit()]
     months = [MONTHS[fold(part)] for part in parts if fold(part) in MONTHS]
     if (len(parts), len(numbers), len(months)) != (3, 2, 1):
-        raise CellError(NOT_A_TIME)
+        raise RefusalError(NOT_A_TIME)
     is_year_first = len(numbers[0]) == 4 or (order == "ymd" and len(numbers[1]) <= 2)
     day, year = map(int, numbers[::-1] if is_year_first else numbers)
     return year if year > 99 else 2000 + year, months[0], day

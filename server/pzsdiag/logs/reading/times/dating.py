@@ -5,24 +5,26 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta, tzinfo
 from functools import cached_property
-from itertools import pairwise
+from operator import gt, lt
 from typing import Literal, NamedTuple
 
 from pzsdiag.core.errors import InputError
+from pzsdiag.core.refusals import invalid
 from pzsdiag.core.text import Text
 from pzsdiag.logs.reading.times import stamps
 from pzsdiag.logs.reading.times.dates import (
     ShortDates,
     about,
     date_order_shown,
+    dates_in,
     doubt_of_year,
     has_short_year,
     read_date,
 )
 from pzsdiag.logs.reading.times.stamps import Calendar
 from pzsdiag.logs.reading.times.zones import stated_zone
-from pzsdiag.logs.reading.vocabulary import DECIMALS_OF_FRACTION
-from pzsdiag.tables.cells import cell_error, clean, fold, shown
+from pzsdiag.logs.reading.vocabulary import DECIMALS_OF_FRACTION, OF_PRINTING
+from pzsdiag.tables.cells import clean, fold, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import RowBatch, Table
 from pzsdiag.tables.titles import without_brackets
@@ -30,15 +32,9 @@ from pzsdiag.tables.titles import without_brackets
 _CLOCK = re.compile(r"(\d\d?):(\d\d):(\d\d?)(?:[.,:](\d+))?(?![.,:]? *\d)(.*)")
 _ANY_CLOCK = re.compile(r"(?<=\d:\d\d:\d\d)(?:[.,:](\d+))?")
 _AFTER_COLON = re.compile(r"(?<=\d:\d\d:\d\d:)\d{1,3}(?!\d)")
-_OF_PRINTING = re.compile(
-    r"vyti[sš]t|tisk|printed|exported|exportov|generated|vygenerov|sta[zž]eno", re.IGNORECASE
-)
 _PLAIN_DATE = re.compile(r"\d+[-./] ?\d+[-./] ?\d+")
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00([.,]0+)?)?$")
 _EXCEL_DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-0[01])T|^(?i:L?TOD|TIME_OF_DAY)#|^(?i:D|DATE)#")
-_DATE_IN_TEXT = re.compile(
-    r"(?<!\d)(?:(20\d\d)[-_./]?(\d\d)[-_./]?(\d\d)|(\d\d?)[._] ?(\d\d?)[._] ?(20\d\d))(?!\d)", re.ASCII
-)
 _HOURS_BACK_AT_MIDNIGHT = 12
 _HOURS_OF_DISORDER = 0.1
 _NO_DAY = Text(
@@ -73,20 +69,19 @@ class Dating:
         self._sample = sample = [clean(cell) for cell in first.columns[self.fields["time"]]]
         self._date_column = self.fields.get("date", self.fields["time"])
         dates = first.columns[self._date_column]
-        self.calendar = Calendar(
-            stated_zone(
-                [table.header[at] for at in fields.values()], table.above, calendar, table.header_place
-            ),
-            calendar.date_order or date_order_shown(dates),
-            counts_days=stamps.counts_days(sample),
-        )
+        titles = [table.header[at] for at in fields.values()]
+        zone = stated_zone(titles, table.above, calendar, table.header_place)
+        order = calendar.date_order or date_order_shown(dates)
+        self.calendar = Calendar(zone, order, counts_days=stamps.counts_days(sample))
         self.doubt = None if calendar.date_order else next(filter(None, map(doubt_of_year, dates)), None)
         """Of the dates, unless the user has stated their order."""
         may_be_misread = calendar.date_order in (None, "dmy") and any(map(has_short_year, set(dates)))
         self._short_dates = short_dates if may_be_misread else None
-        self._is_joined = "date" in self.fields or any(map(_CLOCK.match, map(_bare, sample)))
         hours = [_hour_of(found) for found in map(_CLOCK.match, map(_bare, sample)) if found]
-        self._direction = -1 if sum((b > a) - (b < a) for a, b in pairwise(hours)) < 0 else 1
+        self._needs_date = "date" in self.fields or bool(hours)
+        """The column of times gives only the time of day."""
+        is_newest_first = sum(map(gt, hours, hours[1:])) > sum(map(lt, hours, hours[1:]))
+        self._direction = -1 if is_newest_first else 1
         # A fourth field of varying width counts milliseconds, so that :50 is not half a second.
         self._lacks_zeros = len({len(found[0]) for found in map(_AFTER_COLON.search, sample) if found}) > 1
         self.date_from: Literal["rows", "name", "title"] = "rows"
@@ -119,7 +114,7 @@ class Dating:
         texts = batch.columns[self.fields["time"]]
         if self._lacks_zeros:
             texts = [_AFTER_COLON.sub(lambda found: found[0].zfill(3), text) for text in texts]
-        if self._is_joined:
+        if self._needs_date:
             texts = self._with_dates(batch, texts)
         if "ms" in self.fields:
             texts = list(map(self._with_fraction, texts, batch.columns[self.fields["ms"]]))
@@ -143,7 +138,7 @@ class Dating:
     def take_heading(self, cells: list[str]) -> bool:
         """A row that holds nothing but a date dates the times of day below it."""
         filled = [cell for cell in cells if cell]
-        days = _dates_in(filled[0]) if self._is_joined and len(filled) == 1 else set()
+        days = dates_in(filled[0]) if self._needs_date and len(filled) == 1 else set()
         if len(days) == 1:
             self._at = _DayReached(days.pop())
             return True
@@ -170,8 +165,8 @@ class Dating:
             return False
         if self.states_other_zone(cells):
             return True
-        days = {day for cell in cells for day in _dates_in(cell)}
-        return self._is_joined and "date" not in self.fields and bool(days - {self._at.day})
+        days = {day for cell in cells for day in dates_in(cell)}
+        return self._needs_date and "date" not in self.fields and bool(days - {self._at.day})
 
     def _with_dates(self, batch: RowBatch, times: Sequence[str]) -> list[str]:
         dates = batch.columns[self.fields["date"]] if "date" in self.fields else [""] * len(times)
@@ -185,11 +180,11 @@ class Dating:
         """A workbook gives a date a midnight, and may give a time of day a date."""
         day, time = _MIDNIGHT.sub("", _bare(day)), _bare(time)
         if not (clock := _CLOCK.match(time)):
-            if time and not _ANY_CLOCK.search(time) and not day and _dates_in(time):
-                raise cell_error(f"{shown(time)} has no time of day", f"{shown(time)} neobsahuje čas")
-            if time and (days := _dates_in(time)) and (clock := _CLOCK.search(time.replace("T", " "))):
+            if time and not _ANY_CLOCK.search(time) and not day and dates_in(time):
+                raise invalid(f"{shown(time)} has no time of day", f"{shown(time)} neobsahuje čas")
+            if time and (days := dates_in(time)) and (clock := _CLOCK.search(time.replace("T", " "))):
                 self._reached = _DayReached(days.pop(), _hour_of(clock))
-            return time if time or not day else day
+            return time or day
         try:
             stated = read_date(day, self.calendar.date_order) if day else None
         except ValueError as error:
@@ -208,17 +203,16 @@ class Dating:
         if back < _HOURS_OF_DISORDER - 24:
             return day - timedelta(days=self._direction)
         if back > 1 + _HOURS_OF_DISORDER:  # the clocks go back by one
-            raise cell_error(
+            raise invalid(
                 f"{shown(time)} is hours out of order; if a new day begins here, give its date",
                 f"{shown(time)} je o hodiny mimo pořadí; začíná-li zde nový den, uveďte jeho datum",
             )
         return day
 
     def _first_day(self, time: str) -> date:
-        in_name = _dates_in(re.split(r"[/\\]", self._table.name.en)[-1])
-        # The day on which a log was printed need not be its own.
-        titles = (_OF_PRINTING.split(" | ".join(cells))[0] for cells in self._table.above)
-        in_title = {day for title in titles for day in _dates_in(title)}
+        in_name = dates_in(re.split(r"[/\\]", self._table.name.en)[-1])
+        titles = (OF_PRINTING.split(" | ".join(cells))[0] for cells in self._table.above)
+        in_title = {day for title in titles for day in dates_in(title)}
         if len(days := in_name | in_title) != 1:
             cause = _NO_DAY.format(time=shown(time), dates=_SEVERAL_DATES if days else _NO_DATE)
             raise InputError(placed(self._table.place(self._table.first_row), cause))
@@ -229,7 +223,7 @@ class Dating:
         """From a column of its own, where 60 ms means .060."""
         digits, decimals, time = clean(cell).removesuffix(".0"), self._fraction_decimals, clean(time)
         if len(digits) > decimals or (digits and not (digits.isascii() and digits.isdigit())):
-            raise cell_error(
+            raise invalid(
                 f"{shown(digits)} is not a part of a second from 0 to {'9' * decimals}",
                 f"{shown(digits)} není zlomek sekundy od 0 do {'9' * decimals}",
             )
@@ -237,7 +231,7 @@ class Dating:
         if not (found := _ANY_CLOCK.search(time)):
             return f"{time}.{digits}" if time else ""
         if (own := (found[1] or "").rstrip("0")) and own != digits.rstrip("0"):
-            raise cell_error(
+            raise invalid(
                 f"{shown(time)} has its own decimals, and they differ from {shown(cell)}",
                 f"{shown(time)} má vlastní desetinná místa a ta se liší od {shown(cell)}",
             )
@@ -246,9 +240,8 @@ class Dating:
     @cached_property
     def _fraction_decimals(self) -> int:
         title = self._table.header[self.fields["ms"]]
-        return DECIMALS_OF_FRACTION.get(fold(title)) or DECIMALS_OF_FRACTION.get(
-            fold(without_brackets(title)), 3
-        )
+        known = (DECIMALS_OF_FRACTION.get(fold(each)) for each in (title, without_brackets(title)))
+        return next(filter(None, known), 3)
 
 
 def _refined(fields: Mapping[str, int], first: RowBatch) -> dict[str, int]:
@@ -261,13 +254,14 @@ def _refined(fields: Mapping[str, int], first: RowBatch) -> dict[str, int]:
     refined = dict(fields)
     if "time" not in refined:
         refined["time"] = refined.pop("date")
-    elif (
-        "date" in refined
-        and (days := "".join(first.columns[refined["date"]]).strip())
-        and not any(map(str.isdigit, days))
-    ):
+    elif "date" in refined and _holds_only_words(first.columns[refined["date"]]):
         del refined["date"]  # days of the week
     return refined
+
+
+def _holds_only_words(cells: Sequence[str]) -> bool:
+    text = "".join(cells).strip()
+    return bool(text) and not any(map(str.isdigit, text))
 
 
 def _bare(cell: str) -> str:
@@ -276,19 +270,6 @@ def _bare(cell: str) -> str:
 
 def _hour_of(clock: re.Match[str]) -> float:
     hour, half = int(clock[1]), clock[5].strip().upper()[:2]
-    return (
-        (hour % 12 + 12 * (half == "PM") if half in ("AM", "PM") else hour)
-        + int(clock[2]) / 60
-        + int(clock[3]) / 3600
-    )
-
-
-def _dates_in(text: str) -> set[date]:
-    days = set()
-    for found in _DATE_IN_TEXT.finditer(text):
-        year, month, day = found.group(1, 2, 3) if found[1] else found.group(6, 5, 4)
-        try:
-            days.add(date(int(year), int(month), int(day)))
-        except ValueError:
-            continue
-    return days
+    if half in ("AM", "PM"):
+        hour = hour % 12 + (12 if half == "PM" else 0)
+    return hour + int(clock[2]) / 60 + int(clock[3]) / 3600

@@ -9,13 +9,14 @@ from itertools import repeat
 from operator import add, floordiv, mul, sub
 from typing import NamedTuple
 
+from pzsdiag.core.refusals import RefusalError, invalid
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, HOUR, MILLISECOND, SECOND, from_datetime, to_datetime
 from pzsdiag.logs.reading.remedies import GIVE_ZONE
 from pzsdiag.logs.reading.times.dates import NOT_A_TIME, NOT_IN_CALENDAR, YEARS, about, read_date
 from pzsdiag.logs.reading.vocabulary import ZONE_HOURS
 from pzsdiag.site.recorder import DateOrder
-from pzsdiag.tables.cells import CellError, cell_error, clean
+from pzsdiag.tables.cells import clean
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -101,8 +102,7 @@ def has_zone(text: str) -> bool:
     if _NUMBER.fullmatch(text):
         return len(re.split("[.,]", text)[0]) in _UNIT_BY_DIGITS
     found = _STAMP.fullmatch(_rewritten(text))
-    tail = _SUFFIX.fullmatch((found["suffix"] or "").upper().replace(" ", "")) if found else None
-    return bool(tail and _stated_zone(tail))
+    return bool(found and zone_called(found["suffix"] or ""))
 
 
 def is_number(text: str) -> bool:
@@ -136,15 +136,13 @@ def _read_alike(texts: Sequence[str], calendar: Calendar) -> list[int]:
         return times
     if min(map(len, texts)) < _SHORTEST_WITH_SECONDS:
         raise ValueError
-    return list(
-        map(sub, times, map(_offset_in_hour, map(floordiv, times, repeat(HOUR)), repeat(calendar.zone)))
-    )
+    offsets = map(_offset_in_hour, map(floordiv, times, repeat(HOUR)), repeat(calendar.zone))
+    return list(map(sub, times, offsets))
 
 
 def _since(epoch: datetime, moments: Iterable[datetime]) -> list[int]:
-    times = list(
-        map(mul, map(floordiv, map(sub, moments, repeat(epoch)), repeat(_MICROSECOND)), repeat(1000))
-    )
+    microseconds = map(floordiv, map(sub, moments, repeat(epoch)), repeat(_MICROSECOND))
+    times = list(map(mul, microseconds, repeat(1000)))
     if not _EARLIEST <= min(times) <= max(times) < _LATEST:
         raise ValueError
     return times
@@ -179,30 +177,32 @@ def _rewritten(text: str) -> str:
 
 
 def _read_time(text: str, calendar: Calendar) -> int:
+    if not text:
+        raise invalid("the time is missing", "chybí čas")
     try:
         if len(text) > _LONGEST:
-            raise CellError(NOT_A_TIME)
+            raise RefusalError(NOT_A_TIME)
         if found := _STAMP.fullmatch(_rewritten(text)):
             return _read_stamp(found, calendar)
         if is_number(text):
             return _read_number(Decimal(text.replace(",", ".")), calendar)
-        raise CellError(NOT_A_TIME)
+        raise RefusalError(NOT_A_TIME)
     except ValueError as error:
-        raise about(text, error) if text else cell_error("the time is missing", "chybí čas") from None
+        raise about(text, error) from None
 
 
 def _read_stamp(found: re.Match[str], calendar: Calendar) -> int:
     day, hours, minutes, seconds, fraction, suffix = found.groups("")
     if not (tail := _SUFFIX.fullmatch(suffix.upper().replace(" ", ""))):
-        raise CellError(NOT_A_TIME)
+        raise RefusalError(NOT_A_TIME)
     hour, zone = int(hours), _stated_zone(tail)
     if tail[1] and hour <= 12:
         hour = hour % 12 + (12 if tail[1] in ("PM", "ODP.") else 0)
     midnight = (read_date(day, calendar.date_order) - _EPOCH.date()).days * DAY
     if hour > 23 or int(minutes) > 59:
-        raise CellError(NOT_IN_CALENDAR)
+        raise RefusalError(NOT_IN_CALENDAR)
     if not seconds and not (zone and "T" in found[0]):
-        raise cell_error(
+        raise invalid(
             "has no seconds; Excel drops them from a CSV file that it saves again",
             "nemá sekundy; Excel je vypouští, když soubor CSV znovu uloží",
         )
@@ -217,9 +217,9 @@ def _read_number(number: Decimal, calendar: Calendar) -> int:
             return time
     days = number if number < 10**6 else number / 10**6
     if not 30_000 < days < 100_000:
-        raise CellError(NOT_A_TIME)
+        raise RefusalError(NOT_A_TIME)
     if number < 10**6 and not calendar.counts_days:
-        raise CellError(_UNFORMATTED)
+        raise RefusalError(_UNFORMATTED)
     milliseconds = round((days - _SPREADSHEET_DAY_OF_EPOCH) * (DAY // MILLISECOND))
     return _from_local(milliseconds * MILLISECOND, calendar.zone)
 
@@ -231,7 +231,7 @@ def _from_local(local: int, zone: tzinfo) -> int:
         moment = to_datetime(local).replace(tzinfo=zone)
     first, second = (from_datetime(moment.replace(fold=fold)) + local % 1000 for fold in (0, 1))
     if second < first:
-        raise cell_error(
+        raise invalid(
             f"does not exist in {zone}, where the clocks go forward then; "
             f"for a recorder that keeps winter time all year, {GIVE_ZONE.en} +01:00",
             f"v pásmu {zone} neexistuje, protože se tehdy přechází na letní čas; má-li zařízení "

@@ -1,13 +1,14 @@
 """What a table's times show as a whole: its span, its resolution, and whether its rows are in order."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Container, Sequence
-from itertools import accumulate, pairwise, repeat
+from itertools import accumulate, repeat
 from operator import gt, itemgetter, lt, mod, ne
 
 from pzsdiag.core.times import END_OF_TIME, MILLISECOND, SECOND
-from pzsdiag.logs.reading.files.spool import Samples, Stretch
+from pzsdiag.logs.reading.samples import Samples, Stretch
 
 # Times that are all round show a coarse clock even where zeros pad them, once they are this many.
 _ROUND_TIMES_THAT_PROVE = {SECOND: 6, SECOND // 10: 40, SECOND // 100: 40}
@@ -54,9 +55,8 @@ class Timing:
 
         `points` is how many the rows could be sorted by.
         """
-        return not self.turns or (
-            (not points or self._switches > 2 * points) and self.turns <= max(1, self.rows / 10)
-        )
+        is_sorted_by_point = points > 0 and self._switches <= 2 * points
+        return not self.turns or (not is_sorted_by_point and self.turns <= max(1, self.rows / 10))
 
     def resolution(self, decimals: int | None, trust_zeros: bool) -> int:
         """`decimals` is how many the times are printed with, where their form shows that."""
@@ -88,6 +88,7 @@ class CoarseStretches:
         if self._is_proved() and not any(rests):
             self._reach(max(samples.rows))
             return
+        # Most batches neither begin nor end round, and hold too few round times in a row to prove anything.
         has_three_round = b"\0\0\0" in bytes(map(bool, rests))
         if rests[0] and rests[-1] and not has_three_round and _rises(samples.rows):
             self._end()
@@ -208,10 +209,9 @@ class Cadence:
 
     def _usual_step(self) -> int:
         steps = sorted(step for step in self._repeats if step)
-        totals = [0, *accumulate(self._repeats[step] for step in steps)]
-        if totals[-1] < _REPEATS_THAT_PROVE:
+        totals = list(accumulate(self._repeats[step] for step in steps))
+        if not totals or totals[-1] < _REPEATS_THAT_PROVE:
             return 0
-        middle = totals[-1] / 2
-        median = next(step for step, (_, upto) in zip(steps, pairwise(totals), strict=True) if upto >= middle)
+        median = steps[bisect_left(totals, totals[-1] / 2)]
         near = sum(self._repeats[step] for step in steps if abs(step - median) <= median / 4)
         return median if near >= 0.75 * totals[-1] else 0

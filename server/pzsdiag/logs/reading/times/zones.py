@@ -9,19 +9,13 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
 from pzsdiag.logs.reading.remedies import GIVE_ZONE
 from pzsdiag.logs.reading.times.stamps import Calendar, zone_called
+from pzsdiag.logs.reading.vocabulary import CZECH_TIME, TELLS_ZONE, ZONE_WORD
 from pzsdiag.tables.cells import fold
 from pzsdiag.tables.remarks import placed
 
-ZONE_WORD = re.compile(
-    r"(?:UTC|GMT)(?: ?[-+−–] ?\d\d?(?::?\d\d)?)?|(?<![^\W_])(?:CES?T|SEL?Č|MES?Z)(?![^\W_])"
-    r"|[-+−]\d\d:\d\d|(?<=[(\[])Z(?=[)\]])",
-    re.IGNORECASE,
-)
 _OTHER_ZONE = re.compile(r"(?<=[(\[])[A-Z]{1,3}[SDE]T(?=[)\]])")
 _NAMED_ZONE = re.compile(r"\b[A-Z][a-z]+/[A-Z][A-Za-z_]+(?:(?<=GMT)[+-]\d+)?")
 _OFFSET_FROM_UTC = re.compile(r"(?<=UTC|GMT)[ _]?(?:offset|posun)?[ :=]*(?=[+−-]\d)", re.IGNORECASE)
-_CZECH_TIME = re.compile(r"Prague|Praha|CES?T ?/ ?CES?T|SEL?Č ?/ ?SEL?Č", re.IGNORECASE)
-_TELLS_ZONE = re.compile(r"zone|zóna|pásm|times?\b|čas|\btz\b|utc.?offset", re.IGNORECASE)
 _CLOCK = re.compile(r"\d:\d\d:\d\d")
 _SEVERAL_ZONES = Text(
     "{name} may be one of several zones; {remedy} Europe/Prague, +01:00 or the like",
@@ -31,18 +25,20 @@ _SEVERAL_ZONES = Text(
 
 def stated_zone(titles: Sequence[str], above: Iterable[list[str]], calendar: Calendar, place: Text) -> tzinfo:
     """As the titles of the time's columns state it, or the user, or a line about time above the header."""
+    if calendar.zone_is_given:
+        return next(filter(None, map(_zone_in, titles)), calendar.zone)
     lines = (" ".join(cells)[:300] for cells in above)
-    notes = [line for line in lines if _TELLS_ZONE.search(line) and not _CLOCK.search(line)]
-    for text in titles if calendar.zone_is_given else (*titles, *notes):
+    notes = [line for line in lines if TELLS_ZONE.search(line) and not _CLOCK.search(line)]
+    for text in (*titles, *notes):
         if zone := _zone_in(text):
             return zone
-        if (other := _OTHER_ZONE.search(text)) and not calendar.zone_is_given:
+        if other := _OTHER_ZONE.search(text):
             raise InputError(placed(place, _SEVERAL_ZONES.format(name=other[0], remedy=GIVE_ZONE)))
     return calendar.zone
 
 
 def _zone_in(text: str) -> tzinfo | None:
-    if _CZECH_TIME.search(text):
+    if CZECH_TIME.search(text):
         return ZoneInfo("Europe/Prague")
     if named := _NAMED_ZONE.search(text):
         try:

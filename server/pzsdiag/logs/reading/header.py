@@ -6,11 +6,11 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from pzsdiag.core.text import Text, joined_texts
-from pzsdiag.logs.reading.columns.names import Names
 from pzsdiag.logs.reading.description import FIELD_NAMES
-from pzsdiag.logs.reading.times.zones import ZONE_WORD
-from pzsdiag.logs.reading.vocabulary import TITLES
-from pzsdiag.site.recorder import RecorderSettings, toml_value
+from pzsdiag.logs.reading.names import Names
+from pzsdiag.logs.reading.vocabulary import TITLES, TREND_SUFFIXES, ZONE_WORD
+from pzsdiag.site.recorder import RecorderSettings
+from pzsdiag.site.toml import toml_value
 from pzsdiag.tables.cells import shown
 from pzsdiag.tables.table import HEADER_WITHIN_ROWS, Header, Rows, TableKind
 from pzsdiag.tables.titles import Titles, without_brackets
@@ -36,9 +36,9 @@ _TITLES = Text("it has the titles {cells}", "má sloupce {cells}")
 _FIRST_RECORD = Text("its first record is {cells}", "jeho první řádek je {cells}")
 _NO_TITLES = Text(
     "{opening}; {found}, with no title for {missing}; {usual}. "
-    "If these are its columns, add to the site file:\n[recorder]\ncolumns = {{ {table} }}",
+    "If these are its columns, add to the site file:\n[recorder]\ncolumns = {table}",
     "{opening}; {found} a chybí název sloupce pro: {missing}; {usual}. "
-    "Jsou-li jeho sloupce tyto, doplňte do konfigurace:\n[recorder]\ncolumns = {{ {table} }}",
+    "Jsou-li jeho sloupce tyto, doplňte do konfigurace:\n[recorder]\ncolumns = {table}",
 )
 
 
@@ -56,6 +56,14 @@ class Title(NamedTuple):
     field: str
 
 
+class _Guess(NamedTuple):
+    """What a table with no known header seems to hold."""
+
+    titles: list[str]
+    first_record: list[str]
+    columns: dict[str, int]
+
+
 class Headers:
     def __init__(self, names: Names, settings: RecorderSettings) -> None:
         self._names = names
@@ -63,9 +71,8 @@ class Headers:
         self._numbers = {field: each for field, each in stated.items() if isinstance(each, int)}
         self._stated = Titles({field: [each] for field, each in stated.items() if isinstance(each, str)})
         self._usual = Titles(TITLES)
-        self.kind = TableKind(
-            (self._with_known_points, self._by_numbers, self._with_unknown_points), self._explain, True
-        )
+        finders = (self._with_known_points, self._by_numbers, self._with_unknown_points)
+        self.kind = TableKind(finders, self._explain, is_appended=True)
 
     def fields(self, titles: Sequence[str]) -> dict[str, int]:
         """The column of each field. The site's own titles come before the usual ones."""
@@ -103,7 +110,7 @@ class Headers:
         if numbered and (field := self.field_of(numbered[1])) in (*WHEN, "quality", "state"):
             return Title("", field)
         name, _, last = bare.rpartition(" ")
-        if name and last in ("Time", "ValueY"):
+        if name and last in TREND_SUFFIXES:
             return Title(name, self.field_of(last))
         return Title(title, "value")
 
@@ -175,11 +182,11 @@ class Headers:
 
     def _explain(self, heads: Sequence[Rows]) -> Text:
         """What was found, what is missing, and the lines of `[recorder]` that would mend it."""
-        guesses = sorted(map(self._guess, heads), key=lambda guess: ("point" not in guess[2], not guess[0]))
-        titles, record, columns = next((guess for guess in guesses if guess[1]), ([], [], {}))
-        if not record:
+        guesses = list(filter(None, map(self._guess, heads)))
+        if not guesses:
             first = next((cells for head in heads for cells in head if any(cells)), [])
             return _NO_RECORD.format(opening=_NO_HEADER, cells=_listed(first), usual=_USUAL)
+        titles, record, columns = max(guesses, key=lambda each: ("point" in each.columns, bool(each.titles)))
         found = (_TITLES if titles else _FIRST_RECORD).format(cells=_listed(titles or record))
         known = self.fields(titles)
         is_wide = any(map(self._names.channels, titles))
@@ -190,15 +197,15 @@ class Headers:
             for field, index in columns.items()
         }
         lines |= {field: "…" for field in needed if field not in lines}
-        table = ", ".join(f"{field} = {toml_value(column)}" for field, column in lines.items())
         lacking = joined_texts((FIELD_NAMES[field] for field in missing), ", ")
-        return _NO_TITLES.format(opening=_NO_HEADER, found=found, missing=lacking, usual=_USUAL, table=table)
+        return _NO_TITLES.format(
+            opening=_NO_HEADER, found=found, missing=lacking, usual=_USUAL, table=toml_value(lines)
+        )
 
-    def _guess(self, rows: Rows) -> tuple[list[str], list[str], dict[str, int]]:
-        """The titles if any, the first record, and the column that each field seems to be in."""
+    def _guess(self, rows: Rows) -> _Guess | None:
         start = next((index for index, cells in enumerate(rows) if any(map(holds_time, cells))), None)
         if start is None or len(record := rows[start]) < 2:
-            return [], [], {}
+            return None
         titles = rows[start - 1] if start and len(rows[start - 1]) == len(record) else []
         time = next(index for index, cell in enumerate(record) if holds_time(cell))
         dates = [index for index, cell in enumerate(record[:time]) if holds_date(cell)]
@@ -216,7 +223,7 @@ class Headers:
         columns |= {
             field: index for field, index in self.fields(titles).items() if field in ("point", "value")
         }
-        return titles, record, {field: index for field, index in columns.items() if index < len(record)}
+        return _Guess(titles, record, {field: at for field, at in columns.items() if at < len(record)})
 
 
 def _listed(cells: list[str]) -> Text | str:

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 from pzsdiag.core.text import Text, joined_texts
 from pzsdiag.logs.reading import vocabulary as words
-from pzsdiag.logs.reading.columns.assignment import may_be_quality
-from pzsdiag.logs.reading.columns.header import holds_time
 from pzsdiag.logs.reading.context import Context
+from pzsdiag.logs.reading.header import holds_time
 from pzsdiag.logs.reading.rows.long import RowForEachChange
 from pzsdiag.logs.reading.rows.series import Series
-from pzsdiag.site.recorder import toml_value
+from pzsdiag.site.toml import toml_value
 from pzsdiag.tables.cells import TRUTHS, clean, fold, shown
 from pzsdiag.tables.table import RowBatch, Table
 
@@ -132,7 +131,9 @@ def _marks_rows(column: _Column) -> bool:
     if not (words.MARK.is_in(column.title) or words.VAGUE_MARK.is_all_of(column.title)):
         return False
     marks = [cell for cell in column.cells if not _is_clear(cell)]
-    return bool(marks) and all(len(cell) == 1 or _is_flag(cell) or words.MARK.is_in(cell) for cell in marks)
+    return bool(marks) and all(
+        len(cell) == 1 or fold(cell) in TRUTHS or words.MARK.is_in(cell) for cell in marks
+    )
 
 
 def _holds_quality(column: _Column) -> bool:
@@ -146,12 +147,12 @@ def _holds_quality(column: _Column) -> bool:
     if "quality" in column.fields:
         return False
     if column.suggested == "state":
-        return any(map(may_be_quality, folded))
+        return not folded <= words.PLAIN_STATUSES
     if folded & words.GOOD_CODES and folded & words.BAD_CODES:
         good = sum(rows for cell, rows in column.counts.items() if fold(cell) in words.GOOD_CODES)
         return good > column.counts.total() / 2
     # Among the columns of points, a lone `bad` is more likely the value of an unknown one.
-    has_good = any(word.startswith(("good", "valid", "platn")) for word in folded)
+    has_good = any(word.startswith(words.GOOD_QUALITY_STEMS) for word in folded)
     return (has_good or not column.is_in_wide_log) and any(map(words.SURELY_BAD.fullmatch, cells))
 
 
@@ -225,7 +226,7 @@ _DOUBTS = (
 )
 
 
-class Doubts:
+class UnreadColumns:
     """Watches every row of a table, since a column may be empty until it matters."""
 
     def __init__(
@@ -272,7 +273,7 @@ class Doubts:
     def _line(self, column: _Column, field: str) -> str:
         """It holds the columns that the site names already, since TOML takes a key only once."""
         columns = self._context.settings.columns.model_dump(exclude_none=True) | {field: column.title}
-        return f"columns = {{ {', '.join(f'{key} = {toml_value(at)}' for key, at in columns.items())} }}"
+        return f"columns = {toml_value(columns)}"
 
 
 def _looks_like_milliseconds(column: _Column) -> bool:
@@ -288,10 +289,6 @@ def _looks_like_milliseconds(column: _Column) -> bool:
 
 def _is_clear(cell: str) -> bool:
     return _is_empty(cell) or not fold(cell).strip("0") or TRUTHS.get(fold(cell)) == 0 or fold(cell) == "n"
-
-
-def _is_flag(cell: str) -> bool:
-    return fold(cell) in TRUTHS
 
 
 def _is_empty(cell: str) -> bool:

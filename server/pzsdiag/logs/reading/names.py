@@ -10,9 +10,9 @@ from typing import NamedTuple
 from pzsdiag.core.events import SERVER_OWNER, is_status_point, split_point
 from pzsdiag.core.text import Text
 from pzsdiag.logs.reading.description import MatchedName, UnknownName
-from pzsdiag.logs.reading.files.spool import Samples
 from pzsdiag.logs.reading.remedies import SKIP_UNKNOWN
-from pzsdiag.logs.reading.rows.values import Coding, Memo
+from pzsdiag.logs.reading.samples import Samples
+from pzsdiag.logs.reading.values import Coding, Memo
 from pzsdiag.logs.reading.vocabulary import STOP_NAMES
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import ROLES, is_contact, points_of, slip_for

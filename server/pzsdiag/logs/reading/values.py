@@ -10,12 +10,13 @@ from operator import mul
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from pzsdiag.core.causes import cause_of
+from pzsdiag.core.refusals import RefusalError, invalid
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import DAY, MILLISECOND
 from pzsdiag.logs.reading import vocabulary
 from pzsdiag.logs.reading.remedies import LIST_WORDS
 from pzsdiag.site.recorder import RecorderSettings
-from pzsdiag.tables.cells import TRUTHS, CellError, cell_error, clean, fold, parse_number, shown
+from pzsdiag.tables.cells import TRUTHS, clean, fold, parse_number, shown
 from pzsdiag.tables.remarks import placed
 
 T = TypeVar("T")
@@ -88,7 +89,7 @@ class Values:
         if word in vocabulary.UNKNOWN_VALUES:
             return None
         if not word:
-            raise cell_error(
+            raise invalid(
                 "the value is missing; where it was unknown, give the quality as bad",
                 "chybí hodnota; kde nebyla známa, uveďte kvalitu bad",
             )
@@ -99,7 +100,7 @@ class Values:
             return self._state(text) ^ coding.invert if meaning is None else meaning
         value = TRUTHS[word] if word in TRUTHS else self._number(_UNIT.sub("", text))
         if coding.kind == "count" and value % 1:
-            raise cell_error(
+            raise invalid(
                 f"the point is a count, so its value is a whole number, not {shown(text)}",
                 f"bod je počitadlo, takže jeho hodnota je celé číslo, ne {shown(text)}",
             )
@@ -119,12 +120,12 @@ class Values:
         try:
             number = self._number(text)
         except ValueError:
-            raise cell_error(
+            raise invalid(
                 f"{shown(text)} is not a known state of this contact; {LIST_WORDS.en}",
                 f"{shown(text)} není známý stav tohoto kontaktu; {LIST_WORDS.cs}",
             ) from None
         if number not in (0, 1, -1):
-            raise cell_error(
+            raise invalid(
                 f"the point is a contact, so its value is 0 or 1, not {shown(text)}; {LIST_WORDS.en}, "
                 "or give the bit of a packed word in [recorder_names]",
                 f"bod je kontakt, takže jeho hodnota je 0 nebo 1, ne {shown(text)}; {LIST_WORDS.cs}, "
@@ -132,7 +133,7 @@ class Values:
             )
         # Visual Basic and WinCC write -1 for true. Beside 1, it more likely stands for "unknown".
         if -number in self._ones:
-            raise cell_error(
+            raise invalid(
                 f"contacts are written as both 1 and -1, so one of them is not true; {LIST_WORDS.en}",
                 "kontakty jsou zapsány jako 1 i jako -1, takže jedno z toho neznamená sepnuto; "
                 f"{LIST_WORDS.cs}",
@@ -145,14 +146,14 @@ class Values:
         if based := _BASED.fullmatch(text.lower()):
             return int(based[1].replace("_", ""), 16) if based[1] else int(based[2].replace("_", ""), 2)
         if text.startswith("0") and text[1:2].isdigit():
-            raise cell_error(
+            raise invalid(
                 f"{shown(text)} may be binary, decimal or hexadecimal; write 0b…, 0x… or no zeros",
                 f"{shown(text)} může být dvojkové, desítkové i šestnáctkové číslo; pište 0b…, 0x…, "
                 "nebo bez úvodních nul",
             )
         number = self._number(text)
         if not isinstance(number, int):
-            raise cell_error(
+            raise invalid(
                 f"a packed word is a whole number, not {shown(text)}",
                 f"stavové slovo je celé číslo, ne {shown(text)}",
             )
@@ -171,20 +172,25 @@ def quality_reader(title: str, sample: Iterable[str], settings: RecorderSettings
         good_code = 1
     elif any(code in _GOOD_IN_OPC_DA for code in codes):
         good_code = _GOOD_IN_OPC_DA[0]
-    elif fold(title) == "statuscode" or any(code >= _FIRST_NOT_GOOD_IN_OPC_UA for code in codes):
+    elif fold(title) in vocabulary.STATUS_CODE_TITLES or any(
+        code >= _FIRST_NOT_GOOD_IN_OPC_UA for code in codes
+    ):
         good_code = 0
 
     def is_good(text: str) -> bool:
         word, code = fold(text), _code(text)
-        if not text or text.casefold() in stated:
-            return True
-        if word in vocabulary.GOOD_QUALITY or word.startswith("good"):
+        if (
+            not text
+            or text.casefold() in stated
+            or word in vocabulary.GOOD_QUALITY
+            or word.startswith("good")
+        ):
             return True
         if code is not None and good_code is not None and not stated:
             return code == good_code or code in _GOOD_IN_OPC_DA
         if stated or word in vocabulary.BAD_QUALITY or word.startswith(vocabulary.BAD_QUALITY_STEMS):
             return False
-        raise cell_error(
+        raise invalid(
             f"the quality {shown(text)} is neither good nor bad; list what is good in [recorder] as "
             f"good = […], or ignore the column {shown(title)} in [recorder_names]",
             f"kvalita {shown(text)} není ani dobrá, ani špatná; uveďte dobré hodnoty v "
@@ -197,7 +203,9 @@ def quality_reader(title: str, sample: Iterable[str], settings: RecorderSettings
 
 def _code(text: str) -> int | None:
     word = text.lower().removesuffix(".0")
-    return int(word, 16 if "x" in word else 10) % 2**32 if _CODE.fullmatch(word) else None
+    if not _CODE.fullmatch(word):
+        return None
+    return int(word, 16 if "x" in word else 10) % 2**32
 
 
 def read_plain_uncertainties(cells: Sequence[str]) -> list[int] | None:
@@ -214,11 +222,9 @@ def read_uncertainty(comma_separated: bool, text: str) -> int:
     try:
         milliseconds = parse_number(text or "0", comma_separated=comma_separated)
     except ValueError as error:
-        raise CellError(placed(Text("the uncertainty", "nejistota"), cause_of(error))) from None
+        raise RefusalError(placed(Text("the uncertainty", "nejistota"), cause_of(error))) from None
     if not 0 <= milliseconds <= 36_500 * DAY // MILLISECOND:
-        raise cell_error(
-            f"the uncertainty cannot be {shown(text)} ms", f"nejistota nemůže být {shown(text)} ms"
-        )
+        raise invalid(f"the uncertainty cannot be {shown(text)} ms", f"nejistota nemůže být {shown(text)} ms")
     # A float cannot hold a long outage to the nanosecond.
     exact = Decimal(text) if _PLAIN_DECIMAL.fullmatch(text) else milliseconds
     return round(exact * MILLISECOND)

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 from pzsdiag.core.text import Text
 from pzsdiag.logs.reading import vocabulary
-from pzsdiag.logs.reading.columns.header import WHEN, Title, holds_date, holds_time
 from pzsdiag.logs.reading.context import Context
+from pzsdiag.logs.reading.header import WHEN, Title, holds_date, holds_time
 from pzsdiag.logs.reading.times.stamps import is_number, zone_called
-from pzsdiag.tables.cells import clean, fold, shown
+from pzsdiag.tables.cells import clean, fold
 from pzsdiag.tables.table import RowBatch, Table
-from pzsdiag.tables.titles import other_columns
+from pzsdiag.tables.titles import other_columns, warn_of_unread
 
 _OF_WHOLE_ROW = ("marker", "uncertainty")
-_ALSO_QUALITIES = {"0", "1", "ok", "true", "false"}
 _FITS: dict[str, Callable[[str], bool]] = {
     "time": lambda cell: holds_time(cell) or holds_date(cell) or is_number(cell),
     "ms": lambda cell: cell[0].isdigit(),
@@ -21,7 +20,6 @@ _FITS: dict[str, Callable[[str], bool]] = {
     "quality": lambda cell: not holds_date(cell),
 }
 """A title has several senses, so some cell must fit the field: `Zone` may be a part of a station."""
-_NOT_READ = Text("columns that are not read: {titles}", "sloupce, které se nečtou: {titles}")
 _TWICE = Text("two columns hold {point}", "bod {point} je ve dvou sloupcích")
 
 
@@ -58,15 +56,6 @@ def assign_columns(
     return columns.long(fields) if fields else columns.wide()
 
 
-def is_state(word: str) -> bool:
-    """Whether a folded cell says something else than a quality."""
-    return word in vocabulary.NO_QUALITIES and word not in _ALSO_QUALITIES
-
-
-def may_be_quality(word: str) -> bool:
-    return word not in vocabulary.NO_QUALITIES and word not in ("", *_ALSO_QUALITIES)
-
-
 class _Columns:
     def __init__(self, table: Table, first: RowBatch, context: Context) -> None:
         self._table, self._context = table, context
@@ -100,9 +89,7 @@ class _Columns:
         if "quality" in fields and self._holds_states(fields["quality"]):
             del fields["quality"]
         others = [at for at in other_columns(self._table, fields.values()) if not self._is_idle(at)]
-        if others:
-            titles = ", ".join(shown(self._table.header[at]) for at in others)
-            self._context.remarks.warn(self._table.header_place, _NOT_READ.format(titles=titles))
+        warn_of_unread(self._table, others, self._context.remarks)
         unread = {at: self._titled[at].field for at in others}
         if "owner" in fields:
             unread[fields["owner"]] = "owner"  # it is read only where the site knows `<owner>.<name>`
@@ -224,4 +211,4 @@ class _Columns:
         is_titled_so = self._titled[index].field == "state"
         if not words.isdisjoint(map(fold, self._context.settings.good)):
             return False
-        return is_titled_so and any(map(is_state, words)) and not any(map(may_be_quality, words))
+        return is_titled_so and bool(words & vocabulary.NO_QUALITIES) and words <= vocabulary.PLAIN_STATUSES
