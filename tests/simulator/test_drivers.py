@@ -8,8 +8,8 @@ import pytest
 from pzsdiag.core.clock import SteadyClock
 from pzsdiag.core.secrets import read_secret
 from pzsdiag.simulator.live.simulator import run_simulator
-from pzsdiag.simulator.wiring import with_sources
 from pzsdiag.site.loader import load_site
+from pzsdiag.site.model import with_tables
 from pzsdiag_drivers.field import Field
 from pzsdiag_drivers.settings import SourceSettings
 from tests.support.commands import DATA
@@ -46,7 +46,7 @@ async def watching(site):
 async def test_udp_and_wide_registers():
     points = {"P3376.battery_v": {"holding_register": 4, "type": "float64", "order": "CDAB"}}
     relays = SourceSettings(id="relays", url="modbus+udp://127.0.0.1:5020", poll_ms=20, points=points)
-    async with watching(with_sources(load_site(DATA / "p3376.toml"), [relays])) as (simulator, seen):
+    async with watching(with_tables(load_site(DATA / "p3376.toml"), source=[relays])) as (simulator, seen):
         simulator.set("P3376.battery_v", 23.456)
         await eventually(lambda: seen.values.get("P3376.battery_v") == 23.456)
 
@@ -99,7 +99,7 @@ async def test_codes_offsets_and_arrays_read_back():
         SourceSettings(id="relays", url="modbus+tcp://127.0.0.1:5020", points=relays),
         SourceSettings(id="plc", url="opc.tcp://127.0.0.1:4840", points=plc),
     )
-    async with watching(with_sources(shipped_site(), sources)) as (simulator, seen):
+    async with watching(with_tables(shipped_site(), source=sources)) as (simulator, seen):
         await eventually(lambda: seen.values == as_simulated(simulator))
         for point in ("P7152.barrier.A.up", "P7152.barrier.B.up", "P7152.mains"):
             simulator.set(point, 0)

@@ -11,8 +11,8 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import HOUR, from_datetime
 from pzsdiag.simulator.live.endpoints import endpoints_of
 from pzsdiag.simulator.live.simulator import run_simulator
-from pzsdiag.simulator.wiring import with_sources
 from pzsdiag.site.loader import load_site
+from pzsdiag.site.model import with_tables
 from pzsdiag_drivers.settings import SourceSettings
 from tests.support.commands import DATA
 from tests.support.waiting import ManualClock, eventually
@@ -20,7 +20,7 @@ from tests.support.waiting import ManualClock, eventually
 
 def p3376(*sources):
     site = load_site(DATA / "p3376.toml")
-    return with_sources(site, sources) if sources else site
+    return with_tables(site, source=sources) if sources else site
 
 
 def source(points, url="modbus+tcp://127.0.0.1:5020", name="relays", unit=1):

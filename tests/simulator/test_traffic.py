@@ -12,9 +12,10 @@ from pzsdiag.simulator.designs import KINDS, random_site
 from pzsdiag.simulator.timetable import Timetable, send_train
 from pzsdiag.simulator.traffic.catalogue import TRAFFIC
 from pzsdiag.simulator.virtual import simulate
-from pzsdiag.simulator.wiring import fully_wired, with_sources
+from pzsdiag.simulator.wiring import fully_wired
 from pzsdiag.simulator.world import World
 from pzsdiag.site.loader import load_site
+from pzsdiag.site.model import with_tables
 from tests.support.commands import DATA
 from tests.support.simulated import Trace, seconds, shipped_site
 
@@ -157,7 +158,7 @@ def test_the_seed_decides_everything():
 def test_only_mapped_points_are_recorded_unless_nothing_is_mapped():
     site = load_site(DATA / "p3376.toml")
     assert "P3376.bell" not in Trace(simulate(site, 0.1).changes).times
-    assert "P3376.bell" in Trace(simulate(with_sources(site, ()), 0.1).changes).times
+    assert "P3376.bell" in Trace(simulate(with_tables(site, source=()), 0.1).changes).times
 
 
 def test_a_site_without_sections_is_refused():

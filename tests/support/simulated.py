@@ -6,9 +6,10 @@ from collections import defaultdict
 from functools import cache
 
 from pzsdiag.core.times import SECOND
-from pzsdiag.simulator.wiring import railway_points, wired_for, with_tables
+from pzsdiag.simulator.wiring import railway_points, wired_for
 from pzsdiag.site.examples import EXAMPLES_FOLDER
 from pzsdiag.site.loader import load_site
+from pzsdiag.site.model import with_tables
 
 
 @cache

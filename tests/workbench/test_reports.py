@@ -14,9 +14,9 @@ from pzsdiag.analysis.results import Results
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import HOUR, MINUTE
 from pzsdiag.logs.reading.description import FileDescription
-from pzsdiag.logs.report import render_log_report
 from pzsdiag.reports.printable.chapter import MOST_STORIES
 from pzsdiag.reports.printable.gathering import Excerpts, Gaps
+from pzsdiag.reports.printable.page import render_report
 from pzsdiag.simulator.observe import Observer, observe
 from pzsdiag.simulator.timetable import Timetable
 from pzsdiag.simulator.virtual import plantable, simulate
@@ -36,7 +36,7 @@ def log_report(site, results, events, language="en", name="log.csv"):
     log = SimpleNamespace(
         events=lambda: events, files=(file,), remarks=[], points={each.point for each in events}, **span
     )
-    return render_log_report(site, log, results, language)
+    return render_report(log_report(site, log, results), language)
 
 
 def test_analyze_writes_the_report_with_its_diagrams_as_one_file(cli, tmp_path):

@@ -16,7 +16,7 @@ from pzsdiag.cli.log_files import (
     with_offsets,
     zone_of,
 )
-from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument, language_option
+from pzsdiag.cli.options import BAD_INPUT, FOUND_FAULT, JsonOption, SiteArgument, blamed_on, language_option
 from pzsdiag.cli.sites import open_site
 from pzsdiag.cli.terminal import ERROR, WARNING, progress_line, tell
 from pzsdiag.core.codec import to_json, write_json_list
@@ -24,13 +24,7 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.reader import Log, LogRefused, open_logs
-from pzsdiag.logs.recognising import (
-    AnotherCrossing,
-    doubts_about,
-    recognising,
-    refuse_another_crossing,
-    suggested_lines,
-)
+from pzsdiag.logs.recognising import AnotherCrossing, doubts_about, recognised, suggested_lines
 from pzsdiag.logs.summary import LogSummary, unchecked_rules
 from pzsdiag.logs.watching import LogWatch
 from pzsdiag.reports.caveats import Gap
@@ -77,21 +71,16 @@ def command(
     if html and html.resolve() in (path.resolve() for path in (*log_paths, site_path)):
         raise InputError(f"--html {html}: the report would overwrite an input")
     files = with_offsets(log_paths, offsets or [])
-    with (
-        _refusal_with_suggestions(site),
-        recognising(site),
-        progress_line() as progress,
-        open_logs(
+    with _refusal_with_suggestions(site), progress_line() as progress:
+        opening = open_logs(
             files, site, zone=zone, date_order=date_order, skip_unknown=skip_unknown, progress=progress
-        ) as log,
-    ):
-        if not skip_unknown:
-            refuse_another_crossing(log.files, site)
-        watch = LogWatch(site, log)
-        results = analyze(site, watch.passing(log.events(progress)))
-        if html:
-            _write_report(html, site, log, results, language)
-        summary = None if as_json else LogSummary(site, log, results, watch.caveats(), language)
+        )
+        with recognised(opening, site, is_trusted=skip_unknown) as log:
+            watch = LogWatch(site, log)
+            results = analyze(site, watch.passing(log.events(progress)))
+            if html:
+                _write_report(html, site, log, results, language)
+            summary = None if as_json else LogSummary(site, log, results, watch.caveats(), language)
     if summary:
         sys.stdout.writelines(f"{line}\n" for line in summary.lines(every_passage=every_passage))
     else:
@@ -124,10 +113,10 @@ def _print_json(site: Site, log: Log, results: Results, gaps: list[Gap]) -> None
 
 
 def _write_report(path: Path, site: Site, log: Log, results: Results, language: Language) -> None:
-    from pzsdiag.logs.report import render_log_report  # the templates are slow to import
+    # The templates are slow to import.
+    from pzsdiag.logs.report import log_report
+    from pzsdiag.reports.printable.page import render_report
 
-    report = render_log_report(site, log, results, language)
-    try:
-        path.write_text(report, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"--html {path}: {error.strerror}") from None
+    page = render_report(log_report(site, log, results), language)
+    with blamed_on(f"--html {path}"):
+        path.write_text(page, encoding="utf-8")

@@ -46,20 +46,14 @@ def command(
 
 def _missing_secrets(site: Site) -> Iterator[Text]:
     """Only warnings, since the service may have an environment that this shell lacks."""
-    places = [(each.password_env, each.password_file, f"source {each.id}") for each in site.source]
-    places += [(each.url_env, each.url_file, f"notify {each.id}") for each in site.notify]
-    if archive := site.influxdb:
-        places.append(
-            (
-                archive.password_env or archive.token_env,
-                archive.password_file or archive.token_file,
-                "influxdb",
-            )
-        )
-    reads: list[Callable[[], object]] = [partial(read_secret, *place) for place in places]
-    reads += [partial(read_authority, each.ca_file, f"notify {each.id}") for each in site.notify]
-    if archive:
-        reads.append(partial(read_authority, archive.ca_file, "influxdb"))
+    secrets = [(each.password_env, each.password_file, f"source {each.id}") for each in site.source]
+    secrets += [(each.url_env, each.url_file, f"notify {each.id}") for each in site.notify]
+    authorities = [(each.ca_file, f"notify {each.id}") for each in site.notify]
+    if db := site.influxdb:
+        secrets.append((db.password_env or db.token_env, db.password_file or db.token_file, "influxdb"))
+        authorities.append((db.ca_file, "influxdb"))
+    reads: list[Callable[[], object]] = [partial(read_secret, *each) for each in secrets]
+    reads += [partial(read_authority, *each) for each in authorities]
     for read in reads:
         try:
             read()

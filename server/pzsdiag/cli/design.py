@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument, language_option
+from pzsdiag.cli.options import FOUND_FAULT, JsonOption, SiteArgument, blamed_on, language_option
 from pzsdiag.cli.sites import CrossingsOption, chosen_crossings, open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
@@ -46,7 +46,5 @@ def command(
 def _write_page(path: Path, page: str) -> None:
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path}: --html would write over a site file; name a .html file")
-    try:
+    with blamed_on(f"{path}: cannot be written"):
         path.write_text(page, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -15,7 +15,7 @@ from pzsdiag.cli.log_files import (
     with_offsets,
     zone_of,
 )
-from pzsdiag.cli.options import language_option
+from pzsdiag.cli.options import blamed_on, language_option
 from pzsdiag.cli.terminal import WARNING, progress_line, tell
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language, Text
@@ -167,24 +167,20 @@ def _diagram(example: Example) -> Iterator[str]:
 
 def _check_output(output: Path) -> None:
     """Only an earlier proposal is replaced, and never a log or a file that was written by hand."""
-    try:
+    with blamed_on(f"--output {output}"):
         if not output.parent.is_dir():
             raise InputError(f"--output {output}: there is no folder {output.parent}")
         if output.is_dir() or output.is_file():
             with output.open(encoding="utf-8-sig", errors="replace") as file:
                 if (start := file.read(100)) and not is_learned(start):
                     raise InputError(f"--output {output}: this file exists; name a new one")
-    except OSError as error:
-        raise InputError(f"--output {output}: {error.strerror}") from None
 
 
 def _write(output: Path, text: str, language: Language) -> None:
     """An earlier proposal may have been edited since, so it is kept."""
-    try:
+    with blamed_on(f"--output {output}"):
         if output.is_file() and output.read_bytes() not in (b"", text.encode()):
             names = (output.with_name(f"{output.name}.{number}.bak") for number in count(1))
             backup = output.rename(next(name for name in names if not name.exists()))
             print(_KEPT.format(output=str(output), backup=str(backup))[language])
         output.write_bytes(text.encode())
-    except OSError as error:
-        raise InputError(f"--output {output}: {error.strerror}") from None

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from pzsdiag.cli.options import blamed_on
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import parse_offset, parse_zone
 from pzsdiag.logs.reading.reader import LogFile
@@ -32,10 +33,8 @@ OffsetsOption = Annotated[
 
 
 def zone_of(timezone: str | None) -> tzinfo | None:
-    try:
+    with blamed_on(f"--timezone {timezone}"):
         return parse_zone(timezone) if timezone else None
-    except ValueError as error:
-        raise InputError(f"--timezone {timezone}: {error}") from None
 
 
 def with_offsets(paths: list[Path], offsets: list[str]) -> list[LogFile]:
@@ -47,17 +46,11 @@ def with_offsets(paths: list[Path], offsets: list[str]) -> list[LogFile]:
         if not named or given.keys() & set(named):
             cause = "that log has an offset already" if named else "name one of the logs, as in b.csv=-12.5"
             raise InputError(f"--offset {text}: {cause}")
-        try:
+        with blamed_on(f"--offset {text}"):
             given |= dict.fromkeys(named, parse_offset(time))
-        except ValueError as error:
-            raise InputError(f"--offset {text}: {error}") from None
     return [LogFile(path, given.get(path, 0)) for path in dict.fromkeys(paths)]
 
 
 def _is_named(path: Path, pattern: str) -> bool:
-    return (
-        Path(pattern) == path
-        or path.name == pattern
-        or fnmatch(str(path), pattern)
-        or fnmatch(path.name, pattern)
-    )
+    is_exact = Path(pattern) == path or path.name == pattern
+    return is_exact or fnmatch(str(path), pattern) or fnmatch(path.name, pattern)

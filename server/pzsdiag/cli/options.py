@@ -1,11 +1,14 @@
-"""Arguments and exit statuses that several commands share."""
+"""Arguments and exit statuses that several commands share, and how a bad argument is told."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from pzsdiag.cli.terminal import LANGUAGE
+from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Language
 
 FOUND_FAULT = 1
@@ -20,6 +23,17 @@ def language_option(help: str) -> Any:
         return language
 
     return typer.Option("--lang", help=help, envvar="PZSDIAG_LANG", callback=choose)
+
+
+@contextmanager
+def blamed_on(argument: str) -> Iterator[None]:
+    """Turns a value that cannot be parsed, or a file that cannot be used, into bad input."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{argument}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{argument}: {error.strerror}") from None
 
 
 SiteArgument = Annotated[Path, typer.Argument(metavar="SITE", help="A site file, or a folder of them.")]

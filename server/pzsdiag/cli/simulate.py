@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from pzsdiag.cli.options import MessageLanguageOption, SiteArgument
+from pzsdiag.cli.options import MessageLanguageOption, SiteArgument, blamed_on
 from pzsdiag.cli.sites import open_site
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.times import MILLISECOND, SECOND, format_time, parse_time
@@ -73,7 +73,8 @@ def command(
         raise InputError("--days and --log go together, and --start needs both")
     if days is not None and not 0 < days <= _MOST_DAYS:
         raise InputError(f"--days: {days:g} is not above 0 and at most {_MOST_DAYS}")
-    begin = _parse_start(start)
+    with blamed_on("--start"):
+        begin = parse_time(start) if start else MONDAY_MORNING
     site = open_site(site_path)
     if schematic := [crossing.id for crossing in site.crossing if crossing.schematic]:
         raise InputError(
@@ -94,13 +95,6 @@ def command(
         if not log or isinstance(error, BrokenPipeError):
             raise
         raise InputError(f"{log}: cannot be written: {error.strerror}") from None
-
-
-def _parse_start(text: str | None) -> int:
-    try:
-        return parse_time(text) if text else MONDAY_MORNING
-    except ValueError as error:
-        raise InputError(f"--start: {error}") from None
 
 
 def _observer(noise: list[Noise], seed: int) -> Observer:

@@ -102,7 +102,8 @@ def _judge(kind: Kind, symbol: str, stated: float, computed: float) -> Verdict:
     if margin > meaning.tolerance:
         return "conservative"
     # A printed figure may have been rounded to the unsafe side; what is set or built gets no such allowance.
-    return "ok" if margin >= (-_rounding_of(symbol, stated) if kind == "printed" else 0) else "unsafe"
+    allowance = _rounding_of(symbol, stated) if kind == "printed" else 0
+    return "ok" if margin >= -allowance else "unsafe"
 
 
 def _rounding_of(symbol: str, printed: float) -> float:
@@ -122,5 +123,5 @@ def _judge_built_length(values: dict[str, float], kind: Kind, stated: float) -> 
     if min(stated, values["Lps"]) >= values["Lp"]:
         return "conservative", False
     if values.get("tns", 0) >= max(1, values.get("tn", 0)):
-        return "ok" if kind == "set" else "conservative", True
+        return ("ok" if kind == "set" else "conservative"), True
     return "unsafe", False

@@ -6,7 +6,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.design.calculate import calculate
 from pzsdiag.design.symbols import APPROACH_SYMBOLS, CROSSING_SYMBOLS, NEEDED_FOR
 from pzsdiag.site.model import Site
-from pzsdiag.site.problems import UNKNOWN_KEY, Key, Problem
+from pzsdiag.site.problems import UNKNOWN_KEY, Key, Problem, warning_at
 
 _NEEDS: dict[str, Text | str] = {
     **dict.fromkeys(("Lps", "Lzv", "tzv"), "start_km"),
@@ -47,11 +47,11 @@ def printed_problems(site: Site) -> Iterator[Problem]:
         if crossing.table_only:
             for symbol in [each for each in crossing.printed if each in _FROM_ZONE]:
                 computable.add(symbol)
-                cause = Text(
+                yield warning_at(
+                    (*key, "printed", symbol),
                     "is not audited, because the crossing has no design",
                     "neověřuje se, protože přejezd nemá design",
                 )
-                yield Problem((*key, "printed", symbol), cause, warning=True)
         yield from _unaudited(key, crossing.printed, [*CROSSING_SYMBOLS, "capacity"], computable)
         for name, each in design.approaches.items():
             yield from _unaudited(

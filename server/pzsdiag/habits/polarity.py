@@ -27,7 +27,7 @@ def seeming_inverted(site: Site, events: Iterable[Event]) -> list[str]:
     for event in events:
         end = event.time
         by_point.setdefault(event.point, []).append(event)
-    sections = {f"{name}.occupied" for name in _running_sections(site)}
+    sections = {f"{name}.occupied" for name in _running_sections(site) if name}
     changes = {
         point: own
         for point, own in by_point.items()

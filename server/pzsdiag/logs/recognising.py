@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
 from pzsdiag.core.events import split_point
 from pzsdiag.core.text import Text
 from pzsdiag.logs.reading.description import FileDescription
-from pzsdiag.logs.reading.reader import LogRefused
+from pzsdiag.logs.reading.reader import Log, LogRefused
 from pzsdiag.reports.wording.points import role_of
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import points_of
@@ -48,25 +48,26 @@ class AnotherCrossing(LogRefused):
     """The log is sound, but the site describes another crossing."""
 
 
-def crossings_named_in(files: Sequence[FileDescription]) -> dict[str, str]:
+def _crossings_named_in(files: Sequence[FileDescription]) -> dict[str, str]:
     """The crossings that the names of the inputs speak of, each with one such name."""
     found: dict[str, str] = {}
     for file in files:
         for name in (*file.points, *(each.name for each in file.unknown_names)):
             owner, role = split_point(name)
-            for crossing in [owner] if role == "warning" else _numbers_in(name):
+            crossings = [owner] if role == "warning" else _numbers_in(name)
+            for crossing in crossings:
                 found.setdefault(crossing, name)
     return found
 
 
 def likely_crossing(files: Sequence[FileDescription]) -> str | None:
-    named = list(crossings_named_in(files)) or [each for file in files for each in _in_name_of(file)]
+    named = list(_crossings_named_in(files)) or [each for file in files for each in _in_name_of(file)]
     return named[0] if len(set(named)) == 1 else None
 
 
-def refuse_another_crossing(files: Sequence[FileDescription], site: Site, remedy: Text = _BY_COMMAND) -> None:
+def _refuse_another_crossing(files: Sequence[FileDescription], site: Site, remedy: Text) -> None:
     """Neighbours share the names of sections, so such a log would yield passages that never happened here."""
-    named = crossings_named_in([replace(file, points=()) for file in files])
+    named = _crossings_named_in([replace(file, points=()) for file in files])
     owners = {split_point(point)[0] for file in files for point in file.points}
     if named and site.crossings and _ids(site).isdisjoint(map(fold, (*named, *owners))):
         example = repr(next(iter(named.values())))
@@ -77,22 +78,26 @@ def refuse_another_crossing(files: Sequence[FileDescription], site: Site, remedy
 
 
 @contextmanager
-def recognising(site: Site, remedy: Text = _BY_COMMAND) -> Iterator[None]:
-    """Around the opening of a log: one of which nothing could be read may be another crossing's as well."""
-    try:
-        yield
-    except AnotherCrossing:
-        raise
-    except LogRefused as refusal:
-        if not any(file.points for file in refusal.files):
-            refuse_another_crossing(refusal.files, site, remedy)
-        raise
+def recognised(
+    opening: AbstractContextManager[Log], site: Site, *, is_trusted: bool, remedy: Text = _BY_COMMAND
+) -> Iterator[Log]:
+    """Opens a log, and refuses one of another crossing. If it `is_trusted`, one known point is enough."""
+    with ExitStack() as stack:
+        try:
+            log = stack.enter_context(opening)
+        except LogRefused as refusal:
+            if not any(file.points for file in refusal.files):
+                _refuse_another_crossing(refusal.files, site, remedy)
+            raise
+        if not is_trusted:
+            _refuse_another_crossing(log.files, site, remedy)
+        yield log
 
 
 def doubts_about(files: Sequence[FileDescription], site: Site) -> list[Text]:
     """Recorders of one make number their inputs alike, so only a file's name may show whose it is."""
     ours = _ids(site)
-    if not ours.isdisjoint(map(fold, crossings_named_in([_as_logged(file) for file in files]))):
+    if not ours.isdisjoint(map(fold, _crossings_named_in([_as_logged(file) for file in files]))):
         return []
     return [
         _ANOTHER_FILE.format(file=file.name, theirs=_some(theirs), ours=_some(site.crossings))
@@ -166,7 +171,9 @@ def _meanings(points: Iterable[str], crossings: Iterable[str]) -> dict[frozenset
 def _names_of(point: str, *, is_crossings: bool) -> set[frozenset[str]]:
     owner, role = split_point(point)
     said = role_of(point).name
-    roles = [said.en, said.cs, role, *([""] if role == "occupied" else [])]
+    roles = [said.en, said.cs, role]
+    if role == "occupied":
+        roles.append("")  # a section's input often bears only its name
     # A recorder knows only its own crossing, so it leaves out the prefix: J1 for BC5-J1.
     owners = [owner, ""] if is_crossings else [owner, *_WORD.findall(owner)[-1:]]
     return {_words(f"{one} {other}") for one in owners for other in roles} - {frozenset()}

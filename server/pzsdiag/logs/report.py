@@ -5,27 +5,20 @@ from collections.abc import Iterable
 
 from pzsdiag.analysis.results import Results
 from pzsdiag.core.events import Event, split_point
-from pzsdiag.core.text import Language
 from pzsdiag.logs.differences import differences_in_log
 from pzsdiag.logs.reading.reader import Log
 from pzsdiag.logs.watching import LogWatch
 from pzsdiag.reports.printable.chapter import Draft, draft_period
-from pzsdiag.reports.printable.page import Report, render_report
+from pzsdiag.reports.printable.page import Report
 from pzsdiag.site.model import Site
 
 # Diagrams of good passages, shared among the crossings.
 _EXAMPLES = 10
 
 
-def render_log_report(site: Site, log: Log, results: Results, language: Language) -> str:
-    return render_report(log_report(site, log, results), language)
-
-
 def log_report(site: Site, log: Log, results: Results, only: str | None = None) -> Report:
     """Of every crossing, or `only` of one."""
-    by_subject: dict[str, Results] = defaultdict(
-        Results, {crossing: Results() for crossing in site.crossings}
-    )
+    by_subject: dict[str, Results] = defaultdict(Results, {each: Results() for each in site.crossings})
     for passage in results.passages:
         by_subject[passage.crossing].passages.append(passage)
     for finding in results.findings:

@@ -162,7 +162,7 @@ class LogSummary:
 
     def _caveat_lines(self) -> Iterator[str]:
         caveats, language = self._caveats, self._language
-        if unobserved := [*caveats.gaps, *filter(None, [caveats.silence])]:
+        if unobserved := [text for text in (*caveats.gaps, caveats.silence) if text]:
             yield ""
             yield from (text[language] for text in unobserved)
         if caveats.inverted:

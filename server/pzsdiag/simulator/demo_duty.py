@@ -1,8 +1,7 @@
 """Whom to call, and where the crossings lie, in the demos. All of it is invented."""
 
-from pzsdiag.simulator.wiring import with_tables
 from pzsdiag.site.duty import OnCall
-from pzsdiag.site.model import Site
+from pzsdiag.site.model import Site, with_tables
 
 _KM_IN_A_DEGREE = 72
 

@@ -5,9 +5,9 @@ from pzsdiag.simulator.faults.model import Planting
 from pzsdiag.simulator.faults.passing import PlainRun
 from pzsdiag.simulator.relays import Relay
 from pzsdiag.simulator.traffic.running import run_through
-from pzsdiag.simulator.wiring import with_other_inputs, with_sources
+from pzsdiag.simulator.wiring import with_other_inputs
 from pzsdiag.simulator.world import World
-from pzsdiag.site.model import Site
+from pzsdiag.site.model import Site, with_tables
 from pzsdiag_drivers.settings import PointSettings
 
 CROSSING = "P3376"
@@ -34,7 +34,7 @@ def with_relays(site: Site) -> Site:
         else each
         for each in site.source
     )
-    return with_sources(with_other_inputs(site, {CROSSING: _RELAYS}), sources)
+    return with_tables(with_other_inputs(site, {CROSSING: _RELAYS}), source=sources)
 
 
 def aged_relay(world: World, creep_s: float) -> Relay:

@@ -10,8 +10,8 @@ from pzsdiag.core.events import split_point
 from pzsdiag.simulator.blueprint import Blueprint, Table
 from pzsdiag.simulator.demo_duty import with_duty
 from pzsdiag.simulator.designs import KINDS
-from pzsdiag.simulator.wiring import railway_points, with_sources
-from pzsdiag.site.model import Site
+from pzsdiag.simulator.wiring import railway_points
+from pzsdiag.site.model import Site, with_tables
 from pzsdiag_drivers.settings import PointSettings, SourceSettings
 
 LINES = {
@@ -106,4 +106,4 @@ def _wired(site: Site, sources: list[tuple[Table, set[str]]]) -> Site:
         points = (point for owner in sorted(owners) for point in contacts[owner])
         inputs = {point: PointSettings(discrete_input=offset) for offset, point in enumerate(points)}
         wired.append(SourceSettings(**source, points=inputs))
-    return with_sources(site, tuple(wired))
+    return with_tables(site, source=tuple(wired))

@@ -1,10 +1,9 @@
 """Which points a simulated site has, and sources that map every one of them."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from pzsdiag.core.events import split_point
-from pzsdiag.site.model import Site
+from pzsdiag.site.model import Site, with_tables
 from pzsdiag.site.points import is_contact, points_of
 from pzsdiag_drivers.addresses import OPC_UA
 from pzsdiag_drivers.settings import PointSettings, SourceSettings
@@ -51,11 +50,7 @@ def wired_for(site: Site, points: Iterable[str], poll_ms: int = 100) -> Site:
         ),
         SourceSettings(id="counters", url="opc.tcp://127.0.0.1:4840", points=counters),
     )
-    return with_sources(site, tuple(source for source in sources if source.points))
-
-
-def with_sources(site: Site, sources: tuple[SourceSettings, ...]) -> Site:
-    return with_tables(site, source=sources)
+    return with_tables(site, source=tuple(source for source in sources if source.points))
 
 
 def with_other_inputs(site: Site, names: Mapping[str, tuple[str, ...]]) -> Site:
@@ -65,8 +60,3 @@ def with_other_inputs(site: Site, names: Mapping[str, tuple[str, ...]]) -> Site:
         for each in site.crossing
     )
     return with_tables(site, crossing=tuple(crossings))
-
-
-def with_tables(site: Site, **tables: Any) -> Site:
-    # model_copy would carry over the look-ups cached from the old tables.
-    return Site.model_construct(**{name: getattr(site, name) for name in Site.model_fields} | tables)

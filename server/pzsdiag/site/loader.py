@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
@@ -19,8 +19,8 @@ from pzsdiag.site.loading.draft import SiteDraft, merge
 from pzsdiag.site.loading.files import SiteFile, misnamed_files, parse_site_file, read_site_files
 from pzsdiag.site.loading.places import MOST_SHOWN, Places
 from pzsdiag.site.loading.wiring import gather_points
-from pzsdiag.site.model import Site
-from pzsdiag.site.problems import Key, Problem, nearest
+from pzsdiag.site.model import Site, with_tables
+from pzsdiag.site.problems import Key, Problem, nearest, warning_at
 
 Check = Callable[[Site], Iterable[Problem]]
 """A check by a higher layer. It sees only the crossings that can be calculated."""
@@ -76,13 +76,10 @@ def _cross_checks(draft: SiteDraft, site: Site, checks: Iterable[Check]) -> Iter
     yield from order_problems(site)
     yield from mapping_problems(draft, site)
     if site.influxdb and site.influxdb.bucket and not site.influxdb.org:
-        yield Problem(
+        yield warning_at(
             ("influxdb",),
-            Text(
-                "InfluxDB 2 needs `org`; only InfluxDB 3 does without",
-                "InfluxDB 2 potřebuje `org`; bez něj se obejde jen InfluxDB 3",
-            ),
-            warning=True,
+            "InfluxDB 2 needs `org`; only InfluxDB 3 does without",
+            "InfluxDB 2 potřebuje `org`; bez něj se obejde jen InfluxDB 3",
         )
     unsound: set[Key] = set()
     for crossing in site.crossing:
@@ -98,10 +95,9 @@ def _cross_checks(draft: SiteDraft, site: Site, checks: Iterable[Check]) -> Iter
 def _without(site: Site, items: set[Key]) -> Site:
     if not items:
         return site
-    tables: dict[str, Any] = {name: getattr(site, name) for name in Site.model_fields}
-    for kind in ("crossing", "section"):
-        tables[kind] = tuple(each for each in tables[kind] if (kind, each.id) not in items)
-    return Site.model_construct(**tables)
+    crossings = tuple(each for each in site.crossing if ("crossing", each.id) not in items)
+    sections = tuple(each for each in site.section if ("section", each.id) not in items)
+    return with_tables(site, crossing=crossings, section=sections)
 
 
 def _first_causes(invalid: list[Problem], crossed: list[Problem], places: Places) -> list[Problem]:

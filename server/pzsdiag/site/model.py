@@ -4,7 +4,7 @@ import hashlib
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, model_validator
@@ -171,6 +171,11 @@ class Site(Frozen):
                 for concerned in (owner, *self.sources_of_owner.get(owner, ())):
                     crossings.setdefault(concerned, {})[crossing] = None
         return {owner: tuple(found) for owner, found in crossings.items()}
+
+
+def with_tables(site: Site, **tables: Any) -> Site:
+    """A copy that is not validated. `model_copy` would keep the look-ups cached from the old tables."""
+    return Site.model_construct(**{name: getattr(site, name) for name in Site.model_fields} | tables)
 
 
 def _assign_lines(site: Site) -> dict[str, str]:

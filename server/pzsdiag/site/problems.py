@@ -51,8 +51,17 @@ class Problem:
         return f"{kind} {name}: {'.'.join(map(str, within))}: {self.explain().en}"
 
 
-def missing(key: Key, advice: Text | None = None) -> Problem:
-    return Problem(key, joined_texts([MISSING, advice], "; ") if advice else MISSING, absent=True)
+def error_at(key: Key, en: str, cs: str) -> Problem:
+    return Problem(key, Text(en, cs))
+
+
+def warning_at(key: Key, en: str, cs: str) -> Problem:
+    return Problem(key, Text(en, cs), warning=True)
+
+
+def missing(key: Key, en: str = "", cs: str = "") -> Problem:
+    """`en` and `cs` may say what needs the key, or how to give it."""
+    return Problem(key, joined_texts([MISSING, Text(en, cs)], "; ") if en else MISSING, absent=True)
 
 
 def no_such(key: Key, kind: str, name: object, known: Collection[str]) -> Problem:

@@ -12,8 +12,9 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from pzsdiag.core.causes import cause_of
 from pzsdiag.core.errors import InputError
@@ -89,7 +90,7 @@ class GivenFile:
 
     def sha256(self) -> str:
         self._file.seek(0)
-        return hashlib.file_digest(self._file, "sha256").hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(cast(BufferedIOBase, self._file), "sha256").hexdigest()
 
     def unpacked_size(self) -> int:
         size = sum(content.size for content in self.contents())

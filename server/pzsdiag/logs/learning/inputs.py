@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from pzsdiag.core.events import Event, is_status_point
 from pzsdiag.core.times import MILLISECOND, MINUTE, to_ns
-from pzsdiag.logs.reading.reader import Log, Progress
+from pzsdiag.logs.reading.reader import Log, Progress, no_progress
 from pzsdiag.site.recorder import RecorderSettings
 
 _BOUNCE = 200 * MILLISECOND
@@ -75,7 +75,7 @@ class Inputs:
 
 
 def read_inputs(
-    log: Log, progress: Progress = lambda stage, fraction: None, recorder: RecorderSettings | None = None
+    log: Log, progress: Progress = no_progress, recorder: RecorderSettings | None = None
 ) -> Inputs:
     """`log` comes from `open_raw_logs`. `recorder` says how it was read, for the site file to repeat."""
     by_name: dict[str, list[Event]] = defaultdict(list)

@@ -1,6 +1,6 @@
 """Learning from start to end: the inputs and the answers so far give a site file, or further questions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pzsdiag.core.text import Language, Text
@@ -20,6 +20,7 @@ from pzsdiag.logs.learning.signs import (
 )
 from pzsdiag.logs.learning.warning import find_warning
 from pzsdiag.logs.learning.writing import SiteFile
+from pzsdiag.logs.reading.reader import Progress, no_progress
 from pzsdiag.site.base import check_id
 
 _LEAST_TL_S, _MOST_TL_S = 10, 300
@@ -54,7 +55,7 @@ def learn(
     warning_time_s: float,
     answers: Mapping[str, str] | None = None,
     language: Language = "en",
-    progress: Callable[[str, float], None] = lambda stage, fraction: None,
+    progress: Progress = no_progress,
 ) -> Proposal | list[Question]:
     """`answers` holds an option's value for each question's id. `language` is that of the file's comments.
 

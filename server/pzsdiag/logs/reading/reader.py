@@ -33,7 +33,7 @@ from pzsdiag.tables.remarks import Remarks, placed
 
 LIMITS = SizeLimits(most_bytes=4096 * MEBIBYTE, most_unpacked_bytes=1024 * MEBIBYTE)
 
-Stage = Literal["reading", "analysing"]
+Stage = Literal["reading", "learning", "analysing"]
 Progress = Callable[[Stage, float], None]
 """Told often what fraction of a stage is done."""
 

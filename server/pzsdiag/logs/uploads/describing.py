@@ -3,19 +3,16 @@
 import pickle
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from pzsdiag.analysis.catalogue import placed_limit_problems
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
 from pzsdiag.design.printed import printed_problems
 from pzsdiag.logs.learning.inputs import Inputs, read_inputs
-from pzsdiag.logs.learning.learner import Proposal, learn
-from pzsdiag.logs.learning.questions import Question
 from pzsdiag.logs.reading.description import FileDescription, OffsetSuggestion
 from pzsdiag.logs.reading.reader import open_raw_logs
 from pzsdiag.logs.uploads.details import Details, details_of, with_details, with_reading
-from pzsdiag.logs.uploads.job import Job, Learning, ReadingChoices, SiteDescription
+from pzsdiag.logs.uploads.job import Job, ReadingChoices, SiteDescription
 from pzsdiag.logs.uploads.progress import ProgressFile
 from pzsdiag.site.loader import LoadedSite, read_description
 from pzsdiag.site.model import Site
@@ -32,12 +29,6 @@ class RawLog:
     inputs: Inputs
     files: tuple[FileDescription, ...]
     suggestions: tuple[OffsetSuggestion, ...]
-
-
-class Described(NamedTuple):
-    site: Site
-    description: SiteDescription
-    notes: list[Text]
 
 
 def read_raw(job: Job, server_site: Site, kept_in: Path, progress: ProgressFile) -> RawLog:
@@ -67,17 +58,6 @@ def read_raw(job: Job, server_site: Site, kept_in: Path, progress: ProgressFile)
     return raw
 
 
-def learned(raw: RawLog, learning: Learning, progress: ProgressFile) -> Proposal | list[Question]:
-    return learn(
-        raw.inputs,
-        crossing=learning.crossing,
-        warning_time_s=learning.warning_time_s,
-        answers=learning.answers,
-        language=learning.language,
-        progress=lambda _, fraction: progress.write("learning", fraction),
-    )
-
-
 def opened(description: SiteDescription) -> LoadedSite:
     loaded = read_description(description.text, description.name, [printed_problems, placed_limit_problems])
     if not loaded.site.crossing:
@@ -89,10 +69,8 @@ def details_in(site: Site) -> Details | None:
     return details_of(site, site.crossing[0]) if len(site.crossing) == 1 else None
 
 
-def completed(description: SiteDescription, site: Site, choices: ReadingChoices) -> Described:
+def completed(description: SiteDescription, site: Site, choices: ReadingChoices) -> SiteDescription:
     """With all that was chosen on the page, so that the file which is saved judges as the page did."""
     text = with_details(description.text, site, choices.details) if details_in(site) else description.text
     words = choices.settings(site.recorder) if choices.true or choices.false else None
-    whole = SiteDescription(description.name, with_reading(text, choices.matches, words))
-    site, warnings = opened(whole)
-    return Described(site, whole, warnings)
+    return SiteDescription(description.name, with_reading(text, choices.matches, words))

@@ -17,9 +17,8 @@ from pzsdiag.logs.uploads.details import Details
 from pzsdiag.reports.caveats import Caveats
 from pzsdiag.site.base import Duration, Frozen, Id
 from pzsdiag.site.recorder import DateOrder, RecorderNames, RecorderSettings
-from pzsdiag.tables.packing import SizeLimits
+from pzsdiag.tables.packing import MEBIBYTE, SizeLimits
 
-MEBIBYTE = 2**20
 JOB_FILE, SITE_FILE, OUTCOME_FILE, STORE_FILE = "job.json", "site.json", "outcome.json", "records.sqlite"
 OWN_SITE_FILE = "described.json"
 """The site that the worker has learned, or read from an uploaded description."""
@@ -43,9 +42,8 @@ class UploadLimits:
     """After its last use."""
 
     def sizes(self) -> SizeLimits:
-        return SizeLimits(
-            self.megabytes * MEBIBYTE, self.unpacked_megabytes * MEBIBYTE, is_for_all_files=True
-        )
+        packed, unpacked = self.megabytes * MEBIBYTE, self.unpacked_megabytes * MEBIBYTE
+        return SizeLimits(packed, unpacked, is_for_all_files=True)
 
 
 class Learning(Frozen):

@@ -19,25 +19,20 @@ from pzsdiag.core.times import HOUR, MINUTE
 from pzsdiag.logs.uploads import job as names
 from pzsdiag.logs.uploads.details import Details
 from pzsdiag.logs.uploads.folders import UploadFolder, remove_abandoned
-from pzsdiag.logs.uploads.job import (
-    MEBIBYTE,
-    Job,
-    ReadingChoices,
-    SiteDescription,
-    UploadLimits,
-    UploadOutcome,
-)
+from pzsdiag.logs.uploads.job import Job, ReadingChoices, SiteDescription, UploadLimits, UploadOutcome
 from pzsdiag.logs.uploads.progress import ProgressFile, UploadProgress
 from pzsdiag.logs.uploads.store import UploadStore
 from pzsdiag.reports.records import Records
 from pzsdiag.site.model import Site
 from pzsdiag.tables.decoding import decode_text
+from pzsdiag.tables.packing import MEBIBYTE
 
 LIMITS = UploadLimits()
 MOST_UPLOADS = 8
 # To make room, the upload that has lain longest is dropped, but never one that somebody is looking at.
 _IN_USE = 10 * MINUTE
 _SWEEP_S = 600
+_SIGKILLED = -9
 _WORKER = (sys.executable, "-P", "-m", "pzsdiag.logs.uploads.worker")
 _log = logging.getLogger(__name__)
 
@@ -67,7 +62,6 @@ _TOO_HUNGRY = Text(
     "The analysis needed more than {megabytes} MB of memory. Take a shorter log, or use `pzsdiag analyze`.",
     "Rozbor potřeboval více než {megabytes} MB paměti. Použijte kratší záznam nebo příkaz `pzsdiag analyze`.",
 )
-_SIGKILLED = -9
 _KILLED = Text(
     "The system killed the analysis, as it does when the server's memory runs out. Take a shorter log, or use"
     " `pzsdiag analyze` on another computer.",
@@ -99,7 +93,9 @@ class Upload:
 
     @property
     def state(self) -> Literal["receiving", "working", "done"]:
-        return "done" if self.outcome else "working" if self._work else "receiving"
+        if self.outcome:
+            return "done"
+        return "working" if self._work else "receiving"
 
     async def progress(self) -> UploadProgress | None:
         return await asyncio.to_thread(ProgressFile(self._run).read) if self.state == "working" else None
@@ -117,9 +113,11 @@ class Upload:
             if name in self.files:
                 raise ConflictError(_SAME_NAME.format(name=repr(name)))
             room = LIMITS.megabytes * MEBIBYTE - sum(path.stat().st_size for path in self.files.values())
+            if len(self.files) >= LIMITS.files:
+                room = -1  # not even for an empty file
             path = self._folder.path / secrets.token_hex(8)
             try:
-                await _receive(content, path, room if len(self.files) < LIMITS.files else -1)
+                await _receive(content, path, room)
             except BaseException:
                 path.unlink(missing_ok=True)
                 raise
@@ -152,7 +150,7 @@ class Upload:
         return UploadStore(self._run / names.STORE_FILE, self.outcome.end + 1)
 
     async def report(self, language: Language) -> str:
-        self.records()
+        self.store()  # refuses an upload that is not analysed
         return await asyncio.to_thread((self._run / names.report_file(language)).read_text, encoding="utf-8")
 
     async def discard(self) -> None:
@@ -291,9 +289,6 @@ async def _run_worker(job: Job, site: Site, folder: Path) -> UploadOutcome:
         return UploadOutcome(problems=[_TOO_HUNGRY.format(megabytes=job.limits.memory_megabytes)])
     if worker.returncode == _SIGKILLED:
         return UploadOutcome(problems=[_KILLED])
-    _log.error(
-        "an upload's analysis ended with %s: %s",
-        worker.returncode,
-        complaint[-4000:].decode(errors="replace"),
-    )
+    said = complaint[-4000:].decode(errors="replace")
+    _log.error("an upload's analysis ended with %s: %s", worker.returncode, said)
     return UploadOutcome(problems=[_FAILED])

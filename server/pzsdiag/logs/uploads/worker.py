@@ -17,6 +17,7 @@ from pzsdiag.core.codec import from_json, to_json
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER, split_point
 from pzsdiag.core.text import Language, Text
+from pzsdiag.logs.learning.learner import learn
 from pzsdiag.logs.reading.description import FileDescription
 from pzsdiag.logs.reading.reader import Log, LogRefused, open_logs
 from pzsdiag.logs.reading.remedies import for_the_page, grouped
@@ -25,18 +26,18 @@ from pzsdiag.logs.recognising import (
     doubts_about,
     likely_crossing,
     points_of_crossings,
-    recognising,
-    refuse_another_crossing,
+    recognised,
     with_suggestions,
 )
 from pzsdiag.logs.report import log_report
 from pzsdiag.logs.uploads import job as names
-from pzsdiag.logs.uploads.describing import completed, details_in, learned, opened, read_raw
-from pzsdiag.logs.uploads.job import MEBIBYTE, Job, SiteDescription, UploadLimits, UploadOutcome
+from pzsdiag.logs.uploads.describing import completed, details_in, opened, read_raw
+from pzsdiag.logs.uploads.job import Job, SiteDescription, UploadLimits, UploadOutcome
 from pzsdiag.logs.uploads.progress import ProgressFile
 from pzsdiag.logs.uploads.store import write_store
 from pzsdiag.reports.printable.page import render_report
-from pzsdiag.site.model import Site
+from pzsdiag.site.model import Site, with_tables
+from pzsdiag.tables.packing import MEBIBYTE
 from pzsdiag_drivers.settings import PointSettings, SourceSettings
 
 # No scratch file or result may grow past this, so that a hostile archive cannot fill the disk.
@@ -67,7 +68,7 @@ def _with_sources(site: Site, sources: dict[str, list[str]]) -> Site:
         SourceSettings.model_construct(id=source, url="", points=dict.fromkeys(points, nowhere))
         for source, points in sources.items()
     )
-    return site.model_copy(update={"source": tuple(named)})
+    return with_tables(site, source=tuple(named))
 
 
 def run(job: Job, site: Site, folder: Path) -> UploadOutcome:
@@ -104,7 +105,7 @@ class _Work:
         job = self._job
         if job.crossing and not (job.description or job.choices.learning):
             settings = job.choices.settings(server_site.recorder)
-            site = server_site.model_copy(update={"recorder": settings})
+            site = with_tables(server_site, recorder=settings)
             self._analyse(site, job.choices.crossing or job.crossing)
         elif description := job.description or self._learn(server_site):
             site = self._complete(description)
@@ -117,7 +118,7 @@ class _Work:
         self.tell(suggestions=list(raw.suggestions), crossing=likely_crossing(raw.files))
         if not (learning := self._job.choices.learning):
             return None
-        proposal = learned(raw, learning, self._progress)
+        proposal = learn(raw.inputs, **dict(learning), progress=self._progress.write)
         if isinstance(proposal, list):
             self.tell(questions=proposal)
             return None
@@ -127,7 +128,8 @@ class _Work:
     def _complete(self, description: SiteDescription) -> Site:
         site = opened(description).site
         self.tell(description=description, details=details_in(site))
-        site, description, notes = completed(description, site, self._job.choices)
+        description = completed(description, site, self._job.choices)
+        site, notes = opened(description)
         self.tell(description=description, notes=[*self.outcome.notes, *notes])
         (self._folder / names.OWN_SITE_FILE).write_text(site.railway_json, encoding="utf-8")
         return site
@@ -136,21 +138,17 @@ class _Work:
         """With no `crossing`, it shows the one that has the most trains."""
         job, choices = self._job, self._job.choices
         self._tell_crossing(site, crossing or site.crossing[0].id)
-        with (
-            recognising(site, _ON_THE_PAGE),
-            open_logs(
-                job.log_files(),
-                site,
-                zone=choices.zone(),
-                date_order=choices.date_order,
-                skip_unknown=choices.skip_unknown,
-                matches=choices.matches,
-                limits=job.limits.sizes(),
-                progress=self._progress.write,
-            ) as log,
-        ):
-            if not choices.skip_unknown:
-                refuse_another_crossing(log.files, site, _ON_THE_PAGE)
+        opening = open_logs(
+            job.log_files(),
+            site,
+            zone=choices.zone(),
+            date_order=choices.date_order,
+            skip_unknown=choices.skip_unknown,
+            matches=choices.matches,
+            limits=job.limits.sizes(),
+            progress=self._progress.write,
+        )
+        with recognised(opening, site, is_trusted=choices.skip_unknown, remedy=_ON_THE_PAGE) as log:
             results = analyze(site, log.events(self._progress.write))
             trains = Counter(passage.crossing for passage in results.passages)
             crossing = crossing or max(site.crossings, key=trains.__getitem__)
@@ -205,9 +203,8 @@ def _confine(limits: UploadLimits) -> None:
             (resource.RLIMIT_CORE, 0),
         ):
             allowed = resource.getrlimit(kind)[1]
-            resource.setrlimit(
-                kind, (most if allowed == resource.RLIM_INFINITY else min(most, allowed), allowed)
-            )
+            limit = most if allowed == resource.RLIM_INFINITY else min(most, allowed)
+            resource.setrlimit(kind, (limit, allowed))
 
 
 if __name__ == "__main__":

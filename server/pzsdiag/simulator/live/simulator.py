@@ -13,9 +13,8 @@ from pzsdiag.simulator.live.endpoints import LOOPBACK, Device, endpoints_of, mov
 from pzsdiag.simulator.live.modbus import ModbusDevice
 from pzsdiag.simulator.live.opcua import OpcUaDevice
 from pzsdiag.simulator.timetable import send_fault, send_train
-from pzsdiag.simulator.wiring import with_sources
 from pzsdiag.simulator.world import World
-from pzsdiag.site.model import Site
+from pzsdiag.site.model import Site, with_tables
 from pzsdiag_drivers.addresses import OPC_UA, Endpoint
 from pzsdiag_drivers.settings import SourceSettings
 
@@ -78,7 +77,7 @@ class Simulator:
             self._devices.append(device)
             moved |= {source.id: moved_to(source, device.endpoint) for source in sources}
         if free_ports:
-            self.site = with_sources(self.site, tuple(moved[source.id] for source in self.site.source))
+            self.site = with_tables(self.site, source=tuple(moved[source.id] for source in self.site.source))
 
     def _device(self, endpoint: Endpoint, sources: list[SourceSettings]) -> Device:
         if endpoint.scheme == OPC_UA:

@@ -5,12 +5,11 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pzsdiag.core.causes import cause_of
-from pzsdiag.core.text import Text
 from pzsdiag.site.checks.geometry import out_of_order, outside
 from pzsdiag.site.course import Course, course_of
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.model import Site
-from pzsdiag.site.problems import Problem, missing, quoted
+from pzsdiag.site.problems import Problem, error_at, missing, quoted
 from pzsdiag.site.profile import metres_between
 
 LONGEST_M = 50_000
@@ -42,8 +41,9 @@ def _course(site: Site, crossing: Crossing, approach: Approach) -> Iterator[Prob
         return
     yield from _signal(site, approach, course)
     yield from _sections(site, approach, course)
-    if doubt := _start_outside_trigger(site, approach):
-        yield Problem(("start_km",), doubt, warning=True)
+    trigger, start = site.sections.get(approach.trigger or ""), approach.start_km
+    if trigger and start is not None and not trigger.km[0] <= start <= trigger.km[1]:
+        yield Problem(("start_km",), outside(trigger), warning=True)
 
 
 def _routes(approach: Approach, watchers: dict[tuple[str, str], str]) -> Iterator[Problem]:
@@ -52,11 +52,11 @@ def _routes(approach: Approach, watchers: dict[tuple[str, str], str]) -> Iterato
         return
     for route in approach.routes:
         if (first := watchers.setdefault((approach.kind, route), approach.id)) != approach.id:
-            cause = Text(
+            yield error_at(
+                ("routes",),
                 f"the approach {quoted(first)} already watches {quoted(route)}",
                 f"cestu {quoted(route)} už hlídá přibližovací úsek {quoted(first)}",
             )
-            yield Problem(("routes",), cause)
 
 
 def _incomplete(approach: Approach) -> Iterator[Problem]:
@@ -65,18 +65,14 @@ def _incomplete(approach: Approach) -> Iterator[Problem]:
             if getattr(approach, name) is None:
                 yield missing(
                     (name,),
-                    Text(
-                        "a watched approach needs both trigger and arrival",
-                        "hlídaný přibližovací úsek potřebuje trigger i arrival",
-                    ),
+                    "a watched approach needs both trigger and arrival",
+                    "hlídaný přibližovací úsek potřebuje trigger i arrival",
                 )
     if approach.tns is not None and approach.signal_km is None and not approach.signal:
         yield missing(
             ("signal_km",),
-            Text(
-                "the signal delay tns needs it, or signal",
-                "potřebuje jej zpoždění návěstidla tns, není-li zadáno signal",
-            ),
+            "the signal delay tns needs it, or signal",
+            "potřebuje jej zpoždění návěstidla tns, není-li zadáno signal",
         )
 
 
@@ -85,39 +81,31 @@ def _unplaced(crossing: Crossing, approach: Approach) -> Problem | None:
     if start is None:
         if approach.tzvs:
             return missing(
-                ("start_km",), Text("the deferral tzvs needs it", "potřebuje jej odložení výstrahy tzvs")
+                ("start_km",), "the deferral tzvs needs it", "potřebuje jej odložení výstrahy tzvs"
             )
         if not approach.direction:
             return missing(
                 ("start_km",),
-                Text(
-                    'with no starting point, give direction = "rising" or "falling"',
-                    'není-li zadán počátek, uveďte direction = "rising" nebo "falling"',
-                ),
+                'with no starting point, give direction = "rising" or "falling"',
+                'není-li zadán počátek, uveďte direction = "rising" nebo "falling"',
             )
     elif low <= start <= high:
-        return Problem(
+        return error_at(
             ("start_km",),
-            Text(
-                f"km {start:.3f} lies on the road, which spans km {low:.3f} to {high:.3f}",
-                f"km {start:.3f} leží na komunikaci, která sahá od km {low:.3f} do km {high:.3f}",
-            ),
+            f"km {start:.3f} lies on the road, which spans km {low:.3f} to {high:.3f}",
+            f"km {start:.3f} leží na komunikaci, která sahá od km {low:.3f} do km {high:.3f}",
         )
     elif metres_between(start, low) > LONGEST_M:
-        return Problem(
+        return error_at(
             ("start_km",),
-            Text(
-                f"km {start:.3f} is over {LONGEST_M // 1000} km from the road at km {low:.3f}",
-                f"km {start:.3f} je dál než {LONGEST_M // 1000} km od komunikace v km {low:.3f}",
-            ),
+            f"km {start:.3f} is over {LONGEST_M // 1000} km from the road at km {low:.3f}",
+            f"km {start:.3f} je dál než {LONGEST_M // 1000} km od komunikace v km {low:.3f}",
         )
     elif approach.direction == ("falling" if start < low else "rising"):
-        return Problem(
+        return error_at(
             ("direction",),
-            Text(
-                f"a train from km {start:.3f} cannot reach km {low:.3f} in this direction",
-                f"vlak z km {start:.3f} tímto směrem do km {low:.3f} nedojede",
-            ),
+            f"a train from km {start:.3f} cannot reach km {low:.3f} in this direction",
+            f"vlak z km {start:.3f} tímto směrem do km {low:.3f} nedojede",
         )
     return None
 
@@ -127,28 +115,22 @@ def _signal(site: Site, approach: Approach, course: Course) -> Iterator[Problem]
     if km is None:
         return
     if signal and signal.direction != course.direction:
-        yield Problem(
+        yield error_at(
             ("signal",),
-            Text(
-                f"{quoted(signal.id)} faces {signal.direction} trains, but these are {course.direction}",
-                f"{quoted(signal.id)} platí pro směr {signal.direction}, ale vlaky jedou {course.direction}",
-            ),
+            f"{quoted(signal.id)} faces {signal.direction} trains, but these are {course.direction}",
+            f"{quoted(signal.id)} platí pro směr {signal.direction}, ale vlaky jedou {course.direction}",
         )
     elif signal and metres_between(signal.km, km) >= 1:
-        yield Problem(
+        yield error_at(
             ("signal_km",),
-            Text(
-                f"differs from the signal {quoted(signal.id)}, which stands at km {signal.km:.3f}",
-                f"liší se od návěstidla {quoted(signal.id)}, které stojí v km {signal.km:.3f}",
-            ),
+            f"differs from the signal {quoted(signal.id)}, which stands at km {signal.km:.3f}",
+            f"liší se od návěstidla {quoted(signal.id)}, které stojí v km {signal.km:.3f}",
         )
     elif not 0 <= course.metres_before(km) <= LONGEST_M:
-        yield Problem(
+        yield error_at(
             ("signal_km",),
-            Text(
-                f"km {km:.3f} is not before the road, which the train meets at km {course.edge_km:.3f}",
-                f"km {km:.3f} neleží před komunikací, na kterou vlak vjíždí v km {course.edge_km:.3f}",
-            ),
+            f"km {km:.3f} is not before the road, which the train meets at km {course.edge_km:.3f}",
+            f"km {km:.3f} neleží před komunikací, na kterou vlak vjíždí v km {course.edge_km:.3f}",
         )
 
 
@@ -160,12 +142,10 @@ def _sections(site: Site, approach: Approach, course: Course) -> Iterator[Proble
     trigger, arrival = chain[0], chain[-1]
     for name, section in (("trigger", trigger), ("arrival", arrival)):
         if section.kind == "treadle" and section.senses not in (None, course.direction):
-            yield Problem(
+            yield error_at(
                 (name,),
-                Text(
-                    f"{quoted(section.id)} senses only {section.senses} trains, not {course.direction}",
-                    f"{quoted(section.id)} snímá jen směr {section.senses}, ne {course.direction}",
-                ),
+                f"{quoted(section.id)} senses only {section.senses} trains, not {course.direction}",
+                f"{quoted(section.id)} snímá jen směr {section.senses}, ne {course.direction}",
             )
     low, high = arrival.km
     entry = course.entry_km(arrival.km) if approach.arrival_km is None else approach.arrival_km
@@ -173,35 +153,22 @@ def _sections(site: Site, approach: Approach, course: Course) -> Iterator[Proble
         yield Problem(("arrival_km",), outside(arrival))
         return
     if course.metres_before(course.entry_km(trigger.km)) <= 0:
-        yield Problem(
+        yield error_at(
             ("trigger",),
-            Text(
-                f"{quoted(trigger.id)} does not begin before the road at km {course.edge_km:.3f}",
-                f"{quoted(trigger.id)} nezačíná před komunikací v km {course.edge_km:.3f}",
-            ),
+            f"{quoted(trigger.id)} does not begin before the road at km {course.edge_km:.3f}",
+            f"{quoted(trigger.id)} nezačíná před komunikací v km {course.edge_km:.3f}",
         )
     past_road = course.metres_before(course.far_edge_km) - course.metres_before(entry)
     short_of_road = min(map(course.metres_before, arrival.km))
-    if (
-        short_of_road > (ARRIVAL_PAST_ROAD_M if arrival.kind == "treadle" else 0)
-        or past_road > ARRIVAL_PAST_ROAD_M
-    ):
-        yield Problem(
+    allowed_short = ARRIVAL_PAST_ROAD_M if arrival.kind == "treadle" else 0
+    if short_of_road > allowed_short or past_road > ARRIVAL_PAST_ROAD_M:
+        yield error_at(
             ("arrival",),
-            Text(
-                f"{quoted(arrival.id)} (km {low:.3f} to {high:.3f}) does not reach the road",
-                f"{quoted(arrival.id)} (km {low:.3f} až {high:.3f}) nesahá ke komunikaci",
-            ),
+            f"{quoted(arrival.id)} (km {low:.3f} to {high:.3f}) does not reach the road",
+            f"{quoted(arrival.id)} (km {low:.3f} až {high:.3f}) nesahá ke komunikaci",
         )
     entries = [*(course.entry_km(section.km) for section in chain[:-1]), entry]
     for (one, first_km), (other, second_km) in pairwise(zip(chain, entries, strict=True)):
         if course.sign * (second_km - first_km) <= 0:
             cause = out_of_order(course.direction, one, other)
             yield Problem(("arrival" if other is arrival else "via",), cause)
-
-
-def _start_outside_trigger(site: Site, approach: Approach) -> Text | None:
-    trigger, start = site.sections.get(approach.trigger or ""), approach.start_km
-    if not trigger or start is None or trigger.km[0] <= start <= trigger.km[1]:
-        return None
-    return outside(trigger)

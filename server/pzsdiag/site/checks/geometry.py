@@ -7,7 +7,7 @@ from pzsdiag.core.text import Text
 from pzsdiag.site.course import SIGNS
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
-from pzsdiag.site.problems import Problem, quoted
+from pzsdiag.site.problems import Problem, error_at, quoted
 from pzsdiag.site.profile import metres_between
 from pzsdiag.site.track import Route, Section
 
@@ -35,18 +35,19 @@ def geometry_problems(site: Site) -> Iterator[Problem]:
     yield from _indicators(site)
     for each in site.section:
         if each.senses and each.kind != "treadle":
-            yield Problem(
+            yield error_at(
                 ("section", each.id, "senses"),
-                Text('is only for a section with kind = "treadle"', 'patří jen k úseku s kind = "treadle"'),
+                'is only for a section with kind = "treadle"',
+                'patří jen k úseku s kind = "treadle"',
             )
     for signal in site.signal:
         section = site.sections.get(signal.section)
         if section and all(SIGNS[signal.direction] * (signal.km - end) <= 0 for end in section.km):
-            cause = Text(
+            yield error_at(
+                ("signal", signal.id, "section"),
                 f"{quoted(section.id)} lies behind the signal; name the section before it",
                 f"{quoted(section.id)} leží za návěstidlem; uveďte úsek před ním",
             )
-            yield Problem(("signal", signal.id, "section"), cause)
     for switch in site.switch:
         section = site.sections.get(switch.section)
         if section and not section.km[0] <= switch.km <= section.km[1]:
@@ -72,20 +73,19 @@ def out_of_order(direction: str, one: Section, other: Section) -> Text:
 def _road(crossing: Crossing) -> Iterator[Problem]:
     low, high = crossing.edges
     if (width := metres_between(low, high)) > WIDEST_ROAD_M:
-        yield Problem(
+        yield error_at(
             ("crossing", crossing.id, "edges"),
-            Text(f"the road would be {width:.0f} m wide", f"komunikace by byla široká {width:.0f} m"),
+            f"the road would be {width:.0f} m wide",
+            f"komunikace by byla široká {width:.0f} m",
         )
-    elif (
-        crossing.km is not None
-        and not crossing.schematic
-        and metres_between(crossing.km, low) > FARTHEST_NOMINAL_M
-    ):
-        cause = Text(
+    elif crossing.km is None or crossing.schematic:
+        return
+    elif metres_between(crossing.km, low) > FARTHEST_NOMINAL_M:
+        yield error_at(
+            ("crossing", crossing.id, "km"),
             f"km {crossing.km:.3f} is far from the road's edges, km {low:.3f} and {high:.3f}",
             f"km {crossing.km:.3f} je daleko od okrajů komunikace, km {low:.3f} a {high:.3f}",
         )
-        yield Problem(("crossing", crossing.id, "km"), cause)
 
 
 def _indicators(site: Site) -> Iterator[Problem]:
@@ -110,22 +110,18 @@ def _indicators(site: Site) -> Iterator[Problem]:
 def _route(site: Site, route: Route) -> Iterator[Problem]:
     key = ("route", route.id)
     if route.stopping_s is not None and not route.onto_track:
-        yield Problem(
+        yield error_at(
             (*key, "stopping_s"),
-            Text(
-                "only a route with onto_track = true has a stopping time",
-                "dobu na zastavení má jen cesta s onto_track = true",
-            ),
+            "only a route with onto_track = true has a stopping time",
+            "dobu na zastavení má jen cesta s onto_track = true",
         )
     if not (signal := site.signals.get(route.signal)):
         return
     if route.kind == "train" and signal.kind == "shunt":
-        yield Problem(
+        yield error_at(
             (*key, "signal"),
-            Text(
-                f"a train route cannot begin at the shunting signal {quoted(signal.id)}",
-                f"vlaková cesta nemůže začínat u seřaďovacího návěstidla {quoted(signal.id)}",
-            ),
+            f"a train route cannot begin at the shunting signal {quoted(signal.id)}",
+            f"vlaková cesta nemůže začínat u seřaďovacího návěstidla {quoted(signal.id)}",
         )
     sign = SIGNS[signal.direction]
     chain = [site.sections[each] for each in (signal.section, *route.sections) if each in site.sections]

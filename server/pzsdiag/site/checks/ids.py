@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from pzsdiag.core.events import SERVER_OWNER
-from pzsdiag.core.text import Text
 from pzsdiag.site.loading.draft import SiteDraft, Table, tables_in
 from pzsdiag.site.points import ROLES
-from pzsdiag.site.problems import KINDS, Key, Problem, no_such, quoted
+from pzsdiag.site.problems import KINDS, Key, Problem, error_at, no_such, quoted
 
 # One id names one thing: a point's owner and a finding's subject carry no kind.
 _SHARING_IDS = (*ROLES, "station", "source")
@@ -35,12 +34,10 @@ def id_problems(draft: SiteDraft) -> Iterator[Problem]:
     yield from _duplicates(draft, draft.items("notify"))
     for key, item in owners:
         if item.get("id") == SERVER_OWNER:
-            yield Problem(
+            yield error_at(
                 (*key, "id"),
-                Text(
-                    f"{quoted(SERVER_OWNER)} is reserved for the server's own points",
-                    f"{quoted(SERVER_OWNER)} je vyhrazeno pro vlastní body serveru",
-                ),
+                f"{quoted(SERVER_OWNER)} is reserved for the server's own points",
+                f"{quoted(SERVER_OWNER)} je vyhrazeno pro vlastní body serveru",
             )
 
     known = {kind: draft.ids(kind) for kind in ROLES}
@@ -65,16 +62,17 @@ def _duplicates(draft: SiteDraft, items: Iterable[tuple[Key, Table]]) -> Iterato
             en, cs = (
                 ("", "") if file is draft.origins[key[:2]][0] else (f" in {file.path}", f" v {file.path}")
             )
-            cause = Text(
+            yield error_at(
+                (*key, "id"),
                 f"duplicate id: {other}{en} is also called {name}",
                 f"opakované id: {name} se už jmenuje {KINDS[kind]}{cs}",
             )
-            yield Problem((*key, "id"), cause)
 
 
 def _dangling(key: Key, item: Table, kinds: dict[str, str], known: dict[str, set[str]]) -> Iterator[Problem]:
     for name, kind in kinds.items():
         value = item.get(name, [])
-        for target in value if isinstance(value, list | dict) else [value]:
+        targets = value if isinstance(value, list | dict) else [value]
+        for target in targets:
             if type(target) in (str, int) and str(target) not in known[kind]:
                 yield no_such((*key, name), kind, target, known[kind])

@@ -6,47 +6,52 @@ from pzsdiag.core.text import Text
 from pzsdiag.site.course import SIGNS
 from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.inputs import DesignInputs, Zone
-from pzsdiag.site.problems import Key, Problem, missing
+from pzsdiag.site.problems import Key, Problem, error_at, missing, warning_at
 
 LONGEST_tL_S = 600
 _BESIDE_A_TABLE = {"tr", "tu", "tAs", "tks", "battery", "braking_m", "counter_clearance_m"}
 """What a design may give with no zone, where the table gives tL."""
-_NEEDS_IT = Text("{user} needs it", "vyžaduje to {user}")
 _CRITICAL_TIME = Text("the critical time tk", "kritická doba tk")
 
 
 def input_problems(crossing: Crossing) -> Iterator[Problem]:
-    key, inputs = ("crossing", crossing.id), crossing.design
+    key = ("crossing", crossing.id)
+    yield from _equipment(crossing, key)
+    yield from _times(crossing, key)
+    yield from _holding_inputs(crossing.design, (*key, "design"))
+
+
+def _equipment(crossing: Crossing, key: Key) -> Iterator[Problem]:
     if crossing.typed_with_barriers and not crossing.barriers:
         example = '{ kind = "half", entry = ["A", "B"] }'
         yield missing(
             (*key, "barriers"),
-            Text(
-                f"the type {crossing.type} needs it: {example}", f"vyžaduje to typ {crossing.type}: {example}"
-            ),
+            f"the type {crossing.type} needs it: {example}",
+            f"vyžaduje to typ {crossing.type}: {example}",
         )
     elif crossing.barriers and not crossing.typed_with_barriers:
-        yield Problem(
-            (*key, "barriers"), Text(f"the type {crossing.type} has none", f"typ {crossing.type} žádné nemá")
+        yield error_at(
+            (*key, "barriers"), f"the type {crossing.type} has none", f"typ {crossing.type} žádné nemá"
         )
     for name, ids in (("barriers", crossing.barrier_ids), ("lamps", crossing.lamps)):
         if len(set(ids)) < len(ids):
-            yield Problem((*key, name), Text("names one of them twice", "uvádí jednu položku dvakrát"))
+            yield error_at((*key, name), "names one of them twice", "uvádí jednu položku dvakrát")
 
     if crossing.barriers and crossing.barriers.kind == "half" and crossing.barriers.exit:
-        yield Problem(
+        yield error_at(
             (*key, "barriers", "exit"),
-            Text(
-                'half barriers have none; with these, the kind is "full"',
-                'poloviční závory žádná výjezdová břevna nemají; s nimi je kind = "full"',
-            ),
+            'half barriers have none; with these, the kind is "full"',
+            'poloviční závory žádná výjezdová břevna nemají; s nimi je kind = "full"',
         )
+
+
+def _times(crossing: Crossing, key: Key) -> Iterator[Problem]:
+    """They come from the printed table, from a calculation, or from both."""
     if crossing.legacy and "tL" not in crossing.printed:
         yield missing(
             (*key, "printed", "tL"),
-            Text(
-                "a legacy crossing is judged by its table", "přejezd s legacy se posuzuje podle své tabulky"
-            ),
+            "a legacy crossing is judged by its table",
+            "přejezd s legacy se posuzuje podle své tabulky",
         )
     only_times = crossing.table_only and crossing.design.model_fields_set <= _BESIDE_A_TABLE
     calculated = "design" in crossing.model_fields_set and not only_times
@@ -59,12 +64,9 @@ def input_problems(crossing: Crossing) -> Iterator[Problem]:
     elif not (crossing.table_only or crossing.legacy):
         yield missing(
             design,
-            Text(
-                "give it, or the table's approach time: printed = { tL = 34.9 }",
-                "zadejte jej, nebo přibližovací dobu z tabulky: printed = { tL = 34.9 }",
-            ),
+            "give it, or the table's approach time: printed = { tL = 34.9 }",
+            "zadejte jej, nebo přibližovací dobu z tabulky: printed = { tL = 34.9 }",
         )
-    yield from _holding_inputs(inputs, design)
 
 
 def _table(crossing: Crossing, key: Key) -> Iterator[Problem]:
@@ -73,20 +75,18 @@ def _table(crossing: Crossing, key: Key) -> Iterator[Problem]:
     if tL is None:
         return
     if not tr < tL <= LONGEST_tL_S:
-        cause = Text(
+        yield error_at(
+            (*key, "tL"),
             f"must be more than tr, {tr:g} s, and at most {LONGEST_tL_S} s, not {tL:g}",
             f"musí být větší než tr, {tr:g} s, a nejvýše {LONGEST_tL_S} s, ne {tL:g}",
         )
-        yield Problem((*key, "tL"), cause)
         return
     for symbol in ("tz", "tzz"):
         if symbol in crossing.printed and not 0 < crossing.printed[symbol] < tL:
-            yield Problem(
+            yield error_at(
                 (*key, symbol),
-                Text(
-                    f"must be more than 0 and less than tL, {tL:g} s",
-                    f"musí být větší než 0 a menší než tL, {tL:g} s",
-                ),
+                f"must be more than 0 and less than tL, {tL:g} s",
+                f"musí být větší než 0 a menší než tL, {tL:g} s",
             )
 
 
@@ -101,25 +101,20 @@ def _calculation_inputs(crossing: Crossing, key: Key) -> Iterator[Problem]:
         if not (crossing.barriers and crossing.barriers.wait_for_clearing):
             yield from _pre_ringing_inputs(crossing, key)
     if inputs.tu1 and crossing.barrier_kind != "half":
-        yield Problem(
-            (*key, "tu1"),
-            Text('counts only with barriers.kind = "half"', 'platí jen při barriers.kind = "half"'),
-            warning=True,
+        yield warning_at(
+            (*key, "tu1"), 'counts only with barriers.kind = "half"', 'platí jen při barriers.kind = "half"'
         )
     if inputs.tu2 and crossing.barrier_kind == "half":
-        yield Problem(
+        yield warning_at(
             (*key, "tu2"),
-            Text(
-                "does not count with half barriers, which have tu1",
-                "neplatí u polovičních závor, které mají tu1",
-            ),
-            warning=True,
+            "does not count with half barriers, which have tu1",
+            "neplatí u polovičních závor, které mají tu1",
         )
     if crossing.barrier_kind and not inputs.entry_only_adds_tu:
-        yield Problem(
+        yield warning_at(
             (*key, "entry_only_adds_tu"),
-            Text("does not count once barriers have a kind", "neplatí, mají-li závory kind"),
-            warning=True,
+            "does not count once barriers have a kind",
+            "neplatí, mají-li závory kind",
         )
 
 
@@ -130,23 +125,20 @@ def _zone(crossing: Crossing, zone: Zone, key: Key, whole: float | None, whole_k
         parts, for_d11 = ["d1", "d8"], ["d4", "d9"]
     else:
         parts, for_d11 = ["d1", "d3", "d5", "d8"], ["d4", "d9"]
-    parts = sorted(parts + (for_d11 if zone.d11 is None else []))
+    if zone.d11 is None:
+        parts = sorted(parts + for_d11)
     if whole is not None:
         if zone.d1 is not None:
-            yield Problem(
+            yield error_at(
                 whole_key,
-                Text(
-                    "give the zone or its parts, not both; a printed sum belongs in `printed`",
-                    "zadejte pásmo přejezdu, nebo jeho části, ne obojí; vytištěný součet patří do `printed`",
-                ),
+                "give the zone or its parts, not both; a printed sum belongs in `printed`",
+                "zadejte pásmo přejezdu, nebo jeho části, ne obojí; vytištěný součet patří do `printed`",
             )
     elif all(getattr(zone, part) is None for part in parts):
         yield missing(
             whole_key,
-            Text(
-                f"give it, or its parts {', '.join(parts)}",
-                f"zadejte jej, nebo jeho části {', '.join(parts)}",
-            ),
+            f"give it, or its parts {', '.join(parts)}",
+            f"zadejte jej, nebo jeho části {', '.join(parts)}",
         )
     else:
         yield from _needed(zone, key, parts, Text("the crossing zone dp", "pásmo přejezdu dp"))
@@ -155,32 +147,30 @@ def _zone(crossing: Crossing, zone: Zone, key: Key, whole: float | None, whole_k
 def _pre_ringing_inputs(crossing: Crossing, key: Key) -> Iterator[Problem]:
     inputs = crossing.design
     if inputs.dZ is None:
-        parts = ["d8", "d9", *([] if crossing.barrier_kind == "half" else ["d10"])]
-        parts += ["d4"] if inputs.d11 is None else []
+        parts = ["d8", "d9"] if crossing.barrier_kind == "half" else ["d8", "d9", "d10"]
+        if inputs.d11 is None:
+            parts.append("d4")
         if all(getattr(inputs, part) is None for part in parts):
             yield missing(
                 (*key, "dZ"),
-                Text(
-                    "barriers need it, or its parts d4, d8, d9 and d10",
-                    "závory jej potřebují, nebo jeho části d4, d8, d9 a d10",
-                ),
+                "barriers need it, or its parts d4, d8, d9 and d10",
+                "závory jej potřebují, nebo jeho části d4, d8, d9 a d10",
             )
         else:
             yield from _needed(
                 inputs, key, parts, Text("the pre-ringing length dZ", "délka pro předzváněcí dobu dZ")
             )
     elif inputs.dp is not None and inputs.dZ > inputs.dp + inputs.ds:
-        yield Problem(
+        yield error_at(
             (*key, "dZ"),
-            Text(
-                f"cannot be longer than the clearing length dp + ds, {inputs.dp + inputs.ds:g} m",
-                f"nemůže být delší než vyklizovací délka dp + ds, {inputs.dp + inputs.ds:g} m",
-            ),
+            f"cannot be longer than the clearing length dp + ds, {inputs.dp + inputs.ds:g} m",
+            f"nemůže být delší než vyklizovací délka dp + ds, {inputs.dp + inputs.ds:g} m",
         )
     if inputs.d11 is not None and inputs.d9 is not None and inputs.d11 < inputs.d9:
-        yield Problem(
+        yield error_at(
             (*key, "d11"),
-            Text("is d4 + d9, and so cannot be less than d9", "je d4 + d9, a nemůže tedy být menší než d9"),
+            "is d4 + d9, and so cannot be less than d9",
+            "je d4 + d9, a nemůže tedy být menší než d9",
         )
 
 
@@ -196,10 +186,14 @@ def _holding_inputs(inputs: DesignInputs, key: Key) -> Iterator[Problem]:
             table = (*key, direction) if direction in inputs.model_fields_set else key
             for symbol in ("LD", "te", "tf"):
                 if symbol not in given:
-                    yield missing((*table, symbol), _NEEDS_IT.format(user=_CRITICAL_TIME))
+                    yield _needed_by(_CRITICAL_TIME, (*table, symbol))
 
 
 def _needed(table: Zone, key: Key, symbols: list[str], user: Text) -> Iterator[Problem]:
     for symbol in symbols:
         if getattr(table, symbol) is None:
-            yield missing((*key, symbol), _NEEDS_IT.format(user=user))
+            yield _needed_by(user, (*key, symbol))
+
+
+def _needed_by(user: Text, key: Key) -> Problem:
+    return missing(key, f"{user.en} needs it", f"vyžaduje to {user.cs}")

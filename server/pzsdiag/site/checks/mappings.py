@@ -12,7 +12,7 @@ from pzsdiag.site.contacts import compile_pattern, named_owner
 from pzsdiag.site.loading.draft import SiteDraft
 from pzsdiag.site.model import Site
 from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, has_role, is_contact, slip_for
-from pzsdiag.site.problems import KINDS, Key, Problem, quoted
+from pzsdiag.site.problems import KINDS, Key, Problem, error_at, quoted, warning_at
 from pzsdiag.site.recorder import entries_of
 from pzsdiag_drivers.settings import PointSettings, bus_conflicts
 
@@ -20,6 +20,10 @@ _LABEL_HINT = Text(
     "a point that no rule reads needs a label", "bod, který nečte žádné pravidlo, potřebuje label"
 )
 _UNMAPPED_HINT = Text("and no source maps this point", "a tento bod nečte žádný zdroj")
+_SLIP_HINT = Text("so no rule reads this point", "takže tento bod nečte žádné pravidlo")
+_NO_OWNER = Text("nothing has the id {owner} ({hint})", "nic nemá id {owner} ({hint})")
+_NO_ROLE = Text("the {kind} has no role {role} ({hint})", "{kind} nemá roli {role} ({hint})")
+_NO_MATCH = Text("matches no contact of this site", "neodpovídá žádnému kontaktu v konfiguraci")
 _RULE_ROLES = ("warning", "occupied", "locked", "proceed")
 
 
@@ -41,7 +45,8 @@ class _Roles:
 
     def points(self, owner: str | None) -> Iterator[str]:
         """Those that the rules know of one owner, or with None of all."""
-        for each in self.kinds if owner is None else self.kinds.keys() & {owner}:
+        owners = self.kinds if owner is None else self.kinds.keys() & {owner}
+        for each in owners:
             yield from (f"{each}.{role}" for role in self._of(each))
 
     def _of(self, owner: str) -> list[str]:
@@ -60,25 +65,10 @@ class _Roles:
 
     def unknown(self, key: Key, point: str, hint: Text) -> Problem:
         owner, role = split_point(point)
-        if not (kind := self.kinds.get(owner)):
-            return Problem(
-                key,
-                Text(
-                    f"nothing has the id {quoted(owner)} ({hint.en})",
-                    f"nic nemá id {quoted(owner)} ({hint.cs})",
-                ),
-                owner,
-                self.kinds,
-            )
-        return Problem(
-            key,
-            Text(
-                f"the {kind} has no role {quoted(role)} ({hint.en})",
-                f"{KINDS[kind]} nemá roli {quoted(role)} ({hint.cs})",
-            ),
-            role,
-            self._of(owner),
-        )
+        if kind := self.kinds.get(owner):
+            cause = _NO_ROLE.format(kind=Text(kind, KINDS[kind]), role=quoted(role), hint=hint)
+            return Problem(key, cause, role, self._of(owner))
+        return Problem(key, _NO_OWNER.format(owner=quoted(owner), hint=hint), owner, self.kinds)
 
 
 def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
@@ -94,11 +84,11 @@ def mapping_problems(draft: SiteDraft, site: Site) -> Iterator[Problem]:
             owner, _, role = point.partition(".")
             kind = roles.kinds.get(owner)
             if point in mapped_by:
-                cause = Text(
+                yield error_at(
+                    (*key, "points", point),
                     f"is mapped twice: also by the source {quoted(mapped_by[point])}",
                     f"je zadán dvakrát: také u zdroje {quoted(mapped_by[point])}",
                 )
-                yield Problem((*key, "points", point), cause)
             elif (case := (kind, role, roles.knows(owner, role), id(settings))) not in sound:
                 if problem := _point_problem(roles, key, point, settings):
                     yield problem
@@ -118,11 +108,11 @@ def _unwatched(site: Site, mapped: Collection[str]) -> Iterator[Problem]:
         sections = [name for each in crossing.approach for name in (each.trigger, each.arrival) if name]
         needed = dict.fromkeys([f"{crossing.id}.warning", *(f"{name}.occupied" for name in sections)])
         if sections and (absent := [point for point in needed if point not in mapped]):
-            cause = Text(
+            yield warning_at(
+                ("crossing", crossing.id),
                 f"no source maps {', '.join(absent)}, so the warning of its trains is not checked in full",
                 f"žádný zdroj nečte {', '.join(absent)}, takže výstraha jeho vlaků se neověřuje úplně",
             )
-            yield Problem(("crossing", crossing.id), cause, warning=True)
 
 
 def _other_inputs(site: Site) -> Iterator[Problem]:
@@ -130,38 +120,33 @@ def _other_inputs(site: Site) -> Iterator[Problem]:
     for crossing in site.crossing:
         for name in crossing.other_inputs:
             if has_role(f"{crossing.id}.{name.lower()}"):
-                cause = Text(
+                yield error_at(
+                    ("crossing", crossing.id, "other_inputs"),
                     f"{quoted(name)} is the name of a role; leave it out here, or call the input otherwise",
                     f"{quoted(name)} je název role; zde jej vynechte, nebo vstup nazvěte jinak",
                 )
-                yield Problem(("crossing", crossing.id, "other_inputs"), cause)
 
 
 def _point_problem(roles: _Roles, source: Key, point: str, settings: PointSettings) -> Problem | None:
-    owner, role = split_point(point)
+    key, (owner, role) = (*source, "points", point), split_point(point)
     if not role:
-        cause: Text | None = Text(
-            'a point is named "<owner id>.<role>"', 'bod se jmenuje "<id objektu>.<role>"'
-        )
-    elif owner == SERVER_OWNER or role in (LINK_ROLE, CLOCK_ROLE):
-        cause = Text(
+        return error_at(key, 'a point is named "<owner id>.<role>"', 'bod se jmenuje "<id objektu>.<role>"')
+    if owner == SERVER_OWNER or role in (LINK_ROLE, CLOCK_ROLE):
+        return error_at(
+            key,
             "this name is reserved for what the server records about itself and its sources",
             "tento název je vyhrazen pro to, co server zaznamenává o sobě a svých zdrojích",
         )
-    elif roles.knows(owner, role):
+    if roles.knows(owner, role):
         cause = _kind_fault(role, settings) or (_name_fault(owner, role) if "." in role else None)
-    elif settings.label:
-        cause = _name_fault(owner, role)
-        if not cause and roles.is_slip(owner, role):
-            slip = roles.unknown(
-                (*source, "points", point),
-                point,
-                Text("so no rule reads this point", "takže tento bod nečte žádné pravidlo"),
-            )
-            return replace(slip, warning=True)
-    else:
-        return roles.unknown((*source, "points", point), point, _LABEL_HINT)
-    return Problem((*source, "points", point), cause) if cause else None
+        return Problem(key, cause) if cause else None
+    if not settings.label:
+        return roles.unknown(key, point, _LABEL_HINT)
+    if cause := _name_fault(owner, role):
+        return Problem(key, cause)
+    if roles.is_slip(owner, role):
+        return replace(roles.unknown(key, point, _SLIP_HINT), warning=True)
+    return None
 
 
 def _name_fault(owner: str, role: str) -> Text | None:
@@ -199,29 +184,20 @@ def _contacts(site: Site, roles: _Roles, mapped: Collection[str]) -> Iterator[Pr
             if not any(is_contact(split_point(point)[1]) for point in matching):
                 known = [f"{owner}.{each}" for kind in ROLES.values() for each in kind if is_contact(each)]
                 meant = "" if "*" in role or pattern in known else pattern
-                yield Problem(
-                    key,
-                    Text("matches no contact of this site", "neodpovídá žádnému kontaktu v konfiguraci"),
-                    meant,
-                    known,
-                )
+                yield Problem(key, _NO_MATCH, meant, known)
         elif not role:
-            yield Problem(
+            yield error_at(
                 key,
-                Text(
-                    'write the name of a point in quotes: "P3376.warning" or "*.occupied"',
-                    'název bodu pište v uvozovkách: "P3376.warning" nebo "*.occupied"',
-                ),
+                'write the name of a point in quotes: "P3376.warning" or "*.occupied"',
+                'název bodu pište v uvozovkách: "P3376.warning" nebo "*.occupied"',
             )
         elif not roles.knows(owner, role) and pattern not in mapped:
             yield roles.unknown(key, pattern, _UNMAPPED_HINT)
         elif not is_contact(role):
-            yield Problem(
+            yield error_at(
                 key,
-                Text(
-                    f"{role} is a number, and only a contact bounces or lags",
-                    f"{role} je číslo, a zákmity či zpoždění má jen kontakt",
-                ),
+                f"{role} is a number, and only a contact bounces or lags",
+                f"{role} je číslo, a zákmity či zpoždění má jen kontakt",
             )
 
 
@@ -235,13 +211,12 @@ def _recorder_names(site: Site, roles: _Roles, mapped: Collection[str]) -> Itera
             if entry.point not in mapped:
                 yield roles.unknown(key, entry.point, _UNMAPPED_HINT)
         elif entry.invert and not is_contact(role):
-            yield Problem(
-                key,
-                Text(f"{role} is a number, and cannot be inverted", f"{role} je číslo a nelze je negovat"),
+            yield error_at(
+                key, f"{role} is a number, and cannot be inverted", f"{role} je číslo a nelze je negovat"
             )
         elif entry.bit is not None and not is_contact(role):
-            yield Problem(key, Text(f"{role} is a number, and takes no bit", f"{role} je číslo a nemá bit"))
+            yield error_at(key, f"{role} is a number, and takes no bit", f"{role} je číslo a nemá bit")
         elif entry.scale != 1 and is_contact(role):
-            yield Problem(
-                key, Text(f"{role} is true or false, and takes no scale", f"{role} je kontakt a nemá scale")
+            yield error_at(
+                key, f"{role} is true or false, and takes no scale", f"{role} je kontakt a nemá scale"
             )

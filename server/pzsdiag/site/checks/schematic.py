@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pzsdiag.core.text import Text
 from pzsdiag.site.crossing import Approach, Crossing
 from pzsdiag.site.model import Site
-from pzsdiag.site.problems import KINDS, Key, Problem, missing, quoted
+from pzsdiag.site.problems import KINDS, Key, Problem, error_at, missing, quoted
 from pzsdiag.site.profile import read_steps
 from pzsdiag.site.schematic import (
     SchematicTrack,
@@ -31,10 +31,8 @@ def missing_kilometres(site: Site) -> Iterator[Problem]:
             half_placed.add(crossing.id)
             yield missing(
                 (*key, "edges"),
-                Text(
-                    f"{reason.en}; give all of a crossing's kilometres, or none",
-                    f"{reason.cs}; zadejte všechny kilometry přejezdu, nebo žádné",
-                ),
+                f"{reason.en}; give all of a crossing's kilometres, or none",
+                f"{reason.cs}; zadejte všechny kilometry přejezdu, nebo žádné",
             )
     yield from _unplaced_sections(site, half_placed)
 
@@ -76,20 +74,16 @@ def _unplaced_sections(site: Site, half_placed: set[str]) -> Iterator[Problem]:
             kind, name = others[0]
             yield missing(
                 (*key, "km"),
-                Text(
-                    f"the {kind} {quoted(name)} also uses this section, and needs it",
-                    f"tento úsek používá také {KINDS[kind]} {quoted(name)}, a bez km to nejde",
-                ),
+                f"the {kind} {quoted(name)} also uses this section, and needs it",
+                f"tento úsek používá také {KINDS[kind]} {quoted(name)}, a bez km to nejde",
             )
         elif others or not owned or crossing in half_placed:
             yield missing((*key, "km"))
         elif not crossing:
             yield missing(
                 (*key, "km"),
-                Text(
-                    'give it, or name a crossing that has none: crossing = "P1"',
-                    'zadejte jej, nebo uveďte přejezd bez kilometrů: crossing = "P1"',
-                ),
+                'give it, or name a crossing that has none: crossing = "P1"',
+                'zadejte jej, nebo uveďte přejezd bez kilometrů: crossing = "P1"',
             )
 
 
@@ -109,9 +103,10 @@ def order_problems(site: Site) -> Iterator[Problem]:
     for section in site.section:
         for name in ("road", "crossing"):
             if getattr(section, name) and not section.schematic:
-                yield Problem(
+                yield error_at(
                     ("section", section.id, name),
-                    Text("is only for a section with no km", "patří jen k úseku bez km"),
+                    "is only for a section with no km",
+                    "patří jen k úseku bez km",
                 )
     for name, sections in sections_by_crossing(site.section, site.crossing).items():
         crossing = site.crossings[name]
@@ -128,10 +123,8 @@ def _approach(crossing: str, approach: Approach, sections: list[Section]) -> Ite
         if getattr(approach, name) is None:
             yield missing(
                 (*key, name),
-                Text(
-                    "with no kilometres, an approach is known only by its sections",
-                    "bez kilometrů určují přibližovací úsek jen jeho kolejové úseky",
-                ),
+                "with no kilometres, an approach is known only by its sections",
+                "bez kilometrů určují přibližovací úsek jen jeho kolejové úseky",
             )
     order = [section.id for section in sections]
     chain = [approach.trigger, *approach.via, approach.arrival]
@@ -140,26 +133,22 @@ def _approach(crossing: str, approach: Approach, sections: list[Section]) -> Ite
         return
     direction = direction_along(order, approach)
     if len({sections[place].track for place in places}) > 1:
-        yield Problem(
+        yield error_at(
             (*key, "arrival"),
-            Text(
-                "with no kilometres, an approach's sections must have one `track`",
-                "bez kilometrů musejí mít všechny jeho úseky stejný `track`",
-            ),
+            "with no kilometres, an approach's sections must have one `track`",
+            "bez kilometrů musejí mít všechny jeho úseky stejný `track`",
         )
     elif places != sorted(set(places), reverse=direction == "falling"):
-        cause = Text(
+        yield error_at(
+            (*key, "via" if approach.via else "arrival"),
             f"these sections do not follow each other; they are listed as {', '.join(map(quoted, order))}",
             f"tyto úseky nejdou po sobě; jsou uvedeny v pořadí {', '.join(map(quoted, order))}",
         )
-        yield Problem((*key, "via" if approach.via else "arrival"), cause)
     elif approach.direction != direction:
-        yield Problem(
+        yield error_at(
             (*key, "direction"),
-            Text(
-                f"is {direction} by the order in which the sections are listed",
-                f"podle pořadí úseků je to {direction}",
-            ),
+            f"is {direction} by the order in which the sections are listed",
+            f"podle pořadí úseků je to {direction}",
         )
 
 
@@ -167,26 +156,26 @@ def _track(track: SchematicTrack) -> Iterator[Problem]:
     sections = track.sections
     places = sorted({place for found in track.arrivals.values() for place in found})
     if not places:
-        cause = Text(
+        yield error_at(
+            ("section", sections[0].id, "track"),
             "no approach runs on this track, so nothing says where the road lies on it",
             "po této koleji nevede žádný přibližovací úsek, takže není známo, kde na ní leží komunikace",
         )
-        yield Problem(("section", sections[0].id, "track"), cause)
     elif places[-1] - places[0] > 1 or any(len(found) > 1 for found in track.arrivals.values()):
-        names = " and ".join(quoted(sections[place].id) for place in places)
-        cause = Text(
-            f"trains arrive in {names}, which cannot all begin at the road; "
+        names = [quoted(sections[place].id) for place in places]
+        en, cs = " and ".join(names), " a ".join(names)
+        yield error_at(
+            ("section", sections[places[-1]].id),
+            f"trains arrive in {en}, which cannot all begin at the road; "
             "list the sections in their order along the track, and give each track its own `track`",
-            f"vlaky přijíždějí do úseků {names.replace(' and ', ' a ')}, "
-            "které nemohou všechny začínat u komunikace; "
+            f"vlaky přijíždějí do úseků {cs}, které nemohou všechny začínat u komunikace; "
             "uveďte úseky v pořadí podél koleje a každé koleji dejte vlastní `track`",
         )
-        yield Problem(("section", sections[places[-1]].id), cause)
     else:
         for place, section in enumerate(sections):
             if section.road and [place] != places:
-                cause = Text(
+                yield error_at(
+                    ("section", section.id, "road"),
                     "is only for a section in which all the trains of its track arrive",
                     "patří jen k úseku, do něhož přijíždějí všechny vlaky jeho koleje",
                 )
-                yield Problem(("section", section.id, "road"), cause)

@@ -169,9 +169,9 @@ class _ListReading:
         taken: list[tuple[list[str], str, PointSettings]] = []
         for number, cells in lines.items():
             row = {name: cells[index] for name, index in columns.items() if cells[index]}
-            if self._is_wanted(row, table.place(number)) and (
-                settings := self._read_row(table, number, row, columns, addressing)
-            ):
+            if not self._is_wanted(row, table.place(number)):
+                continue
+            if settings := self._read_row(table, number, row, columns, addressing):
                 taken.append((cells, row["point"], settings))
         for at in unread:
             rows = [(line[at], name, point) for line, name, point in taken]

@@ -29,6 +29,10 @@ _TYPES = {
     **dict.fromkeys(("int64", "lint", "llong"), "int64"),
     **dict.fromkeys(("float64", "double", "lreal"), "float64"),
 }
+_NOT_PRINTABLE = Text(
+    "the name holds a line break or a control character", "název obsahuje konec řádku nebo řídicí znak"
+)
+_NEEDS_BIT = Text("a bool in a register needs the column bit", "bool v registru potřebuje sloupec Bit")
 
 
 class RowError(Exception):
@@ -44,11 +48,7 @@ def read_point(
     if needs_source and "source" not in row:
         raise RowError(("", Text("the source is missing", "chybí zdroj")))
     if not row["point"].isprintable():
-        cause = Text(
-            "the name holds a line break or a control character",
-            "název obsahuje konec řádku nebo řídicí znak",
-        )
-        raise RowError(("", cause))
+        raise RowError(("", _NOT_PRINTABLE))
     number = partial(parse_number, comma_separated=comma_separated)
     readers: dict[str, Callable[[str], object]] = {
         "node": str,
@@ -68,11 +68,12 @@ def read_point(
         readers["type"] = _read_type
     settings: dict[str, object] = {}
     problems = []
-    for read in (
+    of_whole_row = (
         partial(_read_location, addressing=addressing),
         partial(_read_range, number=number),
         _read_pair,
-    ):
+    )
+    for read in of_whole_row:
         try:
             settings.update(read(row))
         except RefusalError as error:
@@ -100,10 +101,22 @@ def _read_location(row: dict[str, str], addressing: Addressing) -> dict[str, int
         raise invalid("the address or node is missing", "chybí adresa nebo uzel")
     if len(given) > 1:
         raise invalid(f"it has {' and '.join(given)}; give one", f"má {' i '.join(given)}; zadejte jen jedno")
+    if given == ["node"]:
+        return {}
+    address, kind = row[given[0]], row.get("type", "")
+    table, offset = read_address(address, addressing, _table_of(row, addressing))
+    is_number = bool(fold(kind)) and _TYPES.get(fold(kind)) != _BOOLEAN and not table_for_type(kind)
+    if table.endswith("register") and names_bit(address) and not (is_number or row.keys() & {"bit", "scale"}):
+        raise invalid(
+            f"the address {shown(address)} may name a bit; a bit goes in the column bit",
+            f"adresa {shown(address)} může označovat bit; ten patří do sloupce Bit",
+        )
+    return {table: offset}
+
+
+def _table_of(row: dict[str, str], addressing: Addressing) -> Table | None:
     stated = {
-        read_table(row[name], is_function=name == "function")
-        for name in ("table", "function")
-        if name in row and given != ["node"]
+        read_table(row[name], is_function=name == "function") for name in ("table", "function") if name in row
     }
     stated |= {table for table in MODBUS_TABLES if table in row}
     if len(stated) > 1:
@@ -111,25 +124,10 @@ def _read_location(row: dict[str, str], addressing: Addressing) -> dict[str, int
             f"the row names two tables, {' and '.join(sorted(stated))}",
             f"řádek uvádí dvě tabulky, {' a '.join(sorted(stated))}",
         )
-    if given == ["node"]:
-        return {}
-    address = row[given[0]]
+    if stated or addressing == "modicon":
+        return next(iter(stated), None)
     # A digital input may be a bit of a register, so the kind of signal counts only where nothing else does.
-    implied = (
-        None
-        if addressing == "modicon"
-        else table_for_type(row.get("kind", "")) or table_for_type(row.get("type", ""))
-    )
-    table, offset = read_address(address, addressing, next(iter(stated), implied))
-    is_number = fold(row.get("type", "")) not in ("", "bool", "boolean", "bit") and not table_for_type(
-        row["type"]
-    )
-    if table.endswith("register") and names_bit(address) and not (is_number or row.keys() & {"bit", "scale"}):
-        raise invalid(
-            f"the address {shown(address)} may name a bit; a bit goes in the column bit",
-            f"adresa {shown(address)} může označovat bit; ten patří do sloupce Bit",
-        )
-    return {table: offset}
+    return table_for_type(row.get("kind", "")) or table_for_type(row.get("type", ""))
 
 
 def _read_range(row: dict[str, str], number: Callable[[str], float]) -> dict[str, float]:
@@ -211,14 +209,7 @@ def _validate(settings: dict[str, object]) -> PointSettings:
     if settings.get("type") == _BOOLEAN:
         del settings["type"]
         if not settings.keys() & {"coil", "discrete_input", "bit", "states"}:
-            raise RowError(
-                (
-                    "",
-                    Text(
-                        "a bool in a register needs the column bit", "bool v registru potřebuje sloupec Bit"
-                    ),
-                )
-            )
+            raise RowError(("", _NEEDS_BIT))
     # Lists fill every column of every row, so a default on a row where it has no meaning is no fault.
     fields = PointSettings.model_fields
     stated = {name: value for name, value in settings.items() if value != fields[name].default}

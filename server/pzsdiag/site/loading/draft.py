@@ -90,8 +90,11 @@ def _add_once(draft: SiteDraft, file: SiteFile, key: tuple[str, ...], value: obj
 def _resolve_paths(data: Table, file: SiteFile) -> None:
     """Only the tables at the top and the items of lists have keys that name files."""
     for name, value in data.items():
-        for table in value if isinstance(value, list) else [value]:
-            if isinstance(table, dict) and name not in _BY_NAME:
+        if name in _BY_NAME:
+            continue
+        tables = value if isinstance(value, list) else [value]
+        for table in tables:
+            if isinstance(table, dict):
                 for key, path in table.items():
                     if key.endswith("_file") and isinstance(path, str) and path:
                         table[key] = str(file.path.absolute().parent / path)

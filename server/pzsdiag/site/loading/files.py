@@ -12,6 +12,7 @@ from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text, joined_texts, quotation
 from pzsdiag.site.loading.parsing import parse_toml
 from pzsdiag.tables.decoding import decode_text
+from pzsdiag.tables.remarks import placed
 
 MAX_MEBIBYTES = 64
 """Of all files together. 4,000 crossings with 64 labelled points each take 17."""
@@ -20,6 +21,25 @@ _UNREADABLE = Text("{path}: cannot be read: {cause}", "{path}: nelze přečíst:
 _NOT_TOML = Text(
     "{path}, line {line}, column {column}: not valid TOML: {cause}",
     "{path}, řádek {line}, sloupec {column}: chybný zápis TOML: {cause}",
+)
+_TOO_DEEP = Text(
+    "not valid TOML: its tables or lists are nested too deeply",
+    "chybný zápis TOML: tabulky nebo seznamy jsou vnořeny příliš hluboko",
+)
+_LONG_NUMBER = Text(
+    "not valid TOML: it holds a number with thousands of digits",
+    "chybný zápis TOML: obsahuje číslo s tisíci číslic",
+)
+_TOO_LARGE = Text(
+    "the site is larger than the limit of {most} MiB", "konfigurace je větší než povolených {most} MiB"
+)
+_NO_FILES = Text(
+    "the folder holds no .toml file; `pzsdiag init` makes one",
+    "složka neobsahuje žádný soubor .toml; vytvoří jej `pzsdiag init`",
+)
+_MISNAMED = Text(
+    "is not read, because its name ends in .txt; rename it to {name}",
+    "nečte se, protože jeho název končí na .txt; přejmenujte jej na {name}",
 )
 _PARSER_SAYS = {
     "Invalid value": "neplatná hodnota",
@@ -118,28 +138,15 @@ def _list_files(path: Path) -> list[Path]:
     except OSError as error:
         raise InputError(_UNREADABLE.format(path=str(path), cause=cause_of(error))) from None
     if not found:
-        raise InputError(
-            *misnamed_files(path)
-            or [
-                Text(
-                    f"{path}: the folder holds no .toml file; `pzsdiag init` makes one",
-                    f"{path}: složka neobsahuje žádný soubor .toml; vytvoří jej `pzsdiag init`",
-                )
-            ]
-        )
+        problems = misnamed_files(path) or [placed(str(path), _NO_FILES)]
+        raise InputError(*problems)
     return sorted(found)
 
 
 def misnamed_files(path: Path) -> list[Text]:
     """A sentence for each file of a folder that an editor saved as text, which Windows does not show."""
     names = sorted(each for each in path.glob("[!.~]*") if each.name.lower().endswith(".toml.txt"))
-    return [
-        Text(
-            f"{each}: is not read, because its name ends in .txt; rename it to {each.stem}",
-            f"{each}: nečte se, protože jeho název končí na .txt; přejmenujte jej na {each.stem}",
-        )
-        for each in names
-    ]
+    return [placed(str(each), _MISNAMED.format(name=each.stem)) for each in names]
 
 
 def _read(path: Path, room: int) -> bytes:
@@ -149,12 +156,7 @@ def _read(path: Path, room: int) -> bytes:
     except OSError as error:
         raise InputError(_UNREADABLE.format(path=str(path), cause=cause_of(error))) from None
     if len(content) > room:
-        raise InputError(
-            Text(
-                f"{path}: the site is larger than the limit of {MAX_MEBIBYTES} MiB",
-                f"{path}: konfigurace je větší než povolených {MAX_MEBIBYTES} MiB",
-            )
-        )
+        raise InputError(placed(str(path), _TOO_LARGE.format(most=MAX_MEBIBYTES)))
     return content
 
 
@@ -166,28 +168,16 @@ def parse_site_file(path: Path, text: str) -> SiteFile:
         place = {"path": str(path), "line": str(error.lineno), "column": str(error.colno)}
         raise InputError(_NOT_TOML.format(**place, cause=cause)) from None
     except RecursionError:
-        raise InputError(
-            Text(
-                f"{path}: not valid TOML: its tables or lists are nested too deeply",
-                f"{path}: chybný zápis TOML: tabulky nebo seznamy jsou vnořeny příliš hluboko",
-            )
-        ) from None
+        raise InputError(placed(str(path), _TOO_DEEP)) from None
     except ValueError:
-        raise InputError(
-            Text(
-                f"{path}: not valid TOML: it holds a number with thousands of digits",
-                f"{path}: chybný zápis TOML: obsahuje číslo s tisíci číslic",
-            )
-        ) from None
+        raise InputError(placed(str(path), _LONG_NUMBER)) from None
 
 
 def _syntax_cause(message: str, line: str) -> Text:
     """Never quotes a value, which may be a secret."""
     if message.startswith(("Cannot overwrite", "Cannot declare")):
-        return Text(
-            f"{line.partition('=')[0].strip()[:80]} is given twice",
-            f"{line.partition('=')[0].strip()[:80]} je zadáno dvakrát",
-        )
+        key = line.partition("=")[0].strip()[:80]
+        return Text(f"{key} is given twice", f"{key} je zadáno dvakrát")
     english = message[0].lower() + message[1:]
     czech = next((words for start, words in _PARSER_SAYS.items() if message.startswith(start)), None)
     cause = Text(english, czech) if czech else quotation(english)

@@ -18,8 +18,8 @@ from pzsdiag.site.points import ROLES
 from pzsdiag.site.problems import Key, Problem
 from pzsdiag_drivers.settings import PointSettings
 
-# By a point table's text and, faster, by its identity, which holding the table keeps from being used again.
 _Shared = dict[int | str, tuple[object, PointSettings]]
+"""Valid settings by their table's text and, faster, by its `id`. Keeping the table keeps that id its own."""
 
 _UNQUOTED = Text(
     'write the name of a point in quotes: "P3376.warning"', 'název bodu pište v uvozovkách: "P3376.warning"'
@@ -108,9 +108,10 @@ def _add_listed(
     except InputError as error:
         draft.problems += (Problem(place, problem) for problem in error.texts)
         return
-    # Several sources may share one list, whose warnings are told once.
-    told = {problem.cause for problem in draft.problems} if listed.warnings else ()
-    draft.problems += [Problem(place, each, warning=True) for each in listed.warnings if each not in told]
+    if listed.warnings:
+        # Several sources may share one list, whose warnings are told once.
+        told = {problem.cause for problem in draft.problems}
+        draft.problems += [Problem(place, each, warning=True) for each in listed.warnings if each not in told]
     for typed, point in listed.points.items():
         name = _respell(typed, spellings)
         if name in source["points"]:
