@@ -7,7 +7,7 @@ from itertools import groupby
 
 import pytest
 
-from pzsdiag.logs.learning.names import hint_of
+from pzsdiag.logs.learning.hints import hint_of
 from pzsdiag.site.loader import load_site
 from tests.learning.plain import START, TL, changes, learned, save, train, with_booms
 from tests.support.commands import DATA

@@ -32,12 +32,12 @@ def calculate_approaches(crossing: Crossing, tL: float) -> dict[str, ApproachDes
     """Empty if the crossing has no kilometres to calculate from."""
     if crossing.schematic:
         return {}
-    return {each.id: calculate_approach(crossing, each, tL) for each in crossing.approach}
+    return {each.id: _calculate_approach(crossing, each, tL) for each in crossing.approach}
 
 
-def calculate_approach(crossing: Crossing, approach: Approach, tL: float) -> ApproachDesign:
+def _calculate_approach(crossing: Crossing, approach: Approach, tL: float) -> ApproachDesign:
     course = course_of(crossing, approach)
-    needed = round_up(sum(leg.metres for leg in course.profile.walk_back(course.edge_km, tL)))
+    needed = round_up(course.profile.metres_within(course.edge_km, tL))
     values: dict[str, float] = {"Lp": needed, "Lp_km": course.km_before(needed)}
     if approach.start_km is not None:
         values["Lps"] = course.metres_before(approach.start_km)

@@ -69,7 +69,7 @@ class Blueprint:
         speeds = speeds or self.profile(edge, sign)
         profile, tL = parse_profile(speeds, sign), approach_time(crossing)
         if not start_km:
-            metres = sum(leg.metres for leg in profile.walk_back(edge, tL)) + self.rng.choice((1, 60, 400))
+            metres = profile.metres_within(edge, tL) + self.rng.choice((1, 60, 400))
             start_km = round(edge - sign * math.ceil(metres) / 1000, 3)
         spare = max(math.floor(profile.run_time(start_km, edge) - tL - 0.2), 0)
         approach = {
@@ -98,9 +98,7 @@ class Blueprint:
 
 
 def _kilometres(approach: Table, end_km: float, sign: int, seconds: float) -> float:
-    return (
-        sum(leg.metres for leg in parse_profile(approach["speeds"], sign).walk_back(end_km, seconds)) / 1000
-    )
+    return parse_profile(approach["speeds"], sign).metres_within(end_km, seconds) / 1000
 
 
 def near_edge(crossing: Table, sign: int) -> float:

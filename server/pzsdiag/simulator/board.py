@@ -40,8 +40,9 @@ class Board:
         """What the equipment drives, whatever a stuck contact shows."""
         return self._driven[point]
 
-    def is_wired(self, point: str) -> bool:
-        return point in self._wired
+    def records(self, *points: str) -> bool:
+        """Whether a recorder would see all of these points."""
+        return self._wired.issuperset(points)
 
     def set(self, point: str, value: float) -> None:
         self._driven[point] = value

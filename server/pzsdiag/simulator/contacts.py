@@ -13,7 +13,7 @@ from pzsdiag.simulator.virtual import Record
 from pzsdiag.site.contacts import Contact
 from pzsdiag.site.points import is_contact
 
-_MICROSECOND = 1000
+MICROSECOND = 1000
 _REBOUND_MS = (3, 22)
 _SHAKEN_ROLES = (".warning", ".down", ".occupied")
 _SHAKES_PER_BOUNCE = 0.25
@@ -40,7 +40,7 @@ def _lagged(changes: list[RelayChange], contact: Contact, rng: Random) -> Iterat
     time = 0
     for change in changes:
         lag_s = rng.uniform(*(contact.lag_s if change.value else contact.lag_off_s))
-        time = max(time + _MICROSECOND, change.time + round(lag_s * 1e6) * _MICROSECOND)
+        time = max(time + MICROSECOND, change.time + round(lag_s * 1e6) * MICROSECOND)
         yield change._replace(time=time)
 
 
@@ -52,11 +52,8 @@ def _rebounds(changes: list[RelayChange], share: float, rng: Random) -> Iterator
         starts = []
         if rng.random() < share:
             starts.append((change.time, rng.choice((1, 1, 2))))
-        if (
-            change.value
-            and change.point.endswith(_SHAKEN_ROLES)
-            and rng.random() < share * _SHAKES_PER_BOUNCE
-        ):
+        can_shake = change.value and change.point.endswith(_SHAKEN_ROLES)
+        if can_shake and rng.random() < share * _SHAKES_PER_BOUNCE:
             starts.append((change.time + int(held * rng.uniform(0.2, 0.8) / MILLISECOND) * MILLISECOND, 1))
         for time, rebounds in starts:
             for value in (1 - change.value, change.value) * rebounds:

@@ -64,10 +64,8 @@ def _two_tracks(rng: Random, km: float) -> Blueprint:
 def _neighbours(rng: Random, km: float) -> Blueprint:
     """Two crossings so close that each one's approach runs over the other."""
     plan, speed = Blueprint(rng, km, barriers=False), rng.choice(SPEEDS)
-    first, second = (
-        plan.crossing,
-        plan.add_crossing("Y", round(plan.km + rng.uniform(0.2, 0.4), 3), barriers=False),
-    )
+    first = plan.crossing
+    second = plan.add_crossing("Y", round(plan.km + rng.uniform(0.2, 0.4), 3), barriers=False)
     reach = max(map(approach_time, (first, second))) * speed / 3600 + rng.uniform(0.01, 0.2)
     low, high = round(first["km"] - reach, 3), round(second["km"] + reach, 3)
     plan.section("A", low, first["edges"][1] + 0.006)
@@ -126,11 +124,8 @@ def _signal_station(plan: Blueprint, km: list[float]) -> None:
             {"id": shunt, "km": places[1], "direction": inward, "section": throat, "kind": "shunt"}
         )
     for (inward, entry, leaving, shunt, switch, (_, throat, fork), places), number in product(sides, "12"):
-        track, starter, outward = (
-            f"{number}K",
-            leaving + number,
-            "falling" if inward == "rising" else "rising",
-        )
+        track, starter = f"{number}K", leaving + number
+        outward = "falling" if inward == "rising" else "rising"
         signals.append({"id": starter, "km": places[2], "direction": outward, "section": track})
         onto = {"onto_track": True, "switches": {switch: "+" if number == "1" else "-"}}
         away = {"signal": starter, "sections": [fork, throat], "switches": onto["switches"]}

@@ -25,12 +25,9 @@ class Detection:
 
     def is_circuit(self, section: str) -> bool:
         """A recorded section whose axles nobody counts is taken for a track circuit."""
-        shown = self._board.shown
-        return (
-            section not in self.treadles
-            and f"{section}.occupied" in shown
-            and f"{section}.axles_in" not in shown
-        )
+        records = self._board.records
+        is_counted = records(f"{section}.axles_in")
+        return section not in self.treadles and records(f"{section}.occupied") and not is_counted
 
     def slow_pickup(self, longest_s: float) -> None:
         """Each track circuit gets its own delay in showing free."""

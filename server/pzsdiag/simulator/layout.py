@@ -73,30 +73,14 @@ def _ways(sections: list[Section], named: set[frozenset[str]]) -> Iterator[Way]:
 
 def _split(site: Site, ways: list[Way]) -> list[list[Way]]:
     """Ways that share neither a section nor a crossing have their own traffic."""
-    tied = _UnionFind()
+    tied: dict[str, set[str]] = {}
     for way in ways:
-        names = [section.id for section in way]
-        tied.join(
-            [*names, *(crossing for name in names for crossing in site.crossings_of_owner.get(name, ()))]
-        )
+        names = {
+            name for section in way for name in (section.id, *site.crossings_of_owner.get(section.id, ()))
+        }
+        group = names.union(*(tied.get(name, ()) for name in names))
+        tied |= dict.fromkeys(group, group)
     lines: dict[str, list[Way]] = defaultdict(list)
     for way in ways:
-        lines[tied.root(way[0].id)].append(way)
+        lines[min(tied[way[0].id])].append(way)
     return list(lines.values())
-
-
-class _UnionFind:
-    """Sorts names into groups. Joined names have the same root."""
-
-    def __init__(self) -> None:
-        self._parent: dict[str, str] = {}
-
-    def root(self, name: str) -> str:
-        while name in self._parent:
-            name = self._parent[name]
-        return name
-
-    def join(self, names: list[str]) -> None:
-        for name in names[1:]:
-            if (root := self.root(name)) != (first := self.root(names[0])):
-                self._parent[root] = first

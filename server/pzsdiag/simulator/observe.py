@@ -11,13 +11,11 @@ from typing import NamedTuple
 from pzsdiag.core.events import LINK_ROLE, Event
 from pzsdiag.core.times import DAY, MILLISECOND, SECOND, to_ns
 from pzsdiag.simulator.board import RelayChange
-from pzsdiag.simulator.contacts import at_the_inputs
+from pzsdiag.simulator.contacts import MICROSECOND, at_the_inputs
 from pzsdiag.simulator.virtual import Record
 from pzsdiag.simulator.wiring import is_opcua
 from pzsdiag_drivers.settings import SourceSettings
 from pzsdiag_drivers.values import has_moved
-
-_MICROSECOND = 1000
 
 
 @dataclass(frozen=True)
@@ -102,9 +100,9 @@ class _SourceView:
         self._record, self._observer, self._rng = record, observer, rng
         self._id = source.id if source else ""
         self._link = f"{self._id}.{LINK_ROLE}"
-        self._period = (
-            source.poll_ms * MILLISECOND if source and observer.polling and not is_opcua(source) else 0
-        )
+        self._period = 0
+        if source and observer.polling and not is_opcua(source):
+            self._period = source.poll_ms * MILLISECOND
         self._deadbands = {point: how.deadband for point, how in source.points.items()} if source else {}
         self._time = self._received = 0
         self.outages: list[Outage] = []
@@ -113,12 +111,13 @@ class _SourceView:
         changes = self._with_outages(changes)
         true: dict[str, float] = {}
         known: dict[str, float] = {}
-        for reading in self._polls(changes) if self._period else self._reports(changes):
+        readings = self._polls(changes) if self._period else _reports(changes)
+        for reading in readings:
             true.update(reading.values)
             if true.get(self._link, 1) == 0:
                 # Nothing is known from the last good read on.
-                lost = reading.time - reading.uncertainty + (_MICROSECOND if reading.uncertainty else 0)
-                lost = max(lost, self._time + _MICROSECOND)
+                lost = reading.time - reading.uncertainty + (MICROSECOND if reading.uncertainty else 0)
+                lost = max(lost, self._time + MICROSECOND)
                 for point in known:
                     yield self._event(point, 0 if point == self._link else None, lost)
                 known = {}
@@ -139,7 +138,7 @@ class _SourceView:
         if time != self._time:
             self._time = time
             delay = self._rng.random() * self._observer.disorder_s
-            self._received = max(self._received, time + round(delay * 1e6) * _MICROSECOND)
+            self._received = max(self._received, time + round(delay * 1e6) * MICROSECOND)
         return Event(0, point, value, time, uncertainty, baseline, self._received)
 
     def _with_outages(self, changes: list[RelayChange]) -> list[RelayChange]:
@@ -147,10 +146,9 @@ class _SourceView:
         spans = list(zip(drops[::2], [*drops[1::2], self._record.end], strict=False))
         time = self._record.start
         while self._id and self._observer.outages_per_day:
-            start = (
-                time + self._whole(self._rng.expovariate(self._observer.outages_per_day) * DAY) + 5 * SECOND
-            )
-            time = start + self._whole(to_ns(self._rng.uniform(*self._observer.outage_s)))
+            pause = _to_microsecond(self._rng.expovariate(self._observer.outages_per_day) * DAY)
+            start = time + pause + 5 * SECOND
+            time = start + _to_microsecond(to_ns(self._rng.uniform(*self._observer.outage_s)))
             if time >= self._record.end:
                 break
             spans.append((start, time))
@@ -166,23 +164,14 @@ class _SourceView:
             kept += [RelayChange(outage.start, self._link, 0), RelayChange(outage.end, self._link, 1)]
         return sorted(kept, key=attrgetter("time"))
 
-    @staticmethod
-    def _whole(nanoseconds: float) -> int:
-        return round(nanoseconds / _MICROSECOND) * _MICROSECOND
-
-    @staticmethod
-    def _reports(changes: list[RelayChange]) -> Iterator[_Sample]:
-        for time, same in groupby(changes, key=attrgetter("time")):
-            yield _Sample(time, 0, {change.point: change.value for change in same})
-
     def _polls(self, changes: list[RelayChange]) -> Iterator[_Sample]:
         """Only the polls that find something changed; a pulse between two of them is never seen."""
-        start, phase = self._record.start, self._whole(self._rng.random() * self._period)
+        start, phase = self._record.start, _to_microsecond(self._rng.random() * self._period)
         lateness: dict[int, int] = {}
 
         def instant(poll: int) -> int:
             if poll not in lateness:
-                lateness[poll] = self._whole(self._rng.random() * self._observer.jitter * self._period)
+                lateness[poll] = _to_microsecond(self._rng.random() * self._observer.jitter * self._period)
             return start + phase + poll * self._period + lateness[poll] if poll >= 0 else start
 
         def poll_of(change: RelayChange) -> int:
@@ -194,3 +183,12 @@ class _SourceView:
         for poll, same in groupby(changes, key=poll_of):
             values = {change.point: change.value for change in same}
             yield _Sample(instant(poll), instant(poll) - instant(poll - 1), values)
+
+
+def _to_microsecond(nanoseconds: float) -> int:
+    return round(nanoseconds / MICROSECOND) * MICROSECOND
+
+
+def _reports(changes: list[RelayChange]) -> Iterator[_Sample]:
+    for time, same in groupby(changes, key=attrgetter("time")):
+        yield _Sample(time, 0, {change.point: change.value for change in same})

@@ -87,9 +87,8 @@ class PathBuilder:
     def _find_gates(self) -> Iterator[Gate]:
         for route in self._site.route:
             signal = self._site.signals[route.signal]
-            wanted = signal.direction == self._direction and (route.kind == "shunt") == (
-                self._kind == "shunt"
-            )
+            is_of_kind = (route.kind == "shunt") == (self._kind == "shunt")
+            wanted = signal.direction == self._direction and is_of_kind
             if wanted and self._covers(signal.section, *route.sections):
                 at = min(self._metres(signal.km), self._spans[route.sections[0]].enter)
                 behind = route.sections[-2] if len(route.sections) > 1 else route.sections[0]
@@ -157,11 +156,9 @@ class PathBuilder:
             ]
             return min(permitted if self._kind == "train" and permitted else [*permitted, _RESTRICTED_SPEED])
 
-        inside = (
-            [changes[0] - 1, *((a + b) / 2 for a, b in pairwise(changes)), changes[-1] + 1]
-            if changes
-            else [0]
-        )
+        if not changes:
+            return Speeds([], [speed(0)])
+        inside = [changes[0] - 1, *((a + b) / 2 for a, b in pairwise(changes)), changes[-1] + 1]
         return Speeds(changes, [speed(position) for position in inside])
 
     def _visit(self, crossing: Crossing, leads: tuple[Lead, ...], speeds: Speeds) -> PathCrossing:

@@ -79,7 +79,7 @@ class Relays:
                 self.chain[-1].feeds.append(relay.feed)
             self.chain.append(relay)
 
-        self.repeaters: list[Relay] = []
+        self.by_point = {relay.point: relay for relay in self.chain}
         last_on: dict[str, Relay] = {}
         for point, repeated in zip(repeating, cycle(_repeated_points(crossing))):
             relay = Relay(board, rng, point, rng.uniform(*_REPEATER_S), rest=rng.randint(0, 1))
@@ -87,9 +87,7 @@ class Relays:
                 last_on[repeated].feeds.append(relay.feed)
             else:
                 board.watch(repeated, relay.feed)
-            last_on[repeated] = relay
-            self.repeaters.append(relay)
-        self.by_point = {relay.point: relay for relay in (*self.chain, *self.repeaters)}
+            last_on[repeated] = self.by_point[point] = relay
 
 
 def _repeated_points(crossing: Crossing) -> list[str]:

@@ -36,9 +36,8 @@ class Timetable:
             raise InputError("no train can run: no approach names its trigger and arrival sections")
         for fault in self.faults:
             lines_for(world, fault)
-        if (self.shunt_loss or self.pickup_s) and not any(
-            map(world.detection.is_circuit, world.site.sections)
-        ):
+        has_circuits = any(map(world.detection.is_circuit, world.site.sections))
+        if (self.shunt_loss or self.pickup_s) and not has_circuits:
             raise InputError(
                 "only a track circuit loses its shunt or picks up slowly: "
                 "map a section's occupied point without its axle counts"
@@ -63,7 +62,8 @@ class Timetable:
 
     def _episodes(self, world: World, line: SimulatedLine) -> Iterator[tuple[str, Steps]]:
         if self.opens_plainly:
-            for path in {path.direction: path for path in reversed(line.train_paths)}.values():
+            first_of_direction = {path.direction: path for path in reversed(line.train_paths)}
+            for path in first_of_direction.values():
                 yield "through", run_through(SimulatedTrain(world, path, path.safe_pace, motion=BRISK))
         lawful = lawful_episodes(world, line, self.traffic)
         fitting = [(fault.rule, found) for fault in self.faults if (found := plantings(world, line, fault))]

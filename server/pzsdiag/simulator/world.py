@@ -129,7 +129,7 @@ class World:
             elif role not in _HOUSE_ROLES or owner not in self.crossings:
                 self.board.set(point, int(point.rpartition(".")[2] in _ON_AT_REST))
         for crossing in self.crossings:
-            if any(self.board.is_wired(f"{crossing}.{role}") for role in _HOUSE_ROLES):
+            if any(self.board.records(f"{crossing}.{role}") for role in _HOUSE_ROLES):
                 self.spawn(keep_house(self.board, Random(self.rng.random()), crossing))
         while self.board.env.peek() == 0:
             self.board.env.step()

@@ -66,6 +66,10 @@ class SpeedProfile:
             km, seconds = change, seconds - leg.seconds
         return [*legs, Leg(seconds * self.speeds[0] / 3.6, self.speeds[0])]
 
+    def metres_within(self, km: float, seconds: float) -> float:
+        """How far before `km` a train is, so many `seconds` before it gets there."""
+        return sum(leg.metres for leg in self.walk_back(km, seconds))
+
 
 def metres_between(one_km: float, other_km: float) -> float:
     return round(abs(one_km - other_km) * 1000, 6)

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND
-from pzsdiag.logs.learning.description import ANSWERED, Approach, Case
-from pzsdiag.logs.learning.habits import Habit, habit_of
+from pzsdiag.logs.learning.delays import Habit, habit_of
+from pzsdiag.logs.learning.description import ANSWERED, REACTION, Approach, Case
 from pzsdiag.logs.learning.inputs import Contact
 from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
-from pzsdiag.logs.learning.road import REACTION, typical, warning_before
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, Train
 
 _TIMER_VARIES = 1200 * MILLISECOND
@@ -94,7 +93,7 @@ def _leads(case: Case, trains: Sequence[Train], section: Contact, arrival: Conta
     leads = {}
     for train in trains:
         arrives = train[arrival].start
-        if (warned := warning_before(case, arrives)) is not None:
+        if (warned := case.warned_for(arrives)) is not None:
             lead = arrives - warned - train[section].start
             if lead >= -case.inputs.resolution - _TIMER_VARIES // 2:
                 leads[arrives] = lead
@@ -113,7 +112,7 @@ def _trigger(
     most = max(habit.times for habit in habits.values())
     nearest_first = list(habits)[::-1]
     ranked = sorted(nearest_first, key=lambda section: -min(habits[section].times, 0.85 * most))
-    options = [*(Option(section.name, Text(section.name, section.name)) for section in ranked), _BY_ROUTE]
+    options = [*map(Option.of, ranked), _BY_ROUTE]
     question_id, habit = f"trigger:{outermost.name}", habits[ranked[0]]
     answer = case.interview.answer(question_id, options)
     if answer is None:
@@ -123,7 +122,7 @@ def _trigger(
         if is_steady and (habit.times >= ENOUGH_TRAINS or not _deferral_s(case, habit)):
             return ranked[0], False
         text, about = _WHICH_TRIGGER.format(name=outermost.name), [case.warning, *track.sections]
-        answer = case.interview.ask(question_id, text, options, about, typical(trains))
+        answer = case.interview.ask(question_id, text, options, about, track.typical_run)
     if answer == _BY_ROUTE.value:
         raise CannotLearn(STATION)
     return next(section for section in ranked if section.name == answer), True
@@ -157,7 +156,7 @@ def _deferral(case: Case, track: Track, trigger: Contact, arrival: Contact) -> t
         for each in dict.fromkeys((likeliest, seconds, 0))
     ]
     text = _WHICH_DEFERRAL.format(seconds=habit.seconds, name=trigger.name, why=why)
-    case.interview.ask(question_id, text, options, [case.warning, *track.sections], typical(track.forward))
+    case.interview.ask(question_id, text, options, [case.warning, *track.sections], track.typical_run)
     return likeliest, ANSWERED
 
 
@@ -178,8 +177,7 @@ def _doubt(case: Case, leads: dict[int, int], habit: Habit) -> tuple[Text, float
 
 def _shortened(case: Case, leads: dict[int, int], habit: Habit) -> int:
     """How many trains had too short a warning only because of the habitual delay."""
-    owed = case.warning_time - REACTION - case.inputs.resolution
     return sum(
-        habit.low <= lead <= habit.high and owed - lead <= (warning_before(case, arrives) or 0) < owed
+        habit.low <= lead <= habit.high and case.owed - lead <= (case.warned_for(arrives) or 0) < case.owed
         for arrives, lead in leads.items()
     )

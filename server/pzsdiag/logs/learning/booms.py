@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND
+from pzsdiag.logs.learning.delays import Habit, delay_to, habit_of, leeway, sample
 from pzsdiag.logs.learning.description import Case, Description, Role
-from pzsdiag.logs.learning.habits import Habit, delay_to, habit_of, leeway, sample
-from pzsdiag.logs.learning.inputs import Contact, Spell
-from pzsdiag.logs.learning.names import boom_of, hint_of
+from pzsdiag.logs.learning.hints import boom_of, hint_of
+from pzsdiag.logs.learning.inputs import Contact, Spell, middling
 from pzsdiag.logs.learning.questions import Option
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS
 
@@ -18,7 +18,7 @@ _BOOM_VARIES = 3 * SECOND
 _SHORTEST_PRERINGING = 4 * SECOND
 SHORTEST_TRAVEL = 3 * SECOND
 _LONGEST_TRAVEL = 20 * SECOND
-_RELAY = 350 * MILLISECOND
+_REPEATER = 350 * MILLISECOND
 
 _UP = Text(
     "leaves {seconds:.1f} s into the warning in {times} of {spells} closures, and returns last",
@@ -110,7 +110,7 @@ def _moves(case: Case, warning: Contact, spells: Sequence[Spell]) -> Habit:
 
 def _end_contacts(case: Case, description: Description) -> list[BoomEnd]:
     """The earliest first. Each moves in nearly every warning, unlike a relay of one track."""
-    cleared = sorted(time for line in description.lines for _, time in line.clearings)
+    cleared = sorted(description.clearing_times)
     found, placed = [], description.placed
     for contact in case.inputs.contacts.values():
         if contact in placed or contact.flashes or len(contact.spells) < 0.75 * len(case.warning.spells):
@@ -146,14 +146,13 @@ def _repeats(case: Case, end: BoomEnd, original: BoomEnd) -> bool:
 
 def _delay_after(case: Case, times: Sequence[int], leading: Sequence[int]) -> float | None:
     """The mean delay, if it is a relay's and each of the times has a leading one just before it."""
-    window = 2 * _RELAY + case.inputs.resolution
+    window = 2 * _REPEATER + case.inputs.resolution
     before = (time - leading[index - 1] for time in times if (index := bisect_right(leading, time)))
     delays = [delay for delay in before if delay <= window]
     if not delays or len(delays) < 0.97 * len(times):
         return None
-    return (
-        fmean(delays) if fmean(delays) <= _RELAY + 1.5 * leeway(case.inputs.resolution, len(delays)) else None
-    )
+    mean = fmean(delays)
+    return mean if mean <= _REPEATER + 1.5 * leeway(case.inputs.resolution, len(delays)) else None
 
 
 def _one_for_each_boom(case: Case, ups: list[BoomEnd], downs: list[BoomEnd]) -> Ends:
@@ -192,9 +191,7 @@ def _is_said_to_be_down(case: Case, end: BoomEnd) -> bool:
     if hint_of(contact.name) == "barrier.down":
         return True
     text = _IS_DOWN.format(name=contact.name, seconds=end.moves.seconds)
-    spell = sorted(contact.spells, key=lambda each: each.length)[len(contact.spells) // 2]
+    spell = middling(contact.spells)
     shown = case.warning.at(spell.start) or spell
-    return (
-        case.interview.ask(f"boom:{contact.name}", text, _LONE_OPTIONS, [case.warning, contact], shown)
-        == "down"
-    )
+    answer = case.interview.ask(f"boom:{contact.name}", text, _LONE_OPTIONS, [case.warning, contact], shown)
+    return answer == "down"

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from pzsdiag.core.times import MILLISECOND
-from pzsdiag.logs.learning.habits import delay_to, sample, usual
+from pzsdiag.logs.learning.delays import delay_to, sample, usual
 from pzsdiag.logs.learning.inputs import Contact, Inputs
 
 Edge = Literal["start", "end"]
@@ -97,8 +97,9 @@ class Causes:
             is_first = lead > 0 or (lead == 0 and other.name < contact.name)
             if -_INSTANT <= delay <= RELAY:
                 explained = {time for time, each in found.items() if each >= -_INSTANT}
-                sooner = sum((each > _INSTANT) - (each < -_INSTANT) for each in found.values())
-                causes.append(_Cause(other, edge, explained, is_first, sooner >= max(3, len(found) / 10)))
+                before, after = sum(each > _INSTANT for each in found.values()), len(found) - len(explained)
+                is_sooner = before - after >= max(3, len(found) / 10)
+                causes.append(_Cause(other, edge, explained, is_first, is_sooner))
         return causes
 
 

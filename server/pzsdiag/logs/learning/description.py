@@ -4,13 +4,16 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from pzsdiag.core.text import Text
-from pzsdiag.logs.learning.causes import Causes
+from pzsdiag.core.times import SECOND
+from pzsdiag.logs.learning.causes import RELAY, Causes
 from pzsdiag.logs.learning.inputs import Contact, Inputs
 from pzsdiag.logs.learning.questions import Interview
 from pzsdiag.logs.learning.tracks import Track, Train
 from pzsdiag.site.base import Direction
 
 ANSWERED = Text("as you answered", "podle vaší odpovědi")
+REACTION = SECOND
+"""The tr of a crossing that is described by its table alone. The road is owed tL less this."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +28,21 @@ class Case:
     warning_time: int
     """The table's tL."""
     notes: list[Text] = field(default_factory=list)
+
+    @property
+    def relay_time(self) -> int:
+        """One relay follows another within this time, as this log shows it."""
+        return RELAY + self.inputs.resolution
+
+    @property
+    def owed(self) -> int:
+        """A warning that the log shows shorter than this is surely too short."""
+        return self.warning_time - REACTION - self.inputs.resolution
+
+    def warned_for(self, time: int) -> int | None:
+        """For how long the warning had been on; None if it was off."""
+        warning = self.warning.at(time)
+        return time - warning.start if warning else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +101,13 @@ class Description:
     released_by_approach: bool = False
 
     @property
+    def sections(self) -> list[Contact]:
+        return [section for line in self.lines for section in line.sections]
+
+    @property
+    def clearing_times(self) -> list[int]:
+        return [time for line in self.lines for _, time in line.clearings]
+
+    @property
     def placed(self) -> set[Contact]:
-        sections = {section for line in self.lines for section in line.sections}
-        return sections | {role.contact for role in self.roles}
+        return {*self.sections, *(role.contact for role in self.roles)}

@@ -2,13 +2,11 @@
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
-from pzsdiag.logs.learning.causes import RELAY
+from pzsdiag.logs.learning.delays import has_edge, sample
 from pzsdiag.logs.learning.description import Case, Description, Line
-from pzsdiag.logs.learning.habits import delay_to, sample
+from pzsdiag.logs.learning.hints import hint_of
 from pzsdiag.logs.learning.lines import IS_SECTION
-from pzsdiag.logs.learning.names import hint_of
 from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
-from pzsdiag.logs.learning.road import REACTION, typical, warning_before
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS
 
 _JUST_BEFORE = 5 * SECOND
@@ -84,18 +82,17 @@ def _ask_about_earlier_arrival(case: Case, description: Description, line: Line)
     """A section over the road that was overlooked would make every warning seem longer than it was."""
     arrival = line.approaches[0].arrival
     arrivals = sample([train[arrival].start for train in line.track.forward])
-    known = {section for each in description.lines for section in each.sections}
+    known = set(description.sections)
     for contact in case.inputs.contacts.values():
         if contact in known or contact.flashes or case.causes.is_relay(contact):
             continue
-        before = sum(delay_to(contact.starts, time, -_JUST_BEFORE, -1) is not None for time in arrivals)
-        if before < max(ENOUGH_TRAINS, len(arrivals) / 2) or case.causes.follows(
-            contact, "start", after="start"
-        ):
+        before = sum(has_edge(contact.starts, time, -_JUST_BEFORE, -1) for time in arrivals)
+        is_usual = before >= max(ENOUGH_TRAINS, len(arrivals) / 2)
+        if not is_usual or case.causes.follows(contact, "start", after="start"):
             continue
         text = _EARLIER.format(name=contact.name, arrival=arrival.name)
         about, question_id = [case.warning, contact, *line.sections], f"input:{contact.name}"
-        answer = case.interview.ask(question_id, text, IS_SECTION, about, typical(line.track.forward))
+        answer = case.interview.ask(question_id, text, IS_SECTION, about, line.track.typical_run)
         if answer == "section" and question_id in case.interview.answered:
             raise CannotLearn(_UNSTEADY.format(name=contact.name))
 
@@ -113,26 +110,25 @@ def _ask_about_early_release(case: Case, description: Description) -> None:
             last = (approach.trigger, *approach.via)[-1]
             text = _ENDS_EARLY.format(name=last.name, road=approach.arrival.name)
             about = [case.warning, *downs, *line.sections]
-            answer = case.interview.ask("release", text, _RELEASES, about, typical(trains))
+            answer = case.interview.ask("release", text, _RELEASES, about, line.track.typical_run)
             description.released_by_approach = answer == "approach"
             return
 
 
 def _note_short_warnings(case: Case, line: Line) -> None:
     arrival, trains = line.approaches[0].arrival, line.track.forward
-    owed = case.warning_time - REACTION - case.inputs.resolution
-    short = sum((warning_before(case, train[arrival].start) or 0) < owed for train in trains)
+    short = sum((case.warned_for(train[arrival].start) or 0) < case.owed for train in trains)
     if line.road != "long" and short > max(2, len(trains) / 4):
         case.notes.append(_MANY_SHORT.format(short=short, trains=len(trains), name=arrival.name))
 
 
 def _note_missing_followers(case: Case) -> None:
     """With the start relay named as the warning, a crossing that stayed dark would pass."""
-    warnings, soon = case.warning.spells, RELAY + case.inputs.resolution
+    warnings = case.warning.spells
     for contact in case.inputs.contacts.values():
         if contact is case.warning or len(contact.spells) < 0.8 * len(warnings):
             continue
-        following = sum(delay_to(contact.starts, each.start, 0, soon) is not None for each in warnings)
+        following = sum(has_edge(contact.starts, each.start, 0, case.relay_time) for each in warnings)
         missed = sum(not contact.during(each) for each in warnings if each.length >= case.warning_time / 2)
         if following >= 0.8 * len(warnings) and missed:
             case.notes.append(_MISSED.format(name=contact.name, warning=case.warning.name, missed=missed))
@@ -140,8 +136,7 @@ def _note_missing_followers(case: Case) -> None:
 
 
 def _ask_about_strays(case: Case, description: Description) -> None:
-    sections = [section for line in description.lines for section in line.sections]
-    warnings = case.warning.spells
+    sections, warnings = description.sections, case.warning.spells
     strays = [each for each in warnings if not any(section.during(each) for section in sections)]
     if len(strays) <= len(warnings) / 20:
         return

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby, pairwise
@@ -32,6 +32,12 @@ class Spell(NamedTuple):
     @property
     def length(self) -> int:
         return self.end - self.start
+
+
+def middling(spells: Iterable[Spell]) -> Spell:
+    """The one of median length, to show a person."""
+    ordered = sorted(spells, key=lambda spell: spell.length)
+    return ordered[len(ordered) // 2]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -95,13 +101,14 @@ def read_inputs(
             contacts |= {contact.name: contact for contact in bits}
         else:
             others.append(name)
+    names = [PurePath(file.name).name for file in log.files]
     return Inputs(
         contacts=contacts,
         others=tuple(others),
         resolution=to_ns(max((file.resolution_s for file in log.files), default=0)),
         start=log.start,
         end=log.end,
-        files=", ".join(PurePath(file.name).name for file in log.files[:3]) + ", …" * (len(log.files) > 3),
+        files=", ".join(names if len(names) <= 3 else [*names[:3], "…"]),
         timezone=next((file.zone for file in log.files if file.zone), None),
         recorder=recorder or RecorderSettings(),
     )

@@ -7,10 +7,10 @@ from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.approaches import approach_of, mirrored
 from pzsdiag.logs.learning.booms import is_timed_by_warning, timed_by
 from pzsdiag.logs.learning.causes import repeats
+from pzsdiag.logs.learning.delays import agreement, has_edge, sample
 from pzsdiag.logs.learning.description import ANSWERED, Case, Line
-from pzsdiag.logs.learning.habits import agreement, delay_to, sample
+from pzsdiag.logs.learning.hints import hint_of
 from pzsdiag.logs.learning.inputs import Contact
-from pzsdiag.logs.learning.names import hint_of
 from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
 from pzsdiag.logs.learning.road import Release, release_of, road_of
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, grown, hands_over, neighbours, overlapping
@@ -118,7 +118,7 @@ def _is_start_relay(case: Case, contact: Contact) -> bool:
     """
     spells, caused = sample(contact.spells), case.causes.ends_after_others(contact)
     both = sum(
-        spell.end in caused and delay_to(case.warning.starts, spell.start, 0, _WITH_WARNING) is not None
+        spell.end in caused and has_edge(case.warning.starts, spell.start, 0, _WITH_WARNING)
         for spell in spells
     )
     return both >= len(spells) / 3

@@ -8,12 +8,12 @@ from string import ascii_uppercase
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.booms import SHORTEST_TRAVEL, BoomEnd, Ends, find_ends
+from pzsdiag.logs.learning.delays import agreement, delay_to, habit_of, has_edge
 from pzsdiag.logs.learning.description import ANSWERED, Case, Description
-from pzsdiag.logs.learning.habits import agreement, delay_to, habit_of
 from pzsdiag.logs.learning.inputs import Spell
 from pzsdiag.logs.learning.questions import Option
 
-# Chance alone goes so many standard deviations astray once in 400 tries, and real booms pull the right way.
+# In standard deviations. Chance alone favours the wrong pairs by this much once in 400 tries.
 _SURE = 2.8
 _SLOW = 10 * SECOND
 _IN_TURN = 3 * SECOND // 2
@@ -92,7 +92,7 @@ def _asked_pairs(
             for down in dict.fromkeys((likely, *likeliest.values()))
             if down not in pairs.values() and abs(down.moves.mean - likely.moves.mean) < SHORTEST_TRAVEL
         }
-        options = [*(Option(name, Text(name, name)) for name in left), _UNKNOWN]
+        options = [*(Option.of(down.contact) for down in left.values()), _UNKNOWN]
         question_id = f"boom:{up.contact.name}"
         answer = next(iter(left)) if len(left) == 1 else case.interview.answer(question_id, options)
         if answer is None and slow:
@@ -106,17 +106,16 @@ def _asked_pairs(
 
 def _late_openings(case: Case, description: Description) -> Iterator[Spell]:
     """Warnings that outlast their trains. Judging them takes the upper contacts."""
-    lines, spread = description.lines, SHORTEST_TRAVEL + case.inputs.resolution
-    cleared = (time for line in lines for _, time in line.clearings)
-    usual = habit_of((delay_to(case.warning.ends, time, 0, 2 * _SLOW) for time in cleared), spread)
-    roads = [section for line in lines for section in line.releasing]
+    delays = (delay_to(case.warning.ends, time, 0, 2 * _SLOW) for time in description.clearing_times)
+    usual = habit_of(delays, SHORTEST_TRAVEL + case.inputs.resolution)
+    roads = [section for line in description.lines for section in line.releasing]
     # A train that stays too long beyond the road holds the warning until it has left that section.
-    spells = (spell for line in lines for section in line.sections for spell in section.spells)
+    spells = (spell for section in description.sections for spell in section.spells)
     freed = sorted(spell.end for spell in spells if spell.length > _STANDING)
     for warning in case.warning.spells:
         passed = [spell.end for road in roads for spell in road.during(warning) if spell.end <= warning.end]
         is_late = passed and warning.end - max(passed) > _SLOW + SHORTEST_TRAVEL
-        if is_late and delay_to(freed, warning.end, -usual.high - SECOND, SECOND - usual.low) is None:
+        if is_late and not has_edge(freed, warning.end, -usual.high - SECOND, SECOND - usual.low):
             yield warning
 
 

@@ -39,6 +39,10 @@ class Option:
     """What is given as the answer."""
     label: Text
 
+    @classmethod
+    def of(cls, contact: Contact) -> "Option":
+        return cls(contact.name, Text(contact.name, contact.name))
+
 
 @dataclass(frozen=True, slots=True)
 class Lane:

@@ -1,18 +1,15 @@
 """Where the road lies on a track. The section whose freeing ends the warning covers it."""
 
-from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import MILLISECOND, SECOND
+from pzsdiag.logs.learning.delays import Habit, delay_to, habit_of, usual
 from pzsdiag.logs.learning.description import Case
-from pzsdiag.logs.learning.habits import Habit, delay_to, habit_of, usual
-from pzsdiag.logs.learning.inputs import Contact, Spell
+from pzsdiag.logs.learning.inputs import Contact
 from pzsdiag.logs.learning.questions import Option
-from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, Train, span_of
+from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track
 
-REACTION = SECOND
-"""The tr of a crossing that is described by its table alone. The road is owed tL less this."""
 _LONGEST_RAISING = 30 * SECOND
 _EARLIEST_END = -3500 * MILLISECOND
 _RAISING_VARIES = 2 * SECOND
@@ -107,35 +104,28 @@ def road_of(case: Case, track: Track, forward: Release, backward: Release | None
         if (why := _doubt(track, roads[0], forward, backward)) is None:
             return roads[0], False
         text = _WHERE.format(sections=", ".join(section.name for section in sections), why=why)
-        answer = case.interview.ask(
-            question_id, text, options, [case.warning, *sections], typical(track.forward)
-        )
+        answer = case.interview.ask(question_id, text, options, [case.warning, *sections], track.typical_run)
     return next((road for road in roads if road.option.value == answer), None), True
 
 
-def typical(trains: Sequence[Train]) -> Spell:
-    spans = sorted(map(span_of, trains), key=lambda span: span.length)
-    return spans[len(spans) // 2]
-
-
-def warning_before(case: Case, time: int) -> int | None:
-    """For how long the warning had been on."""
-    warning = case.warning.at(time)
-    return time - warning.start if warning else None
-
-
 def _possible_roads(case: Case, track: Track, place: float, *, prefer_overlap: bool) -> list[Road]:
-    """The nearest to `place` first, which counts sections from the track's start."""
+    """The nearest to `place` first, which counts sections from the track's start.
+
+    A kind of road that is less likely counts as further away, by a part of a section.
+    """
     sections = track.sections
     ranked: list[tuple[float, Road]] = []
     for index, section in enumerate(sections[1:], 1):
-        is_short = _seems_short(case, track, index)
+        short = 0 if _seems_short(case, track, index) else 0.9
         # Where trains run one way, an overlap and a long section look alike, and the overlap is commoner.
-        long = abs(index - place) + (0.55 if prefer_overlap else 0.1)
-        ranked.append((abs(index - place) + (0 if is_short else 0.9), Road("short", (section,))))
-        ranked.append((long, Road("long", (section,))))
-        pair = Road("overlap", (sections[index - 1], section))
-        ranked.append((abs(index - 0.5 - place) + 0.01 * (index <= place), pair))
+        long = 0.55 if prefer_overlap else 0.1
+        # Of two overlaps that are equally near, the one further on wins.
+        overlap = 0.01 if index <= place else 0
+        ranked += [
+            (abs(index - place) + short, Road("short", (section,))),
+            (abs(index - place) + long, Road("long", (section,))),
+            (abs(index - 0.5 - place) + overlap, Road("overlap", (sections[index - 1], section))),
+        ]
     return [road for _, road in sorted(ranked, key=lambda each: each[0])]
 
 
@@ -149,9 +139,8 @@ def _seems_short(case: Case, track: Track, index: int) -> bool:
     times = sorted(leaves - enters for enters, leaves in runs)
     faster_half = times[: (len(times) + 1) // 2]
     crossing = sum(faster_half) / len(faster_half)
-    owed = case.warning_time - REACTION - case.inputs.resolution
     hanging = sum(
-        (warned := warning_before(case, enters)) is not None and warned < owed <= warned + leaves - enters
+        (warned := case.warned_for(enters)) is not None and warned < case.owed <= warned + leaves - enters
         for enters, leaves in runs
     )
     return crossing <= _SURELY_SHORT or (crossing <= _MAYBE_SHORT and hanging <= max(2, len(runs) / 10))

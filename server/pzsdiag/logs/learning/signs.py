@@ -3,10 +3,10 @@
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.causes import RELAY, repeats
+from pzsdiag.logs.learning.delays import has_edge, sample
 from pzsdiag.logs.learning.description import ANSWERED, Case, Description, Line, Role
-from pzsdiag.logs.learning.habits import delay_to, sample
-from pzsdiag.logs.learning.inputs import Contact, Spell
-from pzsdiag.logs.learning.names import hint_of, own_role
+from pzsdiag.logs.learning.hints import hint_of, own_role
+from pzsdiag.logs.learning.inputs import Contact
 from pzsdiag.logs.learning.questions import Option
 from pzsdiag.site.roles import POINT_ROLES
 
@@ -69,9 +69,8 @@ def place_annulment(case: Case, description: Description) -> None:
             continue
         # Trains that meet share one annulment. A relay that serves one track alone is not the crossing's.
         counts = [_annulled(case, line, contact) for line in description.lines]
-        if all(
-            count > len(line.track.trains) / 2 for count, line in zip(counts, description.lines, strict=True)
-        ):
+        shares = zip(counts, description.lines, strict=True)
+        if all(count > len(line.track.trains) / 2 for count, line in shares):
             found.append(Role(contact, "annulment", _ANNULMENT.format(times=sum(counts), trains=trains)))
     named = [role for role in found if hint_of(role.contact.name) == "annulment"]
     if len(named or found) == 1:
@@ -80,11 +79,11 @@ def place_annulment(case: Case, description: Description) -> None:
 
 def _annulled(case: Case, line: Line, contact: Contact) -> int:
     """For how many trains it starts as the road clears, and ends as a section beyond it frees."""
-    soon, times = RELAY + case.inputs.resolution, 0
+    soon, times = case.relay_time, 0
     for train, cleared in line.clearings:
         left = [spell.end for spell in train.values() if spell.end > cleared]
-        if delay_to(contact.starts, cleared, -soon, soon) is not None:
-            times += any(delay_to(contact.ends, time, -soon, soon) is not None for time in left)
+        if has_edge(contact.starts, cleared, -soon, soon):
+            times += any(has_edge(contact.ends, time, -soon, soon) for time in left)
     return times
 
 
@@ -94,9 +93,8 @@ def place_white_light(case: Case, description: Description) -> None:
         for contact in _unplaced_relays(case, description)
         if (evidence := _covers_warning(case, contact))
     }
-    slowest = RELAY + case.inputs.resolution
     for contact in list(covering):
-        if any(repeats(contact, other, slowest, RELAY) for other in covering if other is not contact):
+        if any(repeats(contact, other, case.relay_time, RELAY) for other in covering if other is not contact):
             del covering[contact]
     named = [contact for contact in covering if hint_of(contact.name) == "positive"]
     entries = sorted(
@@ -109,10 +107,10 @@ def place_white_light(case: Case, description: Description) -> None:
         each for each in prompt if _returns_after(case, each, leaders) or _waits(case, each, entries)
     ]
     # Where one of them showed during a warning, a verdict hangs on which it is.
-    shown_wrongly = [spell for each in prompt for spell in _shown_during_warning(case, each)]
+    shown_wrongly = [spell for each in prompt for spell in case.warning.spells if len(each.during(spell)) > 1]
     if len(sure) > 1 or (not sure and shown_wrongly):
         about = sure or prompt
-        options = [*(Option(each.name, Text(each.name, each.name)) for each in about), _NO_WHITE]
+        options = [*map(Option.of, about), _NO_WHITE]
         shown = (shown_wrongly or case.warning.spells)[0]
         answer = case.interview.ask("white", _WHICH_WHITE, options, [case.warning, *about], shown)
         chosen = [each for each in about if each.name == answer]
@@ -124,13 +122,9 @@ def place_white_light(case: Case, description: Description) -> None:
         case.notes.append(_WHITE_NOTE.format(name=prompt[0].name))
 
 
-def _shown_during_warning(case: Case, contact: Contact) -> list[Spell]:
-    return [warning for warning in case.warning.spells if len(contact.during(warning)) > 1]
-
-
 def place_manual_closure(case: Case, description: Description) -> None:
     """This role excuses a warning that no train calls for, as a fault may cause. So it is never guessed."""
-    sections = [section for line in description.lines for section in line.sections]
+    sections = description.sections
     for contact in _unplaced_relays(case, description):
         if not (closures := _closures(case, contact, sections)):
             continue
@@ -189,7 +183,7 @@ def _unplaced_relays(case: Case, description: Description) -> list[Contact]:
 
 def _covers_warning(case: Case, contact: Contact) -> Text | None:
     """By its name, the white light may also go out just after the warning has begun."""
-    slack = RELAY + case.inputs.resolution if hint_of(contact.name) == "positive" else 0
+    slack = case.relay_time if hint_of(contact.name) == "positive" else 0
     warnings = case.warning.spells
     # A white light that shows wrongly in the middle of a warning must not lose its role by that.
     margins = [
@@ -205,10 +199,9 @@ def _covers_warning(case: Case, contact: Contact) -> Text | None:
 
 
 def _goes_out_for_trains(case: Case, contact: Contact, entries: list[int]) -> bool:
-    starts, soon = sample(contact.starts), RELAY + case.inputs.resolution
+    starts = sample(contact.starts)
     prompt = sum(
-        delay_to(case.warning.starts, time, 0, _SOON) is not None
-        or delay_to(entries, time, -soon, 0) is not None
+        has_edge(case.warning.starts, time, 0, _SOON) or has_edge(entries, time, -case.relay_time, 0)
         for time in starts
     )
     return prompt >= _MOSTLY * len(starts)
@@ -218,8 +211,7 @@ def _waits(case: Case, contact: Contact, entries: list[int]) -> bool:
     """Whether it stays lit through a deferral, for the trains of at least one approach."""
     starts = sample(contact.starts)
     waiting = sum(
-        delay_to(case.warning.starts, time, 0, RELAY + case.inputs.resolution) is not None
-        and delay_to(entries, time, -_SOON, 0) is None
+        has_edge(case.warning.starts, time, 0, case.relay_time) and not has_edge(entries, time, -_SOON, 0)
         for time in starts
     )
     return waiting >= len(starts) / 5
@@ -227,5 +219,5 @@ def _waits(case: Case, contact: Contact, entries: list[int]) -> bool:
 
 def _returns_after(case: Case, contact: Contact, leaders: list[Contact]) -> bool:
     ends, soon = sample(contact.ends), 2 * RELAY + case.inputs.resolution
-    following = sum(any(delay_to(each.ends, time, -soon, 0) is not None for each in leaders) for time in ends)
+    following = sum(any(has_edge(each.ends, time, -soon, 0) for each in leaders) for time in ends)
     return following >= _MOSTLY * len(ends)

@@ -10,8 +10,8 @@ from itertools import combinations
 from statistics import fmean
 
 from pzsdiag.core.times import MILLISECOND, SECOND
-from pzsdiag.logs.learning.habits import sample, usual
-from pzsdiag.logs.learning.inputs import Contact, Spell
+from pzsdiag.logs.learning.delays import sample, usual
+from pzsdiag.logs.learning.inputs import Contact, Spell, middling
 
 Train = dict[Contact, Spell]
 """One train that ran alone through a track, as the spell that it made in each section."""
@@ -35,12 +35,16 @@ class Track:
     def trains(self) -> tuple[Train, ...]:
         return self.forward + self.backward
 
+    @property
+    def typical_run(self) -> Spell:
+        """From the entering to the leaving of a typical forward train."""
+        return middling(
+            Spell(min(each.start for each in train.values()), max(each.end for each in train.values()))
+            for train in self.forward
+        )
+
     def reversed(self) -> "Track":
         return Track(self.sections[::-1], self.backward, self.forward)
-
-
-def span_of(train: Train) -> Spell:
-    return Spell(min(each.start for each in train.values()), max(each.end for each in train.values()))
 
 
 def neighbours(candidates: Sequence[Contact]) -> list[Track]:

@@ -7,7 +7,7 @@ from pzsdiag.core.times import MINUTE, SECOND
 from pzsdiag.logs.learning.approaches import approach_of, lead_of
 from pzsdiag.logs.learning.description import ANSWERED, Case, Line
 from pzsdiag.logs.learning.inputs import Contact, Spell
-from pzsdiag.logs.learning.road import NO_TRACK, Road, release_of, typical
+from pzsdiag.logs.learning.road import NO_TRACK, Road, release_of
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, Train
 from pzsdiag.site.base import Direction
 
@@ -36,7 +36,7 @@ def treadle_line(case: Case, alone: Track, taken: set[Contact]) -> Line | None:
     roads = {road.option: road for road in (Road("short", (section,)), Road("long", (section,)))}
     text = _WHERE.format(treadles=", ".join(each.name for each in treadles), section=section.name)
     options, about = [*roads, NO_TRACK], [case.warning, *sections]
-    answer = case.interview.ask(f"road:{section.name}", text, options, about, typical(track.forward))
+    answer = case.interview.ask(f"road:{section.name}", text, options, about, track.typical_run)
     road = next((road for option, road in roads.items() if option.value == answer), None)
     if road is None:
         return None

@@ -7,10 +7,10 @@ from statistics import fmean
 from pzsdiag.core.text import Text
 from pzsdiag.core.times import SECOND
 from pzsdiag.logs.learning.causes import Causes
+from pzsdiag.logs.learning.delays import delay_to, sample
 from pzsdiag.logs.learning.description import Role
-from pzsdiag.logs.learning.habits import delay_to, sample
-from pzsdiag.logs.learning.inputs import Contact, Inputs
-from pzsdiag.logs.learning.names import hint_of, own_role
+from pzsdiag.logs.learning.hints import hint_of, own_role
+from pzsdiag.logs.learning.inputs import Contact, Inputs, middling
 from pzsdiag.logs.learning.questions import CannotLearn, Interview, Option
 
 FEWEST_WARNINGS = 8
@@ -110,8 +110,7 @@ def _ask(interview: Interview, ranked: Sequence[Contact]) -> None:
         )
         for each in ranked
     ]
-    spells = sorted(ranked[0].spells, key=lambda spell: spell.length)
-    interview.ask("warning", _WHICH, options, ranked, spells[len(spells) // 2])
+    interview.ask("warning", _WHICH, options, ranked, middling(ranked[0].spells))
 
 
 def _ranked(contacts: Sequence[Contact], causes: Causes, warning_time: int) -> list[Contact]:

@@ -10,8 +10,8 @@ from pzsdiag.core.events import split_point
 from pzsdiag.core.text import Language, Text, date_text
 from pzsdiag.core.times import SECOND, parse_zone, to_datetime
 from pzsdiag.logs.learning.description import ANSWERED, Approach, Case, Description, Line, Role
+from pzsdiag.logs.learning.hints import own_role
 from pzsdiag.logs.learning.inputs import Contact
-from pzsdiag.logs.learning.names import own_role
 from pzsdiag.site.base import MAX_NAME_LENGTH
 from pzsdiag.site.points import has_role
 from pzsdiag.site.toml import toml_value
@@ -84,12 +84,9 @@ class SiteFile:
         self._case, self._description, self._language = case, description, language
         self._ids: dict[Contact, str] = {}
         taken = {case.crossing.casefold(), "pzsdiag"}
-        for line in description.lines:
-            for section in line.sections:
-                owner, role = split_point(section.name)
-                self._ids[section] = _unique(
-                    (owner if role == "occupied" else section.name), taken, dots=False
-                )
+        for section in description.sections:
+            owner, role = split_point(section.name)
+            self._ids[section] = _unique(owner if role == "occupied" else section.name, taken, dots=False)
         placed, taken = description.placed, set()
         self._others = {
             contact: _unique(name.removeprefix(f"{case.crossing}."), taken, dots=True)
@@ -104,13 +101,16 @@ class SiteFile:
         return sections | {role.contact.name: self._point(role) for role in self._description.roles}
 
     def text(self) -> str:
-        blocks = [self._heading()]
-        for number, line in enumerate(self._description.lines):
-            blocks.append(self._sections(number, line))
-        blocks.append(self._crossing())
-        blocks.append(iter(self._comment(_SPEEDS)))
-        blocks += (self._approach(each) for line in self._description.lines for each in line.approaches)
-        blocks += [self._recorder(), self._names()]
+        lines = self._description.lines
+        blocks: list[Iterable[str]] = [
+            self._heading(),
+            *(self._sections(number, line) for number, line in enumerate(lines)),
+            self._crossing(),
+            self._comment(_SPEEDS),
+            *(self._approach(each) for line in lines for each in line.approaches),
+            self._recorder(),
+            self._names(),
+        ]
         return "\n\n".join(text for block in blocks if (text := "\n".join(block))) + "\n"
 
     def _heading(self) -> Iterator[str]:

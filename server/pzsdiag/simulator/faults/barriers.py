@@ -16,9 +16,8 @@ faults = Faults({})
 def _barriers(world: World, line: SimulatedLine) -> Iterator[tuple[PlainRun, str]]:
     for run in runs(world, line):
         for name in run.logic.barriers:
-            if any(
-                run.shows(f"barrier.{boom}.up", f"barrier.{boom}.down") for boom in (name, COMMON_BARRIER)
-            ):
+            booms = (name, COMMON_BARRIER)
+            if any(run.shows(f"barrier.{boom}.up", f"barrier.{boom}.down") for boom in booms):
                 yield run, name
 
 

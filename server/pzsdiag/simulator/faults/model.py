@@ -34,7 +34,3 @@ class Faults:
             return finder
 
         return register
-
-
-def wired(world: World, *points: str) -> bool:
-    return all(point in world.board.shown for point in points)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults.model import Faults, Planting, wired
+from pzsdiag.simulator.faults.model import Faults, Planting
 from pzsdiag.simulator.faults.passing import PlainRun, bring, runs, stand
 from pzsdiag.simulator.motion import BRISK
 from pzsdiag.simulator.path import KMH, Gate, PathSection
@@ -62,10 +62,8 @@ def _lost_train(world: World, line: SimulatedLine) -> Iterator[Planting]:
             continue
         yield run.planting(partial(standing, trigger), maybe=_AFTER_A_LOSS)._replace(related=triggers)
         place = run.seconds_out(run.logic.limits.tL - run.logic.limits.tr - 6)
-        if (
-            world.detection.is_circuit(trigger.section)
-            and run.announced < place < run.announced + room_m - 100
-        ):
+        has_room = run.announced < place < run.announced + room_m - 100
+        if has_room and world.detection.is_circuit(trigger.section):
             maybe = (*_AFTER_A_LOSS, *_UNWARNED, *_WITH_BARRIERS)
             planting = run.planting(partial(running, trigger, place), maybe=maybe, instead=("early-end",))
             yield planting._replace(related=triggers)
@@ -136,7 +134,7 @@ def _passed_at_stop(world: World, line: SimulatedLine) -> Iterator[Planting]:
         if gate := _protecting(run):
             signal = world.site.signals[gate.route.signal]
             aspect, sections = f"{signal.id}.proceed", (signal.section, gate.route.sections[0])
-            if wired(world, aspect, *(f"{name}.occupied" for name in sections)):
+            if world.board.records(aspect, *(f"{name}.occupied" for name in sections)):
                 yield run.planting(partial(steps, aspect))._replace(related=(signal.id,))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults.model import Faults, Planting, wired
+from pzsdiag.simulator.faults.model import Faults, Planting
 from pzsdiag.simulator.faults.passing import PlainRun, runs, stand
 from pzsdiag.simulator.traffic.running import run_through
 from pzsdiag.simulator.world import SimulatedLine, World
@@ -48,10 +48,10 @@ def _road_unprotected(world: World, line: SimulatedLine) -> Iterator[Planting]:
         lamps = [f"{crossing.id}.lamp.{lamp}.ok" for lamp in crossing.lamps]
         if run.shows("lights"):
             yield run.planting(partial(dark, [f"{crossing.id}.lights"]), ("lamp-out",), _UNWARNED)
-        if lamps and wired(world, *lamps):
+        if lamps and world.board.records(*lamps):
             yield run.planting(partial(dark, lamps), ("lamp-out",), _UNWARNED)
         downs = [f"{crossing.id}.barrier.{boom}.down" for boom in crossing.barrier_ids]
-        if downs and wired(world, downs[0]):
+        if downs and world.board.records(downs[0]):
             yield run.planting(partial(boom_lifted, downs[0]), maybe=("barrier-not-down", "slow-barrier"))
         if crossing.warning_timeout_s:
             yield run.planting(partial(timed_out, crossing.warning_timeout_s), maybe=("early-end",))

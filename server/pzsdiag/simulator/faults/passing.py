@@ -6,7 +6,7 @@ from functools import partial
 
 from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.crossing import CrossingLogic
-from pzsdiag.simulator.faults.model import Planting, wired
+from pzsdiag.simulator.faults.model import Planting
 from pzsdiag.simulator.motion import BRISK
 from pzsdiag.simulator.path import Path, PathCrossing
 from pzsdiag.simulator.train import SimulatedTrain
@@ -49,7 +49,7 @@ class PlainRun:
         return high
 
     def shows(self, *roles: str) -> bool:
-        return wired(self.world, *(f"{self.logic.id}.{role}" for role in roles))
+        return self.world.board.records(*(f"{self.logic.id}.{role}" for role in roles))
 
     def train(self, pace: float = 1, length: float | None = None) -> SimulatedTrain:
         return SimulatedTrain(self.world, self.path, pace, length, BRISK)
@@ -71,7 +71,7 @@ def runs(world: World, line: SimulatedLine) -> Iterator[PlainRun]:
                 ends = [
                     name for lead in visit.leads for name in (lead.approach.trigger, lead.approach.arrival)
                 ]
-                if wired(world, f"{visit.crossing}.warning", *(f"{name}.occupied" for name in ends)):
+                if world.board.records(f"{visit.crossing}.warning", *(f"{name}.occupied" for name in ends)):
                     yield PlainRun(world, path, visit)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pzsdiag.core.events import CLOCK_ROLE, LINK_ROLE, split_point
 from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults.model import Faults, Planting, wired
+from pzsdiag.simulator.faults.model import Faults, Planting
 from pzsdiag.simulator.world import SimulatedLine, World
 
 faults = Faults({})
@@ -67,7 +67,7 @@ def _contradiction(world: World, line: SimulatedLine) -> Iterator[Planting]:
 
     for pattern, opposite in (("barrier.*.up", "down"), ("plus", "minus")):
         for owner, point in _points(world, line, pattern):
-            if wired(world, other := f"{point.rpartition('.')[0]}.{opposite}"):
+            if world.board.records(other := f"{point.rpartition('.')[0]}.{opposite}"):
                 yield _planting(world, owner, partial(steps, point, other))
 
 
@@ -79,7 +79,7 @@ def _axle_mismatch(world: World, line: SimulatedLine) -> Iterator[Planting]:
         world.detection.count(section, "axles_out", 1)
 
     for section, _ in _points(world, line, "axles_in"):
-        if wired(world, f"{section}.axles_out", f"{section}.occupied"):
+        if world.board.records(f"{section}.axles_out", f"{section}.occupied"):
             yield _planting(world, section, partial(steps, section))
 
 
@@ -105,7 +105,7 @@ def _chatter(world: World, line: SimulatedLine) -> Iterator[Planting]:
 
     for crossing in line.crossings:
         for role, maybe in {**_BOUNCING, "warning": _BOUNCING_WARNING}.items():
-            if wired(world, point := f"{crossing}.{role}"):
+            if world.board.records(point := f"{crossing}.{role}"):
                 yield Planting(crossing, partial(steps, point), maybe=maybe)
                 break
 

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import permutations
 
 from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults.model import Faults, Planting, wired
+from pzsdiag.simulator.faults.model import Faults, Planting
 from pzsdiag.simulator.faults.passing import PlainRun, runs
 from pzsdiag.simulator.interlocking import SWITCH_ROLES, opposed
 from pzsdiag.simulator.path import Gate, Path
@@ -20,7 +20,9 @@ _CLEARLY_EARLY_S = 6
 
 def _routes(world: World, line: SimulatedLine) -> list[Route]:
     return [
-        route for route in world.site.route if route.id in line.ids and wired(world, f"{route.id}.locked")
+        route
+        for route in world.site.route
+        if route.id in line.ids and world.board.records(f"{route.id}.locked")
     ]
 
 
@@ -42,7 +44,7 @@ def _early_signal(world: World, line: SimulatedLine) -> Iterator[Planting]:
             # Only a warning that this very route starts can be too young for its signal.
             waits = all(route in lead.approach.routes for lead in run.visit.leads)
             early = delays and min(delays) - run.logic.limits.tr > _CLEARLY_EARLY_S
-            if waits and early and wired(world, f"{signal}.proceed", f"{route}.locked"):
+            if waits and early and world.board.records(f"{signal}.proceed", f"{route}.locked"):
                 yield Planting(
                     run.logic.id, partial(steps, run, gate), (signal, route), maybe=("early-signal",)
                 )
@@ -77,7 +79,7 @@ def _route_switch(world: World, line: SimulatedLine) -> Iterator[Planting]:
     for route in _routes(world, line):
         aspect = f"{route.signal}.{'shunt' if route.kind == 'shunt' else 'proceed'}"
         for switch, position in route.switches.items():
-            if wired(world, aspect, detection := f"{switch}.{SWITCH_ROLES[position]}"):
+            if world.board.records(aspect, detection := f"{switch}.{SWITCH_ROLES[position]}"):
                 yield Planting(route.id, partial(steps, route, aspect, detection), (switch, route.signal))
 
 

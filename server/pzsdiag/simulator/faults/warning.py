@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from pzsdiag.simulator.board import Steps
-from pzsdiag.simulator.faults.model import Faults, Planting, wired
+from pzsdiag.simulator.faults.model import Faults, Planting
 from pzsdiag.simulator.faults.passing import PlainRun, bring, runs, stand
 from pzsdiag.simulator.traffic.running import run_through
 from pzsdiag.simulator.world import SimulatedLine, World
@@ -162,5 +162,5 @@ def _warning_without_train(world: World, line: SimulatedLine) -> Iterator[Planti
         world.crossings[crossing].release("a stray contact")
 
     for name in line.crossings:
-        if wired(world, f"{name}.warning"):
+        if world.board.records(f"{name}.warning"):
             yield Planting(name, partial(steps, name), maybe=("late-end",))

@@ -1,5 +1,7 @@
 """What operators and maintainers lawfully do at a crossing."""
 
+from collections.abc import Iterable
+
 from pzsdiag.simulator.board import Steps
 from pzsdiag.simulator.path import Path
 from pzsdiag.simulator.traffic.running import through
@@ -45,6 +47,6 @@ def traffic_pause(world: World, line: SimulatedLine, path: Path) -> Steps:
     )
 
 
-def shows(world: World, ids: tuple[str, ...], *roles: str) -> bool:
-    """Without these points a recorder could not tell the episode from a fault."""
-    return all(f"{owner}.{role}" in world.board.shown for owner in ids for role in roles)
+def shows(world: World, crossings: Iterable[str], role: str) -> bool:
+    """Without this point a recorder could not tell the episode from a fault."""
+    return world.board.records(*(f"{crossing}.{role}" for crossing in crossings))

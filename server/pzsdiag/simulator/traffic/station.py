@@ -84,7 +84,7 @@ def _crossed(shunt: _Shunt) -> list[PathCrossing]:
 
 def closes_for_shunting(world: World, line: SimulatedLine, path: Path) -> bool:
     crossed = _crossed(shunt) if (shunt := shunt_of(line, path)) else []
-    by_hand = shows(world, tuple(visit.crossing for visit in crossed), "manual_close")
+    by_hand = shows(world, (visit.crossing for visit in crossed), "manual_close")
     return bool(crossed) and by_hand and all(visit.shunting is not None for visit in crossed)
 
 

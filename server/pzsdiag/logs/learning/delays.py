@@ -55,6 +55,11 @@ def delay_to(edges: Sequence[int], time: int, least: int, most: int) -> int | No
     return edges[index] - time if index < len(edges) and edges[index] <= time + most else None
 
 
+def has_edge(edges: Sequence[int], time: int, least: int, most: int) -> bool:
+    """Whether one of the edges comes between `least` and `most` after `time`."""
+    return delay_to(edges, time, least, most) is not None
+
+
 def sample(items: Sequence[T]) -> Sequence[T]:
     """Evenly from the whole log, so that one bad day does not decide."""
     if len(items) <= _SAMPLE:
