@@ -57,7 +57,7 @@ def parts():
             ["Phase", "Meaning"], [(f"`{each.name}`", each.value) for each in Phase if each is not Phase.NEW]
         ),
         "costs": _table(
-            ["Unusual event", "Cost", "Rank", "Name in the code"],
+            ["What a reading assumes", "Cost", "Rank", "Name in the code"],
             [(meanings[each.name], each.cost, each.rank, f"`{each.name}`") for each in costs.Oddity],
         ),
         "constants": _table(

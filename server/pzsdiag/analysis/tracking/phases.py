@@ -5,8 +5,8 @@ from enum import Enum
 
 class Phase(Enum):
     NEW = "it is seen for the first time"
-    STANDING = "its heading is unknown"
-    WAITING = "it heads for the road, and no approach applies to it"
+    STANDING = "its direction is unknown"
+    WAITING = "it heads for the road, but is not announced yet"
     APPROACHING = "it is announced, and is owed a warning"
     LOST = "it is announced, and no section shows it"
     ON_ROAD = "it has entered the arrival section, and has not cleared the road"
@@ -21,7 +21,7 @@ class Move(Enum):
     FIND = "is found standing"
     HEAD_IN = "heads for the road"
     HEAD_OUT = "heads away"
-    ANNOUNCE = "an approach applies"
+    ANNOUNCE = "is announced"
     WITHDRAW = "loses its route"
     ARRIVE = "arrives"
     CLEAR = "clears the road"
