@@ -235,3 +235,38 @@ def test_the_alphabet_does_not_decide_which_of_two_inputs_repeats_the_other(log)
     rows = sorted((f"{time:%Y-%m-%d %H:%M:%S}", name, value) for time, name, value in changes(trains))
     save_csv(log, [("time", "point", "value"), *rows])
     assert set(learned(log, warning="W").roles) == {"A", "M", "B", "W"}
+
+
+def over_a_short_road(number, *, one_way):
+    """Most trains cross M within a relay's delay."""
+    spells = train(number, pace=1 if number % 6 else 0.5, one_way=one_way)
+    near, _, far, _ = spells
+    arrives, cleared = spells["M"][0], spells[near][1] + 0.5
+    return spells | {"M": (arrives, cleared), far: (arrives + 0.5, spells[far][1]), "W": (0.5, cleared + 0.4)}
+
+
+def test_a_section_is_no_relay_because_the_annulment_ends_with_it(log):
+    trains = [over_a_short_road(n, one_way=True) for n in TRAINS]
+    save(log, [{"AN": (spells["M"][1], spells["B"][1]), **spells} for spells in trains])
+    proposal = learned(log, warning="W", road_A="M")
+    assert approaches(proposal) == {"A": ("M", 0), "B": ("M", 0)}
+    assert proposal.roles["AN"] == "P1.annulment"
+
+
+def test_trains_that_turn_beyond_the_road_do_not_hide_the_sections_further_on(log):
+    trains = [train(n, one_way=True) for n in TRAINS]
+    trains = [spells | {"C": (spells["B"][1] - 3, spells["B"][1] + 30)} for spells in trains]
+    for number in range(0, 36, 6):
+        there, back = train(number, one_way=True), train(number + 100, one_way=True)
+        trains[number] = there | {"B": (there["B"][0], 600 + back["A"][1])}
+        trains[number + 1] = {"M": back["M"], "A": back["B"], "W": (-60, back["W"][1])}
+    assert learned(save(log, trains), warning="W").roles.keys() == {"A", "M", "B", "C", "W"}
+
+
+def test_an_approach_that_ends_the_warning_is_asked_about_even_if_fast_trains_clear_the_road_in_time(log):
+    trains = []
+    for number in TRAINS:
+        spells = train(number, pace=1 if number % 5 < 3 else 0.2)
+        approach_frees = next(iter(spells.values()))[1]
+        trains.append(spells | {"W": (0.5, approach_frees + 1.7)})
+    assert asked(learned(save(log, trains), warning="W")) == {"release": ["approach", "clearing"]}

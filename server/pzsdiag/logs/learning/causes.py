@@ -47,15 +47,10 @@ class Causes:
             self._causes[contact, "end"] = self._find(contact, sample(contact.ends))
 
     def is_relay(self, contact: Contact) -> bool:
-        # A section frees as the annulment starts, and one scan may write that the wrong way round.
-        ending = [each for each in self._causes[contact, "end"] if each.is_sooner or each.edge == "end"]
-        if self.follows(contact, "start") and _explain(contact, [each for each in ending if each.is_first]):
+        if self._moves_as_others_end(contact):
             return True
-        # No section begins just as another input ends, so for that the order need not show: the annulment.
-        return all(
-            _explain(contact, [cause for cause in self._causes[contact, edge] if cause.edge == "end"])
-            for edge in _EDGES
-        )
+        ending = [cause for cause in self._causes[contact, "end"] if self._may_end_a_relay(cause)]
+        return self.follows(contact, "start") and _explain(contact, ending)
 
     def follows(self, contact: Contact, edge: Edge, after: Edge | None = None) -> bool:
         """Whether nearly all of these edges come just after another input's, or after that kind of edge."""
@@ -78,6 +73,19 @@ class Causes:
         """The input that this one only repeats."""
         leaders = (cause.contact for cause in self._causes[contact, "start"] if cause.edge == "start")
         return next((each for each in leaders if repeats(contact, each, self._window, _REPEATER)), None)
+
+    def _moves_as_others_end(self, contact: Contact) -> bool:
+        """So does the annulment. No section begins just as another input ends, so the order need not show."""
+        return all(
+            _explain(contact, [cause for cause in self._causes[contact, edge] if cause.edge == "end"])
+            for edge in _EDGES
+        )
+
+    def _may_end_a_relay(self, cause: _Cause) -> bool:
+        """The annulment starts and ends as sections free, and one scan may write that the wrong way round."""
+        if not cause.is_first:
+            return False
+        return cause.is_sooner or (cause.edge == "end" and not self._moves_as_others_end(cause.contact))
 
     def _find(self, contact: Contact, times: Sequence[int]) -> list[_Cause]:
         delays: dict[tuple[Contact, Edge], dict[int, int]] = defaultdict(dict)

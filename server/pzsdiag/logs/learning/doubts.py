@@ -106,8 +106,9 @@ def _ask_about_early_release(case: Case, description: Description) -> None:
             any(contact.at(spell.start) and not contact.at(spell.end) for contact in (case.warning, *downs))
             for spell in (train[approach.arrival] for train in trains)
         )
-        if line.road != "overlap" and opened > len(trains) / 2:
-            last = (approach.trigger, *approach.via)[-1]
+        last = (approach.trigger, *approach.via)[-1]
+        # A fast train may clear a short section before the relays have ended the warning.
+        if line.road != "overlap" and (opened > len(trains) / 2 or line.releasing[0] is last):
             text = _ENDS_EARLY.format(name=last.name, road=approach.arrival.name)
             about = [case.warning, *downs, *line.sections]
             answer = case.interview.ask("release", text, _RELEASES, about, line.track.typical_run)

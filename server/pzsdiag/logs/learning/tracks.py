@@ -115,12 +115,23 @@ def _continuations(track: Track, candidates: Sequence[Contact]) -> Iterator[Trac
         backward = tuple(_carried_on(track.backward, last, contact, outward=False))
         longer = Track((*track.sections, contact), forward, backward)
         # A few stray trains from the other side may be a fault's doing, and must not hide a section.
+        few = min(ENOUGH_TRAINS, len(track.trains) / 2)
         fits = all(
-            len(kept) >= _IN_ORDER * len(trains) or len(trains) < min(ENOUGH_TRAINS, len(track.trains) / 2)
+            len(kept) >= _IN_ORDER * (due := _due_beyond(track, trains, kept)) or due < few
             for kept, trains in ((forward, track.forward), (backward, track.backward))
         )
         if fits and longer.trains and _ends_apart(longer):
             yield longer
+
+
+def _due_beyond(track: Track, trains: Sequence[Train], kept: Sequence[Train]) -> int:
+    """How many of the trains an input beyond the track should show, of which it shows those in `kept`.
+
+    A train that passed the section before the last twice may have turned in the last, and gone no further.
+    """
+    before, last = track.sections[-2:]
+    shown = {train[last] for train in kept}
+    return sum(train[last] in shown or len(overlapping(before, train[last])) < 2 for train in trains)
 
 
 def _carried_on(trains: Sequence[Train], last: Contact, beyond: Contact, *, outward: bool) -> Iterator[Train]:
