@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 
 from pzsdiag_drivers.causes import Cause
 from pzsdiag_drivers.context import DriverContext
+from pzsdiag_drivers.point_settings import PointSettings
 from pzsdiag_drivers.readings import Condition, ConditionKind, Reading, SourceOutage, SourceStatus
-from pzsdiag_drivers.settings import PointSettings, SourceSettings
+from pzsdiag_drivers.settings import SourceSettings
 from pzsdiag_drivers.values import convert, has_moved
 
 UNCONFIRMED = 2**63 - 1

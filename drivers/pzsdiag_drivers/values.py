@@ -5,7 +5,7 @@ import struct
 from collections.abc import Sequence
 
 from pzsdiag_drivers.causes import Cause, CausedError, Words
-from pzsdiag_drivers.settings import Code, ContactStates, PointSettings
+from pzsdiag_drivers.point_settings import Code, ContactStates, PointSettings
 
 _EMPTY = Cause("empty", "the value is empty (null)", "hodnota je prázdná (null)")
 _WRONG_TYPE = Cause(

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pzsdiag_drivers.modbus.plan import plan_blocks
-from pzsdiag_drivers.settings import FUNCTIONS, PointSettings
+from pzsdiag_drivers.point_settings import FUNCTIONS, PointSettings
 from tests.support.field import source, watching
 from tests.support.modbus_device import HOLDING, INPUTS, REGISTERS, Device
 from tests.support.waiting import eventually

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from pzsdiag_drivers.addresses import SettingError, parse_node, parse_url
-from pzsdiag_drivers.settings import PointSettings, SourceSettings, bus_conflicts
+from pzsdiag_drivers.point_settings import PointSettings
+from pzsdiag_drivers.settings import SourceSettings, bus_conflicts
 
 OPC = "opc.tcp://plc"
 TCP = "modbus+tcp://plc"
@@ -107,9 +108,9 @@ def test_any_text_is_an_address_or_a_plain_refusal(lead, rest):
 
 def test_a_point_describes_what_goes_on_the_wire():
     copied = PointSettings(holding_register=40001, type="float32", order="CDAB")
-    assert copied.describe() == "function 3 (holding register), offset 40001, float32 CDAB"
-    assert "a manual's 40001 is offset 0" in copied.notation_hint()
-    assert PointSettings(holding_register=0).notation_hint() is None
+    assert copied.address.en == "function 3 (holding register), offset 40001, float32 CDAB"
+    assert "a manual's 40001 is offset 0" in copied.notation_warning.en
+    assert PointSettings(holding_register=0).notation_warning is None
 
 
 def test_sources_on_one_bus_must_agree():

@@ -5,7 +5,7 @@ import pytest
 from pzsdiag.core.errors import InputError
 from pzsdiag.site.iolist.reader import read_io_list
 from pzsdiag.site.loader import load_site
-from pzsdiag_drivers.settings import PointSettings
+from pzsdiag_drivers.point_settings import PointSettings
 from tests.support.commands import DATA
 
 FILES = DATA / "files"

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from pzsdiag.core.errors import InputError
 from pzsdiag.site.iolist.reader import read_io_list
-from pzsdiag_drivers.settings import PointSettings
+from pzsdiag_drivers.point_settings import PointSettings
 from tests.support.logs import assert_czech, save_csv, save_xlsx
 
 POINTS = {

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pzsdiag_drivers.causes import Words
-from pzsdiag_drivers.settings import BIT_TABLES, FUNCTIONS, PointSettings, Table, describe_read
+from pzsdiag_drivers.point_settings import BIT_TABLES, FUNCTIONS, PointSettings, Table, describe_read
 
 _BITS_A_REGISTER = 16
 # Bridging a gap of this many registers costs less than another request.

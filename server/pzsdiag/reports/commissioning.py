@@ -11,7 +11,8 @@ from pzsdiag.site.crossing import Crossing
 from pzsdiag.site.model import Site
 from pzsdiag.site.recorder import entries_of
 from pzsdiag_drivers.addresses import OPC_UA
-from pzsdiag_drivers.settings import PointSettings, SourceSettings
+from pzsdiag_drivers.point_settings import PointSettings
+from pzsdiag_drivers.settings import SourceSettings
 
 _RULE_WIDTH = max(map(len, RULES))
 _MOST_NAMED = 3
@@ -57,10 +58,10 @@ class SiteSurvey:
         if unwatched := [each.id for each in self._site.crossing if not _watched(each)]:
             yield from self._wrap(f"No approach is watched at {_some(unwatched)}.")
         hints = (
-            f"{name} ({hint})"
+            f"{name} ({hint.en})"
             for source in self._site.source
             for name, point in source.points.items()
-            if (hint := point.notation_hint())
+            if (hint := point.notation_warning)
         )
         if doubtful := list(hints):
             yield from self._wrap(f"Addresses that look copied from a manual: {_some(doubtful)}.")
@@ -122,14 +123,14 @@ def _source(source: SourceSettings, points: Collection[str]) -> Iterator[str]:
     width = max(map(len, points), default=0)
     for name in points:
         yield f"  {name:{width}}  {_reading(source.points[name])}"
-        if hint := source.points[name].notation_hint():
-            yield f"  {'':{width}}  note: {hint}"
+        if hint := source.points[name].notation_warning:
+            yield f"  {'':{width}}  note: {hint.en}"
     yield ""
 
 
 def _reading(point: PointSettings) -> str:
     label = f'"{point.label}"' if point.label else ""
-    return ", ".join(filter(None, (point.describe(), point.describe_decoding(), label)))
+    return ", ".join(filter(None, (point.address.en, point.decoding.en, label)))
 
 
 def _watched(crossing: Crossing) -> int:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from pzsdiag.core.times import to_datetime
 from pzsdiag.reports.wording.points import role_of, state_text
 from pzsdiag_drivers.diagnosis import Remedy
+from pzsdiag_drivers.point_settings import PointSettings
 from pzsdiag_drivers.probing import Probe, Sighting
 from pzsdiag_drivers.readings import Condition
-from pzsdiag_drivers.settings import PointSettings, SourceSettings
+from pzsdiag_drivers.settings import SourceSettings
 
 if TYPE_CHECKING:
     from pzsdiag_drivers.opcua.browsing import ListedNode, NodeList
@@ -85,7 +86,7 @@ def _point_table(source: SourceSettings, probe: Probe) -> Iterator[str]:
     for line, (_, point, seen) in zip(lines, points, strict=True):
         yield line
         if seen.cause:
-            yield f"    ! {seen.cause.removeprefix(point.describe() + ': ')}"
+            yield f"    ! {seen.cause.removeprefix(point.address.en + ': ')}"
         if seen.warning:
             yield f"    ! warning: {seen.warning}"
 
@@ -96,7 +97,7 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _origin(point: PointSettings) -> str:
-    return ", ".join(filter(None, (point.describe(), point.describe_decoding(), point.label)))
+    return ", ".join(filter(None, (point.address.en, point.decoding.en, point.label)))
 
 
 def _value(seen: Sighting) -> str:

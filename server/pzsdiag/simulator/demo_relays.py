@@ -8,7 +8,7 @@ from pzsdiag.simulator.traffic.running import run_through
 from pzsdiag.simulator.wiring import with_other_inputs
 from pzsdiag.simulator.world import World
 from pzsdiag.site.model import Site, with_tables
-from pzsdiag_drivers.settings import PointSettings
+from pzsdiag_drivers.point_settings import PointSettings
 
 CROSSING = "P3376"
 SLUGGISH, CREEPING = "SR1", "VR1"

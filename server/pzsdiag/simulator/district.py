@@ -12,7 +12,8 @@ from pzsdiag.simulator.demo_duty import with_duty
 from pzsdiag.simulator.designs import KINDS
 from pzsdiag.simulator.wiring import railway_points
 from pzsdiag.site.model import Site, with_tables
-from pzsdiag_drivers.settings import PointSettings, SourceSettings
+from pzsdiag_drivers.point_settings import PointSettings
+from pzsdiag_drivers.settings import SourceSettings
 
 LINES = {
     "Horní Lesná - Vrbice nad Olší": 25,

@@ -6,7 +6,8 @@ from pzsdiag.core.events import split_point
 from pzsdiag.site.model import Site, with_tables
 from pzsdiag.site.points import is_contact, points_of
 from pzsdiag_drivers.addresses import OPC_UA
-from pzsdiag_drivers.settings import PointSettings, SourceSettings
+from pzsdiag_drivers.point_settings import PointSettings
+from pzsdiag_drivers.settings import SourceSettings
 
 _SCALES = {"battery_v": 0.01, "temperature_c": 0.1}
 

@@ -38,7 +38,8 @@ from pzsdiag.logs.uploads.store import write_store
 from pzsdiag.reports.printable.page import render_report
 from pzsdiag.site.model import Site, with_tables
 from pzsdiag.tables.packing import MEBIBYTE
-from pzsdiag_drivers.settings import PointSettings, SourceSettings
+from pzsdiag_drivers.point_settings import PointSettings
+from pzsdiag_drivers.settings import SourceSettings
 
 # No scratch file or result may grow past this, so that a hostile archive cannot fill the disk.
 _LARGEST_FILE = 1024 * MEBIBYTE

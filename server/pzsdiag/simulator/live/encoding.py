@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pzsdiag_drivers.settings import Code, PointSettings
+from pzsdiag_drivers.point_settings import Code, PointSettings
 
 
 def raw_number(value: float, mapping: PointSettings) -> float:

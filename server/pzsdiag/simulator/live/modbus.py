@@ -14,7 +14,8 @@ from pzsdiag.simulator.board import RelayChange
 from pzsdiag.simulator.live.encoding import raw_number, shared_code
 from pzsdiag.simulator.live.endpoints import Present
 from pzsdiag_drivers.addresses import MODBUS_RTU_OVER_TCP, MODBUS_UDP, Endpoint
-from pzsdiag_drivers.settings import FUNCTIONS, PointSettings, SourceSettings
+from pzsdiag_drivers.point_settings import FUNCTIONS, PointSettings
+from pzsdiag_drivers.settings import SourceSettings
 
 _BIT_FUNCTIONS = (1, 2)
 _SPARE_ADDRESSES = 128

@@ -14,7 +14,8 @@ from pzsdiag.simulator.live.opcua_server import new_server, stop_listening
 from pzsdiag.simulator.live.server_clock import keep_time
 from pzsdiag.site.points import is_contact
 from pzsdiag_drivers.addresses import Endpoint, parse_node
-from pzsdiag_drivers.settings import Code, SourceSettings
+from pzsdiag_drivers.point_settings import Code
+from pzsdiag_drivers.settings import SourceSettings
 
 _CLOCK_ERROR = -HOUR
 _TYPES: dict[type, Any] = {

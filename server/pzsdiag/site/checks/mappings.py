@@ -14,7 +14,8 @@ from pzsdiag.site.model import Site
 from pzsdiag.site.points import LAMP_ROLE, ROLES, barrier_roles, has_role, is_contact, slip_for
 from pzsdiag.site.problems import KINDS, Key, Problem, error_at, quoted, warning_at
 from pzsdiag.site.recorder import entries_of
-from pzsdiag_drivers.settings import PointSettings, bus_conflicts
+from pzsdiag_drivers.point_settings import PointSettings
+from pzsdiag_drivers.settings import bus_conflicts
 
 _LABEL_HINT = Text(
     "a point that no rule reads needs a label", "bod, který nečte žádné pravidlo, potřebuje label"

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pzsdiag.core.refusals import invalid
 from pzsdiag.tables.cells import fold, parse_number, shown
-from pzsdiag_drivers.settings import Table
+from pzsdiag_drivers.point_settings import Table
 
 Addressing = Literal["offset", "number", "modicon"]
 """Offsets on the wire, from 0; numbers, from 1; or 40001 style, whose first digit is the table."""

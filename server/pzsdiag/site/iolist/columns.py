@@ -12,7 +12,7 @@ from pzsdiag.tables.cells import fold, shown
 from pzsdiag.tables.remarks import placed
 from pzsdiag.tables.table import HEADER_WITHIN_ROWS, Header, Rows, Table, TableKind
 from pzsdiag.tables.titles import Titles
-from pzsdiag_drivers.settings import Table as ModbusTable
+from pzsdiag_drivers.point_settings import Table as ModbusTable
 
 _NOTATIONS: tuple[Addressing, ...] = get_args(Addressing)
 MODBUS_TABLES: tuple[ModbusTable, ...] = get_args(ModbusTable)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pzsdiag.core.text import Text
 from pzsdiag.tables.cells import TRUTHS, fold, shown
 from pzsdiag.tables.titles import Topic
-from pzsdiag_drivers.settings import PointSettings
+from pzsdiag_drivers.point_settings import PointSettings
 
 _BESIDE = (
     "value, hodnota, hodnoty, data, raw, eng, signal, signálu, input, vstupu, is, of, the, type, typ, flag,"

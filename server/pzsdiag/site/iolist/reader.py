@@ -19,7 +19,7 @@ from pzsdiag.tables.reading import open_tables
 from pzsdiag.tables.remarks import Remarks, placed
 from pzsdiag.tables.table import Table
 from pzsdiag.tables.titles import other_columns, warn_of_unread
-from pzsdiag_drivers.settings import PointSettings
+from pzsdiag_drivers.point_settings import PointSettings
 
 LIMITS = SizeLimits(most_bytes=20 * MEBIBYTE, most_unpacked_bytes=100 * MEBIBYTE)
 

@@ -13,7 +13,7 @@ from pzsdiag.site.iolist.address import Addressing, names_bit, read_address, rea
 from pzsdiag.site.iolist.columns import ADDRESS_FIELDS, MODBUS_TABLES, RANGE
 from pzsdiag.site.validation import cause_in
 from pzsdiag.tables.cells import TRUTHS, fold, parse_number, printable, shown
-from pzsdiag_drivers.settings import PointSettings, Table
+from pzsdiag_drivers.point_settings import PointSettings, Table
 
 _CODE = re.compile(r'"([^"]*)"|([^\s,;|"\[\]{}]+)')
 _STATE = re.compile(r"\b(true|false) *[=:]", re.IGNORECASE)

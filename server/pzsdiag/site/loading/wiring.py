@@ -16,7 +16,7 @@ from pzsdiag.site.loading.building import build, problems_in
 from pzsdiag.site.loading.draft import SiteDraft, Table
 from pzsdiag.site.points import ROLES
 from pzsdiag.site.problems import Key, Problem
-from pzsdiag_drivers.settings import PointSettings
+from pzsdiag_drivers.point_settings import PointSettings
 
 _Shared = dict[int | str, tuple[object, PointSettings]]
 """Valid settings by their table's text and, faster, by its `id`. Keeping the table keeps that id its own."""
