@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import inspect
 import uuid
 
@@ -22,6 +23,12 @@ _RUN_FIRST = ("deploy", "workbench", "browser", "campaign", "enumeration", "runt
 def pytest_collection_modifyitems(items):
     places = {folder: place for place, folder in enumerate(_RUN_FIRST)}
     items.sort(key=lambda item: places.get(item.path.parent.name, len(places)))
+
+
+def pytest_collection_finish():
+    """The modules stay to the end, and each full collection of garbage would scan them again."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

@@ -79,7 +79,7 @@ async def test_one_fault_is_one_message_also_with_one_server_and_one_alertmanage
         await servers[0].end(signal.SIGKILL)
         field.set("P3376.mains", 1)
         field.set("P3376.battery_v", 15)
-        await eventually(lambda: told(hook, "battery-low"), timeout=90)
+        await eventually(lambda: told(hook, "battery-low"))
         await eventually(lambda: len(told(hook, "mains-lost")) > 1)
         assert (told(hook, "mains-lost"), told(hook, "battery-low")) == (["firing", "resolved"], ["firing"])
 

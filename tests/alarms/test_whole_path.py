@@ -28,7 +28,7 @@ async def test_a_train_with_no_warning_is_one_message_each_with_a_link_that_open
         alarm = await server.api.alarm("no-warning")
         await eventually(lambda: hook.messages)
         async with mail:
-            await eventually(lambda: not server.stores.alarms.queue_depths()["notify:mail"], timeout=60)
+            await eventually(lambda: not server.stores.alarms.queue_depths()["notify:mail"])
         for recipient in recipients.values():
             [(_, body)] = recipient.messages
             assert alarm["message"]["en"] in body

@@ -107,8 +107,9 @@ async def _clock_text(page):
 
 
 async def test_the_page_outlives_a_restart_of_the_server_with_another_site(browser, tmp_path):
+    address = Address(port=free_port())
     async with crossing_in(tmp_path) as field:
-        async with running_server(field.site, tmp_path / "data") as server:
+        async with running_server(field.site, tmp_path / "data", listen=address) as server:
             page = await browser.open(server.url)
             await shows(page, {"BC5-J1": "free"})
             await page.evaluate("window.notReloaded = true")
@@ -117,7 +118,6 @@ async def test_the_page_outlives_a_restart_of_the_server_with_another_site(brows
 
         field.set(FIRST, 1)
         field.path.write_text(field.path.read_text().replace(RAILWAY, RAILWAY.replace('"BC5"', '"Nový"')))
-        address = Address.parse(server.url.removeprefix("http://"))
         async with running_server(load_site(field.path), tmp_path / "data", listen=address):
             await shows(page, {"BC5-J1": "occupied", "P3376": "open"})
             await expect(drawn(page, "P3376")).to_contain_text("P3376 Nový")

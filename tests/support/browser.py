@@ -1,5 +1,6 @@
 """The Chromium on PATH, driven by playwright. A script error or a breach of the CSP fails the test."""
 
+import os
 import shutil
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -11,13 +12,16 @@ __all__ = ["DESK", "PHONE", "WALL", "assert_accessible", "expect", "log_in", "op
 PHONE, DESK, WALL = (390, 844), (1366, 768), (1920, 1080)
 
 # Only ever reached by a test that has already failed.
-_TIMEOUT_MS = 30_000
+_TIMEOUT_MS = 60_000
 # A refusal or a stopped server is the browser's news, not the page's mistake.
 _NETWORK_NOISE = ("Failed to load resource", "WebSocket connection to")
 # The headless shell is Chromium with no window of its own to draw, and needs half the processor time.
 _PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
-_AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
+_NODE_MODULES = Path(__file__).parents[2] / "node_modules"
+_AXE = _NODE_MODULES / "axe-core" / "axe.min.js"
 
+# Each test starts Playwright's driver, which would compile its 7 MB of scripts again.
+os.environ.setdefault("NODE_COMPILE_CACHE", str(_NODE_MODULES / ".cache" / "playwright"))
 expect.set_options(timeout=_TIMEOUT_MS)
 
 

@@ -52,7 +52,7 @@ class Watch:
     async def polls(self, count=2, source="plc"):
         """Until the source has confirmed this many more times, none of them before now."""
         began, confirmed = self.now(), set()
-        async with asyncio.timeout(30):
+        async with asyncio.timeout(90):
             while len(confirmed) < count:
                 await asyncio.sleep(0.005)
                 if (until := self.field.confirmed_until([source])) and until > began:

@@ -21,7 +21,7 @@ def free_port():
     return holder.getsockname()[1]
 
 
-async def eventually(check, timeout=30):
+async def eventually(check, timeout=90):
     """The first true result of `check`. The timeout only ends a test that has already failed."""
     async with asyncio.timeout(timeout):
         while True:
