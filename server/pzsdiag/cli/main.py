@@ -1,7 +1,5 @@
 """The `pzsdiag` command: finds the module of a subcommand, and turns bad input into exit status 2."""
 
-import atexit
-import gc
 import os
 import sys
 from importlib import import_module
@@ -12,6 +10,7 @@ import typer
 from pzsdiag.cli.help_text import hide_python_types
 from pzsdiag.cli.options import BAD_INPUT
 from pzsdiag.cli.terminal import ERROR, LANGUAGE, set_up_output, tell
+from pzsdiag.core.collector import collect_seldom
 from pzsdiag.core.errors import InputError
 
 # Each names a module here whose `command` is a function, or a Typer of subcommands.
@@ -33,8 +32,6 @@ COMMANDS = (
     "token",
     "schema",
 )
-# Modules and results pile up and are never garbage; Python's default pace costs a fifth of a long run.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def _show_version(asked: bool) -> None:
@@ -75,9 +72,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Importing every command would add a second to the start of each.
     asked = tuple(name for name in arguments[:1] if name in COMMANDS)
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    # Or the interpreter would free all that the command has made, object by object, as it exits.
-    atexit.register(gc.freeze)
+    collect_seldom()
     set_up_output()
     hide_python_types()
     LANGUAGE.set("en")

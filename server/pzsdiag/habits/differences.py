@@ -107,7 +107,8 @@ class _Comparison:
         self._standing = [each for each in out_of_place if each.step.point in self._telling - moving]
 
     def result(self) -> Departures:
-        take, is_settling = self._take, any(each.time > self._take.start - _SETTLING for each in self._stuck)
+        take = self._take
+        is_settling = any(each.time > take.start - _SETTLING for each in self._stuck)
         if is_settling and not self._went_wrong:
             return Departures([], 0, take.start)
         is_whole = take.is_whole and len(self._moves) == len(take.moves)
@@ -202,7 +203,7 @@ class _Comparison:
     def _follows(self, step: Step, move: Move) -> bool:
         """Whether the contact moves once more only because the one that it usually follows has done so."""
         return any(
-            other[:2] == link.cause[:2] and link.admits(cause, move)
+            (other.point, other.value) == (link.cause.point, link.cause.value) and link.admits(cause, move)
             for link in self._habits.links_to(step._replace(nth=0))
             if link.is_steady
             for other, cause in self._moves.items()

@@ -51,7 +51,7 @@ def nearest(links: Iterable[Link]) -> Link:
 
 
 class Habits:
-    def __init__(self, takes: Sequence[Mapping[Step, Move]], exceptions: int = 0) -> None:
+    def __init__(self, takes: Sequence[Mapping[Step, Move]], exceptions: int) -> None:
         """A habit is what holds in all of `takes`, with at most so many `exceptions`."""
         self._exceptions = exceptions
         self._moves: dict[Step, dict[int, Move]] = {}
@@ -122,5 +122,7 @@ def _leads(link: Link, effect: Step) -> bool:
         return False
     # Polls show the order of two close changes only on average. Where even that is nearly a tie, an internal
     # relay is taken to drive an output, and not the other way round.
-    tie = link.uncertainty / 4 * (has_role(link.cause.point) - has_role(effect.point))
-    return link.mean > tie and link.low >= -2 * link.uncertainty
+    least_lead = 0.0
+    if has_role(link.cause.point) != has_role(effect.point):
+        least_lead = link.uncertainty / 4 if has_role(link.cause.point) else -link.uncertainty / 4
+    return link.mean > least_lead and link.low >= -2 * link.uncertainty

@@ -223,9 +223,8 @@ class LogSummary:
                 mark: Text | None = _NEVER_CAME
             else:
                 mark = _CAUSE if finding is cause else arrival_mark(finding, passage)
-            yield from self._finding(
-                finding, f"    {self._clock(finding.time, passage.time)}", mark, _UNDER_FINDING
-            )
+            head = f"    {self._clock(finding.time, passage.time)}"
+            yield from self._finding(finding, head, mark, _UNDER_FINDING)
 
     def _finding(self, finding: Finding, head: str, mark: Text | None, margin: str) -> Iterator[str]:
         """Its sentence, and under it how long it lasted and whether its limit is a default."""

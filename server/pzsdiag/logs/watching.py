@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from operator import sub
 
-from pzsdiag.core.events import Event
+from pzsdiag.core.events import Event, split_point
 from pzsdiag.core.times import HOUR, SECOND
 from pzsdiag.habits.polarity import seeming_inverted
 from pzsdiag.logs.reading.reader import Log
@@ -80,7 +80,7 @@ class LogWatch:
         inverted = [
             point
             for point in seeming_inverted(site, self._opening)
-            if only is None or point.partition(".")[0] in site.owners_of_crossing[only]
+            if only is None or split_point(point)[0] in site.owners_of_crossing[only]
         ]
         mend = names_as_toml(self._turned_round(inverted)) if inverted else ""
         return caveats_of(gaps, self._long_silence(gaps), inverted, mend, site.zone)

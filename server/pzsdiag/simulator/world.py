@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from random import Random
+from typing import get_args
 
 import simpy
 
@@ -19,7 +21,7 @@ from pzsdiag.simulator.path import Kind, Path
 from pzsdiag.simulator.path_builder import PathBuilder
 from pzsdiag.simulator.truth import TrueEpisode, Truth
 from pzsdiag.simulator.wiring import is_opcua, railway_points
-from pzsdiag.site.base import Direction
+from pzsdiag.site.course import SIGNS
 from pzsdiag.site.model import Site
 
 _ON_AT_REST = {"positive", "mains", "charger_ok", "ok", "up", "plus", LINK_ROLE, CLOCK_ROLE}
@@ -102,10 +104,9 @@ class World:
                 yield f"{source.id}.{CLOCK_ROLE}"
 
     def _line(self, ways: list[Way]) -> SimulatedLine:
-        directions: tuple[Direction, ...] = ("rising", "falling")
-        kinds: tuple[Kind, ...] = ("train", "call_on", "shunt")
         builders = [
-            PathBuilder(self.site, self.limits, w, d, k) for w in ways for d in directions for k in kinds
+            PathBuilder(self.site, self.limits, way, direction, kind)
+            for way, direction, kind in product(ways, SIGNS, get_args(Kind))
         ]
         paths = tuple(path for builder in builders if (path := builder.path()))
         crossings = tuple(dict.fromkeys(visit.crossing for path in paths for visit in path.visits))

@@ -1,11 +1,10 @@
 """Reads a site file, or a folder of them, and reports all that is wrong with it at once."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from pzsdiag.core.collector import collector_paused
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.text import Text
 from pzsdiag.site.checks.approaches import approach_problems
@@ -44,7 +43,7 @@ def load_site(path: Path) -> Site:
 
 def read_site(path: Path, checks: Iterable[Check] = ()) -> LoadedSite:
     """Raises InputError with every problem."""
-    with _collector_paused():
+    with collector_paused():
         return _checked(path, read_site_files(path), checks, misnamed_files(path))
 
 
@@ -113,15 +112,3 @@ def _first_causes(invalid: list[Problem], crossed: list[Problem], places: Places
     kept = [problem for problem in invalid if not (problem.absent and problem.key in misspelt)]
     kept += (problem for problem in crossed if not (problem.absent and places.by_index(problem.key) in told))
     return list({(problem.key, problem.cause): problem for problem in kept}.values())
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large site is a million new objects and no cycle; looking for one only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

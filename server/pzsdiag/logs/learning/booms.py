@@ -57,7 +57,7 @@ class BoomEnd(NamedTuple):
         """As its name says; empty if it does not."""
         return boom_of(self.contact.name)
 
-    def role(self, boom: str, end: str, evidence: Text | None = None) -> Role:
+    def role(self, boom: str, end: str, evidence: Text | None) -> Role:
         measured = (_UP if end == "up" else _DOWN).format(
             seconds=self.moves.seconds, times=self.moves.times, spells=len(self.contact.spells)
         )
@@ -157,19 +157,27 @@ def _delay_after(case: Case, times: Sequence[int], leading: Sequence[int]) -> fl
 
 def _one_for_each_boom(case: Case, ups: list[BoomEnd], downs: list[BoomEnd]) -> Ends:
     """A boom that always trails its neighbour looks like a relay, unless the other end counts it."""
-    leaders = [_without_followers(case, ends) for ends in (ups, downs)]
-    count = max(map(len, leaders))
-    kept, unsure = [], []
-    for ends, leading in zip((ups, downs), leaders, strict=True):
-        originals = [
-            end for end in ends if not any(_repeats(case, end, each) for each in ends if each is not end)
-        ]
-        kept.append(originals if len(leading) < len(originals) == count else leading)
-        unsure.append([end for end in originals if end not in kept[-1]])
-    case.notes.extend(_TRAILS.format(name=end.contact.name) for end in unsure[1])
+    leading_ups, leading_downs = _without_followers(case, ups), _without_followers(case, downs)
+    count = max(len(leading_ups), len(leading_downs))
+    kept_ups, unsure_ups = _of_booms(case, ups, leading_ups, count)
+    kept_downs, unsure_downs = _of_booms(case, downs, leading_downs, count)
+    case.notes.extend(_TRAILS.format(name=end.contact.name) for end in unsure_downs)
     # With a contact left out at each end, the two may be those of one more boom, or of two different ones.
-    is_complete = not any(unsure) or len(kept[0]) == len(ups) or len(kept[1]) == len(downs)
-    return Ends(kept[0], kept[1], is_complete and len(kept[0]) == len(kept[1]))
+    is_complete = (
+        not (unsure_ups or unsure_downs) or len(kept_ups) == len(ups) or len(kept_downs) == len(downs)
+    )
+    return Ends(kept_ups, kept_downs, is_complete and len(kept_ups) == len(kept_downs))
+
+
+def _of_booms(
+    case: Case, ends: list[BoomEnd], leading: list[BoomEnd], count: int
+) -> tuple[list[BoomEnd], list[BoomEnd]]:
+    """Of the contacts at one end: those of the `count` booms, and those that may be another boom's."""
+    originals = [
+        end for end in ends if not any(_repeats(case, end, each) for each in ends if each is not end)
+    ]
+    kept = originals if len(leading) < len(originals) == count else leading
+    return kept, [end for end in originals if end not in kept]
 
 
 def _without_followers(case: Case, ends: Sequence[BoomEnd]) -> list[BoomEnd]:

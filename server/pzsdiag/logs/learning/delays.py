@@ -80,7 +80,7 @@ def agreement(pairs: Sequence[tuple[int, int]]) -> float:
 
 
 def _ranks(values: Sequence[int]) -> list[int]:
-    """Of the nanoseconds that only order rows, the sign alone counts."""
+    """Rows with one time stand nanoseconds apart. Such a delay shows an order, so only its sign counts."""
     plain = [round(value, -3) or max(-1, min(1, value)) for value in values]
     ordered = sorted(plain)
     return [bisect_left(ordered, value) + bisect_right(ordered, value) for value in plain]

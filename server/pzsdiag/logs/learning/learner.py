@@ -53,7 +53,7 @@ def learn(
     *,
     crossing: str,
     warning_time_s: float,
-    answers: Mapping[str, str] | None = None,
+    answers: Mapping[str, str],
     language: Language = "en",
     progress: Progress = no_progress,
 ) -> Proposal | list[Question]:
@@ -62,7 +62,7 @@ def learn(
     Raises CannotLearn for a log with too few trains, for a station, and for an answer that does not fit.
     """
     check_request(crossing, warning_time_s)
-    answers = dict(answers or {})
+    answers = dict(answers)
     given, warning_time = answers.pop("warning", None), to_ns(warning_time_s)
     interview = Interview(inputs, answers)
     progress("learning", 0)

@@ -10,7 +10,7 @@ from pzsdiag.logs.learning.causes import repeats
 from pzsdiag.logs.learning.delays import agreement, has_edge, sample
 from pzsdiag.logs.learning.description import ANSWERED, Case, Line
 from pzsdiag.logs.learning.hints import hint_of
-from pzsdiag.logs.learning.inputs import Contact
+from pzsdiag.logs.learning.inputs import Contact, Spell
 from pzsdiag.logs.learning.questions import STATION, CannotLearn, Option
 from pzsdiag.logs.learning.road import Release, release_of, road_of
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, grown, hands_over, neighbours, overlapping
@@ -112,7 +112,7 @@ def _serves_neighbour(case: Case, contact: Contact) -> bool:
 
 
 def _is_start_relay(case: Case, contact: Contact) -> bool:
-    """A trigger leads the warning too, but nothing else tells it when to return.
+    """Whether it starts just before the warning and ends just after another input. A trigger ends by itself.
 
     This finds the start relay and the white light behind a deferral, where no edge comes just before them.
     """
@@ -141,7 +141,8 @@ def _as_line(case: Case, track: Track) -> Line | None:
     if (forward := release_of(case, track)) is None:
         return None
     backward = _backward_release(case, track, forward)
-    if backward and backward.section is forward.section in (track.sections[0], track.sections[-1]):
+    is_at_an_end = forward.section in (track.sections[0], track.sections[-1])
+    if is_at_an_end and backward and backward.section is forward.section:
         raise CannotLearn(_UNANNOUNCED.format(section=forward.section.name), STATION)
     road, is_answered = road_of(case, track, forward, backward)
     if road is None:
@@ -157,11 +158,9 @@ def _as_line(case: Case, track: Track) -> Line | None:
             approaches.append(approach_of(case, back, arrival, evidence(backward)))
         else:
             approaches.append(mirrored(case, back, arrival, approaches[0]))
-    sections = (
-        track.sections
-        if len(track.backward) >= ENOUGH_TRAINS
-        else _proved_one_way(case, track, approaches[0].trigger)
-    )
+    sections = track.sections
+    if len(track.backward) < ENOUGH_TRAINS:
+        sections = _proved_one_way(case, track, approaches[0].trigger)
     return Line(
         track=track,
         sections=sections,
@@ -190,7 +189,7 @@ def _proved_one_way(case: Case, track: Track, trigger: Contact) -> tuple[Contact
 
 
 def _is_outer_section(track: Track, place: int) -> bool:
-    """A slow train is slow in a section too, and a long one takes long to leave it. A route heeds neither."""
+    """The times of a section follow each train's speed and length, and those of a route do not."""
     outer, inner, beyond = track.sections[place : place + 3]
     spells = [(train[outer], train[inner], train[beyond]) for train in track.forward]
     running = agreement([(b.start - a.start, c.start - b.start) for a, b, c in spells])
@@ -212,14 +211,11 @@ def _refuse_fork(line: Line, candidates: Sequence[Contact]) -> None:
                 if overlapping(opposite, spell) and not overlapping(usual, spell)
             ]
             for other in others:
-                handed = sum(
-                    any(
-                        hands_over(spell, each) or hands_over(each, spell)
-                        for each in overlapping(other, spell)
-                    )
-                    for spell in strays
-                )
-                if handed >= max(2, len(other.spells) / 2):
-                    raise CannotLearn(
-                        _FORK.format(section=section.name, usual=usual.name, other=other.name), STATION
-                    )
+                if sum(_adjoins(other, spell) for spell in strays) >= max(2, len(other.spells) / 2):
+                    fork = _FORK.format(section=section.name, usual=usual.name, other=other.name)
+                    raise CannotLearn(fork, STATION)
+
+
+def _adjoins(contact: Contact, spell: Spell) -> bool:
+    """Whether the train of a spell came from this input, or went on to it."""
+    return any(hands_over(spell, each) or hands_over(each, spell) for each in overlapping(contact, spell))

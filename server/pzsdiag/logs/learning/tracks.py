@@ -64,7 +64,8 @@ def neighbours(candidates: Sequence[Contact]) -> list[Track]:
 def grown(pair: Track, candidates: Sequence[Contact]) -> Track:
     """The whole track that two adjacent sections belong to, with most trains running forward."""
     track = pair
-    for _ in ("one end", "the other"):
+    # Once at each end.
+    for _ in range(2):
         while longer := min(_continuations(track, candidates), key=_last_step, default=None):
             track = longer
         track = track.reversed()

@@ -10,6 +10,7 @@ from pzsdiag.logs.learning.inputs import Contact, Spell
 from pzsdiag.logs.learning.road import NO_TRACK, Road, release_of
 from pzsdiag.logs.learning.tracks import ENOUGH_TRAINS, Track, Train
 from pzsdiag.site.base import Direction
+from pzsdiag.site.course import SIGNS
 
 _LONGEST_PULSE = 10 * SECOND
 _LONGEST_APPROACH = 5 * MINUTE
@@ -40,19 +41,16 @@ def treadle_line(case: Case, alone: Track, taken: set[Contact]) -> Line | None:
     road = next((road for option, road in roads.items() if option.value == answer), None)
     if road is None:
         return None
-    directions: tuple[Direction, ...] = ("rising", "falling")
+    senses: dict[Contact, Direction | None] = {}
+    for treadle, direction, opposite in zip(treadles, SIGNS, (track.backward, track.forward), strict=False):
+        senses[treadle] = None if _senses_leaving(treadle, section, opposite) else direction
     return Line(
         track=track,
         sections=sections,
         approaches=tuple(approach_of(case, way, section, ANSWERED) for way in ways),
         releasing=(section, section),
         road=road.kind,
-        treadles={
-            treadle: None if _senses_leaving(treadle, section, other) else direction
-            for treadle, direction, other in zip(
-                treadles, directions, (track.backward, track.forward), strict=False
-            )
-        },
+        treadles=senses,
     )
 
 

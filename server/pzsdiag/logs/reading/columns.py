@@ -117,14 +117,22 @@ class _Columns:
                     continue
             elif field != "value" and (field != "state" or (name, "value") in self._titled.values()):
                 continue
-            own = (each for each in qualities if (self._titled[each].name or each) in (name, index + 1))
-            points[start].append(PointColumn(index, name, next(own, shared.get("quality"))))
+            quality = next(self._own_qualities(index, name, qualities), shared.get("quality"))
+            points[start].append(PointColumn(index, name, quality))
         columns = [column for group in points.values() for column in group]
         self._check_each_point_once(columns)
         used = {column.quality for column in columns}
         unread |= {at: "quality" for at in qualities if at not in used and not self._titled[at].name}
         starts = [start for start in times if points[start]]
         return [ColumnGroup(times[at] | shared, points[at], len(starts) > 1) for at in starts], unread
+
+    def _own_qualities(self, index: int, name: str, qualities: list[int]) -> Iterator[int]:
+        """Those titled with a point's name, and one with no name that stands just after its values."""
+        for at in qualities:
+            titled = self._titled[at].name
+            is_own = titled == name if titled else at == index + 1
+            if is_own:
+                yield at
 
     def _take_unknown(self, index: int, name: str, field: str) -> bool:
         """Whether a column that the site does not know may be a point's. A person is told of it."""

@@ -11,11 +11,12 @@ from pzsdiag.tables.remarks import Remarks
 
 
 class Context(NamedTuple):
+    """`unknown` and `remarks` are the file's own. The rest is the same for all the files of a log."""
+
     settings: RecorderSettings
     calendar: Calendar
     names: Names
     headers: Headers
     short_dates: ShortDates
-    """These five are the same for all the files of a log."""
     unknown: UnknownNames
     remarks: Remarks

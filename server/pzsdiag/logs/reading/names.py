@@ -25,6 +25,18 @@ _MOST_NAMED = 30
 _MOST_LISTED = 500
 _LONGEST_COMPARED = 200
 _PART_OF_CROSSING = re.compile(r"lamp\.[^.]+\.ok|barrier\.[^.]+\.(up|down)", re.IGNORECASE)
+_SLIP = Text(
+    "unknown point {name}; did you mean {meant}? Correct it, list it in [recorder_names], or {remedy}",
+    "neznámý bod {name}; nemá to být {meant}? Opravte název, uveďte jej v konfiguraci v [recorder_names], "
+    "nebo {remedy}",
+)
+_LEFT_OUT = Text(
+    "unknown point {name}{hint} is left out of the analysis", "neznámý bod {name}{hint} je z rozboru vynechán"
+)
+_HINT = Text(" (did you mean {meant}?)", " (nemá to být {meant}?)")
+_FURTHER = Text(
+    "further unknown points are left out of the analysis", "další neznámé body jsou z rozboru vynechány"
+)
 
 
 class Channel(NamedTuple):
@@ -201,7 +213,7 @@ class UnknownNames:
         self._suggestions: dict[str, str] = {}
         self._complaints: dict[str, Text | None] = {}
 
-    def mention(self, name: str, place: Text, rows: int = 1) -> None:
+    def mention(self, name: str, place: Text, rows: int) -> None:
         """Tells of a row or a column that is left out."""
         if not self._names.is_unknown(name):
             return
@@ -228,21 +240,8 @@ class UnknownNames:
         if channels := self._names.channels(meant):
             self._suggestions[name] = channels[0].point
         if slip and not self._skip_slips:
-            cause = Text(
-                f"unknown point {shown(name)}; did you mean {slip}? Correct it, list it in "
-                f"[recorder_names], or {SKIP_UNKNOWN.en}",
-                f"neznámý bod {shown(name)}; nemá to být {slip}? Opravte název, uveďte jej v "
-                f"konfiguraci v [recorder_names], nebo {SKIP_UNKNOWN.cs}",
-            )
-            self._remarks.error(place, cause)
+            self._remarks.error(place, _SLIP.format(name=shown(name), meant=slip, remedy=SKIP_UNKNOWN))
             return None
         if not is_named:
-            return Text(
-                "further unknown points are left out of the analysis",
-                "další neznámé body jsou z rozboru vynechány",
-            )
-        hint = Text(f" (did you mean {meant}?)", f" (nemá to být {meant}?)") if meant else Text("", "")
-        return Text(
-            f"unknown point {shown(name)}{hint.en} is left out of the analysis",
-            f"neznámý bod {shown(name)}{hint.cs} je z rozboru vynechán",
-        )
+            return _FURTHER
+        return _LEFT_OUT.format(name=shown(name), hint=_HINT.format(meant=meant) if meant else "")

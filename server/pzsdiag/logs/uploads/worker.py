@@ -14,6 +14,7 @@ from pzsdiag.analysis.catalogue import coverage
 from pzsdiag.analysis.results import Results
 from pzsdiag.core.children import give_way_to_the_server
 from pzsdiag.core.codec import from_json, to_json
+from pzsdiag.core.collector import collect_seldom
 from pzsdiag.core.errors import InputError
 from pzsdiag.core.events import SERVER_OWNER, split_point
 from pzsdiag.core.text import Language, Text
@@ -52,6 +53,7 @@ _ON_THE_PAGE = Text(
 def main(folder: Path) -> int:
     job = from_json(Job, (folder / names.JOB_FILE).read_bytes())
     _confine(job.limits)
+    collect_seldom()
     tempfile.tempdir = str(folder)
     try:
         railway, recorders = map(json.loads, (folder / names.SITE_FILE).read_bytes().splitlines())

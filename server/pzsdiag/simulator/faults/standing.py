@@ -48,8 +48,8 @@ def _points(world: World, line: SimulatedLine, pattern: str) -> Iterator[tuple[s
             yield owner, point
 
 
-def _planting(world: World, owner: str, steps: partial[Steps], maybe: tuple[str, ...] = ()) -> Planting:
-    return Planting(owner, steps, world.site.crossings_of_owner.get(owner, ()), maybe=maybe)
+def _planting(world: World, owner: str, steps: partial[Steps]) -> Planting:
+    return Planting(owner, steps, world.site.crossings_of_owner.get(owner, ()))
 
 
 def _stuck(stuck: _Stuck, world: World, line: SimulatedLine) -> Iterator[Planting]:

@@ -15,8 +15,7 @@ def raw_number(value: float, mapping: PointSettings) -> float:
 
 
 def shared_code(contacts: Sequence[tuple[float, PointSettings]]) -> Code:
-    """A code that gives each of these contacts its value. If there is none, one that
-    suits the first contact."""
+    """A code that gives each of these contacts its value. If there is none, one for the first."""
     fitting = [
         mapping.states.true if bool(value) != mapping.invert else mapping.states.false
         for value, mapping in contacts

@@ -1,6 +1,5 @@
 """Creates and stops asyncua servers. Their standard nodes take over a second, so they are built once."""
 
-import gc
 from copy import copy
 from functools import cache
 from typing import Any
@@ -9,18 +8,14 @@ from asyncua import Server
 from asyncua.server.address_space import AddressSpace, AttributeValue, NodeManagementService
 from asyncua.server.standard_address_space.standard_address_space import fill_address_space
 
+from pzsdiag.core.collector import collector_paused
+
 
 @cache
 def standard_nodes() -> Any:
     space = AddressSpace()
-    # A third of the time would go to looking for garbage among objects that all stay.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with collector_paused():
         fill_address_space(NodeManagementService(space))
-    finally:
-        if collecting:
-            gc.enable()
     return space
 
 

@@ -49,9 +49,8 @@ def can_turn_anywhere(line: SimulatedLine, path: Path) -> bool:
 
 def can_divide(world: World, line: SimulatedLine, path: Path) -> bool:
     """Under a timer, the warning might end before the second unit comes."""
-    return (
-        can_turn_anywhere(line, path) and not world.site.crossings[path.visits[0].crossing].warning_timeout_s
-    )
+    timeout_s = world.site.crossings[path.visits[0].crossing].warning_timeout_s
+    return can_turn_anywhere(line, path) and not timeout_s
 
 
 def dividing(world: World, line: SimulatedLine, path: Path) -> Steps:

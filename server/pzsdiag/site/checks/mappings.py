@@ -58,7 +58,7 @@ class _Roles:
         return roles
 
     def is_slip(self, owner: str, role: str) -> bool:
-        """A label makes any name valid, and an I/O list has one on every row."""
+        """Whether a labelled point was meant for a rule. An I/O list labels even a misspelt name."""
         if kind := self.kinds.get(owner):
             barriers = self._crossings.get(owner) if "." in role else None
             return slip_for(role, tuple(barrier_roles(barriers)) if barriers else ROLES[kind]) is not None

@@ -49,7 +49,7 @@ _HEXADECIMAL = re.compile(r"0x[0-9a-f]{1,4}", re.IGNORECASE)
 _LAST_OFFSET = 65535
 
 
-def read_table(text: str, *, is_function: bool = False) -> Table:
+def read_table(text: str, *, is_function: bool) -> Table:
     """A bare digit counts only as a function code: function 3 reads the 4x table, and 4 the 3x."""
     table = _TABLES.get(fold(text)) or (_BY_FUNCTION.get(text.lstrip("0")) if is_function else None)
     if table is None:

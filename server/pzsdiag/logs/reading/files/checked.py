@@ -15,7 +15,7 @@ _UNSEEN = object()
 _PERIODS_IN_GAP = 10
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class CheckedFile:
     description: FileDescription
     spool: Spool

@@ -38,15 +38,15 @@ def overlaps(files: Sequence[CheckedFile]) -> Iterator[tuple[CheckedFile, Checke
 def lapses(files: Sequence[CheckedFile]) -> Iterator[tuple[CheckedFile, list[str]]]:
     """Files with the points that are unknown soon after its end, since no file carries them on."""
     end = max((file.end for file in files), default=0)
-    held = {id(file): set(file.spool.points) for file in files}
+    held = {file: set(file.spool.points) for file in files}
     for file in sorted(files, key=lambda file: file.end):
-        points = held[id(file)]
+        points = held[file]
         for later in files:
             if later.end > file.end and later.start <= file.end + _LONGEST_SILENCE:
                 # A day's file leaves out the points that did not change on that day.
                 if later.start >= file.end - _MARGIN and later.spool.points & file.spool.points:
-                    held[id(later)] |= held[id(file)]
-                points = points - held[id(later)]
+                    held[later] |= held[file]
+                points = points - held[later]
         if points and file.end + _MARGIN < end:
             yield file, sorted(points)
 
@@ -62,7 +62,7 @@ def _own_events(file: CheckedFile, start: int, count_samples: Callable[[int], No
 
 def _changes(files: Sequence[CheckedFile], count_samples: Callable[[int], None]) -> Iterator[Event]:
     current: dict[str, Event] = {}
-    reach: dict[int, int] = {}
+    reach: dict[CheckedFile, int] = {}
     seq = time = 0
     for file, event in _in_order(files, count_samples):
         last = current.get(event.point)
@@ -72,9 +72,9 @@ def _changes(files: Sequence[CheckedFile], count_samples: Callable[[int], None])
         time = max(time, event.time, last.time + 1 if last else 0)
         uncertainty = event.uncertainty
         if is_known and event.baseline:
-            if id(file) not in reach:
-                reach[id(file)] = _unwatched_before(file, files, current)
-            uncertainty = max(uncertainty, reach[id(file)])
+            if file not in reach:
+                reach[file] = _unwatched_before(file, files, current)
+            uncertainty = max(uncertainty, reach[file])
         seq += 1
         baseline = not is_known and event.value is not None
         current[event.point] = Event(seq, event.point, event.value, time, uncertainty, baseline, time)
@@ -100,18 +100,16 @@ def _in_order(
     files: Sequence[CheckedFile], count_samples: Callable[[int], None]
 ) -> Iterator[tuple[CheckedFile, Event]]:
     start = min((file.start for file in files), default=0)
-    lapsing, shadows = {id(file): points for file, points in lapses(files)}, list(overlaps(files))
+    lapsing, shadows = dict(lapses(files)), list(overlaps(files))
 
     def own(file: CheckedFile) -> Iterator[tuple[CheckedFile, Event]]:
         others = [(other, points) for each, other, points in shadows if each is file]
         for events in _own_events(file, start, count_samples):
             for event in events:
-                if not any(
-                    event.point in points and other.start < event.time <= other.end
-                    for other, points in others
-                ):
+                covering = (other for other, points in others if event.point in points)
+                if not any(other.start < event.time <= other.end for other in covering):
                     yield file, event
-        for point in lapsing.get(id(file), ()):
+        for point in lapsing.get(file, ()):
             yield file, Event(0, point, None, file.end + _MARGIN)
 
     # Nanoseconds only order the rows of one file, so where a second spans two files, the earlier goes first.

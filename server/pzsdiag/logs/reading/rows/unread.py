@@ -51,9 +51,14 @@ class _Course:
     """How a column's cells go with the values of each point, row after row."""
 
     def __init__(self) -> None:
-        self.repeats_across = self.repeats_within = False
-        """A point's next row repeats its value beside another cell; or its next row with this cell does."""
-        self.stays_set = self.comes_and_goes = False
+        self.repeats_across = False
+        """Two rows in a row give a point the same value, beside different cells."""
+        self.repeats_within = False
+        """A point has the same value as in its last row with the same cell."""
+        self.stays_set = False
+        """A point that is set is set again, beside a cell that is not clear."""
+        self.comes_and_goes = False
+        """A point has changed twice."""
         self._last: dict[str, tuple[str, str]] = {}
         self._last_beside: dict[tuple[str, str], str] = {}
         self._changed: set[str] = set()
@@ -105,9 +110,8 @@ class _Column:
     def see(self, cells: Sequence[str], records: Callable[[], _Records]) -> None:
         if len(self.counts) < _MOST_KINDS:
             self.counts.update(cells)
-        if self._is_duration or (
-            self.suggested in ("point", "owner") and self._splits_a_name(cells, records)
-        ):
+        may_name_a_device = self.suggested in ("point", "owner")
+        if self._is_duration or (may_name_a_device and self._splits_a_name(cells, records)):
             for name, value, cell in zip(*records(), cells, strict=True):
                 if name:
                     self.course.add(name, value.strip(), cell.strip())
@@ -200,7 +204,7 @@ def _tells_devices_apart(column: _Column) -> bool:
         return False
     if fold(column.title) in words.VAGUE_TITLES and not all(map(_CROSSING_NUMBER.match, column.shared[1:])):
         return False
-    # The values alternate over all the rows, and not over those of one device: so there is only one.
+    # One contact alternates from row to row. If it does so only across the devices, they are one device.
     return column.is_in_wide_log or course.repeats_across or not course.repeats_within
 
 
