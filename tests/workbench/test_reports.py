@@ -14,6 +14,7 @@ from pzsdiag.analysis.results import Results
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import HOUR, MINUTE
 from pzsdiag.logs.reading.description import FileDescription
+from pzsdiag.logs.report import log_report as report_of_log
 from pzsdiag.reports.printable.chapter import MOST_STORIES
 from pzsdiag.reports.printable.gathering import Excerpts, Gaps
 from pzsdiag.reports.printable.page import render_report
@@ -36,7 +37,7 @@ def log_report(site, results, events, language="en", name="log.csv"):
     log = SimpleNamespace(
         events=lambda: events, files=(file,), remarks=[], points={each.point for each in events}, **span
     )
-    return render_report(log_report(site, log, results), language)
+    return render_report(report_of_log(site, log, results), language)
 
 
 def test_analyze_writes_the_report_with_its_diagrams_as_one_file(cli, tmp_path):
