@@ -86,3 +86,33 @@ def test_a_warning_that_ends_as_a_long_section_frees_is_sound_in_a_coarse_record
     site = site_of({"A": (0.2, 0.8), "R": (0.8, 1.04), "B": (1.04, 2)}, {"odd": (0.2, "A", "R")})
     leaves = f"30 R=1 \n 40 A=0 ~3 \n 42 B=1 \n 56 R=0 ~3 \n {end} warning=0 ~1 \n 120 B=0"
     assert play(site, f"0 A=1 \n 1 warning=1 \n {leaves}").passage.verdict == verdict
+
+
+def test_a_short_warning_long_before_a_train_is_found_may_have_been_its_own():
+    found = "-50 J1=? J2=? \n 0 warning=1 \n 20 warning=0 \n 50 warning=1 \n 80 J1=1 J2=0"
+    played = play(overlapping(), f"{found} \n 120 J2=1 \n 125 J1=0 \n 125.5 warning=0 \n 170 J2=0 \n 200")
+    assert played.verdict("early-end") == "undetermined"
+
+
+@pytest.mark.parametrize(("start", "verdict"), [(24, "ok"), (100, "violation")])
+def test_a_train_that_has_long_vanished_does_not_explain_a_new_warning(start, verdict):
+    vanishes = "0 J1=1 \n 0.5 warning=1 \n 20 J1=0 \n 20.5 warning=0"
+    played = play(overlapping(), f"{vanishes} \n {start} warning=1 \n 110 warning=0 \n 200", also="J2")
+    assert played.verdict("warning-without-train") == verdict
+
+
+@pytest.mark.parametrize(("trigger_ends", "verdict"), [(0.99, "violation"), (0.3, "undetermined")])
+def test_an_outage_before_a_warning_hides_its_train_only_where_no_section_would_show_it(
+    trigger_ends, verdict
+):
+    track = {"A": (0.19, trigger_ends), "R": (0.99, 1.014), "B": (1.014, 1.814)}
+    site = site_of(track, {"odd": (0.19, "A", "R", "tzvs = 20"), "even": (1.814, "B", "R")})
+    played = play(site, "0 A=? R=? B=? \n 50 A=0 R=0 B=0 \n 60 warning=1 \n 70 warning=0 \n 200")
+    assert played.verdict("warning-without-train") == verdict
+
+
+@pytest.mark.parametrize(("back", "verdict"), [("2 warning=0", "violation"), ("", "undetermined")])
+def test_a_warning_that_is_seen_off_when_it_is_due_is_late_whatever_it_did_unseen_before(back, verdict):
+    passes = "30 warning=1 \n 70 J2=1 \n 75 J1=0 \n 75.5 warning=0 \n 120 J2=0 \n 200"
+    played = play(overlapping("tzvs = 10"), f"-20 warning=? \n 0 J1=1 \n {back} \n {passes}")
+    assert played.verdict("late-warning") == verdict

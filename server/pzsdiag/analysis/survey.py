@@ -85,6 +85,12 @@ class Survey:
         near = self._entered_between(crossing, 1, high - _OVERLAP_KM, high)
         return [each.id for each in near if low <= each.km[1] <= each.km[0] + _OVERLAP_KM]
 
+    def has_blind_stretch(self, chain: Chain) -> bool:
+        """A train can be on its way through these sections with none of them occupied."""
+        sections = sorted((self._site.sections[name] for name in chain), key=lambda each: each.km)
+        gaps = (high.km[0] - low.km[1] > TOUCHING_KM for low, high in pairwise(sections))
+        return any(each.kind == "treadle" for each in sections) or any(gaps)
+
     def routes_over(self, name: str) -> list[Route]:
         return self._routes_over.get(name, [])
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pzsdiag.analysis.moments import Moment, Sight, every, is_open, later, no
+from pzsdiag.analysis.moments import Moment, Sight, Truth, every, is_open, later, no
 from pzsdiag.analysis.passages.scene import PassageScene, passage_rule, sections_only
 from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, doubted, duration, plain
 from pzsdiag.analysis.rules.common import boom_contacts, uncalled_warning
@@ -187,6 +187,15 @@ def _train_is_coming(scope: WatchScope, time: int) -> bool:
     return scope.context.traffic[scope.owner].demand.value_at(time) in (Demand.POSSIBLE, Demand.CERTAIN)
 
 
+def _can_hide_a_train(scope: WatchScope, sight: Sight) -> bool:
+    survey, traces = scope.context.survey, scope.context.traces
+    return any(
+        survey.has_blind_stretch(chain)
+        or not all(traces.of(f"{name}.occupied").exists(sight) for name in chain)
+        for chain in survey.chains[scope.owner].values()
+    )
+
+
 def _without_train(
     scope: WatchScope,
     causes: tuple[str, ...],
@@ -203,17 +212,14 @@ def _without_train(
     until = max(start.latest + window, min([start.latest + to_ns(patience_s), *ends]))
     if sight.known < until:
         return Wait(until)
-    shown: set[bool | None] = set()
-    for point in causes:
-        if (trace := scope.context.traces.of(point)).exists(sight):
-            shown |= trace.values(max(start.earliest - window, trace.first), until, sight)
-            # A train that passed a treadle out of sight may call for its warning only now.
-            section, since = (
-                scope.context.site.sections.get(point.partition(".")[0]),
-                start.earliest - to_ns(deferral_s),
-            )
-            since = since if section and section.kind == "treadle" else max(since, trace.first)
-            shown |= trace.values(since, start.latest, sight) & {None}
+    traces = [each for each in map(scope.context.traces.of, causes) if each.exists(sight)]
+    shown: set[Truth] = set()
+    for trace in traces:
+        shown |= trace.values(max(start.earliest - window, trace.first), until, sight)
+    if _can_hide_a_train(scope, sight):
+        # A train that passed the trigger out of sight may call for its warning only now.
+        since = start.earliest - to_ns(deferral_s)
+        shown |= {None for trace in traces if None in trace.values(since, start.latest, sight)}
     if True in shown:
         return None
     check = plain(WARNING_WITHOUT_TRAIN, "violation", limit)

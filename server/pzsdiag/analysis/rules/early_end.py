@@ -70,8 +70,8 @@ def early_end(scene: PassageScene) -> Iterator[Outcome | Wait]:
 def ended_before_train_was_seen(scene: PassageScene) -> Iterator[Outcome]:
     """The train may have come while its approach was out of sight, so an earlier warning may be its own."""
     run, sight = scene.run, scene.sight
-    first_sign = min([run.opened, *(each.latest for each in run.entered.values())])
-    since = max(first_sign - QUICK_RETURN, run.opened - PATIENCE)
+    seen_to_come = run.called is not None and not is_open(run.called.earliest)
+    since = run.opened - (QUICK_RETURN if seen_to_come else PATIENCE)
     for warning in scene.warning.stretches(True, since, sight):
         if (
             warning.end.latest < run.opened

@@ -68,7 +68,10 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
     in_sight = over.earliest if found else min(run.blind, over.earliest)
     if run.blind != NEVER and not found:
         in_sight = max(in_sight, min(_shown_in_approach(scene, called), over.latest))
-    dark_until = min(scene.warning.first_gap(called.latest, sight), in_sight, sight.known)
+    # An outage that was over by then does not matter if the warning was seen off when it was due.
+    off_when_due = scene.knows(deadline) and scene.warning.value_at(deadline) == 0
+    gap = scene.warning.first_gap(deadline if off_when_due else called.latest, sight)
+    dark_until = min(gap, in_sight, sight.known)
     if start and not (is_open(start.earliest) and start.latest > called.latest):
         dark_until = min(dark_until, start.earliest)
     latest = over.latest if scene.last else NEVER

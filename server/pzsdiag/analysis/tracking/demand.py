@@ -7,7 +7,7 @@ from operator import attrgetter
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.traces import Trace
 from pzsdiag.analysis.tracking.phases import Phase
-from pzsdiag.analysis.tracking.readings import Run, Surroundings, TrackReading
+from pzsdiag.analysis.tracking.readings import Surroundings, TrackReading
 from pzsdiag.core.events import Event
 
 _SINCE = attrgetter("since")
@@ -44,7 +44,7 @@ class DemandHistory:
         last = self._under_way[-1] if self._under_way else None
         if last and last.open and len(runs) == 1 == len(runs[0]) and runs[0][0].id == last.passage:
             return
-        demand, events = self._demand(readings, runs, around), self.trace.events
+        demand, events = self._demand(readings, around), self.trace.events
         if not events or events[-1].value != demand:
             since = max(cause.time, events[-1].time if events else 0)
             self.trace.add(Event(0, "", demand, since, cause.uncertainty))
@@ -58,13 +58,12 @@ class DemandHistory:
         elif not sure and last and last.open:
             self._under_way.append(UnderWay(time, last.passage, False))
 
-    def _demand(
-        self, readings: list[TrackReading], runs: list[list[Run]], around: Surroundings
-    ) -> Demand | None:
+    def _demand(self, readings: list[TrackReading], around: Surroundings) -> Demand | None:
         cheapest, contacts = readings, around.contacts
         if len(readings) > 1:
-            cheapest = [each for each in readings if each.cost == readings[0].cost]
-        called = runs[: len(cheapest)]
+            least = min(each.cost + each.handicap for each in readings)
+            cheapest = [each for each in readings if each.cost + each.handicap == least]
+        called = [each.open_runs for each in cheapest]
         if all(called) or any(map(contacts.get, self.closing)):
             return Demand.CERTAIN
         if (

@@ -171,7 +171,7 @@ class TrackReading(Fact, frozen=True):
 
     @property
     def handicap(self) -> int:
-        """It counts toward dropping the reading, and not in choosing among those that are left."""
+        """A train that has long been missing makes a reading less likely, but never excuses a violation."""
         long_lost = any(each.phase is Phase.LOST and not each.dropped for each in self.trains)
         return LONG_LOST_MARGIN if long_lost else 0
 
