@@ -1,22 +1,14 @@
 """Accounts for tests, made as the commands make them."""
 
-from functools import cache
-
 from pzsdiag.accounts.credentials import hash_password
 from pzsdiag.accounts.offline import open_directory
 
 PASSWORD = "žluté závory 33"
 
 
-@cache
-def _password_hash():
-    """Hashing is slow by design, so the accounts share one."""
-    return hash_password(PASSWORD)
-
-
 def add_account(data_dir, name, role=None, display_name=""):
     with open_directory(data_dir, create=True) as directory:
-        directory.add_user(name, role or name, _password_hash(), 0, display_name)
+        directory.add_user(name, role or name, hash_password(PASSWORD), 0, display_name)
 
 
 async def log_in(api, name, password=PASSWORD, **options):
