@@ -103,8 +103,10 @@ class JournalReader:
         stretches = (
             stretches_of_story(connection, query.start) if query.one_story else all_stretches(connection)
         )
+        if query.newest_first:
+            stretches = stretches[::-1]
         found: list[tuple[Position, Event]] = []
-        for stretch in reversed(stretches) if query.newest_first else stretches:
+        for stretch in stretches:
             found += self._events_in(stretch, replace(query, limit=query.limit - len(found)), after)
         return found
 

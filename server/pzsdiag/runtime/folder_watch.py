@@ -134,7 +134,9 @@ class FolderWatch:
     def _how_trends_were_lost(self, was_served: bool) -> LossKind | None:
         file = self._data_dir / TRENDS
         if _inode(file) is None:
-            return ("emptied" if file.exists() else "deleted") if was_served else None
+            if not was_served:
+                return None
+            return "emptied" if file.exists() else "deleted"
         if file in damage_met:
             return "damaged"
         try:
