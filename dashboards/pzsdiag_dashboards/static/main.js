@@ -23,7 +23,8 @@ let wasLive = false;
 function update() {
   const { live, needsLogin } = link;
   document.documentElement.lang = language;
-  document.body.dataset.link = needsLogin ? "login" : live ? "live" : "lost";
+  const connection = live ? "live" : "lost";
+  document.body.dataset.link = needsLogin ? "login" : connection;
   drawHeader();
   drawBanners();
   drawAlarmLine();

@@ -10,13 +10,9 @@
  * @typedef {object} Route
  * @property {string} path
  * @property {() => Promise<{render: (view: View) => unknown}>} load
- * @property {string} [style] A stylesheet under static/, loaded before the page is drawn.
  * @property {string} [menu] The key of its menu entry. The first route with a key is the entry's target.
  * @property {import("./lib/session.js").Role} [role]
  */
-
-const WORKBENCH = "workbench/workbench.css";
-const SOURCES = "pages/sources/sources.css";
 
 /** @type {Route[]} */
 export const routes = [
@@ -31,73 +27,26 @@ export const routes = [
   { path: "/faults/register", load: () => import("./pages/faults/register.js"), menu: "nav.faults" },
   { path: "/fault/:fault", load: () => import("./pages/faults/fault.js"), menu: "nav.faults" },
   { path: "/handover", load: () => import("./pages/handover.js"), menu: "nav.handover" },
-  {
-    path: "/passages",
-    load: () => import("./workbench/lists/passages.js"),
-    menu: "nav.passages",
-    style: WORKBENCH,
-  },
-  {
-    path: "/findings",
-    load: () => import("./workbench/lists/findings.js"),
-    menu: "nav.passages",
-    style: WORKBENCH,
-  },
-  {
-    path: "/events",
-    load: () => import("./workbench/lists/events.js"),
-    menu: "nav.passages",
-    style: WORKBENCH,
-  },
-  { path: "/diagram", load: () => import("./workbench/interval.js"), menu: "nav.passages", style: WORKBENCH },
-  { path: "/report", load: () => import("./workbench/report.js"), menu: "nav.passages", style: WORKBENCH },
-  {
-    path: "/passage/:passage",
-    load: () => import("./workbench/story.js"),
-    menu: "nav.passages",
-    style: WORKBENCH,
-  },
-  {
-    path: "/finding/:finding",
-    load: () => import("./workbench/story.js"),
-    menu: "nav.passages",
-    style: WORKBENCH,
-  },
+  { path: "/passages", load: () => import("./workbench/lists/passages.js"), menu: "nav.passages" },
+  { path: "/findings", load: () => import("./workbench/lists/findings.js"), menu: "nav.passages" },
+  { path: "/events", load: () => import("./workbench/lists/events.js"), menu: "nav.passages" },
+  { path: "/diagram", load: () => import("./workbench/interval.js"), menu: "nav.passages" },
+  { path: "/report", load: () => import("./workbench/report.js"), menu: "nav.passages" },
+  { path: "/passage/:passage", load: () => import("./workbench/story.js"), menu: "nav.passages" },
+  { path: "/finding/:finding", load: () => import("./workbench/story.js"), menu: "nav.passages" },
   {
     path: "/upload",
     load: () => import("./workbench/upload/page.js"),
     menu: "nav.passages",
-    style: WORKBENCH,
     role: "maintainer",
   },
-  { path: "/replay", load: () => import("./workbench/replay/page.js"), menu: "nav.replay", style: WORKBENCH },
-  { path: "/trends", load: () => import("./workbench/trends/page.js"), menu: "nav.trends", style: WORKBENCH },
-  {
-    path: "/trends/:crossing",
-    load: () => import("./workbench/trends/page.js"),
-    menu: "nav.trends",
-    style: WORKBENCH,
-  },
-  {
-    path: "/health",
-    load: () => import("./workbench/trends/health.js"),
-    menu: "nav.health",
-    style: WORKBENCH,
-  },
-  { path: "/sources", load: () => import("./pages/sources/list.js"), menu: "nav.sources", style: SOURCES },
-  { path: "/sources/:id", load: () => import("./pages/sources/one.js"), menu: "nav.sources", style: SOURCES },
-  {
-    path: "/month",
-    load: () => import("./workbench/month/page.js"),
-    menu: "nav.month",
-    style: "workbench/month/month.css",
-  },
+  { path: "/replay", load: () => import("./workbench/replay/page.js"), menu: "nav.replay" },
+  { path: "/trends", load: () => import("./workbench/trends/page.js"), menu: "nav.trends" },
+  { path: "/trends/:crossing", load: () => import("./workbench/trends/page.js"), menu: "nav.trends" },
+  { path: "/health", load: () => import("./workbench/trends/health.js"), menu: "nav.health" },
+  { path: "/sources", load: () => import("./pages/sources/list.js"), menu: "nav.sources" },
+  { path: "/sources/:id", load: () => import("./pages/sources/one.js"), menu: "nav.sources" },
+  { path: "/month", load: () => import("./workbench/month/page.js"), menu: "nav.month" },
   { path: "/accounts", load: () => import("./pages/accounts.js"), menu: "nav.accounts", role: "admin" },
-  {
-    path: "/system",
-    load: () => import("./pages/system/page.js"),
-    menu: "nav.system",
-    style: "pages/system/system.css",
-    role: "admin",
-  },
+  { path: "/system", load: () => import("./pages/system/page.js"), menu: "nav.system", role: "admin" },
 ];

@@ -56,8 +56,7 @@ class AlarmBook:
         self.banner = DesignBanner(saved.designs, changes.designs)
         self.switch_outs = SwitchOuts(saved.switch_outs, changes.switch_outs)
         self._incidents = Incidents(saved.alarms)
-        # What the panels know: the open alarms and the faults that mark a crossing, as of the last stored
-        # change.
+        # What the panels were last told: the open alarms, and the faults that mark a crossing.
         self._shown = dict(self.alarms.open)
         self._shown_faults = {fault.id: fault for fault in saved.faults}
         self.outbox = Outbox(saved.notices, saved.letters, changes, limits.notices, self._shown)
@@ -266,8 +265,7 @@ class AlarmBook:
         self._publish(self.changes.take())
 
     def _settled(self, alarm: Alarm, now: int) -> Alarm:
-        """Puts a changed alarm into its incident and its faults, and announces a new one
-        to its recipients."""
+        """Puts a changed alarm into its incident and its faults, and announces a new one."""
         alarm = self._incidents.place(alarm, now)
         is_news = alarm.open and not (alarm.announced or alarm.acknowledged or alarm.suppressed)
         if is_news:

@@ -26,14 +26,9 @@ class DesignBanner:
         }
 
     def acknowledge(self, crossing: Crossing, action: Action) -> None:
-        self.in_force[crossing.id] = self._latest[crossing.id] = self._changed[crossing.id] = (
-            DesignAcknowledgement(
-                crossing=crossing.id,
-                by=action.by,
-                time=action.time,
-                note=action.note,
-                fingerprint=_fingerprint(crossing),
-            )
+        key, fingerprint = crossing.id, _fingerprint(crossing)
+        self.in_force[key] = self._latest[key] = self._changed[key] = DesignAcknowledgement(
+            crossing=key, by=action.by, time=action.time, note=action.note, fingerprint=fingerprint
         )
 
 

@@ -75,7 +75,8 @@ class Desk:
                 if told:
                     fault = self._tell(fault, told, Action(by, action.time))
                 # Acknowledging never lifts a measure, and never restarts the one in force.
-                if measure and not (fault.measure and measure in ("none", fault.measure.kind)):
+                stays = fault.measure is not None and measure in ("none", fault.measure.kind)
+                if measure and not stays:
                     self._set_measure(fault, measure, action)
         return {key: book.store.as_shown(alarm) for key, alarm in alarms.items()}
 
@@ -175,9 +176,8 @@ class Desk:
         async with self._acting(by) as action:
             closed = book.faults.close(await self._open_fault(key), cause, repair, action)
             self._log("fault-close", action, key, f"{cause}; {repair}", closed.crossings)
-            if standing := [
-                a for a in book.alarms.open.values() if a.lasting and a.active and key in a.faults
-            ]:
+            held = (alarm for alarm in book.alarms.open.values() if key in alarm.faults)
+            if standing := [alarm for alarm in held if alarm.lasting and alarm.active]:
                 for alarm in book.faults.carry_on(closed, standing, action.time):
                     book.alarms.put(alarm)
 

@@ -189,11 +189,8 @@ class OpenAlarms:
         window_end = self._window_end(alarm)
         reason, until = self._cover(alarm, window_end)
         in_maintenance = window_end is not None
-        if (alarm.suppressed, alarm.suppressed_until, alarm.in_maintenance) == (
-            reason,
-            until,
-            in_maintenance,
-        ):
+        before = alarm.suppressed, alarm.suppressed_until, alarm.in_maintenance
+        if before == (reason, until, in_maintenance):
             return alarm
         return replace(alarm, suppressed=reason, suppressed_until=until, in_maintenance=in_maintenance)
 

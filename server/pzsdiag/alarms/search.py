@@ -49,4 +49,6 @@ def position_of(record: AnyRecord) -> Position:
 
 
 def _has(held: object, values: tuple[str | int, ...]) -> bool:
-    return any(each in values for each in (held if isinstance(held, tuple) else [held]))
+    if isinstance(held, tuple):
+        return any(each in values for each in held)
+    return held in values

@@ -146,8 +146,9 @@ def _told(departure: Departure, passage: Passage, site: Site) -> Difference:
 
 def _usual(link: Link) -> Text:
     low, high = round(link.low / SECOND, 1), max(round(link.high / SECOND, 1), 0.1)
-    wording = _WITHIN if low <= 0 else _AFTER if low == high else _BETWEEN
-    return wording.format(low=low, high=high)
+    if low <= 0:
+        return _WITHIN.format(high=high)
+    return (_AFTER if low == high else _BETWEEN).format(low=low, high=high)
 
 
 def _outcome(departure: Departure, site: Site) -> Text:

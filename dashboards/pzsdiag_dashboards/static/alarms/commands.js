@@ -148,7 +148,6 @@ async function sendForAll(command, ids, body) {
 }
 
 function durationField() {
-  /** @type {[number, string][]} */
   const options = DURATIONS_S.map((seconds) => [seconds, formatDuration(seconds)]);
   return field(t("duration"), select({ name: "duration" }, options, 3600));
 }

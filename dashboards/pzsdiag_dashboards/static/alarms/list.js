@@ -14,7 +14,6 @@ import { hasEnded, isWaiting, rowsOf, withoutRepeats } from "./folding.js";
 
 /** @typedef {import("./folding.js").Alarm} Alarm */
 /** @typedef {import("./folding.js").Story} Story */
-/** @typedef {import("../lib/dom.js").Child} Child */
 
 const UNFOLDED_AT_MOST = 100;
 const DESCRIBED_AT_MOST = 8;

@@ -50,7 +50,7 @@ export function auditTable(entries) {
   );
 }
 
-/** @returns {import("../lib/widgets.js").Column<{until: string, by: string, note: string}>[]} */
+/** @returns {Column<{until: string, by: string, note: string}>[]} */
 function terms() {
   return [
     { title: t("until"), class: "nowrap", cell: ({ until }) => formatRecent(until, link.now()) },

@@ -10,11 +10,7 @@ import { t } from "../texts/crossings.js";
 import { isKnownRole, roleFacts, roleName } from "../texts/points.js";
 import { drawRoadView } from "./road-view.js";
 
-/**
- * @typedef {import("../lib/site.js").Detail} Detail
- * @typedef {import("../jop/aspects.js").Picture} Picture
- * @typedef {[name: string, value: string, tone?: string]} Fact
- */
+/** @typedef {[name: string, value: string, tone?: string]} Fact */
 
 /** @param {Detail} crossing */
 export function drawEquipment(crossing) {

@@ -12,17 +12,14 @@ import { priorityBadge, subjectLink, table, lineLink } from "../lib/widgets.js";
 import { t } from "../texts/crossings.js";
 import { lookOf } from "./ranking.js";
 
-/**
- * @typedef {import("../jop/aspects.js").Picture} Picture
- * @typedef {import("./ranking.js").Status} Status
- */
+/** @typedef {import("./ranking.js").Status} Status */
 
 /**
  * @param {Status[]} statuses
  * @param {Picture} picture
  */
 export function crossingTable(statuses, picture) {
-  /** @type {import("../lib/widgets.js").Column<Status>[]} */
+  /** @type {Column<Status>[]} */
   const columns = [
     { title: t("crossing"), class: "which", cell: ({ crossing }) => subjectLink(crossing.id) },
     { title: t("state"), class: "state", cell: ({ crossing }) => stateBadges(picture, crossing) },
@@ -70,7 +67,7 @@ function troubles({ crossing, alarms, fault, maintenance }) {
   return [
     first && h("a", { href: causeOf(first) }, priorityBadge(first.priority), ` ${say(first.title)}`, others),
     first && hasEnded(first) && endedBadge(first),
-    fault && !first && h("span", {}, say(fault.title)),
+    fault && alarms.length === 0 && h("span", {}, say(fault.title)),
     fault && faultBadge(fault),
     crossing.unsafe > 0 && h("span", { class: "badge unsafe" }, `⚠ ${t("unsafeDesign")}`),
     maintenance && h("span", { class: "badge" }, t("filter.maintenance")),

@@ -4,7 +4,6 @@ import { hasEnded, isWaiting } from "../alarms/folding.js";
 import { crossingAspect } from "../jop/aspects.js";
 
 /**
- * @typedef {import("../jop/aspects.js").Picture} Picture
  * @typedef {import("../alarms/current.js").Marks & ReturnType<typeof crossingAspect> &
  *   {crossing: Api<"CrossingSummary">}} Status
  */

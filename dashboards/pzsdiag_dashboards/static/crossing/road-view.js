@@ -9,9 +9,6 @@ import { roundLimit } from "../lib/passages.js";
 import { patch } from "../lib/patch.js";
 import { t } from "../texts/crossings.js";
 
-/** @typedef {import("../lib/site.js").Detail} Detail */
-/** @typedef {import("../jop/aspects.js").Picture} Picture */
-
 /** The required time lies this far along the bar. */
 const MARK = 0.7;
 const TENTHS_UP_TO_S = 120;

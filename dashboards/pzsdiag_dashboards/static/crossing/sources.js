@@ -11,7 +11,7 @@ import { t } from "../texts/crossings.js";
 const ASK_EVERY_MS = 5000;
 
 /**
- * @param {import("../lib/site.js").Detail} detail
+ * @param {Detail} detail
  * @param {AbortSignal} signal
  */
 export function followSources({ id: crossing, points }, signal) {
@@ -27,7 +27,7 @@ export function followSources({ id: crossing, points }, signal) {
     causes = new Map(answer.sources.map(({ id, reason }) => [id, reason]));
   }
   return {
-    /** @param {import("../jop/aspects.js").Picture} picture */
+    /** @param {Picture} picture */
     notices(picture) {
       const lost = sources.flatMap((source) => {
         const state = picture.point(`${source}.link`);

@@ -11,9 +11,6 @@ import { link } from "../live/link.js";
 import { t } from "../texts/crossings.js";
 import { originOfRequired } from "./road-view.js";
 
-/** @typedef {Api<"Passage">} Passage */
-/** @typedef {import("../lib/site.js").Detail} Detail */
-
 const SHOWN = 8;
 
 /**
@@ -52,7 +49,7 @@ export function followTrains(crossing, signal) {
 
 /**
  * @param {Detail} detail
- * @returns {import("../lib/widgets.js").Column<Passage>[]}
+ * @returns {Column<Passage>[]}
  */
 function columns(detail) {
   return [

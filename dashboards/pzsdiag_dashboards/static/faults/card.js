@@ -28,7 +28,7 @@ export function drawFaultsCard({ faults }) {
     { class: "screen-only", href: href(["faults", "register"], { crossing: faults[0].crossing }) },
     t("fault.all"),
   );
-  return card(t("register"), faultTable(faults, { ofOneCrossing: true }), all);
+  return card(t("faults.register"), faultTable(faults, { ofOneCrossing: true }), all);
 }
 
 /**

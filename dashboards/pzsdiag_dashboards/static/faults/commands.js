@@ -14,8 +14,6 @@ import { t } from "../texts/faults.js";
 import { dutyFields, dutyIn } from "./duty.js";
 import { measureText } from "./parts.js";
 
-/** @typedef {Api<"FaultRecord">} Fault */
-
 const LONGEST_TEXT = 1000;
 
 /** @param {string} [crossing] Without it, the dialog asks which. */

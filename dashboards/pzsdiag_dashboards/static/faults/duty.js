@@ -9,8 +9,6 @@ import { button, field } from "../lib/widgets.js";
 import { t } from "../texts/faults.js";
 import { whomTold } from "./parts.js";
 
-/** @typedef {Api<"FaultRecord">} Fault */
-
 const MEASURES = ["caution-order", "traffic-stopped", "guarded", "speed-limit", "other"];
 const LONGEST_NAMES = 500;
 

@@ -5,11 +5,9 @@ import { h } from "../lib/dom.js";
 import { formatDateTime, formatDuration, toMs } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
 import { whereIs } from "../lib/site.js";
-import { priorityBadge, subjectLink, table } from "../lib/widgets.js";
+import { linkButton, priorityBadge, subjectLink, table } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/faults.js";
-
-/** @typedef {Api<"FaultRecord">} Fault */
 
 /** The badge by which a fault marks its crossing, with its measure. @param {Fault} fault */
 export function faultBadge(fault) {
@@ -33,9 +31,7 @@ export function stateBadge({ open, awaits_lifting: awaitsLifting }) {
 
 /** Opens in a new tab, so that this one goes on watching. @param {string | null} address */
 export function navigationLink(address) {
-  return (
-    address && h("a", { class: "button", href: address, target: "_blank", rel: "noreferrer" }, t("navigate"))
-  );
+  return address && linkButton(t("navigate"), address, { target: "_blank", rel: "noreferrer" });
 }
 
 /** How long the fault has been open, or was. @param {Fault} fault */
@@ -67,7 +63,7 @@ export function measureText({ measure, lifted, measure_needless: needless }) {
  * @param {{empty?: string, ofOneCrossing?: boolean}} [options]
  */
 export function faultTable(faults, { empty, ofOneCrossing = false } = {}) {
-  /** @type {(import("../lib/widgets.js").Column<Fault> | false)[]} */
+  /** @type {(Column<Fault> | false)[]} */
   const columns = [
     { title: t("fault"), class: "what", cell: titleOf },
     !ofOneCrossing && { title: t("crossing"), cell: placeOf },

@@ -63,24 +63,20 @@ export function drawHelp() {
     ),
     ofPage && topic(t("page"), true, ofPage.text.map(paragraph)),
     TOPICS.map(({ title, text, numbered }) =>
-      topic(
-        say(title),
-        false,
-        numbered
-          ? h(
-              "ol",
-              {},
-              text.map((each) => h("li", {}, say(each))),
-            )
-          : text.map(paragraph),
-      ),
+      topic(say(title), false, numbered ? list(text) : text.map(paragraph)),
     ),
   );
 }
 
-/** @type {(title: string, open: boolean, ...content: import("../lib/dom.js").Child[]) => HTMLElement} */
+/** @type {(title: string, open: boolean, ...content: Child[]) => HTMLElement} */
 function topic(title, open, ...content) {
   return h("details", { open }, h("summary", {}, title), ...content);
+}
+
+/** @param {Api<"Text">[]} texts */
+function list(texts) {
+  const items = texts.map((text) => h("li", {}, say(text)));
+  return h("ol", {}, items);
 }
 
 /** @param {(typeof TOUR)[number]} each */

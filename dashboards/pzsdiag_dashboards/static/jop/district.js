@@ -6,16 +6,13 @@ import { href } from "../lib/address.js";
 import { h, set, setText } from "../lib/dom.js";
 import { formatNumber } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
-import { byKm, crossingTitle, kmOf, site } from "../lib/site.js";
+import { byKm, crossingPlace, site } from "../lib/site.js";
 import { lineLink, priorityMark } from "../lib/widgets.js";
 import { roleName, t } from "../texts/points.js";
 import { barrierRoles, STATE_ROLES } from "./aspects.js";
 import { crossingWords, faultMark } from "./draw-crossing.js";
 
-/**
- * @typedef {import("./aspects.js").Picture} Picture
- * @typedef {import("../crossing/ranking.js").Status} Status
- */
+/** @typedef {import("../crossing/ranking.js").Status} Status */
 
 /**
  * @param {Api<"LineSummary">[]} lines
@@ -58,7 +55,7 @@ function flashInStep({ target }) {
 
 /** The key to the strips, made of the same symbols. */
 export function districtLegend() {
-  /** @type {[string, import("../lib/dom.js").Attributes, string?][]} */
+  /** @type {[string, Attributes, string?][]} */
   const entries = [
     ["aspect.open", {}],
     ["aspect.warning", { "data-aspect": "warning" }],
@@ -100,7 +97,10 @@ function drawStation({ name, km: [low, high] }) {
 /** @param {Api<"CrossingSummary">} crossing */
 function drawSpot(crossing) {
   const { id, km } = crossing;
-  const place = [crossingTitle(id), kmOf(crossing)].filter(Boolean).join(", ");
+  const place = crossingPlace(id);
+  const quietCaption = [crossing.unsafe && "⚠", km !== null && formatNumber(km, 1)]
+    .filter(Boolean)
+    .join(" ");
   const caption = h("small");
   const link = { class: "spot", href: href(["crossing", id]), "data-id": id };
   const element = h("a", link, h("b", {}, id), h("i"), caption);
@@ -123,10 +123,7 @@ function drawSpot(crossing) {
       "data-fault": Boolean(fault),
       "data-calling": alarms.some((alarm) => alarm.priority === 1 && isWaiting(alarm)),
     });
-    setText(
-      caption,
-      marksText(status) || `${crossing.unsafe ? "⚠ " : ""}${km === null ? "" : formatNumber(km, 1)}`,
-    );
+    setText(caption, marksText(status) || quietCaption);
   }
   return { km, element, show };
 }

@@ -10,9 +10,6 @@ import { barrierAspect, contact, crossingAspect, redLights, unknownFor } from ".
 import { plateTitle, plateWidth } from "./layout.js";
 import { barrierSymbol, lightsSymbol, ROAD_HALF, ROAD_REACH, roadSymbol } from "./symbols.js";
 
-/** @typedef {import("./layout.js").Layout} Layout */
-/** @typedef {import("./aspects.js").Picture} Picture */
-
 const PLATE_HEIGHT = 40;
 
 /**

@@ -3,8 +3,6 @@
 import { svg } from "../lib/dom.js";
 import { formatKm } from "../lib/format.js";
 
-/** @typedef {import("./layout.js").Layout} Layout */
-
 const DIGIT = 8.2;
 
 /** @param {Layout} layout A tick at each end of a section, with its kilometre where there is room. */

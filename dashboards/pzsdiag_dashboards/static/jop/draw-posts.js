@@ -6,8 +6,6 @@ import { contact, signalAspect } from "./aspects.js";
 import { POST } from "./layout.js";
 import { indicatorSymbol, signalSymbol } from "./symbols.js";
 
-/** @typedef {import("./layout.js").Layout} Layout */
-
 /**
  * @param {Layout["signals"][number]} signal
  * @param {Layout} layout
@@ -34,7 +32,7 @@ export function drawIndicator(indicator, layout) {
  * @param {Layout} layout
  * @param {string} kind
  * @param {SVGElement} symbol
- * @param {(picture: import("./aspects.js").Picture) => string} aspectOf
+ * @param {(picture: Picture) => string} aspectOf
  * @returns {import("./panel.js").Figure}
  */
 function drawPost({ id, km, row, sign }, layout, kind, symbol, aspectOf) {

@@ -8,7 +8,6 @@ import { ROW, SLANT } from "./layout.js";
 import { trackSymbol, treadleSymbol } from "./symbols.js";
 
 /**
- * @typedef {import("./layout.js").Layout} Layout
  * @typedef {import("./layout.js").Span} Span
  * @typedef {import("./layout.js").Turnout} Turnout
  * @typedef {import("./panel.js").Figure} Figure

@@ -5,7 +5,6 @@ import { buildScale } from "./scale.js";
 import { isTreadle, spanOf } from "./stretches.js";
 
 /**
- * @typedef {import("../lib/site.js").Plan} Plan
  * @typedef {Api<"Section">} Section
  * @typedef {import("./scale.js").Claim} Claim
  * @typedef {{id: string, row: number, low: number, high: number, labelKm: number}} Span A section as drawn.

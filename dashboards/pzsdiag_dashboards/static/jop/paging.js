@@ -1,7 +1,5 @@
 /** A line with hundreds of crossings is shown a page at a time, so that each stays quick to draw. */
 
-/** @typedef {import("../lib/site.js").Plan} Plan */
-
 const CROSSINGS_A_PAGE = 40;
 
 /**

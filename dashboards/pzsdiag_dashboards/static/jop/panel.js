@@ -8,11 +8,7 @@ import { layOut } from "./layout.js";
 import { drawStrip, stripsOf } from "./strips.js";
 import { spanOf, stretchesOf } from "./stretches.js";
 
-/**
- * @typedef {import("../lib/site.js").Plan} Plan
- * @typedef {import("./aspects.js").Picture} Picture
- * @typedef {{element: SVGElement, show: (picture: Picture) => void}} Figure
- */
+/** @typedef {{element: SVGElement, show: (picture: Picture) => void}} Figure */
 
 /** @type {Record<string, string[]>} The roles that the drawing shows, beside those of barriers and light heads. */
 const ROLES = {

@@ -2,7 +2,6 @@
 
 import { Groups, isTreadle, pathsOf, TOUCH_KM } from "./stretches.js";
 
-/** @typedef {import("../lib/site.js").Plan} Plan */
 /** @typedef {Api<"Section">} Section */
 
 /**
@@ -47,7 +46,11 @@ function tracksOf(stretch, clash) {
       tracks.delete(second);
     }
   }
-  const rank = (/** @type {Section[]} */ track) => (track[0].track ? 0 : branches.has(track[0].id) ? 2 : 1);
+  /** @param {Section[]} track */
+  function rank([first]) {
+    if (first.track) return 0;
+    return branches.has(first.id) ? 2 : 1;
+  }
   return [...tracks.values()].sort((a, b) => rank(a) - rank(b));
 }
 

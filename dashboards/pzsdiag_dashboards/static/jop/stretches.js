@@ -1,7 +1,5 @@
 /** Parts a plan into stretches: runs of track that hang together, each of which gets a drawing. */
 
-/** @typedef {import("../lib/site.js").Plan} Plan */
-
 /** Ends this close are taken to meet, also when they overlap. */
 export const TOUCH_KM = 0.05;
 

@@ -8,8 +8,6 @@ import { drawIndicator, drawSignal } from "./draw-posts.js";
 import { drawBareTrack, drawSection, drawSwitch, drawTreadle, drawWayOn } from "./draw-track.js";
 import { labelRoom } from "./layout.js";
 
-/** @typedef {import("./layout.js").Layout} Layout */
-
 const LONGEST = 2200;
 /** Keeps a cut off the plates, and a symbol that straddles one in both strips. */
 const CLEAR = 90;

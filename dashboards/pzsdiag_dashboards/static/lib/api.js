@@ -4,8 +4,6 @@ import { t } from "../texts/common.js";
 import { queryString } from "./address.js";
 import { language, say } from "./i18n.js";
 
-/** @typedef {import("./address.js").Query} Query */
-
 const COMMAND_TIMEOUT_MS = 15_000;
 
 export class ApiError extends Error {

@@ -2,10 +2,9 @@
 
 import { apiUrl, request } from "./api.js";
 import { h } from "./dom.js";
+import { language } from "./i18n.js";
 import { toastError } from "./toast.js";
 import { button } from "./widgets.js";
-
-/** @typedef {import("./address.js").Query} Query */
 
 const KEPT_MS = 60_000;
 
@@ -13,7 +12,7 @@ const KEPT_MS = 60_000;
  * @param {string} label
  * @param {string} path
  * @param {() => Query | null} query Null calls the download off.
- * @param {import("./dom.js").Attributes} [attributes]
+ * @param {Attributes} [attributes]
  */
 export function downloadButton(label, path, query, attributes = {}) {
   const element = button(label, start, attributes);
@@ -25,6 +24,20 @@ export function downloadButton(label, path, query, attributes = {}) {
     element.disabled = false;
   }
   return element;
+}
+
+/**
+ * One for each format of a spreadsheet.
+ * @param {string} name Of the export.
+ * @param {() => Query | null} query
+ */
+export function sheetButtons(name, query) {
+  return ["csv", "xlsx"].map((format) =>
+    downloadButton(format.toUpperCase(), `export/${name}`, () => {
+      const asked = query();
+      return asked && { ...asked, format, language };
+    }),
+  );
 }
 
 /** @param {string} url */

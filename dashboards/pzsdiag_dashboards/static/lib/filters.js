@@ -40,24 +40,21 @@ export function asQuery({ from, to }) {
 /**
  * @param {string} label
  * @param {string} name
- * @param {[string, string][]} options
+ * @param {string[][]} options
  * @param {string | null} chosen
  */
 export function optionalChoice(label, name, options, chosen) {
   // An address may name a crossing that has left the site; the form must not claim "all" then.
-  /** @type {[string, string][]} */
   const unlisted = chosen && !options.some(([value]) => value === chosen) ? [[chosen, chosen]] : [];
   return field(label, select({ name }, [["", t("any")], ...unlisted, ...options], chosen));
 }
 
-/** @returns {[string, string][]} */
 export function crossingOptions() {
   return site.crossings.map(({ id }) => [id, crossingTitle(id)]);
 }
 
 /** The field for choosing a line; left out on a site of one line. @param {string | null} chosen */
 export function lineField(chosen) {
-  /** @type {[string, string][]} */
   const lines = site.lines.filter(({ name }) => name).map(({ name }) => [name, name]);
   return (site.lines.length > 1 || chosen) && optionalChoice(t("line"), "line", lines, chosen);
 }
@@ -98,7 +95,6 @@ export function presetField(interval) {
     const { from, to } = PERIODS[name](link.now());
     return from === interval.from && to === interval.to;
   });
-  /** @type {[string, string][]} */
   const options = names.map((name) => [name, t(`period.${name}`)]);
   const chooser = select({ class: "preset" }, [["", "–"], ...options], current);
   chooser.addEventListener("change", () => {
@@ -134,7 +130,7 @@ export function readForm(form) {
 /**
  * Submitting it goes to the address made of its values. On a phone it is folded behind one button.
  * @param {(values: Record<string, string>) => string} address
- * @param {...import("./dom.js").Child} fields
+ * @param {...Child} fields
  */
 export function filterForm(address, ...fields) {
   /** @param {boolean} open */

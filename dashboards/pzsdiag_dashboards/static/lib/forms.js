@@ -9,7 +9,7 @@ import { button, field, select } from "./widgets.js";
 /**
  * @typedef {object} Command
  * @property {string} title
- * @property {import("./dom.js").Child[]} fields
+ * @property {Child[]} fields
  * @property {string} [confirm] The button's label; by default the title.
  * @property {(values: Record<string, string>) => Promise<unknown>} run Given the named fields.
  * @property {Record<number, string>} [refusals] Words that suit this form better than the server's, by status.
@@ -20,7 +20,7 @@ const SHORTEST_PASSWORD = 8;
 /**
  * A refusal is shown in the form, and what was typed stays.
  * @param {Command} command
- * @param {...import("./dom.js").Child} otherButtons
+ * @param {...Child} otherButtons
  */
 export function commandForm({ title, fields, confirm = title, run, refusals = {} }, ...otherButtons) {
   const problem = h("p", { class: "notice bad", role: "alert", hidden: true });
@@ -80,7 +80,6 @@ export function noteField() {
 /** @param {string} [only] Without it, the user has to pick one: a default would be sent by mistake. */
 export function crossingChoice(only) {
   const ids = only ? [only] : ["", ...site.crossings.map(({ id }) => id)];
-  /** @type {[string, string][]} */
   const options = ids.map((id) => [id, crossingTitle(id)]);
   return field(t("crossing"), select({ name: "crossing", required: true }, options));
 }

@@ -3,13 +3,10 @@
 import { t } from "../texts/common.js";
 import { get } from "./api.js";
 import { fill, h } from "./dom.js";
-import { downloadButton } from "./download.js";
+import { sheetButtons } from "./download.js";
 import { readForm } from "./filters.js";
-import { language } from "./i18n.js";
 import { toastError } from "./toast.js";
 import { button } from "./widgets.js";
-
-/** @typedef {import("./address.js").Query} Query */
 
 const PAGE = 100;
 
@@ -46,10 +43,8 @@ export async function pagedList(name, query, signal, draw) {
  * @param {Query} [fixed]
  */
 export function exportButtons(name, form, fixed = {}) {
-  return ["csv", "xlsx"].map((format) =>
-    downloadButton(format.toUpperCase(), `export/${name}`, () => {
-      const values = readForm(form);
-      return values && { ...values, ...fixed, format, language };
-    }),
-  );
+  return sheetButtons(name, () => {
+    const values = readForm(form);
+    return values && { ...values, ...fixed };
+  });
 }

@@ -4,7 +4,6 @@
  *
  * A passage is listed and headed by its `time`, which never changes. Its arrival is a fact beside that.
  *
- * @typedef {Api<"Passage">} Passage
  * @typedef {Api<"Check">} Check
  * @typedef {"nearest" | "down" | "up"} Rounding
  */
@@ -68,9 +67,8 @@ export function remarkText({ verdict, reason, arrival }) {
  */
 export function approachText({ approach, movement: stored, required_s: required }) {
   // Earlier releases stored no movement. With no approach, they required a warning unless it was shunting.
-  const movement = stored ?? (approach ? "train" : required === null ? "shunting" : "unannounced");
-  if (!approach) return t(movement);
-  return approachName(approach) + (movement === "train" ? "" : ` (${t(movement)})`);
+  if (!approach) return t(stored ?? (required === null ? "shunting" : "unannounced"));
+  return approachName(approach) + (stored && stored !== "train" ? ` (${t(stored)})` : "");
 }
 
 /** @param {string} id */

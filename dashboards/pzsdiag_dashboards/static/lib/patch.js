@@ -6,7 +6,7 @@ import { h } from "./dom.js";
  * Makes `element` hold these children, keeping the nodes that it already has wherever it can.
  * Rows that may move need a `data-key`. Of the listeners, only `onclick` is renewed.
  * @param {Element} element
- * @param {...import("./dom.js").Child} children
+ * @param {...Child} children
  */
 export function patch(element, ...children) {
   patchChildren(element, h("div", {}, ...children));

@@ -38,7 +38,7 @@ export function writeMargins(now) {
 
 /**
  * The part with lines to sign on under it. They show only on paper, and always on the same sheet as the part.
- * @param {import("./dom.js").Child} signedPart
+ * @param {Child} signedPart
  * @param {...string} signers What each of them has done, such as "Approved by".
  */
 export function signed(signedPart, ...signers) {

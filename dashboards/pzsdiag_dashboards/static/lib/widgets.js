@@ -6,7 +6,6 @@ import { h } from "./dom.js";
 import { crossings, crossingTitle, lineName } from "./site.js";
 import { setTitle } from "./title.js";
 
-/** @typedef {import("./dom.js").Child} Child */
 /**
  * @template Row
  * @typedef {{title: string, cell: (row: Row) => Child, class?: string}} Column Classes: number, nowrap, wide.
@@ -59,8 +58,8 @@ export function field(label, control) {
 }
 
 /**
- * @param {import("./dom.js").Attributes} attributes
- * @param {[string | number, string][]} options Value and label.
+ * @param {Attributes} attributes
+ * @param {(string | number)[][]} options Each is a value and its label.
  * @param {string | number | null} [chosen]
  */
 export function select(attributes, options, chosen) {
@@ -71,10 +70,19 @@ export function select(attributes, options, chosen) {
 /**
  * @param {string} label
  * @param {(event: MouseEvent) => unknown} onclick
- * @param {import("./dom.js").Attributes} [attributes]
+ * @param {Attributes} [attributes]
  */
 export function button(label, onclick, attributes = {}) {
   return h("button", { type: "button", onclick, ...attributes }, label);
+}
+
+/**
+ * @param {string} label
+ * @param {string} address
+ * @param {Attributes} [attributes]
+ */
+export function linkButton(label, address, attributes = {}) {
+  return h("a", { class: "button", href: address, ...attributes }, label);
 }
 
 /**

@@ -12,7 +12,7 @@ export class Feed {
   #stream;
 
   /**
-   * @param {import("../lib/address.js").Query} scope
+   * @param {Query} scope
    * @param {AbortSignal} signal
    * @param {(message: any) => void} [listener] Also hears each message.
    */
@@ -33,7 +33,7 @@ export class Feed {
     this.#stream = new Stream(scope, { read, prepare: async () => link.live }, signal);
   }
 
-  /** @returns {import("../jop/aspects.js").Picture} */
+  /** @returns {Picture} */
   picture() {
     const now = link.now();
     const { heardAt, current } = this.#stream;

@@ -36,7 +36,7 @@ export class Stream {
   #signal;
 
   /**
-   * @param {import("../lib/address.js").Query} query
+   * @param {Query} query
    * @param {Reader} reader
    * @param {AbortSignal} [signal]
    */

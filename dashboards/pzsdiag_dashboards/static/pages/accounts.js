@@ -12,7 +12,7 @@ import { t } from "../texts/accounts.js";
 /** @typedef {Api<"Token"> & Partial<Api<"User">>} Entry */
 /** @typedef {(method: "POST" | "PATCH" | "DELETE", path: string, body?: object) => Promise<void>} Change */
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, signal }) {
   /** @param {{name: string, token?: string}} [made] The answer to the last change. */
   async function draw(made) {
@@ -62,7 +62,7 @@ function userColumns(change) {
 /**
  * @param {"users" | "tokens"} kind
  * @param {Change} change
- * @returns {import("../lib/widgets.js").Column<Entry>[]}
+ * @returns {Column<Entry>[]}
  */
 function columns(kind, change) {
   /** @param {Entry} entry */

@@ -22,7 +22,7 @@ import { language, say } from "../lib/i18n.js";
 import { keepDrawing, patch } from "../lib/patch.js";
 import { may, personName } from "../lib/session.js";
 import { crossings, crossingTitle, kmOf, loadCrossing, loadPlan, surroundingsOf } from "../lib/site.js";
-import { button, card, heading, lineLink } from "../lib/widgets.js";
+import { button, card, heading, lineLink, linkButton } from "../lib/widgets.js";
 import { Feed } from "../live/feed.js";
 import { link } from "../live/link.js";
 import { keepLoading } from "../live/polling.js";
@@ -30,7 +30,7 @@ import { t } from "../texts/crossings.js";
 
 const FAULTS_EVERY_MS = 60_000;
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, params: { id }, signal }) {
   const summary = crossings.get(id);
   if (!summary) throw new ApiError(404, t("unknownCrossing", { id }));
@@ -107,12 +107,9 @@ function links(crossing) {
     ["nav.events", href(["events"], { crossing })],
     ["nav.replay", href(["replay"], { crossing })],
     ["nav.trends", href(["trends", crossing])],
-    ...(may("maintainer") ? [["analyseLog", href(["upload"], { crossing })]] : []),
+    ...(may("maintainer") ? [["nav.upload", href(["upload"], { crossing })]] : []),
   ];
-  return [
-    ...pages.map(([key, to]) => h("a", { class: "button", href: to }, t(key))),
-    designLink(crossing, "button"),
-  ];
+  return [...pages.map(([key, to]) => linkButton(t(key), to)), designLink(crossing, "button")];
 }
 
 /**
@@ -125,7 +122,7 @@ function designLink(crossing, className) {
   return h("a", { class: className, href: address, target: "_blank" }, t("designTable"));
 }
 
-/** @param {import("../lib/site.js").Detail} detail */
+/** @param {Detail} detail */
 function unsafeNotice({ id, unsafe }) {
   if (!unsafe.length) return null;
   const [first, ...others] = unsafe.map((text) => h("p", {}, say(text)));
@@ -142,7 +139,7 @@ function unsafeNotice({ id, unsafe }) {
 
 /**
  * @param {string} id
- * @param {import("../jop/aspects.js").Picture} picture
+ * @param {Picture} picture
  * @param {Api<"SwitchOut">} [mark]
  */
 function disabledNotices(id, picture, mark) {

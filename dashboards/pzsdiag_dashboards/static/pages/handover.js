@@ -38,7 +38,7 @@ const REDRAW_MS = 500;
 const OVERLAP_MS = 3_600_000;
 const HANDOVERS = ["handover-offer", "handover"];
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const [line, interval] = [query.get("line"), { from: timeIn(query, "from"), to: timeIn(query, "to") }];
   const isChosen = interval.from !== null || interval.to !== null;
@@ -150,9 +150,9 @@ function whoHasTheShift(handover) {
   const [last, before] = ownHandovers(handover);
   if (!last) return null;
   const isTaken = last.action === "handover";
-  const key = isTaken ? "onDuty" : last.target ? "offeredTo" : "offered";
+  const offering = last.target ? "handover.offeredTo" : "handover.offered";
   const facts = { by: personName(last.by), to: last.target, time: formatRecent(last.time, link.now()) };
-  const text = h("p", {}, h("b", {}, t(`handover.${key}`, facts)));
+  const text = h("p", {}, h("b", {}, t(isTaken ? "handover.onDuty" : offering, facts)));
   // What the last shift wrote stays in sight for the whole of this one.
   const offered = [last, before].find((each) => each?.action === "handover-offer");
   const note = offered?.note && h("p", { class: "note" }, offered.note);
@@ -241,7 +241,7 @@ function past({ start, end, shift, handovers, ...now }, line) {
 /**
  * Every count is shown, also a zero; only what is there gets a card.
  * @param {string} title
- * @param {[key: string, count: number, draw: () => import("../lib/dom.js").Child][]} parts
+ * @param {[key: string, count: number, draw: () => Child][]} parts
  */
 function section(title, parts) {
   const tallies = parts.map(([key, count]) =>

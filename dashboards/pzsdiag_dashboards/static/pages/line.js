@@ -12,13 +12,13 @@ import { fill, h } from "../lib/dom.js";
 import { fitToScreen } from "../lib/fit.js";
 import { keepDrawing, patch } from "../lib/patch.js";
 import { byKm, crossings, lineName, loadPlan, site } from "../lib/site.js";
-import { heading } from "../lib/widgets.js";
+import { heading, linkButton } from "../lib/widgets.js";
 import { Feed } from "../live/feed.js";
 import { t } from "../texts/crossings.js";
 
 const SHORT_LINE = 10;
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const line = query.get("name") ?? "";
   const all = pagesOf(stretchesOf(await loadPlan({ line }, signal)));
@@ -58,7 +58,7 @@ export async function render({ root, query, signal }) {
  */
 function pager(name, page, pages) {
   /** @type {(label: string, to: number) => HTMLElement} */
-  const step = (label, to) => h("a", { class: "button", href: href(["line"], { name, page: to }) }, label);
+  const step = (label, to) => linkButton(label, href(["line"], { name, page: to }));
   return [
     page > 1 && step(`← ${t("lowerKm")}`, page - 1),
     h("span", { class: "muted" }, `${page} / ${pages}`),

@@ -19,7 +19,6 @@ import { Feed } from "../live/feed.js";
 import { t } from "../texts/crossings.js";
 
 /**
- * @typedef {import("../jop/aspects.js").Picture} Picture
  * @typedef {{element: HTMLElement, legend: HTMLElement, roles: Set<string>, show: (picture: Picture) => void,
  *   limits: Parameters<typeof fitToScreen>[1], inDetail: boolean}} Drawing
  */
@@ -31,7 +30,7 @@ const LIST_ROLES = ["warning", "lights", "failure", "manual_close", ...DISABLERS
 const PAGE = 50;
 const LIST_EVERY_MS = 400;
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   if (site.empty && may("maintainer")) return location.replace("#/upload");
   const mine = site.crossings.filter(({ line }) => isMine(line));

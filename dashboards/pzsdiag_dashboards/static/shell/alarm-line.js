@@ -16,8 +16,6 @@ import { button, priorityBadge } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/faults.js";
 
-/** @typedef {Api<"FaultRecord">} Fault */
-
 const NAMED_AT_MOST = 2;
 
 export function drawAlarmLine() {
@@ -37,16 +35,13 @@ function drawUnknown(line) {
 function drawLive(line) {
   const { stories, waiting, measuresDue, measuresToLift } = openAlarms();
   const [first] = stories;
-  const state = waiting.length ? "new" : first ? "acknowledged" : "quiet";
-  const duties = [measureDue(measuresDue), measureToLift(measuresToLift)].filter(Boolean);
-  set(line, { "data-state": state === "quiet" && duties.length ? "duty" : state });
-  // "No alarms" must not reassure anybody while a measure is owed.
+  let state = first ? "acknowledged" : "quiet";
+  if (waiting.length) state = "new";
+  const duties = [measureDue(measuresDue), measureToLift(measuresToLift)].filter((each) => each !== null);
+  // "No alarms" must not reassure anybody while a measure is owed, so the last duty carries the counts.
   if (!first && duties.length) {
-    duties
-      .at(-1)
-      ?.querySelector(".text")
-      ?.after(...tallies());
-    return patch(line, duties);
+    duties[duties.length - 1].querySelector(".text")?.after(...tallies());
+    return patch(set(line, { "data-state": "duty" }), duties);
   }
   const alarms = row(
     state,
@@ -55,10 +50,10 @@ function drawLive(line) {
     tallies(),
     waiting.length > 0 && may("dispatcher") && button(t("acknowledge"), () => acknowledge(first)),
   );
-  return patch(line, duties, alarms);
+  return patch(set(line, { "data-state": state }), duties, alarms);
 }
 
-/** @type {(look: string, priority: number | null | undefined, ...content: import("../lib/dom.js").Child[]) => HTMLElement} */
+/** @type {(look: string, priority: number | null | undefined, ...content: Child[]) => HTMLElement} */
 function row(look, priority, ...content) {
   const key = look === "due" || look === "to-lift" ? look : "alarms";
   return h("div", { class: `row ${look}`, "data-priority": priority, "data-key": key }, ...content);

@@ -113,7 +113,7 @@ function unsafeDesigns() {
 
 /**
  * @param {string} kind
- * @param {...import("../lib/dom.js").Child} content
+ * @param {...Child} content
  */
 function banner(kind, ...content) {
   const role = GRAVE.includes(kind) ? "alert" : "status";

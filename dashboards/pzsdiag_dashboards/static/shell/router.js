@@ -7,11 +7,7 @@ import { heading } from "../lib/widgets.js";
 import { routes } from "../routes.js";
 import { t } from "../texts/common.js";
 
-/** @typedef {import("../routes.js").Route} Route */
-
 let current = new AbortController();
-/** @type {Map<string, Promise<unknown>>} */
-const styles = new Map();
 
 /** @type {"data" | "module" | null} What the page on show failed to load. */
 export let failure = null;
@@ -49,7 +45,7 @@ export async function showPage() {
   root.ariaBusy = "true";
   let page;
   try {
-    [page] = await Promise.all([found.route.load(), loadStyle(found.route.style)]);
+    page = await found.route.load();
     if (!signal.aborted) await page.render({ root, params: found.params, query: found.query, signal });
   } catch (error) {
     if (signal.aborted || isAbort(error)) return;
@@ -92,15 +88,4 @@ function decode(segment) {
   } catch {
     return segment;
   }
-}
-
-/** @param {string | undefined} path */
-function loadStyle(path) {
-  if (path && !styles.has(path)) {
-    const loaded = new Promise((onload, onerror) => {
-      document.head.append(h("link", { rel: "stylesheet", href: `static/${path}`, onload, onerror }));
-    });
-    styles.set(path, loaded);
-  }
-  return path && styles.get(path);
 }

@@ -53,7 +53,6 @@ export const texts = {
   "battery.left": { en: "battery time left, by design", cs: "na baterii podle projektu zbývá" },
   "fault.since": { en: "open for {age}", cs: "trvá {age}" },
   "fault.show": { en: "Open the fault", cs: "Přejít na poruchu" },
-  analyseLog: { en: "Analyse a log", cs: "Rozbor záznamu" },
 };
 
 export const t = translator(texts, points, alarms, common);

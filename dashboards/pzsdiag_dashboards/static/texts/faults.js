@@ -5,7 +5,6 @@ import { texts as alarms } from "./alarms.js";
 import { texts as common } from "./common.js";
 
 export const texts = {
-  register: { en: "Fault register", cs: "Záznamník poruch" },
   "faults.open": { en: "Open", cs: "Otevřené" },
   "faults.register": { en: "Fault register", cs: "Záznamník poruch" },
   "faults.none": { en: "No fault is open.", cs: "Žádná porucha není otevřena." },

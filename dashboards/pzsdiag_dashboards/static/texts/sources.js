@@ -4,7 +4,6 @@ import { translator } from "../lib/i18n.js";
 import { texts as common } from "./common.js";
 
 export const texts = {
-  "sources.title": { en: "Sources", cs: "Zdroje dat" },
   "sources.none": { en: "No source matches.", cs: "Ve výběru není žádný zdroj dat." },
   "sources.search": { en: "Name, address or crossing", cs: "Název, adresa nebo přejezd" },
   "sources.shown": {

@@ -45,7 +45,7 @@ export function crossingField(chosen) {
 /**
  * The views of the records; each keeps the crossing and the period of the one on show.
  * @param {string} current
- * @param {import("../lib/address.js").Query} shared
+ * @param {Query} shared
  */
 export function recordTabs(current, { crossing, from, to }) {
   const names = [

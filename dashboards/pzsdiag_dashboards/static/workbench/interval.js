@@ -6,17 +6,17 @@ import { fill, h } from "../lib/dom.js";
 import * as filters from "../lib/filters.js";
 import { language } from "../lib/i18n.js";
 import { crossingTitle } from "../lib/site.js";
-import { card, heading } from "../lib/widgets.js";
+import { card, heading, linkButton } from "../lib/widgets.js";
 import { Viewer } from "./diagram/viewer.js";
 import { crossingField, crossingIn, intervalFields, intervalIn, recordTabs } from "./chooser.js";
 import { t } from "./texts/story.js";
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const crossing = crossingIn(query);
   if (!crossing) return fill(root, heading(t("nav.diagram")), h("p", { class: "empty" }, t("noCrossing")));
   const top = h("div", { class: "story" });
-  /** @param {import("./chooser.js").Interval} interval */
+  /** @param {Interval} interval */
   const frame = (interval) => {
     const span = { crossing, ...filters.asQuery(interval) };
     const fields = [crossingField(crossing), ...intervalFields(interval), filters.showButton()];
@@ -24,12 +24,8 @@ export async function render({ root, query, signal }) {
       top,
       heading(
         t("nav.diagram"),
-        h("a", { class: "button", href: href(["replay"], span) }, t("nav.replay")),
-        h(
-          "a",
-          { class: "button", href: apiUrl("report", { ...span, language }), target: "_blank" },
-          t("report.open"),
-        ),
+        linkButton(t("nav.replay"), href(["replay"], span)),
+        linkButton(t("report.open"), apiUrl("report", { ...span, language }), { target: "_blank" }),
       ),
       recordTabs("diagram", span),
       filters.filterForm((values) => href(["diagram"], values), fields),

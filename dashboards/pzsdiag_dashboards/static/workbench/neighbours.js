@@ -4,7 +4,7 @@ import { href } from "../lib/address.js";
 import { h } from "../lib/dom.js";
 import { formatDateTime } from "../lib/format.js";
 import { warningText } from "../lib/passages.js";
-import { select } from "../lib/widgets.js";
+import { linkButton, select } from "../lib/widgets.js";
 import { t } from "./texts/story.js";
 
 /**
@@ -16,13 +16,9 @@ export function steps(neighbours, upload) {
     const passage = neighbours[which];
     if (!passage) return h("button", { disabled: true }, t(`train.${which}`));
     const address = href(["passage", passage.id], { upload });
-    return h(
-      "a",
-      { class: "button", href: address, title: formatDateTime(passage.time) },
-      t(`train.${which}`),
-    );
+    return linkButton(t(`train.${which}`), address, { title: formatDateTime(passage.time) });
   });
-  return h("div", { class: "toolbar steps" }, links);
+  return h("div", { class: "toolbar" }, links);
 }
 
 /**
@@ -36,7 +32,6 @@ export function comparer(normal, chosen, viewer, upload) {
   const other = chosen.over ?? normal?.id;
   if (!other) return h("p", { class: "muted help" }, t("compare.none"));
   const box = h("input", { type: "checkbox", checked: Boolean(chosen.over), onchange: apply });
-  /** @type {[string, string][]} */
   const moments = ["start", "arrival"].map((name) => [name, t(`compare.${name}`)]);
   const look = { "aria-label": t("compare.align"), hidden: !chosen.over, onchange: apply };
   const align = select(look, moments, chosen.align);

@@ -12,11 +12,10 @@ import { t } from "./texts/records.js";
 
 const DAY_MS = 86_400_000;
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export function render({ root, query }) {
   const crossing = crossingIn(query);
   const interval = intervalIn(query, 7 * DAY_MS);
-  /** @type {[string, string][]} */
   const languages = [
     ["cs", "čeština"],
     ["en", "English"],

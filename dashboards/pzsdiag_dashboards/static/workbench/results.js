@@ -11,7 +11,6 @@ import { roleFacts, roleName } from "../texts/points.js";
 import { t } from "./texts/records.js";
 
 /**
- * @typedef {Api<"Passage">} Passage
  * @typedef {Api<"Finding"> & {notes?: Api<"FindingNotes">}} Finding
  * @typedef {Api<"EventJson">} RecordedEvent
  */
@@ -27,7 +26,7 @@ export function marginCell(text, margin, verdict) {
 
 /**
  * @param {string} [upload] The passages are this upload's, and so all of one crossing.
- * @returns {import("../lib/widgets.js").Column<Passage>[]}
+ * @returns {Column<Passage>[]}
  */
 export function passageColumns(upload) {
   /** @param {Passage} passage */
@@ -58,7 +57,7 @@ export function passageColumns(upload) {
 
 /**
  * @param {string} [upload]
- * @returns {import("../lib/widgets.js").Column<Finding>[]}
+ * @returns {Column<Finding>[]}
  */
 export function findingColumns(upload) {
   /** @param {Finding} finding */

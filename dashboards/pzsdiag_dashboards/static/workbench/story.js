@@ -9,7 +9,7 @@ import { formatDateTime, formatRecent, formatTime, toMs, UNKNOWN } from "../lib/
 import { language, say } from "../lib/i18n.js";
 import * as words from "../lib/passages.js";
 import { crossings, crossingTitle, site } from "../lib/site.js";
-import { card, heading, priorityBadge, table, verdictBadge } from "../lib/widgets.js";
+import { card, heading, linkButton, priorityBadge, table, verdictBadge } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { Viewer } from "./diagram/viewer.js";
 import { comparer, steps } from "./neighbours.js";
@@ -17,7 +17,6 @@ import { marginCell } from "./results.js";
 import { t } from "./texts/story.js";
 
 /**
- * @typedef {Api<"Passage">} Passage
  * @typedef {Api<"Story">} Story
  * @typedef {string | null} UploadId Null for what the journal holds.
  */
@@ -26,9 +25,11 @@ const REFRESH_MS = 2000;
 /** The analysis trails the clock by less than this. */
 const SETTLED_MS = 12_000;
 
-/** @param {import("../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, params, query, signal }) {
   const upload = query.get("upload");
+  /** @type {(part: string, passage: Passage) => Promise<any>} */
+  const about = (part, { id }) => get(`passages/${encodeURIComponent(id)}/${part}`, { upload }, signal);
   const path = params.passage
     ? `passages/${encodeURIComponent(params.passage)}`
     : `findings/${encodeURIComponent(params.finding)}`;
@@ -37,7 +38,7 @@ export async function render({ root, params, query, signal }) {
   const period = { crossing: story.subject, from: story.start, to: story.end };
   /** @type {[Api<"Neighbours"> | null, HTMLElement | null]} */
   const [neighbours, faults] = await Promise.all([
-    story.passage && get(`passages/${encodeURIComponent(story.passage.id)}/neighbours`, { upload }, signal),
+    story.passage && about("neighbours", story.passage),
     upload ? null : faultsCard(period, signal),
   ]);
   const comparison = { over: story.passage && query.get("over"), align: query.get("align") };
@@ -50,11 +51,7 @@ export async function render({ root, params, query, signal }) {
   };
   async function tellDifferences() {
     if (!story.passage) return;
-    const found = await get(
-      `passages/${encodeURIComponent(story.passage.id)}/differences`,
-      { upload },
-      signal,
-    );
+    const found = await about("differences", story.passage);
     fill(clues, differences(found, story.passage));
   }
   tell();
@@ -86,26 +83,24 @@ function gist({ passage, findings }) {
 
 /**
  * @param {Story} story
- * @param {import("../lib/address.js").Query} subject
+ * @param {Query} subject
  * @param {HTMLElement | null} stepper
  */
 function headline(story, subject, stepper) {
   const time = story.passage?.time ?? story.findings[0].finding.time;
   const crossing = crossings.has(story.subject) ? story.subject : null;
   const span = { crossing, ...asQuery({ from: story.start, to: story.end }) };
-  const go = (/** @type {string} */ key, /** @type {string} */ address) =>
-    h("a", { class: "button", href: address }, t(key));
   const report = apiUrl("report", { ...subject, language });
   const inJournal = [
-    crossing && go("nav.replay", href(["replay"], span)),
-    go("nav.events", href(["events"], span)),
-    crossing && go("nav.trends", href(["trends", crossing])),
-    crossing && go("crossing", href(["crossing", crossing])),
+    crossing && linkButton(t("nav.replay"), href(["replay"], span)),
+    linkButton(t("nav.events"), href(["events"], span)),
+    crossing && linkButton(t("nav.trends"), href(["trends", crossing])),
+    crossing && linkButton(t("crossing"), href(["crossing", crossing])),
   ];
   return heading(
     `${t(story.passage ? "passage" : "finding")} · ${crossingTitle(story.subject)} · ${formatDateTime(time)}`,
     stepper,
-    h("a", { class: "button", href: report, target: "_blank" }, t("nav.report")),
+    linkButton(t("nav.report"), report, { target: "_blank" }),
     !subject.upload && inJournal,
   );
 }
@@ -122,7 +117,7 @@ function summary({ passage, findings, commands, design_faults: faults, site_vers
       version &&
       version !== site.version &&
       h("p", { class: "notice" }, t("earlierSite", { version })),
-    findings.length > 0 && h("ol", { class: "findings" }, inTimeOrder(findings).map(explain)),
+    findings.length > 0 && h("ol", { class: "plain findings" }, inTimeOrder(findings).map(explain)),
     commands.length > 0 &&
       h("p", { class: "notice" }, t("commands", { commands: commands.map(say).join(", ") })),
     ...faults.map((fault) =>
@@ -181,7 +176,7 @@ function differences({ differences: all, note }, passage) {
   );
   return card(
     t("difference"),
-    h("ol", { class: "differences" }, rows),
+    h("ol", { class: "plain differences" }, rows),
     h("p", { class: "muted help" }, say(note)),
   );
 }
@@ -191,7 +186,7 @@ function differences({ differences: all, note }, passage) {
  * @param {UploadId} upload
  */
 function facts(passage, upload) {
-  /** @type {Record<string, import("../lib/dom.js").Child>} */
+  /** @type {Record<string, Child>} */
   const all = {
     verdict: words.outcomeOf(passage, { live: !upload }),
     warning: words.warningText(passage),
@@ -224,7 +219,7 @@ function checkTable({ checks, passage }) {
   ];
   /** @param {string} text A phone leaves out a cell that is empty. */
   const known = (text) => text !== UNKNOWN && text;
-  /** @type {import("../lib/widgets.js").Column<Story["checks"][number]>[]} */
+  /** @type {Column<Story["checks"][number]>[]} */
   const columns = [
     { title: t("check"), class: "name", cell: ({ name }) => say(name) },
     { title: t("measured"), class: "number", cell: ({ check }) => known(words.measuredText(check, passage)) },

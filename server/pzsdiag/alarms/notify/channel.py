@@ -61,9 +61,8 @@ def open_channels(recipient: Recipient, url: str, authority: Authority | None) -
     channels = []
     for number, (target, part) in enumerate(parts.items(), start=1):
         # The name of a chat or a topic can be all that it takes to read it.
-        name = (
-            f"{recipient.id} ({target if is_mail(service) else number})" if len(parts) > 1 else recipient.id
-        )
+        which = target if is_mail(service) else number
+        name = f"{recipient.id} ({which})" if len(parts) > 1 else recipient.id
         address = hashlib.blake2s(target.encode(), digest_size=4).hexdigest() if target else ""
         channels.append(MessageChannel(recipient, address, name, size, partial(notify, part, authority)))
     return channels

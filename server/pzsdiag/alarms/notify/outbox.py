@@ -72,8 +72,7 @@ class Outbox:
         self.wake = asyncio.Event()
         """Set when there may be something to collect or to send."""
         self.journal_id = ""
-        """It names a server that has no id of its own. The address cannot, since many may
-        be 127.0.0.1:8080."""
+        """It names a server that has no id. The address would not do: many servers are 127.0.0.1:8080."""
         self._loop = asyncio.get_running_loop()
         self._letters, self._changes, self._queue_size = letters, changes, queue_size
         self._open_alarms = open_alarms

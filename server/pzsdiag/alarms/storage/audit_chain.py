@@ -130,7 +130,8 @@ def _seal_problem(connection: sqlite3.Connection, seal: str) -> str | None:
         # Pruning is reported beside this, and nothing that the seal covered is left to check.
         return None
     row = connection.execute("SELECT seq, hash FROM audit_chain WHERE seq = ?", (int(number),)).fetchone()
-    return None if seal == str(_End(*row) if row else pruned) else "the audit log does not match the seal"
+    sealed = _End(*row) if row else pruned
+    return None if seal == str(sealed) else "the audit log does not match the seal"
 
 
 def _extend(connection: sqlite3.Connection, rows: Iterable[tuple[str, int, str]]) -> None:

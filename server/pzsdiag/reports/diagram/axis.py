@@ -5,7 +5,7 @@ from datetime import timedelta, tzinfo
 
 from pzsdiag.core.text import Language, date_text
 from pzsdiag.core.times import DAY, HOUR, MILLISECOND, MINUTE, SECOND, to_datetime, to_ns
-from pzsdiag.reports.wording.quantities import clock_text
+from pzsdiag.reports.wording.quantities import clock_text, decimals_of
 
 _STEPS = (
     *(count * MILLISECOND for count in (10, 20, 50, 100, 200, 500)),
@@ -38,7 +38,8 @@ class Axis:
 
 def _label(time: int, step: int, zone: tzinfo, language: Language) -> str:
     if step < MINUTE:
-        decimals = 0 if step >= SECOND else 1 if step >= 100 * MILLISECOND else 2
-        return clock_text(time, zone, language, decimals).split()[0]  # a tick has no room for an offset
+        return clock_text(time, zone, language, decimals_of([step])).split()[
+            0
+        ]  # a tick has no room for an offset
     clock = clock_text(time, zone, language)[:5]
     return date_text(to_datetime(time, zone).date())[language] if clock == "00:00" else clock

@@ -91,7 +91,8 @@ def _place(point: str, scene: Scene) -> tuple[int, int, float, str, int, str, bo
     """Sections come in the order in which the train meets them; a barrier's up comes before its down."""
     owner, role = split_point(point)
     kind, *which = role.split(".")
-    name = f"{kind}.{'ok' if kind == 'lamp' else 'up'}" if which else role
+    first_of_kind = "lamp.ok" if kind == "lamp" else f"{kind}.up"
+    name = first_of_kind if which else role
     sign = -1 if scene.passages and scene.passages[0].direction == "falling" else 1
     section = scene.site.sections.get(owner)
     # Only parallel lines are kept apart; a station's tracks stay between its switches.

@@ -167,8 +167,10 @@ class Investigation:
         verdict = check.verdict if check else None
         if down and down.latest <= arrival.earliest:
             return replace(self._timed(title, down, arrival), verdict=verdict)
-        is_late = down.earliest > arrival.latest if down else verdict == "violation"
-        text = _NOT_DOWN if is_late else words.VERDICTS["undetermined"] if down else _NOT_RECORDED
+        if down:
+            text = _NOT_DOWN if down.earliest > arrival.latest else words.VERDICTS["undetermined"]
+        else:
+            text = _NOT_DOWN if verdict == "violation" else _NOT_RECORDED
         return Figure(title[self._language], text[self._language], verdict=verdict)
 
     def _arrival(self, arrival: int) -> _Span:

@@ -63,7 +63,9 @@ def state_text(point: str, value: float | None, site: Site | None = None) -> Tex
 
 
 def kind_of_event(event: Event) -> Text:
-    return NO_DATA if event.value is None else _BASELINE if event.baseline else _CHANGE
+    if event.value is None:
+        return NO_DATA
+    return _BASELINE if event.baseline else _CHANGE
 
 
 def command_names(commands: Iterable[str]) -> list[Text]:

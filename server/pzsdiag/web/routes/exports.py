@@ -64,11 +64,7 @@ async def export_events(call: Call, query: EventExport) -> web.Response:
 
 
 async def _export(
-    call: Call,
-    form: Form,
-    sheet: sheets.Sheet[T],
-    fetch: Fetch[T],
-    query: Query,
+    call: Call, form: Form, sheet: sheets.Sheet[T], fetch: Fetch[T], query: Query
 ) -> web.Response:
     return await export_sheet(call, form, sheet, pages(fetch, replace(query, limit=_PAGE)))
 

@@ -179,7 +179,7 @@ async def add_told(call: Call, fault_id: str, body: NewTelling) -> FaultWithHist
 
 @routes.add("POST", "/api/v1/faults/{fault_id}/measure", role="dispatcher")
 async def set_measure(call: Call, fault_id: str, body: NewMeasure) -> FaultWithHistory:
-    """Sets the measure in force, in place of any earlier one. A maintainer's `none` only asks for that."""
+    """Replaces the measure in force. A maintainer's `none` asks a dispatcher to lift it."""
     if body.kind == "none" and not call.identity.may_lift_measures:
         await call.services.desk.request_lift(fault_id, call.identity.name, body.note)
     else:

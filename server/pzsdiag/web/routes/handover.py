@@ -170,14 +170,14 @@ def _blind(
 async def _events(call: Call, shift: Search) -> ShiftEvents:
     book, newest = call.services.alarms, replace(shift, limit=_NEWEST)
     faults = await book.store.search(FaultRecord, replace(shift, limit=_MOST_FAULTS))
+    tallies = await book.store.tally(shift)
+
+    def began_or_ended(fault: FaultRecord) -> bool:
+        return fault.time >= shift.start or (fault.closed is not None and fault.closed < shift.end)
+
     return ShiftEvents(
-        faults=[
-            each for each in faults if each.time >= shift.start or (each.closed or shift.end) < shift.end
-        ],
-        alarms=[
-            AlarmCount(rule, title_of(rule), priority, n)
-            for rule, priority, n in await book.store.tally(shift)
-        ],
+        faults=list(filter(began_or_ended, faults)),
+        alarms=[AlarmCount(rule, title_of(rule), priority, count) for rule, priority, count in tallies],
         urgent=await book.store.search_alarms(replace(newest, fields={"priority": (URGENT,)})),
         audit=await find_worded(call, replace(newest, fields={"action": PUBLIC_ACTIONS})),
     )

@@ -141,10 +141,7 @@ def _matching(call: Call, query: SourceFilter) -> Iterable[str]:
         crossings = site.crossings_of_owner.get(source_id, ())
         if wanted is not None and wanted.isdisjoint(crossings):
             continue
-        if (
-            not search
-            or search in " ".join((source_id, field.settings_of(source_id).url, *crossings)).casefold()
-        ):
+        if search in " ".join((source_id, field.settings_of(source_id).url, *crossings)).casefold():
             yield source_id
 
 

@@ -27,11 +27,8 @@ class SummaryExport(SummaryQuery, Form):
 async def summary(call: Call, query: SummaryQuery) -> Summary:
     """A period's figures for each crossing and line, beside the period before. By default this month's."""
     site, given = call.site, query.model_fields_set
-    end = (
-        query.end
-        if "end" in given
-        else max(query.start, month_start(call.services.clock.now(), site.zone, 1))
-    )
+    next_month = month_start(call.services.clock.now(), site.zone, 1)
+    end = query.end if "end" in given else max(query.start, next_month)
     start = query.start if "start" in given else month_start(end - 1, site.zone)
     chosen = site.crossings if query.line is None else crossings_of_line(site, query.line)
     crossings = [crossing for crossing in site.crossing if crossing.id in chosen]

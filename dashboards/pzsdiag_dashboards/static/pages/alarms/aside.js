@@ -15,7 +15,7 @@ import { keepLoading } from "../../live/polling.js";
 import { t } from "../../texts/alarms.js";
 import { frame } from "./frame.js";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, signal }) {
   // A shelf whose alarm has cleared is in no stream.
   const shelves = await keepLoading(() => get("shelves", {}, signal), signal, 2000);

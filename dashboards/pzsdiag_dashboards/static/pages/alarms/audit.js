@@ -9,10 +9,9 @@ import { auditTable } from "../../alarms/tables.js";
 import { t, texts } from "../../texts/alarms.js";
 import { frame } from "./frame.js";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const filter = filterIn(query, ["line", "crossing", "action", "by"]);
-  /** @type {[string, string][]} */
   const actions = Object.keys(texts)
     .filter((key) => key.startsWith("action."))
     .map((key) => [key.slice("action.".length), t(key)]);

@@ -18,7 +18,7 @@ export const ALARM_FILTERS = ["line", "crossing", "priority", "rule", "acknowled
 
 /**
  * @param {keyof TABS} current
- * @param {...import("../../lib/dom.js").Child} beside
+ * @param {...Child} beside
  */
 export function frame(current, ...beside) {
   const links = Object.entries(TABS).map(([key, address]) => [address, t(`tab.${key}`)]);
@@ -30,12 +30,9 @@ export function frame(current, ...beside) {
  * @param {import("../../lib/filters.js").Filter} filter
  */
 export function alarmFilterForm(path, filter) {
-  /** @type {[string, string][]} */
   const priorities = [1, 2, 3].map((priority) => [String(priority), priorityMark(priority)]);
-  /** @type {[string, string][]} */
   const rules = Object.keys(site.rules).map((rule) => [rule, ruleTitle(rule)]);
   rules.sort(([, a], [, b]) => a.localeCompare(b, language));
-  /** @type {[string, string][]} */
   const states = [
     ["false", t("no")],
     ["true", t("yes")],

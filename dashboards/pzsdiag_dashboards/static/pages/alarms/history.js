@@ -6,7 +6,7 @@ import { filterIn } from "../../lib/filters.js";
 import { exportButtons, pagedList } from "../../lib/lists.js";
 import { ALARM_FILTERS, alarmFilterForm, frame } from "./frame.js";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const filter = filterIn(query, ALARM_FILTERS);
   const form = alarmFilterForm(["alarms", "history"], filter);

@@ -28,7 +28,7 @@ const MATCHES = {
   to: ({ time }, to) => toMs(time) < toMs(to),
 };
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export function render({ root, query, signal }) {
   const filter = filterIn(query, ALARM_FILTERS);
   const form = alarmFilterForm(["alarms"], filter);

@@ -8,9 +8,9 @@ import { ageOf, measureText, navigationLink, stateBadge, whomTold } from "../../
 import { href } from "../../lib/address.js";
 import { get } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { downloadButton } from "../../lib/download.js";
+import { sheetButtons } from "../../lib/download.js";
 import { formatDateTime, formatRecent } from "../../lib/format.js";
-import { language, say } from "../../lib/i18n.js";
+import { say } from "../../lib/i18n.js";
 import { keepDrawing, patch } from "../../lib/patch.js";
 import { printButton } from "../../lib/print.js";
 import { personName } from "../../lib/session.js";
@@ -20,16 +20,12 @@ import { link } from "../../live/link.js";
 import { keepLoading } from "../../live/polling.js";
 import { t } from "../../texts/faults.js";
 
-/** @typedef {Api<"FaultWithHistory">} Fault */
-
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, params: { fault: id }, signal }) {
-  /** @returns {Promise<Fault>} */
+  /** @returns {Promise<Api<"FaultWithHistory">>} */
   const load = () => get(`faults/${encodeURIComponent(id)}`, {}, signal);
   const polled = await keepLoading(load, signal);
-  const exports = ["csv", "xlsx"].map((format) =>
-    downloadButton(format.toUpperCase(), "export/fault-history", () => ({ fault: id, format, language })),
-  );
+  const exports = sheetButtons("fault-history", () => ({ fault: id }));
   const body = h("div", { class: "stack" });
   fill(
     root,
@@ -88,17 +84,14 @@ function steps(fault) {
   const { measure, told, closed, open, lifted } = fault;
   const decided = [measure, fault.measure_needless, lifted].find(Boolean);
   const isDue = (/** @type {string} */ name) => (name === "lifted" ? fault.measure_in_force : open);
+  const missed = (/** @type {string} */ name) => t(isDue(name) ? "step.notYet" : "step.never");
   /** @type {(name: string, time: string | null | undefined, ...lines: (string | null | undefined)[]) => HTMLElement} */
   const step = (name, time, ...lines) =>
     h(
       "li",
       { class: time ? "done" : isDue(name) && "due", "data-key": name },
       h("h2", {}, time && name !== "opened" && "✓ ", t(`step.${name}`)),
-      h(
-        "p",
-        { class: "muted" },
-        time ? formatRecent(time, link.now()) : t(isDue(name) ? "step.notYet" : "step.never"),
-      ),
+      h("p", { class: "muted" }, time ? formatRecent(time, link.now()) : missed(name)),
       lines.map((line) => line && h("p", {}, line)),
     );
   return h(

@@ -8,7 +8,7 @@ const TABS = { open: "#/faults", register: "#/faults/register" };
 
 /**
  * @param {keyof TABS} current
- * @param {...import("../../lib/dom.js").Child} beside
+ * @param {...Child} beside
  */
 export function frame(current, ...beside) {
   const links = Object.entries(TABS).map(([key, address]) => [address, t(`faults.${key}`)]);

@@ -9,7 +9,7 @@ import { link } from "../../live/link.js";
 import { t } from "../../texts/faults.js";
 import { frame } from "./frame.js";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export function render({ root, signal }) {
   const list = h("div", { class: "stack" });
   fill(root, frame("open"), list);

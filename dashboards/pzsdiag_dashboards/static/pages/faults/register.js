@@ -8,10 +8,9 @@ import { exportButtons, pagedList } from "../../lib/lists.js";
 import { t } from "../../texts/faults.js";
 import { frame } from "./frame.js";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const filter = filterIn(query, ["line", "crossing", "open"]);
-  /** @type {[string, string][]} */
   const states = [
     ["true", t("fault.open")],
     ["false", t("fault.closed")],

@@ -13,7 +13,7 @@ const ROWS_AT_A_TIME = 100;
 const MOST_CROSSINGS = 4;
 const STATES = /** @type {const} */ (["down", "connecting", "troubled", "up"]);
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const filter = { line: query.get("line"), search: query.get("search") };
   const worst = Math.max(Math.floor(Number(query.get("rows"))) || 0, ROWS_AT_A_TIME);
@@ -24,7 +24,7 @@ export async function render({ root, query, signal }) {
     showButton(),
   );
   const body = h("div", { class: "stack sources" });
-  fill(root, heading(t("sources.title")), form, body);
+  fill(root, heading(t("nav.sources")), form, body);
 
   /** @param {Api<"Sources">} answer */
   function draw({ sources, counts }) {
@@ -40,7 +40,7 @@ export async function render({ root, query, signal }) {
   await keepCurrent(body, { path: "sources", query: { ...filter, worst } }, draw, signal);
 }
 
-/** @returns {import("../../lib/widgets.js").Column<Api<"Source">>[]} */
+/** @returns {Column<Api<"Source">>[]} */
 function columns() {
   return [
     {

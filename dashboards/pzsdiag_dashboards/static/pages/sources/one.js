@@ -4,7 +4,7 @@ import { href } from "../../lib/address.js";
 import { fill, h } from "../../lib/dom.js";
 import { formatDateTime, formatNumber, UNKNOWN } from "../../lib/format.js";
 import { say } from "../../lib/i18n.js";
-import { card, heading, subjectLink, table } from "../../lib/widgets.js";
+import { card, heading, linkButton, subjectLink, table } from "../../lib/widgets.js";
 import { t } from "../../texts/sources.js";
 import {
   keepCurrent,
@@ -16,10 +16,10 @@ import {
   troublesOf,
 } from "./parts.js";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, params: { id }, signal }) {
   const body = h("div", { class: "stack sources" });
-  const all = h("a", { class: "button", href: href(["sources"]) }, t("sources.all"));
+  const all = linkButton(t("sources.all"), href(["sources"]));
   fill(root, heading(t("source.title", { id }), all), body);
   await keepCurrent(body, { path: `sources/${encodeURIComponent(id)}` }, draw, signal);
 }
@@ -45,7 +45,7 @@ function draw({ source, points }) {
 /** @param {Api<"Source">} source */
 function facts(source) {
   const { poll_ms: period, crossings } = source;
-  /** @type {[string, import("../../lib/dom.js").Child][]} */
+  /** @type {[string, Child][]} */
   const rows = [
     ["state", stateOf(source)],
     ["source.address", h("span", { class: "url" }, source.url)],
@@ -64,7 +64,7 @@ function facts(source) {
   );
 }
 
-/** @returns {import("../../lib/widgets.js").Column<Api<"RecentOutage">>[]} */
+/** @returns {Column<Api<"RecentOutage">>[]} */
 function outageColumns() {
   return [
     { title: t("source.began"), class: "nowrap", cell: ({ start }) => formatDateTime(start) },
@@ -73,7 +73,7 @@ function outageColumns() {
   ];
 }
 
-/** @returns {import("../../lib/widgets.js").Column<Api<"SourcePoint">>[]} */
+/** @returns {Column<Api<"SourcePoint">>[]} */
 function pointColumns() {
   const noData = () => h("span", { class: "badge no-data" }, t("noData"));
   return [

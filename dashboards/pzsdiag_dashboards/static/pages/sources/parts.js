@@ -17,8 +17,8 @@ const BADGES = { down: "no-data", connecting: "undetermined", troubled: "undeter
  * Keeps `body` showing the newest answer, and marks it as out of date whenever none comes.
  * @template Answer
  * @param {HTMLElement} body
- * @param {{path: string, query?: import("../../lib/address.js").Query}} request
- * @param {(answer: Answer) => import("../../lib/dom.js").Child} draw
+ * @param {{path: string, query?: Query}} request
+ * @param {(answer: Answer) => Child} draw
  * @param {AbortSignal} signal
  */
 export async function keepCurrent(body, { path, query }, draw, signal) {

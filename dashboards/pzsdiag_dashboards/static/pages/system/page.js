@@ -15,12 +15,11 @@ import { t } from "../../texts/system.js";
 import { historyTable } from "./history.js";
 
 /** @typedef {Api<"System">} System */
-/** @typedef {import("../../lib/dom.js").Child} Child */
 
 const REDRAW_MS = 500;
 const LITTLE_ROOM_BYTES = 1e9;
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, signal }) {
   /** @returns {Promise<System>} */
   const load = () => get("system", {}, signal);
@@ -76,10 +75,10 @@ function disk({
   disk: { folder, free_bytes: free, total_bytes: total, stores, recording, retention_days: days },
 }) {
   const isShort = free === null || free < LITTLE_ROOM_BYTES;
-  const state = recording ? (isShort ? t("disk.short") : "") : t("disk.failing");
+  const trouble = recording ? isShort && t("disk.short") : t("disk.failing");
   return card(
     t("disk"),
-    verdict(state, t("disk.recording")),
+    verdict(trouble, t("disk.recording")),
     facts(
       [t("disk.folder"), h("code", {}, folder)],
       [t("disk.free"), t("disk.of", { free: size(free), total: size(total) })],
@@ -95,7 +94,7 @@ function archive({ archive: state }) {
   const { url, caught_up: caughtUp, failure, refused } = state;
   return card(
     t("archive"),
-    verdict(failure ? say(failure) : caughtUp ? "" : t("archive.behind"), t("archive.works")),
+    verdict(failure ? say(failure) : !caughtUp && t("archive.behind"), t("archive.works")),
     facts(
       [t("address"), h("code", {}, url)],
       [t("archive.caughtUp"), caughtUp ? formatDateTime(caughtUp) : "–"],
@@ -109,7 +108,7 @@ function recipients({ recipients: queues }) {
   if (!queues.length) return absent("recipients");
   const rows = queues.map(({ name, waiting, failure }) => [
     facts([h("code", {}, name), t("recipients.waiting", { count: waiting })]),
-    verdict(failure ? say(failure) : "", t("recipients.noFailure")),
+    verdict(failure && say(failure), t("recipients.noFailure")),
   ]);
   return card(t("recipients"), rows);
 }
@@ -118,7 +117,7 @@ function recipients({ recipients: queues }) {
 function pair({ pair: state }) {
   if (!state) return absent("pair");
   const { url, answers, failure } = state;
-  const trouble = failure ? t("pair.failure", { cause: say(failure) }) : answers ? "" : t("pair.unasked");
+  const trouble = failure ? t("pair.failure", { cause: say(failure) }) : !answers && t("pair.unasked");
   return card(t("pair"), verdict(trouble, t("pair.answers")), facts([t("address"), h("code", {}, url)]));
 }
 
@@ -127,7 +126,7 @@ function absent(name) {
   return card(t(name), h("p", { class: "muted" }, t(`${name}.none`)));
 }
 
-/** @type {(trouble: string, otherwise: string) => HTMLElement} */
+/** @type {(trouble: string | false | null, otherwise: string) => HTMLElement} */
 function verdict(trouble, otherwise) {
   return trouble ? h("p", { class: "notice bad" }, trouble) : h("p", { class: "sound" }, `✓ ${otherwise}`);
 }

@@ -70,7 +70,7 @@ export class Cursors {
 
   /**
    * What a zoom should keep in view: the cursors, or else the middle.
-   * @param {import("../chooser.js").Interval} interval
+   * @param {Interval} interval
    */
   middleIn({ from, to }) {
     const times = Object.values(this.#cursors).flatMap(({ spot }) =>

@@ -15,10 +15,7 @@ import { zoomButtons } from "../zoom-buttons.js";
 import { Cursors } from "./cursors.js";
 import { followGestures } from "./gestures.js";
 
-/**
- * @typedef {import("../chooser.js").Interval} Interval
- * @typedef {Api<"Drawing">} Drawing
- */
+/** @typedef {Api<"Drawing">} Drawing */
 
 const SHORTEST_MS = 200;
 const LONGEST_MS = 30 * 86_400_000;
@@ -46,7 +43,7 @@ export class Viewer {
   #onMove;
 
   /**
-   * @param {import("../../lib/address.js").Query} subject As the API's diagram takes it.
+   * @param {Query} subject As the API's diagram takes it.
    * @param {URLSearchParams} query The page's, with the zoom and the cursors.
    * @param {AbortSignal} signal
    * @param {(interval: Interval) => void} [onMove]

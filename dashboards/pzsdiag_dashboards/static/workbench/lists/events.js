@@ -11,7 +11,7 @@ import { renderList } from "./list.js";
 
 /** @typedef {import("../results.js").RecordedEvent} RecordedEvent */
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render(view) {
   const { query } = view;
   /** @param {RecordedEvent} event */
@@ -23,7 +23,7 @@ export async function render(view) {
   };
   /** @param {RecordedEvent} event */
   const only = ({ point }) => href(["events"], { ...Object.fromEntries(query), cursor: null, point });
-  /** @type {import("../../lib/widgets.js").Column<RecordedEvent>[]} */
+  /** @type {Column<RecordedEvent>[]} */
   const columns = [
     { title: t("time"), class: "nowrap", cell: when },
     { title: t("point"), cell: (event) => h("a", { href: only(event) }, event.point) },

@@ -6,14 +6,9 @@ import { fill, h } from "../../lib/dom.js";
 import { downloadButton } from "../../lib/download.js";
 import * as filters from "../../lib/filters.js";
 import { language, say } from "../../lib/i18n.js";
-import { heading, table } from "../../lib/widgets.js";
+import { heading, linkButton, table } from "../../lib/widgets.js";
 import { recordTabs } from "../chooser.js";
 import { t } from "../texts/records.js";
-
-/**
- * @typedef {import("../../routes.js").View} View
- * @typedef {import("../../lib/address.js").Query} Query
- */
 
 const PAGE_ROWS = 50;
 
@@ -25,7 +20,7 @@ const cursorBefore = new Map();
  * @param {View} view
  * @param {"passages" | "findings" | "events"} kind
  * @param {HTMLElement[]} fields Filters beside the crossing and the period.
- * @param {import("../../lib/widgets.js").Column<Row>[]} columns
+ * @param {Column<Row>[]} columns
  */
 export async function renderList({ root, query, signal }, kind, fields, columns) {
   const period = { from: filters.timeIn(query, "from"), to: filters.timeIn(query, "to") };
@@ -55,7 +50,7 @@ export async function renderList({ root, query, signal }, kind, fields, columns)
     filters.periodFields(period, false),
     fields,
     filters.showButton(),
-    isFiltered && h("a", { class: "button", href: href([kind]) }, t("clear")),
+    isFiltered && linkButton(t("clear"), href([kind])),
   );
   form.addEventListener("input", () => (isEdited = true));
   fill(
@@ -77,7 +72,7 @@ export async function renderList({ root, query, signal }, kind, fields, columns)
 function pager(kind, chosen, cursor, next) {
   const address = (/** @type {string | null | undefined} */ to) => href([kind], { ...chosen, cursor: to });
   const step = (/** @type {string} */ key, /** @type {string | null | undefined} */ to) =>
-    h("a", { class: "button", href: address(to) }, t(key));
+    linkButton(t(key), address(to));
   if (next) cursorBefore.set(address(next), cursor);
   return h(
     "nav",
@@ -96,10 +91,8 @@ function pager(kind, chosen, cursor, next) {
 export async function ruleFilters({ query, signal }, verdicts) {
   /** @type {Api<"RuleList">} */
   const { rules } = await get("rules", {}, signal);
-  /** @type {[string, string][]} */
   const titles = rules.map(({ id, title }) => [id, say(title)]);
   titles.sort(([, a], [, b]) => a.localeCompare(b, language));
-  /** @type {[string, string][]} */
   const named = verdicts.map((verdict) => [verdict, t(`verdict.${verdict}`)]);
   return [
     filters.optionalChoice(t("rule"), "rule", titles, query.get("rule")),

@@ -3,7 +3,7 @@
 import { passageColumns } from "../results.js";
 import { renderList, ruleFilters } from "./list.js";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render(view) {
   const fields = await ruleFilters(view, ["violation", "undetermined", "ok"]);
   await renderList(view, "passages", fields, passageColumns());

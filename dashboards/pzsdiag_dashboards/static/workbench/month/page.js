@@ -3,7 +3,7 @@
 import { href } from "../../lib/address.js";
 import { get } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { downloadButton } from "../../lib/download.js";
+import { sheetButtons } from "../../lib/download.js";
 import { filterForm, lineField, readForm, showButton } from "../../lib/filters.js";
 import { formatDateTime, formatDuration, formatNumber, formatQuantity } from "../../lib/format.js";
 import { fromLocalInput, toIso, toLocalInput, toMs } from "../../lib/format.js";
@@ -22,14 +22,14 @@ import { t } from "./texts.js";
 
 const MONTHS_KEPT = 24;
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const thisMonth = toLocalInput(link.now()).slice(0, 7);
   const month = /^2[01]\d\d-(0[1-9]|1[0-2])$/.exec(query.get("month") ?? "")?.[0] ?? thisMonth;
   const line = query.get("line");
-  const body = h("div", { class: "month-body" }, h("p", { class: "muted" }, t("loading")));
+  const body = h("div", { class: "story month" }, h("p", { class: "muted" }, t("loading")));
   const title = `${t("title")}: ${monthName(month)}, ${line ?? t("district")}`;
-  fill(root, h("div", { class: "month" }, heading(title), toolbar(month, line, thisMonth), body));
+  fill(root, heading(title), toolbar(month, line, thisMonth), body);
 
   /** @type {Summary} */
   const summary = await get("summary", { ...periodOf(month), line }, signal);
@@ -73,27 +73,19 @@ export async function render({ root, query, signal }) {
  */
 function toolbar(month, line, thisMonth) {
   const months = new Set([...Array.from({ length: MONTHS_KEPT }, (_, n) => shifted(thisMonth, -n)), month]);
-  const exported = (/** @type {string} */ format) =>
-    downloadButton(format.toUpperCase(), "export/summary", () => {
-      const chosen = readForm(form);
-      return chosen && { ...periodOf(chosen.month), line: chosen.line, format, language };
-    });
+  const options = [...months].map((each) => [each, monthName(each)]);
+  const exports = sheetButtons("summary", () => {
+    const chosen = readForm(form);
+    return chosen && { ...periodOf(chosen.month), line: chosen.line };
+  });
   /** @type {HTMLFormElement} */
   const form = filterForm(
     (values) => href(["month"], values),
-    field(
-      t("month"),
-      select(
-        { name: "month" },
-        [...months].map((each) => [each, monthName(each)]),
-        month,
-      ),
-    ),
+    field(t("nav.month"), select({ name: "month" }, options, month)),
     lineField(line),
     showButton(),
     printButton(),
-    exported("csv"),
-    exported("xlsx"),
+    exports,
   );
   return form;
 }
@@ -161,21 +153,18 @@ function tiles(now, before) {
 function byKind({ total, before, start, end, lines }) {
   const [now, earlier] = [total.violations_by_rule, before.total.violations_by_rule];
   const most = Math.max(...Object.values(now), ...Object.values(earlier));
-  const line = lines.length === 1 && site.lines.length > 1;
-  /** @type {import("../../lib/widgets.js").Column<string>[]} */
+  // The list of findings has no filter for a line, and would show more than is counted here.
+  const isOneOfManyLines = lines.length === 1 && site.lines.length > 1;
+  /** @param {string} rule */
+  const linked = (rule) =>
+    h(
+      "a",
+      { href: href(["findings"], { rule, verdict: "violation", from: start, to: end }) },
+      ruleTitle(rule),
+    );
+  /** @type {Column<string>[]} */
   const columns = [
-    {
-      title: t("kind"),
-      // The list of findings has no filter for a line, and would show more than is counted here.
-      cell: (rule) =>
-        line
-          ? ruleTitle(rule)
-          : h(
-              "a",
-              { href: href(["findings"], { rule, verdict: "violation", from: start, to: end }) },
-              ruleTitle(rule),
-            ),
-    },
+    { title: t("kind"), cell: isOneOfManyLines ? ruleTitle : linked },
     { title: t("violations"), class: "number", cell: (rule) => count(now[rule] ?? 0) },
     { title: t("before"), class: "number muted", cell: (rule) => count(earlier[rule] ?? 0) },
     {
@@ -196,7 +185,7 @@ function worst({ worst: ids, crossings, start, end, total }) {
   const rows = ids.flatMap((id) => crossings.filter(({ crossing }) => crossing === id));
   const findings = (/** @type {string} */ crossing) =>
     href(["findings"], { crossing, verdict: "violation", from: start, to: end });
-  /** @type {import("../../lib/widgets.js").Column<Api<"CrossingFigures">>[]} */
+  /** @type {Column<Api<"CrossingFigures">>[]} */
   const columns = [
     { title: t("crossing"), class: "nowrap", cell: (row) => subjectLink(row.crossing) },
     { title: t("urgent"), class: "number", cell: (row) => row.violations_priority_1 },
@@ -205,7 +194,7 @@ function worst({ worst: ids, crossings, start, end, total }) {
       class: "number",
       cell: (row) => h("a", { href: findings(row.crossing) }, row.violations),
     },
-    { title: t("faults"), class: "number", cell: (row) => row.faults_closed + row.faults_open },
+    { title: t("nav.faults"), class: "number", cell: (row) => row.faults_closed + row.faults_open },
     { title: t("observed"), class: "number", cell: HEADLINES.observed },
     {
       title: t("commonest"),
@@ -221,7 +210,7 @@ function worst({ worst: ids, crossings, start, end, total }) {
  * @param {string} month
  */
 function byLine(summary, month) {
-  /** @type {import("../../lib/widgets.js").Column<Api<"LineFigures">>[]} */
+  /** @type {Column<Api<"LineFigures">>[]} */
   const columns = [
     {
       title: t("line"),

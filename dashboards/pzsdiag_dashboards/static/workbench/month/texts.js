@@ -5,7 +5,6 @@ import { texts as common } from "../../texts/common.js";
 
 export const texts = {
   title: { en: "Monthly summary", cs: "Měsíční přehled" },
-  month: { en: "Month", cs: "Měsíc" },
   lines: { en: "Lines", cs: "Tratě" },
   district: { en: "all lines", cs: "všechny tratě" },
   crossings: { en: "Crossings", cs: "Přejezdy" },
@@ -43,7 +42,6 @@ export const texts = {
     en: "median; {closed} faults closed, {open} open",
     cs: "medián; poruch uzavřeno {closed}, otevřených {open}",
   },
-  faults: { en: "Faults", cs: "Poruchy" },
   trainsByDay: { en: "Trains by day", cs: "Vlaky po dnech" },
   violationsByDay: { en: "Violations by day", cs: "Porušení po dnech" },
   byKind: { en: "Violations by kind", cs: "Porušení podle druhu" },

@@ -9,7 +9,7 @@ import * as filters from "../../lib/filters.js";
 import { formatDateTime, formatTime, toIso, toMs } from "../../lib/format.js";
 import { say } from "../../lib/i18n.js";
 import { loadPlan, site, surroundingsOf } from "../../lib/site.js";
-import { button, card, field, heading, priorityBadge, select } from "../../lib/widgets.js";
+import { button, card, field, heading, linkButton, priorityBadge, select } from "../../lib/widgets.js";
 import { crossingIn, intervalFields, intervalIn } from "../chooser.js";
 import { splitPoint, stateCell } from "../results.js";
 import { t } from "../texts/replay.js";
@@ -25,7 +25,7 @@ const RECENT_EVENTS = 8;
 const LEAD_MS = 2000;
 const LISTED_FINDINGS = 20;
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const line = query.get("line");
   const crossing = line ? undefined : crossingIn(query);
@@ -34,7 +34,7 @@ export async function render({ root, query, signal }) {
   const place = crossing ? { crossing } : { line: String(line) };
   const interval = intervalIn(crossing ? await fromLastTrain(crossing, query, signal) : query);
   const span = { ...place, ...filters.asQuery(interval) };
-  const diagram = crossing && h("a", { class: "button", href: href(["diagram"], span) }, t("nav.diagram"));
+  const diagram = crossing && linkButton(t("nav.diagram"), href(["diagram"], span));
   fill(root, heading(t("nav.replay"), diagram), chooser(place, interval));
 
   const scope = crossing ? surroundingsOf(crossing) : place;
@@ -95,10 +95,9 @@ async function fromLastTrain(crossing, query, signal) {
 
 /**
  * @param {Scope} place
- * @param {import("../chooser.js").Interval} interval
+ * @param {Interval} interval
  */
 function chooser(place, interval) {
-  /** @type {[string, string][]} */
   const options = [
     ...filters.crossingOptions().map(([id, title]) => choice({ crossing: id }, title)),
     ...site.lines
@@ -118,7 +117,7 @@ const choice = (place, label) => [JSON.stringify(place), label];
 
 /** @param {Tape} tape */
 function recentEvents(tape) {
-  const element = h("ol", { class: "recent" });
+  const element = h("ol", { class: "plain recent" });
   let shown = -1;
   function show() {
     if (shown === tape.played) return;
@@ -153,12 +152,12 @@ function findingList(findings, player) {
       h("span", {}, priorityBadge(priority), " ", h("a", { href: href(["finding", id]) }, say(message))),
     );
   });
-  return card(t("nav.findings"), h("ol", { class: "recent" }, items));
+  return card(t("nav.findings"), h("ol", { class: "plain recent" }, items));
 }
 
 /**
  * @param {Tape} tape
- * @param {import("../../lib/address.js").Query} span
+ * @param {Query} span
  */
 function cutNotice(tape, span) {
   const onward = h("a", { href: href(["replay"], { ...span, from: toIso(tape.end) }) }, t("goOn"));

@@ -14,7 +14,7 @@ const MOST_EVENTS = 50_000;
 
 /**
  * @param {import("../../lib/site.js").Scope} scope
- * @param {import("../chooser.js").Interval} interval
+ * @param {Interval} interval
  * @param {AbortSignal} signal
  * @returns {Promise<Recording>}
  */
@@ -76,7 +76,7 @@ export class Tape {
     return this.#played;
   }
 
-  /** @returns {import("../../jop/aspects.js").Picture} */
+  /** @returns {Picture} */
   picture() {
     return { now: this.now, point: (id) => this.#state.get(id) };
   }

@@ -3,8 +3,6 @@
 import { fromLocalInput, toLocalInput } from "../../lib/format.js";
 import { language } from "../../lib/i18n.js";
 
-/** @typedef {import("../chooser.js").Interval} Interval */
-
 export const DAY_MS = 86_400_000;
 const HOUR_MS = DAY_MS / 24;
 const TIME_STEPS = [1 / 12, 1 / 4, 1, 2, 3, 6, 12, 24, 48, 168, 336, 672, 1344, 2688].map((n) => n * HOUR_MS);

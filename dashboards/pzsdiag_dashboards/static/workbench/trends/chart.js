@@ -10,7 +10,6 @@ import { DAY_MS, formatDay, intervalOfDay, isPast, noonOf, timeTicks, valueTicks
 
 /**
  * @typedef {Api<"Series">} Series
- * @typedef {import("../chooser.js").Interval} Interval
  * @typedef {{time: number, label: string, isRepair: boolean}} Mark An entry of the fault register.
  * @typedef {{crossing: string, series: Series, violationDays: string[],
  *   trains: Api<"TrainValues">[] | null}} Trace With `trains`, they are drawn in place of the days.

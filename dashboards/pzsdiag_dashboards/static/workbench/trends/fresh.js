@@ -12,7 +12,7 @@ const AGAIN_MS = 15_000;
  * @template {{tested_until: string | null}} Answer
  * @param {HTMLElement} target
  * @param {() => Promise<Answer>} load
- * @param {(answer: Answer) => import("../../lib/dom.js").Child} draw
+ * @param {(answer: Answer) => Child} draw
  * @param {AbortSignal} signal
  */
 export async function keepFresh(target, load, draw, signal) {

@@ -7,7 +7,7 @@ import * as filters from "../../lib/filters.js";
 import { formatDateTime } from "../../lib/format.js";
 import { say } from "../../lib/i18n.js";
 import { whereIs } from "../../lib/site.js";
-import { heading, subjectLink, table } from "../../lib/widgets.js";
+import { heading, linkButton, subjectLink, table } from "../../lib/widgets.js";
 import { t } from "../texts/trends.js";
 import { keepFresh } from "./fresh.js";
 
@@ -17,14 +17,14 @@ const BADGES = { now: "p1", soon: "p2", routine: "p3" };
 const FIRST_ROWS = 200;
 const ALL_ROWS = 10_000;
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   const line = query.get("line");
   const choice = filters.lineField(line);
   const form =
     choice && filters.filterForm((values) => href(["health"], values), choice, filters.showButton());
   const body = h("div", { class: "story" });
-  const trends = h("a", { class: "button", href: href(["trends"]) }, t("nav.trends"));
+  const trends = linkButton(t("nav.trends"), href(["trends"]));
   fill(root, heading(t("health.title"), trends), h("p", { class: "muted" }, t("health.about")), form, body);
   /** @param {Api<"VisitList">} health */
   const draw = ({ visits, total, tested_until: searched }) => [
@@ -42,7 +42,7 @@ export async function render({ root, query, signal }) {
   await keepFresh(body, () => get("health", { line, limit }, signal), draw, signal);
 }
 
-/** @returns {import("../../lib/widgets.js").Column<Visit>[]} */
+/** @returns {Column<Visit>[]} */
 function columns() {
   return [
     {
@@ -73,8 +73,15 @@ function columns() {
  * @param {string} crossing
  */
 function reason({ kind, text, count, time, finding, fault }, crossing) {
-  const unexplained = kind === "drift" ? ["trends", crossing] : fault ? ["fault", fault] : ["alarms"];
+  let evidence = ["alarms"];
+  if (finding) evidence = ["finding", finding];
+  else if (kind === "drift") evidence = ["trends", crossing];
+  else if (fault) evidence = ["fault", fault];
   const when = time && t(kind === "fault" ? "since" : "repeats", { count, time: formatDateTime(time) });
-  const address = href(finding ? ["finding", finding] : unexplained);
-  return h("li", {}, h("a", { href: address }, say(text)), when && h("span", { class: "muted" }, ` ${when}`));
+  return h(
+    "li",
+    {},
+    h("a", { href: href(evidence) }, say(text)),
+    when && h("span", { class: "muted" }, ` ${when}`),
+  );
 }

@@ -9,7 +9,7 @@ import { formatNumber, toIso, toMs } from "../../lib/format.js";
 import { say } from "../../lib/i18n.js";
 import { crossings, crossingTitle, site } from "../../lib/site.js";
 import { toastError } from "../../lib/toast.js";
-import { card, field, heading, select, table } from "../../lib/widgets.js";
+import { card, field, heading, linkButton, select, table } from "../../lib/widgets.js";
 import { link } from "../../live/link.js";
 import { crossingField, crossingIn } from "../chooser.js";
 import { t } from "../texts/trends.js";
@@ -28,7 +28,7 @@ const PERIODS = [30, 90, 365, 730];
 const SIZE_ON_PAPER = [950, 260];
 const SINGLE_TRAINS_UP_TO_MS = 8 * DAY_MS;
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, params, query, signal }) {
   const crossing = params.crossing ?? crossingIn(query);
   if (!crossing) return fill(root, heading(t("nav.trends")), h("p", { class: "empty" }, t("noCrossing")));
@@ -36,9 +36,9 @@ export async function render({ root, params, query, signal }) {
   const like = crossings.get(query.get("like") ?? "")?.id;
   const shown = like && like !== crossing ? [crossing, like] : [crossing];
   const links = [
-    h("a", { class: "button", href: href(["passages"], { crossing }) }, t("nav.passages")),
-    h("a", { class: "button", href: href(["report"], { crossing }) }, t("nav.report")),
-    h("a", { class: "button", href: href(["crossing", crossing]) }, t("crossing")),
+    linkButton(t("nav.passages"), href(["passages"], { crossing })),
+    linkButton(t("nav.report"), href(["report"], { crossing })),
+    linkButton(t("crossing"), href(["crossing", crossing])),
   ];
   const period = { crossing, from: toIso(link.now() - days * DAY_MS) };
   /** @type {[HTMLElement | null, {faults: Api<"FaultRecord">[]}]} */
@@ -246,7 +246,7 @@ function chooser(crossing, like, days) {
       { label },
       members.map(({ id }) => h("option", { value: id, selected: id === like }, crossingTitle(id))),
     );
-  const periods = PERIODS.map((count) => /** @type {[number, string]} */ ([count, t("days", { count })]));
+  const periods = PERIODS.map((count) => [count, t("days", { count })]);
   const none = h("option", { value: "" }, "–");
   return filters.filterForm(
     (values) => href(["trends", values.crossing], { days: values.days, like: values.like }),
@@ -259,11 +259,7 @@ function chooser(crossing, like, days) {
     filters.showButton(),
     !like &&
       likes.length > 0 &&
-      h(
-        "a",
-        { class: "button", href: href(["trends", crossing], { days, like: likes[0].id }) },
-        t("like.nearest", { id: likes[0].id }),
-      ),
+      linkButton(t("like.nearest", likes[0]), href(["trends", crossing], { days, like: likes[0].id })),
   );
 }
 
@@ -276,7 +272,7 @@ function figureTable(series, crossing) {
     isPast(value, series)
       ? h("b", { class: "short" }, `✕ ${formatNumber(value, series.decimals)}`)
       : formatNumber(value, series.decimals);
-  /** @type {import("../../lib/widgets.js").Column<Series["days"][number]>[]} */
+  /** @type {Column<Series["days"][number]>[]} */
   const columns = [
     {
       title: t("day"),

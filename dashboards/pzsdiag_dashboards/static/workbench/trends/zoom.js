@@ -8,8 +8,6 @@ import { zoomButtons } from "../zoom-buttons.js";
 import { DAY_MS, intervalOfDay } from "./axes.js";
 import { MARGINS } from "./chart.js";
 
-/** @typedef {import("../chooser.js").Interval} Interval */
-
 const SHORTEST_MS = DAY_MS / 48;
 const LEAST_DRAG = 8;
 

@@ -1,7 +1,6 @@
 /** What the user has said about the files, between the form's fields and the API's shape. */
 
 /**
- * @typedef {Api<"UploadJson">} Upload
  * @typedef {object} Match A packed word has one for each of its bits.
  * @property {string} name
  * @property {number | null} rows

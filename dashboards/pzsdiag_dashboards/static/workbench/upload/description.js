@@ -9,7 +9,6 @@ import { startOverButton, tableForm } from "./learning.js";
 import { figure, numberIn, numberInput } from "./numbers.js";
 
 /**
- * @typedef {Api<"UploadJson">} Upload
  * @typedef {Api<"Details">} Details
  * @typedef {import("./learning.js").Apply} Apply
  */
@@ -26,7 +25,7 @@ export function descriptionCard(upload, { apply, removeDescription }) {
   const save = () => {
     if (description) saveFile(new Blob([description.text], { type: "text/plain" }), description.name);
   };
-  /** @type {(title: string, open: boolean, content: import("../../lib/dom.js").Child) => HTMLElement} */
+  /** @type {(title: string, open: boolean, content: Child) => HTMLElement} */
   const fold = (title, open, content) => h("details", { open }, h("summary", {}, title), content);
   return card(
     t("description"),

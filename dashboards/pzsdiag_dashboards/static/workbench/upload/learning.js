@@ -7,10 +7,7 @@ import { t } from "../texts/upload.js";
 import { exampleDiagram } from "./example.js";
 import { numberIn, numberInput } from "./numbers.js";
 
-/**
- * @typedef {Api<"UploadJson">} Upload
- * @typedef {(choices: object) => void} Apply Analyses again, with these choices changed.
- */
+/** @typedef {(choices: object) => void} Apply Analyses again, with these choices changed. */
 
 /**
  * @param {Upload} upload

@@ -31,7 +31,7 @@ export function matchTable(matches, outcome) {
     );
     return cell;
   };
-  /** @type {import("../../lib/widgets.js").Column<Match>[]} */
+  /** @type {Column<Match>[]} */
   const columns = [
     { title: t("inFile"), class: "name", cell: ({ name }) => name },
     { title: t("point"), cell: (match) => chooser(match, points, () => drawCoding(match)) },
@@ -72,7 +72,6 @@ export function matchTable(matches, outcome) {
  */
 function chooser(match, points, changed) {
   const offered = new Set([match.suggestion ?? "", ...points, match.choice]);
-  /** @type {[string, string][]} */
   const options = [...offered]
     .filter((point) => point.includes("."))
     .map((point) => [point, `${splitPoint(point).owner}: ${pointName(point)}`]);

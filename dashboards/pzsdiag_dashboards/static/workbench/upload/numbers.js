@@ -6,7 +6,7 @@ import { t } from "../texts/upload.js";
 
 /**
  * @param {number | null | undefined} value
- * @param {import("../../lib/dom.js").Attributes} [attributes]
+ * @param {Attributes} [attributes]
  */
 export function numberInput(value, attributes = {}) {
   return h("input", {

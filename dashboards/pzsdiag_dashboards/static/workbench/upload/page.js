@@ -13,14 +13,12 @@ import { learningCard } from "./learning.js";
 import { readingForm } from "./reading.js";
 import { problemsOf, resultsOf } from "./results.js";
 
-/** @typedef {Api<"UploadJson">} Upload */
-
 const ASK_AGAIN_MS = 400;
 const MEGABYTE = 2 ** 20;
 /** In the address, a crossing that the site does not describe. No id holds a dot. */
 const UNDESCRIBED = ".";
 
-/** @param {import("../../routes.js").View} view */
+/** @param {View} view */
 export async function render({ root, query, signal }) {
   /** @type {Api<"UploadLimits">} */
   const limits = await get("uploads/limits", {}, signal);
@@ -164,7 +162,6 @@ class UploadPage {
 
   #welcome() {
     const isUndescribed = this.#crossing === UNDESCRIBED;
-    /** @type {[string, string][]} */
     const options = [...crossingOptions(), [UNDESCRIBED, t("undescribed")]];
     const chooser = select({ name: "crossing" }, options, this.#crossing);
     chooser.addEventListener("change", () => (location.hash = href(["upload"], { crossing: chooser.value })));

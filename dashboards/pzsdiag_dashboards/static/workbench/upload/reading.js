@@ -11,10 +11,7 @@ import { t, texts } from "../texts/upload.js";
 import { asRecorderNames, matchesOf, originOf } from "./choices.js";
 import { matchTable } from "./matching.js";
 
-/**
- * @typedef {Api<"UploadJson">} Upload
- * @typedef {{apply: (choices: object) => void, remove: (name: string) => void}} Actions
- */
+/** @typedef {{apply: (choices: object) => void, remove: (name: string) => void}} Actions */
 
 /**
  * @param {Upload} upload
@@ -25,7 +22,6 @@ export function readingForm(upload, { apply, remove }) {
   const matches = matchesOf(upload);
   const offsets = new Map(Object.entries(choices.offsets ?? {}));
   const zone = h("input", { value: choices.timezone, placeholder: site.timezone, maxlength: 64 });
-  /** @type {[string, string][]} */
   const orders = ["", "dmy", "mdy", "ymd"].map((order) => [order, t(`order.${order || "auto"}`)]);
   const order = select({}, orders, choices.date_order);
   const skip = h("input", { type: "checkbox", checked: choices.skip_unknown });
@@ -156,7 +152,7 @@ function described(file, sentences, origin, open) {
   const { name, rows, start, end, first_rows: first } = file;
   const span = start && end ? t("span", { rows, from: formatDateTime(start), to: formatDateTime(end) }) : "";
   const decimals = file.resolution_s >= 1 ? 0 : 3;
-  /** @type {import("../../lib/widgets.js").Column<(typeof first)[number]>[]} */
+  /** @type {Column<(typeof first)[number]>[]} */
   const columns = [
     { title: t("row"), class: "number", cell: ({ row }) => row },
     { title: t("time"), class: "nowrap", cell: ({ time }) => formatDateTime(time, decimals) },

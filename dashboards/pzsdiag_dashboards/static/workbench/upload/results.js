@@ -10,8 +10,6 @@ import { button, card, table } from "../../lib/widgets.js";
 import { findingColumns, passageColumns } from "../results.js";
 import { t } from "../texts/upload.js";
 
-/** @typedef {Api<"UploadJson">} Upload */
-
 const PAGE_ROWS = 25;
 const MOST_OFFERED = 5;
 const VERDICTS = ["violation", "undetermined", "ok"];
@@ -151,8 +149,8 @@ export async function resultsOf({ id, outcome }, signal) {
  * @template Row
  * @param {string} path
  * @param {"passages" | "findings"} kind
- * @param {import("../../lib/address.js").Query} filter
- * @param {import("../../lib/widgets.js").Column<Row>[]} columns
+ * @param {Query} filter
+ * @param {Column<Row>[]} columns
  * @param {AbortSignal} signal
  */
 async function growingList(path, kind, filter, columns, signal) {
