@@ -4,7 +4,7 @@ import { href } from "../lib/address.js";
 import { h } from "../lib/dom.js";
 import { formatDateTime, formatDuration, toMs } from "../lib/format.js";
 import { say } from "../lib/i18n.js";
-import { whereIs } from "../lib/site.js";
+import { crossings, kmOf } from "../lib/site.js";
 import { linkButton, priorityBadge, subjectLink, table } from "../lib/widgets.js";
 import { link } from "../live/link.js";
 import { t } from "../texts/faults.js";
@@ -66,7 +66,7 @@ export function faultTable(faults, { empty, ofOneCrossing = false } = {}) {
   /** @type {(Column<Fault> | false)[]} */
   const columns = [
     { title: t("fault"), class: "what", cell: titleOf },
-    !ofOneCrossing && { title: t("crossing"), cell: placeOf },
+    !ofOneCrossing && { title: t("crossing"), class: "where", cell: placeOf },
     { title: t("fault.opened"), class: "nowrap", cell: ({ time }) => formatDateTime(time) },
     { title: t("state"), class: "nowrap", cell: (fault) => [stateBadge(fault), ` ${ageOf(fault)}`] },
     { title: t("fault.handling"), class: "wide", cell: handlingOf },
@@ -93,7 +93,9 @@ function titleOf(fault) {
 
 /** @param {Fault} fault */
 function placeOf({ crossing }) {
-  return [subjectLink(crossing), h("p", { class: "muted where" }, whereIs(crossing))];
+  const known = crossings.get(crossing);
+  const where = known && [" ", h("small", { class: "nowrap" }, kmOf(known)), h("p", {}, known.line)];
+  return [subjectLink(crossing), where];
 }
 
 /** How an open fault is being handled, or how a closed one ended. @param {Fault} fault */

@@ -118,9 +118,8 @@ function standing({ faults, faults_to_lift: repaired, alarms }) {
   const waiting = storiesOf(alarms.filter(isWaiting)).length;
   return h(
     "div",
-    {},
-    h("p", {}, t("handover.standing", { faults: faults.length, alarms: waiting })),
-    h("p", {}, t("handover.measures", { count: measures.length })),
+    { class: "standing" },
+    t("handover.standing", { faults: faults.length, alarms: waiting, measures: measures.length }),
     measures.length > 0 && h("ul", { class: "notice" }, measures),
   );
 }

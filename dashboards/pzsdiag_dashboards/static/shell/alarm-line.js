@@ -76,7 +76,9 @@ function measureToLift(faults) {
     t(fault.open ? "line.liftRequested" : "line.toLift"),
     t("line.stillInForce", { measure: say(fault.measure.title) }),
   );
-  return row("to-lift", null, text, mayLiftMeasures() && button(t("enter.lift"), () => liftMeasure(fault)));
+  const lift = mayLiftMeasures() && button(t("enter.lift"), () => liftMeasure(fault));
+  // Green is for a repair. A mere request takes the yellow of priority 2.
+  return row("to-lift", fault.open ? 2 : null, text, lift);
 }
 
 /**

@@ -147,10 +147,9 @@ export const texts = {
   },
   "handover.onDuty": { en: "On duty: {by}, since {time}.", cs: "Službu má {by}, od {time}." },
   "handover.standing": {
-    en: "Open faults: {faults}. Unacknowledged alarms: {alarms}.",
-    cs: "Otevřené poruchy: {faults}. Nepotvrzené alarmy: {alarms}.",
+    en: "Open faults: {faults}\nUnacknowledged alarms: {alarms}\nMeasures in force: {measures}",
+    cs: "Otevřené poruchy: {faults}\nNepotvrzené alarmy: {alarms}\nPlatná opatření: {measures}",
   },
-  "handover.measures": { en: "Measures in force: {count}", cs: "Platná opatření: {count}" },
   "handover.wholeLog": {
     en: "The whole audit log of this period",
     cs: "Celý protokol obsluhy za toto období",
