@@ -244,7 +244,7 @@ async def test_no_page_is_wider_than_a_phone(visit):
         "upload",
     ):
         await page.goto(f"{home}#/{address}")
-        await expect(page.locator(".page:not([aria-busy]) :is(form, .timing, .drop)").first).to_be_visible()
+        await expect(page.locator(".page:not([aria-busy]) :is(form, .story, .drop)").first).to_be_visible()
         assert await page.locator("#page").evaluate("page => page.scrollWidth <= page.clientWidth"), address
 
 
