@@ -4,7 +4,7 @@ import pytest
 
 from tests.analysis.test_hidden_trains import STATION
 from tests.analysis.test_long_sections import LONG
-from tests.support.timetable import overlapping, play, site_of, with_road_section
+from tests.support.timetable import at, overlapping, play, site_of, with_road_section
 
 CROSSED = "0 J1=1 \n 0.5 warning=1 \n 40 J2=1 \n 45 J1=0 \n"
 COMES_AGAIN = "50 J1=1 \n 50.5 warning=1 \n 90 J2=1 \n 95 J1=0 \n 95.5 warning=0 \n 140 J2=0 \n 200"
@@ -116,3 +116,28 @@ def test_a_warning_that_is_seen_off_when_it_is_due_is_late_whatever_it_did_unsee
     passes = "30 warning=1 \n 70 J2=1 \n 75 J1=0 \n 75.5 warning=0 \n 120 J2=0 \n 200"
     played = play(overlapping("tzvs = 10"), f"-20 warning=? \n 0 J1=1 \n {back} \n {passes}")
     assert played.verdict("late-warning") == verdict
+
+
+def test_a_train_that_backs_away_long_after_the_road_lost_it_does_not_mute_later_findings():
+    lost = "0 J1=1 \n 0.5 warning=1 \n 40 J2=1 J2.axles_in=4 \n 50 J2=0 \n 400 J1=0 \n 400.5 warning=0"
+    played = play(overlapping(), f"{lost} \n 2000 warning=1 \n 2010 warning=0 \n 2100", also="J2.axles_out")
+    assert played.verdict("warning-without-train") == "violation"
+
+
+def test_the_guard_still_sees_one_train_on_both_sides_after_a_drop_out():
+    site = overlapping(more='[[signal]]\nid = "S"\nkm = 1.814\ndirection = "rising"\nsection = "J2"')
+    stands = "0 J1=1 \n 0.5 warning=1 \n 40 J2=1 \n 50 J2=0 \n 51 J2=1 \n 60 warning=0 \n 100"
+    assert play(site, stands).finding("road-unprotected").time == at(61)
+
+
+@pytest.mark.parametrize(("fault", "violations"), [("?", []), ("0", ["road-unprotected"])])
+def test_a_counter_whose_fault_contact_goes_out_of_sight_is_still_faulty(fault, violations):
+    played = play(with_road_section(), f"0 R.fault=1 R=1 \n 50 R.fault={fault} \n 100", also="A B warning")
+    assert [each for each in played.violations if each != "counter-fault"] == violations
+
+
+@pytest.mark.parametrize(("end", "as_designed"), [(120.5, True), (600, False)])
+def test_only_an_opening_at_the_timers_time_is_put_down_to_the_timer(end, as_designed):
+    site = with_road_section(crossing="warning_timeout_s = 120")
+    played = play(site, f"0 A=1 \n 0.5 warning=1 \n 40 R=1 \n {end} warning=0 \n 700", also="B")
+    assert ("as designed" in played.finding("road-unprotected").message.en) == as_designed

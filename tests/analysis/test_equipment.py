@@ -123,3 +123,12 @@ def test_a_battery_that_hovers_at_its_limit_is_one_finding():
 @pytest.mark.parametrize(("end", "told"), [(87, "87 s"), (600, "10 min"), (5400, "1.5 h")])
 def test_the_length_of_a_power_cut_is_told_in_a_unit_that_fits(end, told):
     assert f"off for {told};" in play(SITE, f"0 mains=0 \n {end} mains=1").finding("mains-lost").message.en
+
+
+@pytest.mark.parametrize(
+    ("limits", "priority"),
+    [("", 2), ("battery_h = 4", 1), ("battery_h = 4, mains_urgent_h = 3.9", 2)],
+)
+def test_lost_mains_becomes_urgent_before_a_small_battery_is_flat(limits, priority):
+    played = play(overlapping(crossing=f"limits = {{ {limits} }}"), f"0 mains=0 \n {3.5 * 3600}")
+    assert min(each.priority for each in played.findings) == priority

@@ -52,7 +52,7 @@ class Analyzer:
         return self._collect()
 
     def leap(self, time: int) -> Results:
-        """The same as `advance`."""
+        """The same as `advance`. Programs that were written for an earlier release call it."""
         return self.advance(time)
 
     def next_due(self) -> int:
@@ -127,7 +127,8 @@ class Analyzer:
         """
         analyzer = cls(site)
         analyzer.feed(events)
-        # A leap would judge edges for which the analysis before it was still waiting, and lose the results.
+        # The last minute is stepped through as it was live. One long step would also judge the edges that
+        # were still being waited for, and their results would be thrown away here.
         time = until - LONGEST_SETTLING
         while time < until:
             analyzer.advance(time)

@@ -88,7 +88,8 @@ class ContactFilter:
             if last is None or last.value is None:
                 if event.value is None and last is not None:
                     continue
-                if event.baseline == (event.value is None):
+                # The first value after a gap is a baseline, and the loss of sight is none.
+                if event.baseline != (event.value is not None):
                     event = event._replace(baseline=event.value is not None)
             elif event.baseline and event.value is not None:
                 # Nobody said when the outage began, so nothing is known since the event before.
@@ -121,7 +122,7 @@ class ContactFilter:
         for event in events:
             change = event.value is not None and not event.baseline
             if burst and not (change and event.time <= open_until):
-                clean += burst if len(burst) == 1 else self._outcome_of(burst)
+                clean += self._outcome_of(burst)
                 burst = []
             if change:
                 burst.append(event)
@@ -154,6 +155,8 @@ class ContactFilter:
 
     def _outcome_of(self, burst: list[Event]) -> list[Event]:
         """Changes that follow each other closely are one edge, or none."""
+        if len(burst) == 1:
+            return burst
         first, last = burst[0], burst[-1]
         if len(burst) % 2:
             return [last._replace(uncertainty=last.time - first.time + first.uncertainty)]

@@ -100,7 +100,7 @@ class RuleContext:
             subject=subject,
             time=outcome.time,
             verdict=verdict,
-            priority=outcome.gravity,
+            priority=outcome.priority_in_force,
             message=sentence(outcome, subject),
             measured=check.measured,
             limit=check.limit,

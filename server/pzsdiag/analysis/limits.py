@@ -99,7 +99,12 @@ def limits_for(crossing: Crossing) -> Limits:
         "battery_h": battery.hours if battery else None,
     }
     given = {key: round(value, 3) for key, value in designed.items() if value is not None}
-    return _limits(tuple((given | _overrides(crossing)).items()))
+    given |= _overrides(crossing)
+    usual = Limits()
+    if (share := given.get("battery_h", usual.battery_h) / usual.battery_h) < 1:
+        # With a smaller battery, lost mains becomes urgent sooner.
+        given.setdefault("mains_urgent_h", round(share * usual.mains_urgent_h, 3))
+    return _limits(tuple(given.items()))
 
 
 def shared_limits(crossings: Iterable[Crossing]) -> Limits:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from hashlib import blake2b
+from math import inf
 from typing import Literal
 
 from pzsdiag.analysis.facts import Fact
@@ -78,7 +79,7 @@ class Outcome(Fact, frozen=True):
         return self.check.verdict != "ok" and not self.check.coarse
 
     @property
-    def gravity(self) -> int:
+    def priority_in_force(self) -> int:
         return self.priority or RULES[self.check.rule].priority
 
 
@@ -141,6 +142,11 @@ def measure(
         end=end if end is not None and -OPEN < end < OPEN else None,
         coarse=verdict == "undetermined" and measured is not None and not rule.decisive,
     )
+
+
+def exceeded(rule: Rule, limit: float, detail: str = "") -> Check:
+    """Something has lasted longer than its limit, and has not been seen to end."""
+    return measure(rule, inf, None, "max", limit, detail=detail)
 
 
 def duration(rule: Rule, start: Moment, end: Moment, bound: Bound, limit: float, detail: str = "") -> Check:

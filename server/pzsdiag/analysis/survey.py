@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from pzsdiag.site.course import SIGNS, direction_of
 from pzsdiag.site.crossing import Approach, Crossing
@@ -15,6 +15,7 @@ NEAR_M = 30
 TOUCHING_KM = 0.03
 """Sections this close are neighbours: no train is short enough to hide between them for long."""
 _OVERLAP_KM = 0.15
+_LONGEST_OVERLAY_KM = 0.15
 
 Chain = tuple[str, ...]
 
@@ -82,13 +83,16 @@ class Survey:
     def over_road(self, crossing: Crossing) -> list[str]:
         """The short sections that cover the road, such as an annulment set (ASE) laid over it."""
         low, high = crossing.edges
-        near = self._entered_between(crossing, 1, high - _OVERLAP_KM, high)
-        return [each.id for each in near if low <= each.km[1] <= each.km[0] + _OVERLAP_KM]
+        near = self._entered_between(crossing, 1, high - _LONGEST_OVERLAY_KM, high)
+        return [
+            each.id for each in near if each.km[1] >= low and each.km[1] <= each.km[0] + _LONGEST_OVERLAY_KM
+        ]
 
     def has_blind_stretch(self, chain: Chain) -> bool:
         """A train can be on its way through these sections with none of them occupied."""
         sections = sorted((self._site.sections[name] for name in chain), key=lambda each: each.km)
-        gaps = (high.km[0] - low.km[1] > TOUCHING_KM for low, high in pairwise(sections))
+        reached = accumulate((each.km[1] for each in sections[:-1]), max)
+        gaps = (each.km[0] - end > TOUCHING_KM for end, each in zip(reached, sections[1:], strict=True))
         return any(each.kind == "treadle" for each in sections) or any(gaps)
 
     def routes_over(self, name: str) -> list[Route]:

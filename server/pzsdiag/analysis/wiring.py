@@ -61,6 +61,7 @@ class Wiring:
             bouncing = min(bouncing, each.contact.due)
             for events in (each.raw, each.edges):
                 due = min(due, events[0].time) if events else due
+        # Nothing is handed on until a bouncing contact has settled, even if something is due sooner.
         return due + self.lag if bouncing == NEVER else bouncing
 
     def deliver(

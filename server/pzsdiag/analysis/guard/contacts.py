@@ -12,42 +12,46 @@ TOGETHER = SECOND
 """Contacts that are read within this time of each other have no known order."""
 
 
+def _is_brief(since: int, until: Event) -> bool:
+    return until.time - since < SHORTEST_HEADWAY
+
+
 class Contacts(dict[str, Event]):
     """By point: its last event."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._before: dict[str, Event | None] = {}
-        self._hidden: dict[str, tuple[Event, Event | None]] = {}
-        """For a point that is out of sight: its last two events before that."""
-        self._first_on: dict[str, int] = {}
+        self._hidden: dict[str, Event] = {}
+        """For a point that is out of sight: its last event before that."""
+        self._came_on: dict[str, int] = {}
         """When a point came on, not counting the moments for which it has dropped out since."""
+        self._off_since: dict[str, int] = {}
+        """Since when it had been off before that; NEVER if it was not seen off."""
 
     def note(self, event: Event) -> None:
         """After a moment out of sight, a contact that shows what it showed has not changed."""
         point, last = event.point, self.get(event.point)
-        if last and last.value is None and point in self._hidden:
-            hidden, earlier = self._hidden.pop(point)
-            if (
-                hidden.value == event.value
-                and event.time - (last.time - last.uncertainty) <= SHORTEST_HEADWAY
-            ):
-                event, last = hidden, earlier
-        elif last and event.value is None:
-            self._hidden[point] = last, self._before.get(point)
-        self[point], self._before[point] = event, last
-        dropped_out = (
-            last and last.value == 0 and not last.baseline and event.time - last.time < SHORTEST_HEADWAY
-        )
-        if event.value and not (dropped_out and point in self._first_on):
-            self._first_on[point] = event.time
+        self[point] = event
+        if event.value is None:
+            if last:
+                self._hidden[point] = last
+            return
+        hidden = self._hidden.pop(point, None)
+        if last and hidden and hidden.value == event.value and _is_brief(last.time - last.uncertainty, event):
+            self[point] = hidden
+        elif event.value:
+            off = last if last and last.value == 0 else None
+            dropped_out = off and not off.baseline and point in self._came_on and _is_brief(off.time, event)
+            if not dropped_out:
+                self._came_on[point], self._off_since[point] = event.time, off.time if off else NEVER
 
     def value(self, point: str) -> float | None:
         return self[point].value if point in self else None
 
     def occupied(self, section: str) -> float | None:
-        """A faulty counter shows occupied, which means nothing."""
-        return None if self.value(f"{section}.fault") else self.value(f"{section}.occupied")
+        """A faulty counter shows occupied, which means nothing. It is faulty until it is seen to be sound."""
+        fault = self._hidden.get(f"{section}.fault") or self.get(f"{section}.fault")
+        return None if fault and fault.value else self.value(f"{section}.occupied")
 
     def change(self, section: str) -> Event:
         return self[f"{section}.occupied"]
@@ -57,12 +61,11 @@ class Contacts(dict[str, Event]):
 
     def held_since(self, section: str) -> int:
         """A section that was free for too short a time to hold another train has held this one all along."""
-        return self._first_on[f"{section}.occupied"]
+        return self._came_on[f"{section}.occupied"]
 
     def was_free_since(self, section: str) -> int:
         """Before its present occupation; NEVER if it was not seen free."""
-        before = self._before.get(f"{section}.occupied")
-        return before.time if before and before.value == 0 else NEVER
+        return self._off_since[f"{section}.occupied"]
 
     def freed_behind(self, others: Iterable[str], section: str) -> bool:
         """One of the others may have become free since a train entered the section."""

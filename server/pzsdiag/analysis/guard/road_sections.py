@@ -89,7 +89,7 @@ class RoadSections:
         """The train must first run from the section's start to the road."""
         run = max(self._run_to_road(approach) for approach, chain in self._chains if chain[-1] == name)
         new = self._grace_of_new_warning(max(0, run - to_ns(self._limits.warning_s)))
-        starts_warning = name in self._crossing.shunting_sections or self.short_grace().booms
+        starts_warning = name in self._crossing.shunting_sections or self.short_grace() != Grace()
         return new if starts_warning else copy_with(new, booms=run)
 
     def pair_grace(self, name: str) -> Grace:

@@ -88,15 +88,19 @@ class Place:
         """
         if not self.counts(contacts, opening):
             return NEVER
-        entered = lights = booms = self.entered(contacts)
+        entered = lights_due = booms_due = self.entered(contacts)
+        timer_opened_it = by_timer and opening.event.time > entered
         for name, grace in self.sections.items():
             change = contacts.change(name)
-            if change.time >= entered - TOGETHER and not (by_timer and opening.event.time > entered):
+            if change.time >= entered - TOGETHER and not timer_opened_it:
                 may_be_logged_late = opening.kind is not Open.HEADS_DARK and not change.baseline
-                lights = max(lights, entered + grace.lights + (grace.logging if may_be_logged_late else 0))
-                booms = max(booms, entered + grace.booms)
-        still_closing = opening.kind is Open.BOOM and (opening.event.time <= lights or opening.event.baseline)
-        return max(booms if still_closing else lights, opening.event.time + self.open_for)
+                logging = grace.logging if may_be_logged_late else 0
+                lights_due = max(lights_due, entered + grace.lights + logging)
+                booms_due = max(booms_due, entered + grace.booms)
+        # A boom that has not been down since the lights were due may still be on its way down.
+        not_down_yet = opening.event.time <= lights_due or opening.event.baseline
+        due = booms_due if opening.kind is Open.BOOM and not_down_yet else lights_due
+        return max(due, opening.event.time + self.open_for)
 
     @property
     def section(self) -> str:
@@ -115,14 +119,12 @@ class Place:
 
     def approach_freed(self, contacts: Contacts, opening: Opening) -> bool:
         """The road was closed until the train came, and no section shows its tail behind it any longer."""
-        came = contacts.held_since(self.section)
-        behind = [
-            each for each in self.neighbours if contacts.occupied(each) and contacts.since(each) <= came
-        ]
-        was_closed = contacts.change(self.section).baseline or opening.event.time >= came
         if all(any(map(contacts.occupied, side)) for side in self.sides):
-            return False
-        return was_closed and (not behind or contacts.freed_behind(self.neighbours, self.section))
+            return False  # Both sides are occupied, so the train still spans the road.
+        came = contacts.held_since(self.section)
+        was_closed = contacts.change(self.section).baseline or opening.event.time >= came
+        tail_shows = any(contacts.occupied(each) and contacts.since(each) <= came for each in self.neighbours)
+        return was_closed and (not tail_shows or contacts.freed_behind(self.neighbours, self.section))
 
     def leaving(self, contacts: Contacts) -> bool:
         """The head is in the section beyond, and the tail has left the one before."""
@@ -168,7 +170,8 @@ class OneTrainOnBothSides(BothSides):
         change = contacts.change(first)
         if change.baseline or first in self.waiting:
             return False
-        return contacts.was_free_since(second) <= contacts.held_since(first) - SHORTEST_HEADWAY
+        came = contacts.held_since(first)
+        return contacts.was_free_since(second) + SHORTEST_HEADWAY <= came <= contacts.held_since(second)
 
     def freed_between(self, contacts: Contacts) -> bool:
         """Once a short section between the two has freed behind the train, the first may be slow to free."""

@@ -99,10 +99,11 @@ class _Guard(StateWatch):
         for opening in openings(self.contacts, self.subject, self.heads, self.booms):
             if opening.holds is False:
                 continue
+            by_timer = self._past_timer_s(opening) is not None
             for place, occupied in self.at_road:
                 if not (occupied and opening.holds):
                     truth = None
-                elif (danger := place.danger_from(self.contacts, opening, self._by_timer(opening))) > time:
+                elif (danger := place.danger_from(self.contacts, opening, by_timer)) > time:
                     self.turns = min(self.turns, danger)
                 else:
                     if not self.truth:
@@ -122,16 +123,22 @@ class _Guard(StateWatch):
             shown = [(each, each.is_occupied(contacts)) for each in self.places]
             self.at_road = [each for each in shown if each[1] is not False]
 
-    def _by_timer(self, opening: Opening) -> bool:
+    def _past_timer_s(self, opening: Opening) -> float | None:
+        """How long after the timer's setting the road opened; None if the timer cannot have done that."""
         if self.timeout_s is None or opening.kind is Open.HEADS_DARK:
-            return False
-        tolerance_s = self.context.limits(self.subject).timer_tolerance_s
-        return seconds(opening.event.time - self.warned_since) >= self.timeout_s - tolerance_s
+            return None
+        past_s = seconds(opening.event.time - self.warned_since) - self.timeout_s
+        return past_s if past_s >= -self.context.limits(self.subject).timer_tolerance_s else None
+
+    def _as_designed(self, opening: Opening) -> bool:
+        """The lights may go on until the booms have risen. An opening later than that has another cause."""
+        past_s, limits = self._past_timer_s(opening), self.context.limits(self.subject)
+        return past_s is not None and past_s <= limits.timer_tolerance_s + limits.raising_s
 
     def _words(self, place: Place, opening: Opening) -> Values:
         """A timer, a command or an outage is named, because it changes the remedy and not the danger."""
         why = [POINT_ROLES[role].name for role in COMMANDS if self.contacts.value(f"{self.subject}.{role}")]
-        if self.timeout_s and self._by_timer(opening) and place.reopened(self.contacts, opening):
+        if self.timeout_s and self._as_designed(opening) and place.reopened(self.contacts, opening):
             why.append(_BY_TIMER.format(timeout=self.timeout_s))
         if max([opening.event, *map(self.contacts.change, place.sections)], key=TIME).baseline:
             why.append(_FOUND)

@@ -1,17 +1,19 @@
 """All that has been found out about one train, kept until its passage has been reported."""
 
+from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field
 
 from pzsdiag.analysis.facts import Fact
 from pzsdiag.analysis.moments import NEVER, is_open, seconds
 from pzsdiag.analysis.passages.judging import Settled
 from pzsdiag.analysis.passages.road import Arrival, Clearing
-from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
+from pzsdiag.analysis.passages.scene import PassageScene
 from pzsdiag.analysis.passages.shown_warning import shown_throughout
 from pzsdiag.analysis.passages.stories import Choice
 from pzsdiag.analysis.results import Check, Finding
 from pzsdiag.analysis.rule import Outcome
 from pzsdiag.analysis.traces import axles_counted
+from pzsdiag.analysis.tracking.constants import COUNTS_LEAD
 from pzsdiag.analysis.tracking.readings import Ending, Run
 from pzsdiag.core.times import SECOND
 
@@ -29,6 +31,18 @@ class PassageFigures(Fact, frozen=True):
     commands: tuple[str, ...] = ()
     warning_recorded: bool = True
     lit_throughout: bool = True
+
+
+class PassageNews(Fact, frozen=True):
+    """A passage is reported again whenever any of this changes."""
+
+    verdicts: AbstractSet[tuple[str, str, int]]
+    """The id, the verdict and the priority of each of its findings."""
+    spoiled_by: str | None
+    while_open: tuple[bool, set[str]] | None
+    """Whether its warning has been measured, and the rules that are still timing something."""
+    once_closed: tuple[Choice | None, int] | None
+    """The story that was chosen, and the number of checks that other rules have added."""
 
 
 @dataclass(slots=True, eq=False)
@@ -50,8 +64,8 @@ class PassageFile:
     findings: dict[str, Finding] = field(default_factory=dict)
     worded: dict[str, Outcome] = field(default_factory=dict)
     """By finding of its own rules: the outcome from which that was written."""
-    told: object = None
-    """What made the last report of it worth storing; None before the first."""
+    reported: PassageNews | None = None
+    """What its last report said; None before the first."""
     closed: bool = False
     spoiled_by: str | None = None
     """A rule that was broken meanwhile, and keeps any passage from being ok."""
@@ -79,7 +93,7 @@ def figures_of(scene: PassageScene, end: int) -> PassageFigures:
         _axles(scene),
         commands,
         scene.warning.exists(scene.sight),
-        not scene.ending or shown_throughout(scene),
+        not scene.must_decide or shown_throughout(scene),
     )
 
 
@@ -89,7 +103,7 @@ def _axles(scene: PassageScene) -> int | None:
     if run.ending is not Ending.CLEARED or not (run.arrived and run.gone) or run.blind != NEVER:
         return None
     start, end = (
-        run.arrived.earliest - LOOK_BACK // 2,
+        run.arrived.earliest - COUNTS_LEAD,
         min(run.gone.latest + SECOND + run.gone.width, scene.sight.until),
     )
     for section, role in ((run.way.arrival, "axles_in"), (run.way.clearing, "axles_out")):

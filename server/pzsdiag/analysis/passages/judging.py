@@ -26,7 +26,7 @@ def judged(scene: PassageScene, rules: list[PassageRule], settled: Settled) -> J
     for rule in rules:
         if (rule.on_warning and not warned) or (rule.asked is Asked.AT_THE_END and not scene.last):
             continue
-        outcomes = None if scene.ending else settled.get(rule)
+        outcomes = None if scene.must_decide else settled.get(rule)
         if outcomes is None:
             outcomes, waits = [], False
             for answer in rule.judge(scene):
@@ -34,7 +34,7 @@ def judged(scene: PassageScene, rules: list[PassageRule], settled: Settled) -> J
                     outcomes.append(answer)
                 elif answer.until > known:
                     deadline, waits = min(deadline, answer.until), True
-            if rule.asked is Asked.UNTIL_OK and not (waits or scene.ending) and _all_ok(outcomes):
+            if rule.asked is Asked.UNTIL_OK and not (waits or scene.must_decide) and _all_ok(outcomes):
                 settled[rule] = outcomes
         for outcome in outcomes:
             _keep_worst(worst, outcome, scene)
@@ -48,7 +48,7 @@ def _all_ok(outcomes: list[Outcome]) -> bool:
 def _keep_worst(worst: dict[tuple[str, str], Outcome], outcome: Outcome, scene: PassageScene) -> None:
     check = outcome.check
     if check.verdict == "undetermined":
-        if not (scene.last or (scene.ending and outcome.suspect)):
+        if not (scene.last or (scene.must_decide and outcome.suspect)):
             return
         if check.coarse and scene.has_gap(check):
             outcome = copy_with(outcome, check=replace(check, coarse=False))

@@ -4,7 +4,7 @@ from pzsdiag.analysis.context import RuleContext
 from pzsdiag.analysis.facts import copy_with
 from pzsdiag.analysis.moments import NEVER, Sight
 from pzsdiag.analysis.passages.circumstances import Circumstances, spoils
-from pzsdiag.analysis.passages.file import PassageFile, figures_of, warning_check
+from pzsdiag.analysis.passages.file import PassageFile, PassageNews, figures_of, warning_check
 from pzsdiag.analysis.passages.report import passage_of
 from pzsdiag.analysis.passages.scene import PassageScene
 from pzsdiag.analysis.passages.stories import Choice
@@ -51,7 +51,7 @@ class PassageLedger:
 
     def withdraw(self, identity: str) -> None:
         file = self.files[identity]
-        if file.told is None:
+        if file.reported is None:
             del self.files[identity]
             self.changed.pop(identity, None)
         elif file.run:
@@ -109,14 +109,16 @@ class PassageLedger:
         measured = warning_check(file) is not None
         verdicts = {(key, each.verdict, each.priority) for key, each in file.findings.items()}
         running = {each.check.rule for each in file.worded.values() if each.running}
-        progress = (file.choice, len(file.borrowed)) if file.closed else (measured, running)
-        news = progress, verdicts, file.spoiled_by
+        if file.closed:
+            news = PassageNews(verdicts, file.spoiled_by, None, (file.choice, len(file.borrowed)))
+        else:
+            news = PassageNews(verdicts, file.spoiled_by, (measured, running), None)
         tentative = file.choice and file.choice.tentative and run.id in self.provisional
-        worth_telling = verdicts or last or file.told or ((file.closed or measured) and not tentative)
+        worth_telling = verdicts or last or file.reported or ((file.closed or measured) and not tentative)
         if scene and (worth_telling or file.end is not None):
             file.figures = figures_of(scene, min(self.end_of(run, scene.sight), scene.sight.until))
-        if worth_telling and (news != file.told or (last and not file.closed)):
-            file.told = news
+        if worth_telling and (news != file.reported or (last and not file.closed)):
+            file.reported = news
             findings = self._circumstances.story(file.findings.values(), run) if file.findings else ()
             passage = passage_of(file, run, self._crossing, self._limits.warning_s, findings, cut_off=last)
             self._context.passages[run.id] = passage

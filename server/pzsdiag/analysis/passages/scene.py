@@ -28,8 +28,8 @@ class PassageScene:
     """One train's facts, and the crossing's contacts as far as they are known."""
 
     __slots__ = (
-        "announced", "approach", "arrival", "clearing", "context", "crossing", "delay_s", "ending", "gone",
-        "last", "limits", "plan", "run", "sight", "slack", "warning", "warnings",
+        "announced", "approach", "arrival", "clearing", "context", "crossing", "delay_s", "gone", "last",
+        "limits", "must_decide", "plan", "run", "sight", "slack", "warning", "warnings",
     )  # fmt: skip
 
     def __init__(
@@ -43,7 +43,7 @@ class PassageScene:
         """How far out of order the contacts that end a passage may be reported."""
         self.last = last
         """The passage is over, so what has not been decided is said to be unknown."""
-        self.ending = last or sight.final
+        self.must_decide = last or sight.final
         """Either that, or the record ends here with the train still under way."""
         self.approach = run.terms.approach if run.movement == "train" else None
         self.delay_s = self.limits.delay_s(self.approach)
@@ -97,7 +97,7 @@ class PassageScene:
         if called is None or run.route or run.way.last_before_signal < 0 or not self.aspects():
             return called
         # With no route to tell, a train before a signal calls for the warning only once the signal clears.
-        cleared = next((each.start for each in self.clearings(called.latest)), run.passed_signal)
+        cleared = next((each.start for each in self.signal_cleared(called.latest)), run.passed_signal)
         return later(called, cleared) if cleared else None
 
     def _announced_by_call_on(self, called: Moment) -> Moment | None:
@@ -126,7 +126,7 @@ class PassageScene:
         traces = [self.trace(signal, role) for role in ROLES["signal"]]
         return [trace for trace in traces if trace.exists(self.sight)]
 
-    def clearings(self, start: int) -> list[ContactStretch]:
+    def signal_cleared(self, start: int) -> list[ContactStretch]:
         """The times that the train's signal was clear, in order."""
         found = [each for trace in self.aspects() for each in trace.stretches(True, start, self.sight)]
         return sorted(found, key=lambda stretch: stretch.start.latest)

@@ -85,9 +85,11 @@ class _Weighed(Fact, frozen=True):
 
     @property
     def rank(self) -> tuple[int, bool, bool, int, int]:
-        """By cost, and then a safe story first. Where none is safe, a train comes before shunting."""
-        unsafe, gravest = self.unsafe, sum(each.gravity == 1 for each in self.violations)
-        return cost_of(self.story.unusual), unsafe, unsafe and not gravest, gravest, len(self.violations)
+        """The lowest wins: the cheapest story, then a safe one, then the one with the fewest violations."""
+        grave = sum(each.priority_in_force == 1 for each in self.violations)
+        # Of two unsafe stories, that of a train wins over that of shunting, which has no priority 1.
+        as_shunting = self.unsafe and not grave
+        return cost_of(self.story.unusual), self.unsafe, as_shunting, grave, len(self.violations)
 
 
 def chosen(stories: list[TrackStory], judge: RunJudge) -> list[Choice]:
@@ -116,7 +118,7 @@ def _weighed(story: TrackStory, stories: list[TrackStory], judge: RunJudge) -> _
     disputed = [run for run in story.runs if any(run not in other.runs for other in stories)]
     broken = [(run, each) for run in disputed for each in judge(run) if each.check.verdict == "violation"]
     return _Weighed(
-        story, [each for _, each in broken], {run.id for run, each in broken if each.gravity == 1}
+        story, [each for _, each in broken], {run.id for run, each in broken if each.priority_in_force == 1}
     )
 
 
@@ -125,14 +127,14 @@ def _doubt_about(best: _Weighed, ranked: list[_Weighed], judge: RunJudge) -> Dou
     if not best.unsafe:
         return None
     for other in ranked:
-        if not other.unsafe and _is_lawful(other.story, best.story, judge):
+        if not other.unsafe and _is_plausible(other.story, best.story, judge):
             shared = frozenset(each.check.rule for each in other.violations)
             return Doubt(best.story.unusual, other.story.unusual, shared)
     return None
 
 
-def _is_lawful(story: TrackStory, simplest: TrackStory, judge: RunJudge) -> bool:
-    """False if it needs two faults of the sections, a train out of nowhere, or an impossible speed."""
+def _is_plausible(story: TrackStory, simplest: TrackStory, judge: RunJudge) -> bool:
+    """False if it needs further faults of the sections that cost over 1, or a train that cannot be."""
     failures = tuple(
         each for each in story.unusual if each[0] in DETECTION_FAULTS and each not in simplest.unusual
     )
@@ -144,7 +146,7 @@ def _is_lawful(story: TrackStory, simplest: TrackStory, judge: RunJudge) -> bool
 
 def _endangers(violation: Outcome) -> bool:
     """A movement with no route that reaches the road too soon is no lawful reading either."""
-    return violation.gravity == 1 or RULES[violation.check.rule].decisive
+    return violation.priority_in_force == 1 or RULES[violation.check.rule].decisive
 
 
 def in_doubt(outcomes: list[Outcome], doubt: Doubt) -> list[Outcome]:
@@ -154,7 +156,7 @@ def in_doubt(outcomes: list[Outcome], doubt: Doubt) -> list[Outcome]:
     ]
     if not unproved:
         return outcomes
-    gravest = min(unproved, key=lambda each: (each.gravity, -each.time))
+    gravest = min(unproved, key=lambda each: (each.priority_in_force, -each.time))
     finding = Outcome(
         plain(DOUBTFUL_PASSAGE, "violation"),
         gravest.time,

@@ -39,8 +39,9 @@ class CrossingWatcher(Watcher):
         self._weighed: dict[str, list[tuple[Run, list[Outcome]]]] = {}
         """By passage: the versions of it that are over, and what the rules said of each."""
         self.doubts = RepeatedDoubt.at(context, crossing.id)
-        self._look = self._newest = NEVER
-        """The time after which a judgement may have something new to say, and that of the last edge."""
+        self._judge_after = NEVER
+        """The time after which a judgement may have something new to say."""
+        self._last_edge = NEVER
         self._polled: list[Trace] = []
         """The traces of all points whose edges may change a verdict."""
         self._tidied = -NEVER
@@ -75,25 +76,26 @@ class CrossingWatcher(Watcher):
             if self._context.before > self._tidied + _REMEMBERED:
                 self._forget()
             times = list(map(TIME, self.inbox))
-            self._look, self._newest = min(self._look, *times), max(times)
+            self._judge_after, self._last_edge = min(self._judge_after, *times), max(times)
             for time, events in self.instants():
                 if own := [event for event in events if event.point in tracked]:
                     tracker.step(time, own)
         if tracker.due <= now:
-            self._look = min(self._look, tracker.due - self._slack)
+            self._judge_after = min(self._judge_after, tracker.due - self._slack)
             tracker.pass_time(now)
         if last:
             tracker.finish(now)
 
     def review(self, now: int, last: bool) -> int:
         settle = settling(max([trace.blur for trace in self._polled], default=0))
-        if last or self._look + settle <= now:
+        if last or self._judge_after + settle <= now:
             sight = Sight(now if last else now - settle, now)
-            self._look = self._newest if sight.known < self._newest <= now else NEVER
+            # If the last edge has not settled yet, the trains are judged again once it has.
+            self._judge_after = self._last_edge if sight.known < self._last_edge <= now else NEVER
             self._choose(sight)
             self._judge_open_passages(sight)
         self.ledger.report(last)
-        return min(self._tracker.due, max(now + 1, self._look + settle))
+        return min(self._tracker.due, max(now + 1, self._judge_after + settle))
 
     def _choose(self, sight: Sight) -> None:
         """Take each train from the story that the readings make likeliest."""
@@ -113,7 +115,7 @@ class CrossingWatcher(Watcher):
             self.ledger.withdraw(identity)
         self.ledger.provisional = provisional
         if tracker.episodes:
-            self._look = min(self._look, tracker.episodes[0].closed)
+            self._judge_after = min(self._judge_after, tracker.episodes[0].closed)
         elif len(tracker.readings) == 1:
             self._weighed.clear()
 
@@ -126,7 +128,7 @@ class CrossingWatcher(Watcher):
                 return outcomes
         judgement = judged(self._scene(run, sight, last=False), self._rules, {})
         if episode.closed == NEVER:
-            self._look = min(self._look, judgement.deadline)
+            self._judge_after = min(self._judge_after, judgement.deadline)
         if judgement.deadline == NEVER and self._is_over(self.ledger.end_of(run, sight), sight):
             self._weighed.setdefault(run.id, []).append((run, judgement.outcomes))
         return judgement.outcomes
@@ -153,7 +155,9 @@ class CrossingWatcher(Watcher):
             file.end = end
         else:
             last_look = over if over > sight.known else NEVER
-            self._look = min(self._look, judgement.deadline, last_look, run.ended + LONGEST_PASSAGE)
+            self._judge_after = min(
+                self._judge_after, judgement.deadline, last_look, run.ended + LONGEST_PASSAGE
+            )
         return scene
 
     def _scene(self, run: Run, sight: Sight, last: bool) -> PassageScene:

@@ -135,7 +135,7 @@ def barrier_not_down(scene: PassageScene) -> Iterator[Outcome | Wait]:
     at_road = scene.arrival.moment
     yield Wait(at_road.latest)
     # Shunting may reach the road while the booms are still on their way.
-    if (scene.ending or scene.knows(at_road.latest)) and not may_be_shunting(scene):
+    if (scene.must_decide or scene.knows(at_road.latest)) and not may_be_shunting(scene):
         for barrier, down in bottoms.items():
             yield from _down_under_train(scene, barrier, down, at_road)
 
@@ -165,7 +165,10 @@ def _open_when_owed(
         return
     warned_until = NEVER if is_open(warning.end.latest) else warning.end.earliest
     surely_until = min(warned_until, opening.end.earliest, scene.gone.earliest)
-    for time in [owed, *(each.start.latest for each in scene.clearings(owed) if each.start.latest > owed)]:
+    for time in [
+        owed,
+        *(each.start.latest for each in scene.signal_cleared(owed) if each.start.latest > owed),
+    ]:
         if scene.arrival and time >= scene.arrival.moment.latest:
             return
         yield Wait(time + scene.slack + MILLISECOND)

@@ -166,7 +166,7 @@ def warning_without_train(scope: WatchScope) -> Iterator[EdgeWatch]:
     others |= {f"{route}.locked" for approach in crossing.approach for route in approach.routes}
     others |= {scope.sibling("failure"), scope.sibling("manual_close")}
     causes, window = tuple(sorted(needed | others)), scope.limits.call_window_s
-    deferral_s = max(map(scope.limits.delay_s, crossing.approach))
+    longest_delay_s = max(map(scope.limits.delay_s, crossing.approach))
     # From a side that no approach describes, a train shows only once it is at the road.
     patience_s = _UNDESCRIBED_APPROACH_S if len(watched) < 2 else 0
     yield EdgeWatch(
@@ -175,9 +175,9 @@ def warning_without_train(scope: WatchScope) -> Iterator[EdgeWatch]:
         subject=scope.owner,
         points=(scope.point, *sorted(needed)),
         optional=tuple(sorted(others - needed)),
-        judge=partial(_without_train, scope, causes, deferral_s, patience_s),
+        judge=partial(_without_train, scope, causes, longest_delay_s, patience_s),
         unless=partial(_train_is_coming, scope),
-        before_s=window + deferral_s,
+        before_s=window + longest_delay_s,
         after_s=window + _READ_LATE_S,
     )
 
@@ -199,7 +199,7 @@ def _can_hide_a_train(scope: WatchScope, sight: Sight) -> bool:
 def _without_train(
     scope: WatchScope,
     causes: tuple[str, ...],
-    deferral_s: float,
+    longest_delay_s: float,
     patience_s: float,
     start: Moment,
     sight: Sight,
@@ -218,7 +218,7 @@ def _without_train(
         shown |= trace.values(max(start.earliest - window, trace.first), until, sight)
     if _can_hide_a_train(scope, sight):
         # A train that passed the trigger out of sight may call for its warning only now.
-        since = start.earliest - to_ns(deferral_s)
+        since = start.earliest - to_ns(longest_delay_s)
         shown |= {None for trace in traces if None in trace.values(since, start.latest, sight)}
     if True in shown:
         return None

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open, later, seconds, sooner
-from pzsdiag.analysis.passages.scene import LOOK_BACK, PassageScene
+from pzsdiag.analysis.passages.scene import PassageScene
 from pzsdiag.analysis.results import Check
 from pzsdiag.analysis.rule import Rule, duration, measure, plain
 from pzsdiag.analysis.traces import ContactStretch, Trace
-from pzsdiag.core.times import to_ns
+from pzsdiag.core.times import MILLISECOND, to_ns
 from pzsdiag.site.points import boom_names
 
 SHUNTING_KMH = 40
+_LEAST_LOOK_BACK = 2500 * MILLISECOND
 
 
 def warning_before(
@@ -23,7 +24,7 @@ def warning_before(
     on = None if None in shown else warning.stretches(True, at.earliest, sight)[0]
     if on is None or is_open(on.start.earliest):
         # However it went on out of sight, it cannot have begun before it was last seen off.
-        offs = warning.stretches(False, at.earliest - max(LOOK_BACK // 2, to_ns(limit)), sight)
+        offs = warning.stretches(False, at.earliest - max(_LEAST_LOOK_BACK, to_ns(limit)), sight)
         if ends := [each.end.earliest for each in offs if each.start.latest <= at.earliest]:
             least = seconds(max(0, at.earliest - on.start.latest)) if on else 0
             return measure(rule, least, seconds(max(0, at.latest - ends[-1])), "min", limit, detail=detail)

@@ -39,8 +39,10 @@ class _Balance(StateWatch):
 
     wrap: int
     counts: tuple[float, float] | None = field(init=False, default=None)
-    empty_at: int = field(init=False, default=0)
+    offset: int = field(init=False, default=0)
+    """The difference between the two counters when the section is empty."""
     recount_until: int = field(init=False, default=NEVER)
+    """Until then that difference is taken afresh. NEVER means: the next time that the section is free."""
     excess: int = field(init=False, default=0)
 
     def evaluate(self, time: int, events: list[Event]) -> Truth:
@@ -64,10 +66,10 @@ class _Balance(StateWatch):
             return None if self.finding or occupied is None else False
         difference = int(counted_in - counted_out) % self.wrap
         if earliest <= self.recount_until:
-            self.empty_at, self.recount_until = difference, min(self.recount_until, time + _RECOUNT)
+            self.offset, self.recount_until = difference, min(self.recount_until, time + _RECOUNT)
         if not difference:
-            self.empty_at = 0  # The earlier offset was taken while the section had lost its train.
-        excess = (difference - self.empty_at) % self.wrap
+            self.offset = 0  # The earlier offset was taken while the section had lost its train.
+        excess = (difference - self.offset) % self.wrap
         self.excess = min(excess, self.wrap - excess)
         return self.excess != 0
 

@@ -61,20 +61,14 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
         # What the warning did long before the train was known to be coming is not in the scene.
         called = Moment(called.earliest, max(called.latest, run.opened - LOOK_BACK))
     deadline = called.latest + to_ns(scene.delay_s)
-    over = scene.arrival.figure if scene.arrival and run.called != run.arrived else scene.gone
+    # A train that is announced only by its own arrival needs the warning until it has gone.
+    needed_until = scene.arrival.figure if scene.arrival and run.called != run.arrived else scene.gone
     start = next((each.start for each in own_warnings(scene, called, scene.warnings)), None)
-    started = start is not None and start.latest <= sight.known and start.earliest <= over.latest
+    started = start is not None and start.latest <= sight.known and start.earliest <= needed_until.latest
     # It is surely missing only while both the warning and the train are in sight.
-    in_sight = over.earliest if found else min(run.blind, over.earliest)
-    if run.blind != NEVER and not found:
-        in_sight = max(in_sight, min(_shown_in_approach(scene, called), over.latest))
-    # An outage that was over by then does not matter if the warning was seen off when it was due.
-    off_when_due = scene.knows(deadline) and scene.warning.value_at(deadline) == 0
-    gap = scene.warning.first_gap(deadline if off_when_due else called.latest, sight)
-    dark_until = min(gap, in_sight, sight.known)
-    if start and not (is_open(start.earliest) and start.latest > called.latest):
-        dark_until = min(dark_until, start.earliest)
-    latest = over.latest if scene.last else NEVER
+    train_seen_until = needed_until.earliest if found else _train_seen_until(scene, called, needed_until)
+    dark_until = min(train_seen_until, _seen_off_until(scene, called, deadline, start))
+    latest = needed_until.latest if scene.last else NEVER
     if start and started:
         latest = start.latest
     check = duration(LATE_WARNING, called, Moment(dark_until, latest), "max", scene.delay_s)
@@ -84,7 +78,7 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
         lenient = duration(LATE_WARNING, called, Moment(dark_until, latest), "max", allowed_s)
         if lenient.verdict != "violation" and "violation" not in _warning_verdicts(scene):
             check, deadline = lenient, called.latest + to_ns(allowed_s)
-    outcome = Outcome(check, min(deadline, over.latest), running=not started)
+    outcome = Outcome(check, min(deadline, needed_until.latest), running=not started)
     if check.verdict == "violation":
         yield from _urgent(scene, outcome, called, dark_until)
     elif is_open(called.earliest) and _warning_verdicts(scene) == {"ok"}:
@@ -93,6 +87,22 @@ def late_warning(scene: PassageScene) -> Iterator[Outcome | Wait]:
         yield outcome
     else:
         yield Wait(deadline + MILLISECOND)
+
+
+def _train_seen_until(scene: PassageScene, called: Moment, needed_until: Moment) -> int:
+    if scene.run.blind == NEVER:
+        return needed_until.earliest
+    in_approach = min(_shown_in_approach(scene, called), needed_until.latest)
+    return max(min(scene.run.blind, needed_until.earliest), in_approach)
+
+
+def _seen_off_until(scene: PassageScene, called: Moment, deadline: int, start: Moment | None) -> int:
+    """An outage that was over by then does not matter if the warning was seen off when it was due."""
+    off_when_due = scene.knows(deadline) and scene.warning.value_at(deadline) == 0
+    gap = scene.warning.first_gap(deadline if off_when_due else called.latest, scene.sight)
+    if start is None or (is_open(start.earliest) and start.latest > called.latest):
+        return min(gap, scene.sight.known)
+    return min(gap, scene.sight.known, start.earliest)
 
 
 def _warning_verdicts(scene: PassageScene) -> set[str]:
@@ -183,7 +193,7 @@ def _soonest_at_road(scene: PassageScene, called: Moment) -> int:
     if scene.approach and way.signal and (not run.passed_signal or run.passed_signal.latest > called.latest):
         start = called.latest
         if scene.aspects():
-            free = next((each.start for each in scene.clearings(start)), run.passed_signal)
+            free = next((each.start for each in scene.signal_cleared(start)), run.passed_signal)
             start = max(start, free.latest) if free else NEVER
         soonest.append(start + way.run_time(way.place(scene.plan.site.signals[way.signal].km), 0))
     return max(soonest, default=called.latest)

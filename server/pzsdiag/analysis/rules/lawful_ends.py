@@ -28,7 +28,7 @@ def signal_holds_train(scene: PassageScene, end: Moment) -> bool:
     passed, slack, shown = scene.run.passed_signal, scene.slack, scene.aspects()
     if not shown or (passed and passed.earliest <= end.earliest + 2 * slack):
         return False
-    if not (scene.ending or scene.knows(end.earliest + slack)):
+    if not (scene.must_decide or scene.knows(end.earliest + slack)):
         return True
     return all(
         each.values(end.earliest - slack, end.earliest + slack, scene.sight) != {True} for each in shown
@@ -38,13 +38,13 @@ def signal_holds_train(scene: PassageScene, end: Moment) -> bool:
 def cannot_stop(rule: Rule, scene: PassageScene, end: Moment) -> Check | None:
     """The time since its signal went back to stop, unless the train has surely been able to obey that."""
     run, slack = scene.run, scene.slack
-    if not (scene.ending or scene.knows(end.earliest + slack)):
+    if not (scene.must_decide or scene.knows(end.earliest + slack)):
         return None
     stopping_s = round(max(run.terms.course.profile.speeds) / 3.6 / _BRAKING_M_S2, 1)
     # To stop takes twice as long as to run the braking distance at full speed.
     if _soonest_at_signal(scene) - end.latest >= to_ns(stopping_s / 2):
         return None
-    cleared = [each for each in scene.clearings(run.opened) if each.start.latest <= end.earliest]
+    cleared = [each for each in scene.signal_cleared(run.opened) if each.start.latest <= end.earliest]
     since = max(run.opened, end.earliest - to_ns(stopping_s))
     if cleared and cleared[-1].end.latest > since and not is_open(cleared[-1].end.latest):
         check = duration(rule, cleared[-1].end, end, "min", stopping_s)

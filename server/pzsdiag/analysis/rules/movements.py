@@ -9,7 +9,17 @@ from pzsdiag.analysis.limits import Limits
 from pzsdiag.analysis.moments import NEVER, Moment, Sight, is_open
 from pzsdiag.analysis.passages.scene import Asked, PassageScene, has_barriers, passage_rule
 from pzsdiag.analysis.results import Check
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, Values, Wait, doubted, duration, measure, plain
+from pzsdiag.analysis.rule import (
+    Outcome,
+    Rule,
+    Stage,
+    Values,
+    Wait,
+    doubted,
+    duration,
+    exceeded,
+    plain,
+)
 from pzsdiag.analysis.rules.common import boom_contacts, left_unseen, uncalled_warning
 from pzsdiag.analysis.survey import Chain
 from pzsdiag.analysis.traces import Trace
@@ -141,7 +151,7 @@ class _Movement:
             traces[each].values(warned.latest, deadline, sight) != {True} for each in held
         ):
             return None
-        check = measure(SLOW_BARRIER, NEVER, None, "max", limit, detail=self.detail)
+        check = exceeded(SLOW_BARRIER, limit, self.detail)
         return Outcome(check, deadline, fact=_NEVER_STARTED, requirement=_DOWN_BY_THEN, values=self.words)
 
 
@@ -150,7 +160,7 @@ def _until_reached(target: Trace, start: Moment, sight: Sight, limit: float, det
     reached = next((each.start for each in target.stretches(True, start.latest + to_ns(limit), sight)), None)
     if reached and start.latest + to_ns(limit) < reached.earliest and reached.latest <= sight.known:
         return duration(SLOW_BARRIER, start, reached, "max", limit, detail)
-    return measure(SLOW_BARRIER, NEVER, None, "max", limit, detail=detail)
+    return exceeded(SLOW_BARRIER, limit, detail)
 
 
 @watching("crossing", "barrier.*.up")

@@ -57,7 +57,7 @@ def early_signal(scene: PassageScene) -> Iterator[Outcome | Wait]:
         end = left.earliest if run.blind == NEVER else left.latest
     cleared = [
         each
-        for each in scene.clearings(start)
+        for each in scene.signal_cleared(start)
         if start < each.start.latest < end and not is_open(each.start.earliest)
     ]
     for each in cleared:

@@ -116,7 +116,7 @@ def lost_train(scene: PassageScene) -> Iterator[Outcome | Wait]:
     """A section frees under a train that has not backed out."""
     for gap in scene.run.gaps:
         deadline = gap.lost.latest + _NOISE_FOR.get(gap.kind, scene.slack) + MILLISECOND
-        if not (gap.found or scene.ending or scene.knows(deadline)):
+        if not (gap.found or scene.must_decide or scene.knows(deadline)):
             yield Wait(deadline)
         elif verdict := _verdict_on(gap, deadline, scene):
             fact = None if gap.kind is Loss.WHOLE else _LOST_ON_THE_WAY

@@ -159,7 +159,9 @@ def _was_signalled(scene: PassageScene) -> bool:
 
 def _measured(scene: PassageScene, rule: Rule, limit: float, if_dark: Rule | None = None) -> Outcome | None:
     arrival = scene.arrival
-    if not arrival or not (scene.ending or scene.knows(min(arrival.figure.latest, arrival.moment.latest))):
+    if not arrival or not (
+        scene.must_decide or scene.knows(min(arrival.figure.latest, arrival.moment.latest))
+    ):
         return None
     time = min(arrival.figure.latest, arrival.moment.latest)
     if not scene.run.arrival_seen:
@@ -184,7 +186,7 @@ def _was_unlit(scene: PassageScene, arrival: int) -> bool:
 def _warning_before_interval(scene: PassageScene, rule: Rule, arrival: Arrival, limit: float) -> Check | None:
     """The least is the warning at the earliest arrival. Whether it went on is for `early-end` to say."""
     earliest, latest, sight = arrival.moment.earliest, arrival.moment.latest, scene.sight
-    known = scene.knows(latest) or (scene.ending and latest != NEVER)
+    known = scene.knows(latest) or (scene.must_decide and latest != NEVER)
     warning = shown_warning(scene)
     shown = warning.values(earliest, latest, sight)
     if None in shown or (shown == {False} and not known):

@@ -65,4 +65,4 @@ Unusual = tuple[tuple[Oddity, str], ...]
 
 
 def cost_of(unusual: Unusual) -> int:
-    return sum([oddity.cost for oddity, _ in unusual]) if unusual else 0
+    return sum([oddity.cost for oddity, _ in unusual])

@@ -186,7 +186,8 @@ def _freed(
     *,
     drops_out: bool,
 ) -> TrackedTrain:
-    left = {**train.left, change.section: change.moment}
+    left = {name: moment for name, moment in train.left.items() if name != change.section}
+    left[change.section] = change.moment
     train = train.holding(held, left)
     train = copy_with(
         train,
@@ -220,6 +221,10 @@ def moved_out(
     train = tail_left(copy_with(train, held=(section, *hidden)[::sign]), change, around)
     if hidden:
         return train
+    if train.phase is Phase.ON_ROAD:
+        return given_up(
+            train, moment.latest
+        )  # A section had lost it, so it was never seen to clear the road.
     if run := train.open_run:
         run = ended(run, Ending.WITHDRAWN, moment) if leaves else out_of_sight(run, moment.latest)
         train = copy_with(train.after(Move.WITHDRAW), run=run)

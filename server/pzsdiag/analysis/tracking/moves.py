@@ -88,7 +88,7 @@ def _without_displaced(trains: Trains, moved: TrackedTrain, time: int, around: S
     dark = around.plan.dark.keys() & moved.held
 
     def displaced(train: TrackedTrain) -> bool:
-        ahead = train.phase is Phase.LEAVING is moved.phase and train.sign == moved.sign
+        ahead = train.phase is Phase.LEAVING and moved.phase is Phase.LEAVING and train.sign == moved.sign
         waits = (train.open_run or ahead) and not train.dropped
         return bool(train.held) and dark.issuperset(train.held) and not waits
 

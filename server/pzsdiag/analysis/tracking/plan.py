@@ -152,6 +152,7 @@ class TrackPlan:
             found = sorted(
                 self._walk(start, sign, unknown, TrackStep((), None)), key=lambda each: bool(each[1].missed)
             )
+            # Of several ways to one section, the first that misses no section wins.
             self._steps[key] = dict(reversed(found))
         return self._steps[key]
 

@@ -100,7 +100,8 @@ class Tracker:
             if owner not in self._sections:
                 self._on_contact(event, role)
                 continue
-            before, now = order.state.get(owner), self._state_after(owner, role, event)
+            self._note_contact(owner, role, event)
+            before, now = order.state.get(owner), None if owner in self._faulty else self._shown.get(owner)
             if now is None and before is not None:
                 self._lose_sight(owner, event)
             elif now is not None and before is None:
@@ -134,18 +135,18 @@ class Tracker:
             self._release(held, time)
             self._conclude(time, held[-1])
 
-    def _state_after(self, section: str, role: str, event: Event) -> Truth:
+    def _note_contact(self, section: str, role: str, event: Event) -> None:
         if role == "occupied":
             self._shown[section] = None if event.value is None else bool(event.value)
-        elif not event.value:
+        elif event.value == 0:
             self._faulty -= {section}
-        else:
+        elif event.value:
             self._faulty |= {section}
-            if self._reserve and self._reserve.is_explained_by_fault(
-                section, moment_of(event), self.order.slack
-            ):
-                self.readings = self._reserve.readings
-        return None if section in self._faulty else self._shown.get(section)
+            self._undo_occupation_by_fault(section, moment_of(event))
+
+    def _undo_occupation_by_fault(self, section: str, reported: Moment) -> None:
+        if self._reserve and self._reserve.is_explained_by_fault(section, reported, self.order.slack):
+            self.readings = self._reserve.readings
 
     def _on_contact(self, event: Event, role: str) -> None:
         if role == "annulment":
@@ -210,6 +211,7 @@ class Tracker:
             any(state.values()) or any(around.contacts.values()) or self.readings[0].trains
         ):
             self._lay_out(time)
+            # The plan has changed, so each train is forgotten as if its sections were free, and found again.
             held = [name for each in self.readings for train in each.trains for name in train.held]
             found = dict.fromkeys(held, False) | found
         occupied = [
@@ -237,15 +239,16 @@ class Tracker:
 
     def _keep(self, readings: list[TrackReading]) -> None:
         """Keeps the cheapest readings within the margin, and only one of those that have the same trains."""
-        if len(readings) > 1:
-            readings.sort(key=lambda reading: reading.cost)
-            most = readings[0].cost + COST_MARGIN
-            alive = [each for each in readings if each.cost + each.handicap <= most]
-            trains = [each.trains for each in alive]
-            readings = [each for at, each in enumerate(alive) if each.trains not in trains[:at]][
-                :MOST_READINGS
-            ]
-        self.readings = readings
+        if len(readings) == 1:
+            self.readings = readings
+            return
+        readings.sort(key=lambda reading: reading.cost)
+        most = readings[0].cost + COST_MARGIN
+        kept: list[TrackReading] = []
+        for each in readings:
+            if each.cost + each.handicap <= most and all(each.trains != other.trains for other in kept):
+                kept.append(each)
+        self.readings = kept[:MOST_READINGS]
 
     def _conclude(self, time: int, cause: Event) -> None:
         if len(self.readings) > 1:
@@ -290,7 +293,7 @@ class Tracker:
     def _collect_runs(self, time: int) -> None:
         """With one reading left, what has ended is certain, and a train long gone can be forgotten."""
         (reading,) = self.readings
-        if not any(train.past or train.phase is Phase.GONE or reading.unusual for train in reading.trains):
+        if not (reading.unusual or any(train.past or train.phase is Phase.GONE for train in reading.trains)):
             return
         trains, runs = [], [run for train in reading.trains for run in train.past]
         for train in reading.trains:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from pzsdiag.analysis.moments import NEVER, Truth, every, seconds
 from pzsdiag.analysis.results import Check, Finding
-from pzsdiag.analysis.rule import Bound, Outcome, Values, doubted, measure, plain, sentence
+from pzsdiag.analysis.rule import Bound, Outcome, Values, doubted, exceeded, measure, plain, sentence
 from pzsdiag.analysis.watches.base import Lasting
 from pzsdiag.core.events import Event
 from pzsdiag.core.times import MILLISECOND, SECOND, to_ns
@@ -125,9 +125,12 @@ class StateWatch(Lasting):
         """The violation, while it stands or once its length is known."""
         if self.for_s is None:
             return plain(self.rule, "violation", detail=self.detail)
+        if lasted_s is None:
+            return exceeded(self.rule, self.for_s, self.detail)
         blur_s = seconds(self.blur)
-        low, high = (NEVER, None) if lasted_s is None else (lasted_s - blur_s, lasted_s + blur_s)
-        check = measure(self.rule, low, high, "max", self.for_s, detail=self.detail)
+        check = measure(
+            self.rule, lasted_s - blur_s, lasted_s + blur_s, "max", self.for_s, detail=self.detail
+        )
         return replace(check, verdict="violation", measured=lasted_s or self.for_s)
 
     def _take_back_if_unproved(self, earliest: int, time: int, over: bool) -> None:
