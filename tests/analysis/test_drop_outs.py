@@ -4,7 +4,7 @@ import pytest
 
 from tests.analysis.test_hidden_trains import STATION
 from tests.analysis.test_long_sections import LONG
-from tests.support.timetable import at, overlapping, play, site_of, with_road_section
+from tests.support.timetable import BARRIERS, at, overlapping, play, site_of, with_road_section
 
 CROSSED = "0 J1=1 \n 0.5 warning=1 \n 40 J2=1 \n 45 J1=0 \n"
 COMES_AGAIN = "50 J1=1 \n 50.5 warning=1 \n 90 J2=1 \n 95 J1=0 \n 95.5 warning=0 \n 140 J2=0 \n 200"
@@ -141,3 +141,14 @@ def test_only_an_opening_at_the_timers_time_is_put_down_to_the_timer(end, as_des
     site = with_road_section(crossing="warning_timeout_s = 120")
     played = play(site, f"0 A=1 \n 0.5 warning=1 \n 40 R=1 \n {end} warning=0 \n 700", also="B")
     assert ("as designed" in played.finding("road-unprotected").message.en) == as_designed
+
+
+@pytest.mark.parametrize(
+    ("end", "verdict"), [("down=1", "undetermined"), ("up=1", "violation"), ("up=0", "violation")]
+)
+def test_a_follower_of_a_train_that_was_found_may_send_the_booms_back_down(end, verdict):
+    site = with_road_section(design=BARRIERS, crossing='barriers = { kind = "half", entry = ["Z"] }')
+    found = "-60 A=? \n -50 warning=1 \n -30 barrier.Z.up=0 \n -22 barrier.Z.down=1 \n 0 A=1"
+    crosses = "40 R=1 \n 41 B=1 \n 45 A=0 \n 46 R=0 \n 46.5 barrier.Z.down=0"
+    played = play(site, f"{found} \n {crosses} \n 50 A=1 \n 59 barrier.Z.{end} \n 120")
+    assert played.verdict("slow-barrier") == verdict

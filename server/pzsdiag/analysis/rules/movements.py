@@ -121,13 +121,19 @@ class _Movement:
         return any(after < before for before, after in pairwise(levels))
 
     def _may_have_reversed(self, left: Moment, deadline: int, sight: Sight, done: bool) -> bool:
-        """The warning was out of sight; or the sections were, and a train may have sent it back down."""
+        """The warning was out of sight, or a train that is not surely known may have sent it back down."""
         context = self.scope.context
         warning = context.traces.of(self.scope.sibling("warning"))
         if warning.exists(sight) and warning.first_gap(left.latest, sight) < deadline:
             return True
-        if self.name != "raising" or done:
+        awaited = deadline + _AWAITED_UNSEEN
+        stuck = sight.known >= awaited and context.traces[self.origin].values(deadline, awaited, sight) == {
+            False
+        }
+        if self.name != "raising" or done or stuck:
             return False
+        if context.traffic[self.scope.owner].demand.value_at(deadline) == Demand.POSSIBLE:
+            return True
         names = context.survey.sections_of(context.site.crossings[self.scope.owner])
         sections = [context.traces.of(f"{name}.occupied") for name in names]
         return any(each.exists(sight) and each.first_gap(left.latest, sight) < deadline for each in sections)
