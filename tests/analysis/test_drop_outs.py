@@ -152,3 +152,19 @@ def test_a_follower_of_a_train_that_was_found_may_send_the_booms_back_down(end, 
     crosses = "40 R=1 \n 41 B=1 \n 45 A=0 \n 46 R=0 \n 46.5 barrier.Z.down=0"
     played = play(site, f"{found} \n {crosses} \n 50 A=1 \n 59 barrier.Z.{end} \n 120")
     assert played.verdict("slow-barrier") == verdict
+
+
+def test_a_drop_out_ahead_of_a_close_follower_does_not_make_the_two_trains_one():
+    leader = "0 A=1 \n 10.5 warning=1 \n 50 R=1 \n 51 B=1 \n 55 A=0 \n 56 R=0 \n 56.5 warning=0"
+    played = play(
+        with_road_section("tzvs = 10"), f"{leader} \n 59 A=1 \n 61 B=0 \n 62 B=1 \n 69.5 warning=1 \n 80"
+    )
+    assert played.violations == []
+
+
+@pytest.mark.parametrize(("warning", "verdict"), [("110.5 warning=1", "ok"), ("", "violation")])
+def test_a_drop_out_under_the_train_ahead_does_not_cut_a_followers_deferral_short(warning, verdict):
+    leader = "0 J1=1 \n 30.5 warning=1 \n 70 J2=1 \n 75 J1=0 \n 75.5 warning=0"
+    follower = "81 J1=1 \n 85 J2=0 \n 86 J2=1"
+    played = play(overlapping("tzvs = 30"), f"{leader} \n {follower} \n {warning} \n 130")
+    assert played.verdict("road-unprotected") == verdict

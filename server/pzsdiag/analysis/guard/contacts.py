@@ -69,5 +69,5 @@ class Contacts(dict[str, Event]):
 
     def freed_behind(self, others: Iterable[str], section: str) -> bool:
         """One of the others may have become free since a train entered the section."""
-        entered = self.since(section) - TOGETHER
+        entered = self.held_since(section) - TOGETHER
         return any(self.occupied(each) == 0 and self.since(each) >= entered for each in others)

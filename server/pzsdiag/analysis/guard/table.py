@@ -89,10 +89,11 @@ class Place:
         if not self.counts(contacts, opening):
             return NEVER
         entered = lights_due = booms_due = self.entered(contacts)
+        last_entry = max(map(contacts.held_since, self.sections))  # A drop-out is no new entry.
         timer_opened_it = by_timer and opening.event.time > entered
         for name, grace in self.sections.items():
             change = contacts.change(name)
-            if change.time >= entered - TOGETHER and not timer_opened_it:
+            if change.time >= last_entry - TOGETHER and not timer_opened_it:
                 may_be_logged_late = opening.kind is not Open.HEADS_DARK and not change.baseline
                 logging = grace.logging if may_be_logged_late else 0
                 lights_due = max(lights_due, entered + grace.lights + logging)
@@ -170,8 +171,9 @@ class OneTrainOnBothSides(BothSides):
         change = contacts.change(first)
         if change.baseline or first in self.waiting:
             return False
-        came = contacts.held_since(first)
-        return contacts.was_free_since(second) + SHORTEST_HEADWAY <= came <= contacts.held_since(second)
+        if change.time > contacts.held_since(second):
+            return False  # It has freed since the train reached the second, so it may hold a follower.
+        return contacts.was_free_since(second) <= contacts.held_since(first) - SHORTEST_HEADWAY
 
     def freed_between(self, contacts: Contacts) -> bool:
         """Once a short section between the two has freed behind the train, the first may be slow to free."""

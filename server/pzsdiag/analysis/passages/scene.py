@@ -117,7 +117,7 @@ class PassageScene:
     def shown_clear(self) -> int:
         """The soonest that a section may have shown the road clear; NEVER if none was seen to."""
         shown = self.clearing and self.clearing.shown
-        return shown.earliest if shown and self.run.blind == NEVER and not self.run.gaps else NEVER
+        return shown.earliest if shown and self.run.blind == NEVER and not self.run.open_gap else NEVER
 
     def aspects(self) -> list[Trace]:
         """The recorded aspects that let the train pass its signal."""
@@ -135,8 +135,9 @@ class PassageScene:
         return self.context.traces.of(f"{owner}.{role}")
 
     def has_gap(self, check: Check) -> bool:
-        """Whether the sections or the warning were out of sight before the end of what was measured."""
-        gap = self.warning.first_gap(self.run.opened, self.sight)
+        """Whether the sections or the warning were out of sight around what was measured."""
+        since = max(self.run.opened, (check.start or self.run.opened) - LOOK_BACK)
+        gap = self.warning.first_gap(since, self.sight)
         if gap != NEVER:
             gap = self.warning.first_gap(gap + _ONE_READ, self.sight)
         return min(self.run.blind, gap) < (check.end or NEVER)
