@@ -280,7 +280,7 @@ def test_an_interval_too_wide_for_a_figure_is_told_as_a_range():
 
 @pytest.mark.parametrize(
     ("again", "violations"),
-    [("62 warning=1", []), ("75 warning=1", ["late-warning", "short-warning"])],
+    [("62 warning=1", []), ("75 warning=1", ["early-end", "short-warning"])],
 )
 def test_the_warning_of_the_train_ahead_may_end_just_before_a_followers_is_logged(again, violations):
     ahead = "0 A=1 \n 0.5 warning=1 \n 40 R=1 \n 41 B=1 \n 55 A=0 \n 56 R=0 \n 61.4 warning=0 \n 95 B=0"

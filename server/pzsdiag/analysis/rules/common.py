@@ -50,7 +50,13 @@ def own_warnings(
     scene: PassageScene, called: Moment, warnings: list[ContactStretch]
 ) -> Iterator[ContactStretch]:
     """Leaves out a warning for something else that ended before this train was owed one."""
-    owed = called.latest + to_ns(scene.limits.logged_delay_s(scene.approach))
+    owed = called.latest + to_ns(scene.delay_s)
+    logged = called.latest + to_ns(scene.limits.logged_delay_s(scene.approach))
+    # The train's own warning may be logged a little late, just after that of the train ahead has ended.
+    starts = (each.start for each in scene.warnings)
+    owed = max(
+        [owed, *(each.latest for each in starts if each.latest <= logged and not is_open(each.earliest))]
+    )
     if scene.run.arrived:
         owed = min(owed, scene.run.arrived.latest)
     for each in warnings:

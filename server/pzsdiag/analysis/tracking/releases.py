@@ -43,9 +43,14 @@ def _one_release(
     else:
         if not change.axles_left:
             yield _reverses(train, at, change, around)
-        yield Explanation(((Oddity.HEAD_DROP_OUT, section),), at, (dropped_out(train, change, around),))
+        yield Explanation(_head_drop_out(change), at, (dropped_out(train, change, around),))
     if train.sign and not change.axles_left:
         yield from _divides(trains, at, change, around, at_head=bool(away))
+
+
+def _head_drop_out(change: SectionChange) -> Unusual:
+    oddity = Oddity.DROP_OUT_AGAINST_COUNTS if change.axles_left is False else Oddity.HEAD_DROP_OUT
+    return ((oddity, change.section),)
 
 
 def _runs_on(train: TrackedTrain, away: int, change: SectionChange, around: Surroundings) -> TrackedTrain:
@@ -89,9 +94,8 @@ def _last_release(trains: Trains, at: int, change: SectionChange, around: Surrou
         if train.sign and not way_out.unusual:
             return ways_out
     lost = dropped_out(heading(train, train.sign or 1, change.moment, around), change, around)
-    oddity = Oddity.DROP_OUT_AGAINST_COUNTS if change.axles_left is False else Oddity.HEAD_DROP_OUT
     lost = copy_with(lost, if_unhealed=_if_unhealed([each.trains[0] for each in ways_out], change))
-    return [*ways_out, Explanation(((oddity, change.section),), at, (lost,))]
+    return [*ways_out, Explanation(_head_drop_out(change), at, (lost,))]
 
 
 def _runs_out(trains: Trains, at: int, change: SectionChange, around: Surroundings) -> Iterator[Explanation]:
