@@ -168,3 +168,24 @@ def test_a_drop_out_under_the_train_ahead_does_not_cut_a_followers_deferral_shor
     follower = "81 J1=1 \n 85 J2=0 \n 86 J2=1"
     played = play(overlapping("tzvs = 30"), f"{leader} \n {follower} \n {warning} \n 130")
     assert played.verdict("road-unprotected") == verdict
+
+
+def test_a_follower_that_drops_out_is_not_taken_for_a_faster_train_that_entered_then():
+    leader = "0 A=1 \n 0.5 warning=1 \n 40 R=1 \n 41 B=1 \n 45 A=0 \n 46 R=0 \n 46.5 warning=0 \n 99 B=0"
+    follower = "50 A=1 \n 50.5 warning=1 \n 60 A=0 \n 61.3 A=1 \n 95 R=1 \n 104 B=1 \n 110 A=0 \n 111 R=0"
+    played = play(with_road_section(), f"{leader} \n {follower} \n 111.5 warning=0 \n 160 B=0 \n 200")
+    assert played.violations == ["lost-train"]
+
+
+@pytest.mark.parametrize(("again", "verdict"), [("106 V=1", "violation"), ("", "ok")])
+def test_a_signal_is_passed_at_stop_though_the_section_beyond_drops_out_just_then(again, verdict):
+    overruns = f"0 K=1 \n 100 V=1 \n 105 V=0 \n 105.5 K=0 \n {again} \n 120"
+    assert play(STATION, overruns, also="S.proceed Z").verdict("passed-at-stop") == verdict
+
+
+def test_a_train_that_was_found_in_the_trigger_may_have_had_an_earlier_warning():
+    track = {"A": (0.19, 0.6), "M": (0.6, 0.99), "R": (0.99, 1.014)}
+    found = "-50 A=? M=? R=? \n 0 warning=1 \n 20 warning=0 \n 50 warning=1 \n 80 A=1 M=0 R=0"
+    passes = "130 M=1 \n 135 A=0 \n 150 R=1 \n 155 M=0 \n 156 R=0 \n 156.5 warning=0 \n 200"
+    played = play(site_of(track, {"odd": (0.19, "A", "R")}), f"{found} \n {passes}")
+    assert played.verdict("early-end") == "undetermined"

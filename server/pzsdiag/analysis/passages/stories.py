@@ -84,6 +84,11 @@ class _Weighed(Fact, frozen=True):
         return any(map(_endangers, self.violations))
 
     @property
+    def overspeeds(self) -> int:
+        """Of two stories that rank alike, one with too fast a train has more likely seen that train late."""
+        return sum(each.check.rule == "overspeed" for each in self.violations)
+
+    @property
     def rank(self) -> tuple[int, bool, bool, int, int]:
         """The lowest wins: the cheapest story, then a safe one, then the one with the fewest violations."""
         grave = sum(each.priority_in_force == 1 for each in self.violations)
@@ -96,7 +101,8 @@ def chosen(stories: list[TrackStory], judge: RunJudge) -> list[Choice]:
     """The runs of the simplest story. Among stories that are as simple, the most lawful one wins."""
     if len(stories) == 1:
         return [Choice(run) for run in stories[0].runs]
-    ranked = sorted((_weighed(each, stories, judge) for each in stories), key=lambda each: each.rank)
+    weighed = [_weighed(each, stories, judge) for each in stories]
+    ranked = sorted(weighed, key=lambda each: (each.rank, each.overspeeds))
     best = ranked[0]
     doubt = _doubt_about(best, ranked, judge)
     as_simple = [each for each in stories if cost_of(each.unusual) == cost_of(best.story.unusual)]

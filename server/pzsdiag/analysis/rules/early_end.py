@@ -70,7 +70,7 @@ def early_end(scene: PassageScene) -> Iterator[Outcome | Wait]:
 def ended_before_train_was_seen(scene: PassageScene) -> Iterator[Outcome]:
     """The train may have come while its approach was out of sight, so an earlier warning may be its own."""
     run, sight = scene.run, scene.sight
-    seen_to_come = run.called is not None and not is_open(run.called.earliest)
+    seen_to_come = run.called and not is_open(run.called.earliest) and run.way.sections[0] in run.entered
     since = run.opened - (QUICK_RETURN if seen_to_come else PATIENCE)
     for warning in scene.warning.stretches(True, since, sight):
         if (

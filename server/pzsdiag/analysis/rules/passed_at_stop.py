@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from pzsdiag.analysis.moments import Moment, Sight, Truth, is_open
-from pzsdiag.analysis.rule import Outcome, Rule, Stage, plain
+from pzsdiag.analysis.rule import Outcome, Rule, Stage, Wait, plain
 from pzsdiag.analysis.rules.common import SHUNTING_KMH
 from pzsdiag.analysis.survey import ends
 from pzsdiag.analysis.traces import Trace
@@ -39,6 +39,7 @@ PASSED_AT_STOP = Rule(
 )
 _DROPS_EARLY = {"proceed": 5 * SECOND, "shunt": 5 * SECOND, "call_on": MINUTE}
 """How long before the next section shows the train each aspect may lawfully have gone out."""
+_LOSS_OF_SHUNT = 2 * SECOND
 _REMEMBERED = 10 * MINUTE
 
 
@@ -52,10 +53,16 @@ class _Joint:
     behind: list[str]
     """The sections into which a train leaves the other way."""
 
-    def judge(self, freed: Moment, sight: Sight) -> Outcome | None:
+    def judge(self, freed: Moment, sight: Sight) -> Outcome | Wait | None:
         """The section before the signal has become free."""
         before = self._occupation(self.signal.section, freed.earliest - 1, sight)
         entered = self._occupation(self.beyond, freed.latest, sight)
+        if not entered and self._occupation(self.beyond, freed.latest - _LOSS_OF_SHUNT, sight):
+            # The section beyond has only just freed, and may show the train again.
+            healed = freed.latest + _LOSS_OF_SHUNT
+            if sight.known < healed:
+                return Wait(healed)
+            entered = self._occupation(self.beyond, healed, sight)
         if not (before and entered) or is_open(entered.earliest) or entered.latest <= before.latest:
             return None
         if entered.latest < freed.latest - _REMEMBERED or self._may_have_been_allowed(entered, sight):

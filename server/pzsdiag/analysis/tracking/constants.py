@@ -46,7 +46,7 @@ COST_MARGIN = 1
 """A reading is kept while it costs at most this much more than the cheapest."""
 LONG_LOST_MARGIN = 1
 """`COST_MARGIN` is smaller by this much if an announced train has been missing for over 15 s."""
-MOST_READINGS = 8
+MOST_READINGS = 16
 """No more readings than this are kept."""
 UNDECIDED_AT_MOST = 10 * MINUTE
 """If readings still disagree this long after their passages have ended, the cheapest wins."""
