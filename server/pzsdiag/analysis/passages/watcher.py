@@ -24,7 +24,7 @@ _REMEMBERED = 2 * MINUTE
 """A finding may be added to a passage for so long after its end."""
 _JUDGED_BY = ("warning", "lights", "lamp.", "barrier.", *COMMANDS)
 _ALSO_READ = ("positive", "annulment", "door", "card")
-"""A train is judged with these too, but their changes alone call for no new judgement."""
+"""The rules look back at these too, so their history is kept."""
 
 
 class CrossingWatcher(Watcher):
