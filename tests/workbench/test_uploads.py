@@ -318,6 +318,8 @@ async def test_a_wincc_export_leads_to_the_short_warnings_diagram_while_the_poll
             counts = page.locator(".counts button")
             await expect(counts).to_have_text(["nevyhovuje: 200", "nelze určit: 0", "vyhovuje: 400"])
             await counts.first.click()
+            # The list before it has the same rows, and a click on one of those would be lost with it.
+            await expect(counts.first).to_have_attribute("aria-pressed", "true")
             await expect(page.get_by_role("row").nth(2)).to_contain_text("3. 3. 2026 06:50:00")
             await expect(page.locator(".site-lines")).to_contain_text('"VYS" = "P3376.warning"')
             during = polls[first - 1 :]
