@@ -19,6 +19,12 @@ _NETWORK_NOISE = ("Failed to load resource", "WebSocket connection to")
 _PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _NODE_MODULES = Path(__file__).parents[2] / "node_modules"
 _AXE = _NODE_MODULES / "axe-core" / "axe.min.js"
+# axe-core can hold a page for so long that it takes its link for lost, and refuses clicks until it is back.
+_UNTIL_LIVE = """async () => {
+  const { link } = await import(new URL("live/link.js", document.querySelector("script[type=module]").src));
+  do await new Promise((resolve) => setTimeout(resolve, 50));
+  while (!link.live);
+}"""
 
 # Each test starts Playwright's driver, which would compile its 7 MB of scripts again.
 os.environ.setdefault("NODE_COMPILE_CACHE", str(_NODE_MODULES / ".cache" / "playwright"))
@@ -79,6 +85,7 @@ async def log_in(page, name, password):
 
 async def assert_accessible(page):
     """axe-core finds nothing serious or critical on the page as it stands now."""
+    was_live = await page.evaluate("document.body.dataset.link === 'live'")
     # Evaluated, because the pages' security policy refuses a script tag.
     if not await page.evaluate("'axe' in window"):
         await page.evaluate(_AXE.read_text("utf-8"))
@@ -90,3 +97,5 @@ async def assert_accessible(page):
         for node in violation["nodes"][:3]
     ]
     assert not serious, "\n".join([page.url, *serious])
+    if was_live:
+        await page.evaluate(_UNTIL_LIVE)
