@@ -24,7 +24,7 @@ class Oddity(Enum):
     DROP_OUT_AGAINST_COUNTS = 2, 6
     """A train is still in a free section, although all its axles were counted out."""
     JOINED = 1, 7
-    """A train leaves its section by running into one that another train already occupies."""
+    """A train moves on into a section that another train already occupies."""
     OVERDUE = 1, 8
     """A train reaches a treadle much later than expected."""
     NO_ROUTE = 1, 9
